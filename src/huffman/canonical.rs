@@ -1,0 +1,84 @@
+//! Step 3: assign codewords from their lengths alone.
+//!
+//! Line the symbols up by length, and by symbol within a length. The first gets all zeros. Each
+//! next one gets the previous codeword plus one, with zeros appended until it is long enough.
+
+use bitvec::prelude::*;
+
+/// A string of up to [`Codeword::MAX_LENGTH`] bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Codeword {
+    /// The bits as a binary number: the first bit is the most significant.
+    pub value: u128,
+    pub length: u8,
+}
+
+impl Codeword {
+    /// Counts that sum to less than 2^88 cannot make a longer codeword.
+    pub const MAX_LENGTH: u8 = 127;
+
+    /// The bits in the order they are sent.
+    pub fn bits(self) -> BitVec<u8, Msb0> {
+        let bytes = self.value.to_be_bytes();
+        let all = bytes.view_bits::<Msb0>();
+        all[all.len() - usize::from(self.length)..].to_bitvec()
+    }
+}
+
+/// The positions in `lengths`, shortest length first and in their own order within a length:
+/// the leaves of the canonical tree from left to right. A length of 0 means no codeword.
+pub fn order(lengths: &[u8]) -> Vec<u32> {
+    // A counting sort, since this runs for every code table.
+    let longest = lengths.iter().copied().max().unwrap_or(0);
+    let mut next_slot = [0u32; 256];
+    for &length in lengths {
+        next_slot[usize::from(length)] += 1;
+    }
+    let mut placed = 0;
+    for slot in &mut next_slot[1..=usize::from(longest)] {
+        placed += std::mem::replace(slot, placed);
+    }
+    let mut order = vec![0; placed as usize];
+    for (position, &length) in (0..).zip(lengths).filter(|(_, length)| **length > 0) {
+        let slot = &mut next_slot[usize::from(length)];
+        order[*slot as usize] = position;
+        *slot += 1;
+    }
+    order
+}
+
+/// The canonical codeword for each of `lengths`, none of which may pass [`Codeword::MAX_LENGTH`].
+pub fn assign(lengths: &[u8]) -> Vec<Codeword> {
+    let mut codewords = vec![Codeword::default(); lengths.len()];
+    let mut next = Codeword::default();
+    for position in order(lengths) {
+        let length = lengths[position as usize];
+        next.value <<= length - next.length;
+        next.length = length;
+        codewords[position as usize] = next;
+        next.value += 1;
+    }
+    codewords
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn matches_the_example_in_rfc_1951() {
+        let values: Vec<_> = assign(&[3, 3, 3, 3, 3, 2, 4, 4])
+            .iter()
+            .map(|codeword| codeword.value)
+            .collect();
+        assert_eq!(values, [2, 3, 4, 5, 6, 0, 14, 15]);
+    }
+
+    #[test]
+    fn unused_symbols_get_no_bits() {
+        let codewords = assign(&[2, 0, 1, 2]);
+        assert_eq!(codewords[0].bits(), bits![1, 0]);
+        assert!(codewords[1].bits().is_empty());
+        assert_eq!(codewords[2].bits(), bits![0]);
+    }
+}
