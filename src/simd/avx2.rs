@@ -1,0 +1,225 @@
+//! The primitives for AVX2, by table-driven shuffles. It avoids `pdep` and `pext`, which are very
+//! slow on AMD before Zen 3.
+//!
+//! Every `unsafe fn` here assumes the slice lengths that its method on [`Simd`](super::Simd) checks.
+
+use std::arch::x86_64::*;
+
+use super::shuffles::{CLOSE_UP, MERGE, SPLIT, SPREAD, Shuffle};
+use super::{FieldTable, portable};
+
+pub fn is_supported() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt")
+}
+
+macro_rules! with_avx2 {
+    ($($function:item)*) => {
+        $(#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")] $function)*
+    };
+}
+
+with_avx2! {
+    pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    #[inline]
+    fn load(bytes: &[u8; 16]) -> __m128i {
+        // SAFETY: the array is one vector long.
+        unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) }
+    }
+
+    #[inline]
+    fn in_both_lanes(bytes: &[u8; 16]) -> __m256i {
+        _mm256_broadcastsi128_si256(load(bytes))
+    }
+
+    pub fn count(bytes: &[u8], counts: &mut [u32; 256]) {
+        portable::count(bytes, counts);
+    }
+
+    pub fn count_ones(bits: &[u8], len: usize) -> usize {
+        portable::count_ones(bits, len)
+    }
+
+    pub unsafe fn translate(bytes: &[u8], table: &[u8; 256], out: &mut [u8]) {
+        // A shuffle looks up 16 entries and gives zero for a negative index. So each row holds its
+        // difference from the row before, and the rows up to a byte's own add up to its entry.
+        let (rows, _) = table.as_chunks();
+        let differences: [__m256i; 16] = std::array::from_fn(|row| match row % 8 {
+            0 => in_both_lanes(&rows[row]),
+            _ => _mm256_xor_si256(in_both_lanes(&rows[row]), in_both_lanes(&rows[row - 1])),
+        });
+        let look_up_half = |mut indices, rows: &[__m256i]| {
+            let mut found = _mm256_setzero_si256();
+            for &row in rows {
+                found = _mm256_xor_si256(found, _mm256_shuffle_epi8(row, indices));
+                indices = _mm256_subs_epi8(indices, _mm256_set1_epi8(16));
+            }
+            found
+        };
+        let needs_upper_half = table[128..] != [0; 128];
+        let (vectors, rest) = bytes.as_chunks::<32>();
+        for (vector, out) in vectors.iter().zip(out.as_chunks_mut::<32>().0) {
+            // SAFETY: the array is one vector long.
+            let vector = unsafe { _mm256_loadu_si256(vector.as_ptr().cast()) };
+            let mut found = look_up_half(vector, &differences[..8]);
+            if needs_upper_half {
+                let flipped = _mm256_xor_si256(vector, _mm256_set1_epi8(i8::MIN));
+                found = _mm256_or_si256(found, look_up_half(flipped, &differences[8..]));
+            }
+            // SAFETY: the array is one vector long.
+            unsafe { _mm256_storeu_si256(out.as_mut_ptr().cast(), found) };
+        }
+        portable::translate(rest, table, &mut out[32 * vectors.len()..]);
+    }
+
+    pub unsafe fn split<const KEEP_LOW: bool>(
+        list: &mut [u8],
+        len: usize,
+        threshold: u8,
+        high: &mut [u8],
+        bits: &mut [u8],
+    ) -> usize {
+        let (list, high, bits) = (list.as_mut_ptr(), high.as_mut_ptr(), bits.as_mut_ptr());
+        let threshold = _mm256_set1_epi8(threshold as i8);
+        let mut highs = 0;
+        // SAFETY: `highs <= at <= len` whatever the items are, and a step reaches at most 32
+        // bytes further in each list and 4 in `bits`, which is within the slack.
+        let mut step = |at: usize, live: u32| unsafe {
+            let items = _mm256_loadu_si256(list.add(at).cast());
+            let is_high = _mm256_cmpeq_epi8(_mm256_max_epu8(items, threshold), items);
+            let masks = (_mm256_movemask_epi8(is_high) as u32 & live).to_le_bytes();
+            bits.add(at / 8).cast::<[u8; 4]>().write(masks);
+            for (eighth, mask) in masks.into_iter().enumerate() {
+                let at = at + 8 * eighth;
+                let items = _mm_loadl_epi64(list.add(at).cast());
+                let sorted = _mm_shuffle_epi8(items, load(&SPLIT[usize::from(mask)].0));
+                if KEEP_LOW {
+                    _mm_storel_epi64(list.add(at - highs).cast(), sorted);
+                }
+                _mm_storel_epi64(high.add(highs).cast(), _mm_unpackhi_epi64(sorted, sorted));
+                highs += mask.count_ones() as usize;
+            }
+        };
+        for index in 0..len / 32 {
+            step(32 * index, u32::MAX);
+        }
+        step(len / 32 * 32, (1 << (len % 32)) - 1);
+        highs
+    }
+
+    pub unsafe fn pack(list: &[u8], len: usize, base: u8, width: u32, bits: &mut [u8]) {
+        let base = _mm256_set1_epi8(base as i8);
+        let join_bytes = _mm256_set1_epi16(1 | 1 << (8 + width));
+        let join_words = _mm256_set1_epi32(1 | 1 << (16 + 2 * width));
+        let half_width = _mm256_set1_epi64x((4 * width).into());
+        let width = width as usize;
+        let close_up = in_both_lanes(&CLOSE_UP[width].0);
+        for step in 0..len.div_ceil(32) {
+            // SAFETY: `32 * step < len`, and 32 more bytes are within the slack.
+            let items = unsafe { _mm256_loadu_si256(list.as_ptr().add(32 * step).cast()) };
+            let twos = _mm256_maddubs_epi16(_mm256_sub_epi8(items, base), join_bytes);
+            let fours = _mm256_madd_epi16(twos, join_words);
+            let eights = _mm256_or_si256(
+                _mm256_blend_epi32::<0xaa>(fours, _mm256_setzero_si256()),
+                _mm256_sllv_epi64(_mm256_srli_epi64::<32>(fours), half_width),
+            );
+            let packed = _mm256_shuffle_epi8(eights, close_up);
+            // SAFETY: the step starts within `len * width / 8` and writes at most 28 bytes.
+            unsafe {
+                let out = bits.as_mut_ptr().add(4 * width * step);
+                _mm256_storeu2_m128i(out.add(2 * width).cast(), out.cast(), packed);
+            }
+        }
+    }
+
+    pub unsafe fn unpack(bits: &[u8], len: usize, width: u32, table: &FieldTable, out: &mut [u8]) {
+        let field = _mm256_set1_epi8((1 << width) - 1);
+        let width = width as usize;
+        let [even, odd] = SPREAD[width].each_ref().map(|spread| {
+            // SAFETY: eight 16-bit factors are one vector long.
+            let factors = unsafe { _mm_loadu_si128(spread.factors.as_ptr().cast()) };
+            (in_both_lanes(&spread.shuffle.0), _mm256_broadcastsi128_si256(factors))
+        });
+        let rows: [__m256i; 4] = std::array::from_fn(|row| in_both_lanes(&table.as_chunks().0[row]));
+        for step in 0..len.div_ceil(32) {
+            // SAFETY: the step starts within `len * width / 8` and reads at most 28 bytes.
+            let packed = unsafe {
+                let from = bits.as_ptr().add(4 * width * step);
+                _mm256_loadu2_m128i(from.add(2 * width).cast(), from.cast())
+            };
+            let spread = |(shuffle, factors)| {
+                _mm256_mullo_epi16(_mm256_shuffle_epi8(packed, shuffle), factors)
+            };
+            let fields = _mm256_or_si256(
+                _mm256_srli_epi16::<8>(spread(even)),
+                _mm256_and_si256(spread(odd), _mm256_set1_epi16(!0xff)),
+            );
+            let fields = _mm256_and_si256(fields, field);
+            let row = |row: usize| _mm256_shuffle_epi8(rows[row], fields);
+            let by_bit_4 = |clear, set| _mm256_blendv_epi8(clear, set, _mm256_slli_epi16::<3>(fields));
+            let by_bit_5 = |clear, set| _mm256_blendv_epi8(clear, set, _mm256_slli_epi16::<2>(fields));
+            let found = match width {
+                ..=4 => row(0),
+                5 => by_bit_4(row(0), row(1)),
+                _ => by_bit_5(by_bit_4(row(0), row(1)), by_bit_4(row(2), row(3))),
+            };
+            // SAFETY: `32 * step < len`, and 32 more bytes are within the slack.
+            unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(32 * step).cast(), found) };
+        }
+    }
+
+    pub unsafe fn merge(bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_start: usize) {
+        // SAFETY: the lengths are the caller's; `lows < len + 32`, and 16 more are within the slack.
+        unsafe {
+            merge_with(bits, len, list, high_start, |lows, shuffle, high| {
+                let low = _mm_loadu_si128(low.as_ptr().add(lows).cast());
+                _mm_or_si128(_mm_shuffle_epi8(low, shuffle), high)
+            });
+        }
+    }
+
+    pub unsafe fn merge_high(bits: &[u8], len: usize, low: u8, list: &mut [u8], high_start: usize) {
+        let low = _mm_set1_epi8(low as i8);
+        // SAFETY: the lengths are the caller's.
+        unsafe {
+            merge_with(bits, len, list, high_start, |_, shuffle, high| {
+                _mm_blendv_epi8(low, high, shuffle)
+            });
+        }
+    }
+
+    /// `add_low` gets the number of low items so far, their shuffle, and the placed high items.
+    #[inline]
+    unsafe fn merge_with(
+        bits: &[u8],
+        len: usize,
+        list: &mut [u8],
+        high_start: usize,
+        add_low: impl Fn(usize, __m128i, __m128i) -> __m128i,
+    ) {
+        let list = list.as_mut_ptr();
+        let entry = |shuffle: &Shuffle| load(&shuffle.0);
+        let mut highs = 0;
+        for step in 0..len.div_ceil(32) {
+            for at in [32 * step, 32 * step + 16] {
+                // SAFETY: `highs <= at < len + 16` whatever the bits are, and a step reaches 16
+                // bytes further in `list` and 2 in `bits`, which is within the slack.
+                unsafe {
+                    let masks = bits.as_ptr().add(at / 8).cast::<[u8; 2]>().read();
+                    let [first, second] = masks.map(usize::from);
+                    let shuffle = _mm_add_epi8(entry(&MERGE[0][first]), entry(&MERGE[1][second]));
+                    let high = _mm_loadu_si128(list.add(high_start + highs).cast());
+                    let high = _mm_shuffle_epi8(high, _mm_xor_si128(shuffle, _mm_set1_epi8(-1)));
+                    _mm_storeu_si128(list.add(at).cast(), add_low(at - highs, shuffle, high));
+                    highs += u16::from_le_bytes(masks).count_ones() as usize;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,288 @@
+//! The primitives for AVX-512 with VBMI2 (Ice Lake, Zen 4 and later), 64 symbols a step.
+//!
+//! Compress and expand always merge into a live register: on Zen 4 and 5 the zero-masked forms
+//! wait for their destination's last value, and the forms with a memory operand are very slow.
+//!
+//! Every `unsafe fn` here assumes the slice lengths that its method on [`Simd`](super::Simd) checks.
+
+use std::arch::x86_64::*;
+use std::mem::MaybeUninit;
+
+use super::{FieldTable, portable};
+
+pub fn is_supported() -> bool {
+    super::avx2::is_supported()
+        && is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512vl")
+        && is_x86_feature_detected!("avx512vbmi")
+        && is_x86_feature_detected!("avx512vbmi2")
+        && is_x86_feature_detected!("avx512bitalg")
+        && is_x86_feature_detected!("avx512vpopcntdq")
+        && is_x86_feature_detected!("gfni")
+}
+
+macro_rules! with_avx512 {
+    ($($function:item)*) => {$(
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,gfni,avx512f,avx512bw,avx512vl")]
+        #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg,avx512vpopcntdq")]
+        $function
+    )*};
+}
+
+/// Builds `[[u8; 64]; ROWS]` at compile time from an expression in the row and the place.
+macro_rules! vectors {
+    ($rows:expr, |$row:ident, $place:ident| $entry:expr) => {{
+        let mut table = [[0; 64]; $rows];
+        let mut index = 0;
+        while index < $rows * 64 {
+            let ($row, $place) = (index / 64, index % 64);
+            table[$row][$place] = $entry as u8;
+            index += 1;
+        }
+        table
+    }};
+}
+
+/// By field width less one: closes up eight 64-bit lanes that each hold eight packed fields.
+static CLOSE_UP: [[u8; 64]; 6] =
+    vectors!(6, |row, place| place / (row + 1) * 8 + place % (row + 1));
+/// By field width less one: the reverse.
+static OPEN_OUT: [[u8; 64]; 6] = vectors!(6, |row, place| place / 8 * (row + 1) + place % 8);
+/// By field width less one: where each field starts in its lane.
+static FIELD_STARTS: [[u8; 64]; 6] = vectors!(6, |row, place| place % 8 * (row + 1));
+/// By group of eight symbols: a symbol's own bit if it is in the group, else nothing.
+static ONE_HOT: [[u8; 64]; 8] = vectors!(8, |row, place| ((place / 8 == row) as u8) << (place % 8));
+
+/// The bytes that one round of carry-save adders takes.
+const BATCH: usize = 16 * 64;
+
+with_avx512! {
+    pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    #[inline]
+    fn load(bytes: &[u8; 64]) -> __m512i {
+        // SAFETY: the array is one vector long.
+        unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) }
+    }
+
+    /// After Harold Aptroot's "Histogramming bytes with positional popcount": sort the bytes into
+    /// four lists by their top two bits, then count each list's 64 symbols as one-hot bits.
+    pub fn count(bytes: &[u8], counts: &mut [u32; 256]) {
+        const CHUNK: usize = 32 * BATCH;
+        #[repr(align(64))]
+        struct List([MaybeUninit<u8>; CHUNK + BATCH + 64]);
+
+        if bytes.len() < 4 * BATCH {
+            return portable::count(bytes, counts);
+        }
+        let mut lists = [const { List([MaybeUninit::uninit(); CHUNK + BATCH + 64]) }; 4];
+        let lists = lists.each_mut().map(|list| list.0.as_mut_ptr().cast::<u8>());
+        let (vectors, rest) = bytes.as_chunks::<64>();
+        for chunk in vectors.chunks(CHUNK / 64) {
+            let mut lens = [0; 4];
+            for vector in chunk {
+                let vector = load(vector);
+                let top = _mm512_movepi8_mask(vector);
+                let next = _mm512_movepi8_mask(_mm512_add_epi8(vector, vector));
+                let masks = [!top & !next, !top & next, top & !next, top & next];
+                for ((list, len), mask) in lists.iter().zip(&mut lens).zip(masks) {
+                    let kept = _mm512_mask_compress_epi8(vector, mask, vector);
+                    // SAFETY: a list holds at most the bytes before this vector, under `CHUNK`.
+                    unsafe { _mm512_storeu_si512(list.add(*len).cast(), kept) };
+                    *len += mask.count_ones() as usize;
+                }
+            }
+            for ((list, len), counts) in lists.into_iter().zip(lens).zip(counts.as_chunks_mut().0) {
+                let padded = len.next_multiple_of(BATCH);
+                // SAFETY: `padded <= CHUNK`; the loop wrote `len` bytes and this writes the rest.
+                let list = unsafe {
+                    list.add(len).write_bytes(0, padded - len);
+                    std::slice::from_raw_parts(list, padded)
+                };
+                // Sixteen batches stay in the first-level cache and cannot overflow a byte.
+                for batches in list.as_chunks().0.chunks(16) {
+                    count_low_six_bits(batches, counts);
+                }
+                counts[0] -= (padded - len) as u32;
+            }
+        }
+        portable::count(rest, counts);
+    }
+
+    #[inline]
+    fn count_low_six_bits(batches: &[[u8; BATCH]], counts: &mut [u32; 64]) {
+        // Adds two one-bit vectors to `sum`, bit by bit, and returns the carries.
+        let add = |sum: &mut __m512i, a, b| {
+            *sum = _mm512_ternarylogic_epi64::<0x96>(*sum, a, b);
+            _mm512_ternarylogic_epi64::<0xd4>(a, b, *sum)
+        };
+        // Transposes each 8-by-8 square of bits, so that a byte's popcount is a symbol's count.
+        let tally = |bits| {
+            let identity = _mm512_set1_epi64(0x8040_2010_0804_0201_u64 as i64);
+            _mm512_popcnt_epi8(_mm512_gf2p8affine_epi64_epi8::<0>(identity, bits))
+        };
+        for (one_hot, counts) in ONE_HOT.iter().zip(counts.as_chunks_mut::<8>().0) {
+            let one_hot = load(one_hot);
+            let [mut ones, mut twos, mut fours, mut eights, mut sixteens] = [_mm512_setzero_si512(); 5];
+            for batch in batches {
+                let (vectors, _) = batch.as_chunks();
+                let bits = |at: usize| _mm512_permutexvar_epi8(load(&vectors[at]), one_hot);
+                let mut add_2 = |at| add(&mut ones, bits(at), bits(at + 1));
+                let mut add_4 = |at| add(&mut twos, add_2(at), add_2(at + 2));
+                let mut add_8 = |at| add(&mut fours, add_4(at), add_4(at + 4));
+                sixteens = _mm512_add_epi8(sixteens, tally(add(&mut eights, add_8(0), add_8(8))));
+            }
+            let units = [fours, twos, ones].into_iter().fold(tally(eights), |sum, bits| {
+                _mm512_add_epi8(_mm512_add_epi8(sum, sum), tally(bits))
+            });
+            // Gathers each symbol's eight partial counts into one lane, and sums them.
+            let total = |partial| {
+                let transpose = load(&const { vectors!(1, |_row, place| place % 8 * 8 + place / 8) }[0]);
+                _mm512_sad_epu8(_mm512_permutexvar_epi8(transpose, partial), _mm512_setzero_si512())
+            };
+            let found = _mm512_add_epi64(_mm512_slli_epi64::<4>(total(sixteens)), total(units));
+            let counts = counts.as_mut_ptr().cast();
+            // SAFETY: eight counts are one 256-bit vector long.
+            unsafe {
+                let sum = _mm256_add_epi32(_mm256_loadu_si256(counts), _mm512_cvtepi64_epi32(found));
+                _mm256_storeu_si256(counts, sum);
+            }
+        }
+    }
+
+    pub unsafe fn translate(bytes: &[u8], table: &[u8; 256], out: &mut [u8]) {
+        let rows: [__m512i; 4] = std::array::from_fn(|row| load(&table.as_chunks().0[row]));
+        let (vectors, rest) = bytes.as_chunks();
+        for (vector, out) in vectors.iter().zip(out.as_chunks_mut::<64>().0) {
+            let vector = load(vector);
+            let lower = _mm512_permutex2var_epi8(rows[0], vector, rows[1]);
+            let upper = _mm512_permutex2var_epi8(rows[2], vector, rows[3]);
+            let found = _mm512_mask_blend_epi8(_mm512_movepi8_mask(vector), lower, upper);
+            // SAFETY: the array is one vector long.
+            unsafe { _mm512_storeu_si512(out.as_mut_ptr().cast(), found) };
+        }
+        portable::translate(rest, table, &mut out[64 * vectors.len()..]);
+    }
+
+    pub unsafe fn split<const KEEP_LOW: bool>(
+        list: &mut [u8],
+        len: usize,
+        threshold: u8,
+        high: &mut [u8],
+        bits: &mut [u8],
+    ) -> usize {
+        let (list, high, bits) = (list.as_mut_ptr(), high.as_mut_ptr(), bits.as_mut_ptr());
+        let threshold = _mm512_set1_epi8(threshold as i8);
+        let mut highs = 0;
+        // SAFETY: `highs <= at <= len` whatever the items are, and a step reaches at most 64
+        // bytes further in each list and 8 in `bits`, which is the slack.
+        let mut step = |at: usize, live: u64| unsafe {
+            let items = _mm512_loadu_si512(list.add(at).cast());
+            let mask = _mm512_mask_cmpge_epu8_mask(live, items, threshold);
+            bits.add(at / 8).cast::<u64>().write_unaligned(mask);
+            if KEEP_LOW {
+                let kept = _mm512_mask_compress_epi8(items, !mask, items);
+                _mm512_storeu_si512(list.add(at - highs).cast(), kept);
+            }
+            let moved = _mm512_mask_compress_epi8(items, mask, items);
+            _mm512_storeu_si512(high.add(highs).cast(), moved);
+            highs += mask.count_ones() as usize;
+        };
+        for index in 0..len / 64 {
+            step(64 * index, u64::MAX);
+        }
+        step(len / 64 * 64, (1 << (len % 64)) - 1);
+        highs
+    }
+
+    pub unsafe fn pack(list: &[u8], len: usize, base: u8, width: u32, bits: &mut [u8]) {
+        let base = _mm512_set1_epi8(base as i8);
+        let join_bytes = _mm512_set1_epi16(1 | 1 << (8 + width));
+        let join_words = _mm512_set1_epi32(1 | 1 << (16 + 2 * width));
+        let gap = _mm512_set1_epi64((32 - 4 * width).into());
+        let low_half = _mm512_set1_epi64((1 << (4 * width)) - 1);
+        let width = width as usize;
+        let close_up = load(&CLOSE_UP[width - 1]);
+        for step in 0..len.div_ceil(64) {
+            // SAFETY: `64 * step < len`, and 64 more bytes are the slack.
+            let items = unsafe { _mm512_loadu_si512(list.as_ptr().add(64 * step).cast()) };
+            let twos = _mm512_maddubs_epi16(_mm512_sub_epi8(items, base), join_bytes);
+            let fours = _mm512_madd_epi16(twos, join_words);
+            let eights = _mm512_ternarylogic_epi64::<0xca>(low_half, fours, _mm512_srlv_epi64(fours, gap));
+            let packed = _mm512_permutexvar_epi8(close_up, eights);
+            // SAFETY: the step starts within `len * width / 8`, and 64 more bytes are the slack.
+            unsafe { _mm512_storeu_si512(bits.as_mut_ptr().add(8 * width * step).cast(), packed) };
+        }
+    }
+
+    pub unsafe fn unpack(bits: &[u8], len: usize, width: u32, table: &FieldTable, out: &mut [u8]) {
+        // Repeating the table makes it ignore the bits above a field, which saves masking them.
+        let places = load(&const { vectors!(1, |_row, place| place) }[0]);
+        let repeat = _mm512_and_si512(places, _mm512_set1_epi8((1 << width) - 1));
+        let table = _mm512_permutexvar_epi8(repeat, load(table));
+        let width = width as usize;
+        let (open_out, starts) = (load(&OPEN_OUT[width - 1]), load(&FIELD_STARTS[width - 1]));
+        for step in 0..len.div_ceil(64) {
+            // SAFETY: the step starts within `len * width / 8`, and 64 more bytes are the slack.
+            let packed = unsafe { _mm512_loadu_si512(bits.as_ptr().add(8 * width * step).cast()) };
+            let fields = _mm512_multishift_epi64_epi8(starts, _mm512_permutexvar_epi8(open_out, packed));
+            let found = _mm512_permutexvar_epi8(fields, table);
+            // SAFETY: `64 * step < len`, and 64 more bytes are the slack.
+            unsafe { _mm512_storeu_si512(out.as_mut_ptr().add(64 * step).cast(), found) };
+        }
+    }
+
+    pub fn count_ones(bits: &[u8], len: usize) -> usize {
+        let (vectors, _) = bits.as_chunks();
+        let add_ones = |sum, bits| _mm512_add_epi64(sum, _mm512_popcnt_epi64(bits));
+        let sum = vectors[..len / 512].iter().fold(_mm512_setzero_si512(), |sum, vector| add_ones(sum, load(vector)));
+        // Shifting each lane of the last vector left drops its bits from `len` on.
+        let lane_ends = _mm512_set_epi64(512, 448, 384, 320, 256, 192, 128, 64);
+        let excess = _mm512_subs_epu16(lane_ends, _mm512_set1_epi64((len % 512) as i64));
+        let last = _mm512_sllv_epi64(load(&vectors[len / 512]), excess);
+        _mm512_reduce_add_epi64(add_ones(sum, last)) as usize
+    }
+
+    pub unsafe fn merge(bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_start: usize) {
+        // SAFETY: the lengths are the caller's; `lows < len`, and 64 more bytes are the slack.
+        unsafe {
+            merge_with(bits, len, list, high_start, |lows, mask| {
+                let low = _mm512_loadu_si512(low.as_ptr().add(lows).cast());
+                _mm512_mask_expand_epi8(low, mask, low)
+            });
+        }
+    }
+
+    pub unsafe fn merge_high(bits: &[u8], len: usize, low: u8, list: &mut [u8], high_start: usize) {
+        // SAFETY: the lengths are the caller's.
+        unsafe { merge_with(bits, len, list, high_start, |_, _| _mm512_set1_epi8(low as i8)) };
+    }
+
+    /// `expand_low` gets the number of low items so far and the places of the next ones.
+    #[inline]
+    unsafe fn merge_with(
+        bits: &[u8],
+        len: usize,
+        list: &mut [u8],
+        high_start: usize,
+        expand_low: impl Fn(usize, u64) -> __m512i,
+    ) {
+        let list = list.as_mut_ptr();
+        let mut highs = 0;
+        for step in 0..len.div_ceil(64) {
+            let at = 64 * step;
+            // SAFETY: `highs <= at < len` whatever the bits are, and a step reaches 64 bytes
+            // further in `list` and 8 in `bits`, which is the slack.
+            unsafe {
+                let mask = bits.as_ptr().add(at / 8).cast::<u64>().read_unaligned();
+                let high = _mm512_loadu_si512(list.add(high_start + highs).cast());
+                let merged = _mm512_mask_expand_epi8(expand_low(at - highs, !mask), mask, high);
+                _mm512_storeu_si512(list.add(at).cast(), merged);
+                highs += mask.count_ones() as usize;
+            }
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! The primitives in safe Rust, eight symbols a step in a 64-bit word.
+
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+const TOP_BITS: u64 = EACH_BYTE << 7;
+
+/// How to close up the bytes of a word that an 8-bit mask selects, in three shifts. This is the
+/// compress of Hacker's Delight, section 7-4, on bytes and with its masks worked out beforehand.
+#[derive(Clone, Copy)]
+struct Moves {
+    selected: u64,
+    /// The bytes that move down by one, by two and by four places.
+    stages: [u64; 3],
+}
+
+static MOVES: [Moves; 256] = {
+    let mut table = [Moves {
+        selected: 0,
+        stages: [0; 3],
+    }; 256];
+    let mut entry = 0;
+    while entry < 256 * 8 {
+        let (mask, mut place) = (entry / 8, entry % 8);
+        if mask >> place & 1 == 1 {
+            table[mask].selected |= 0xff << (8 * place);
+            let distance = (!mask & ((1 << place) - 1)).count_ones() as usize;
+            let mut stage = 0;
+            while stage < 3 {
+                if distance >> stage & 1 == 1 {
+                    table[mask].stages[stage] |= 0xff << (8 * place);
+                    place -= 1 << stage;
+                }
+                stage += 1;
+            }
+        }
+        entry += 1;
+    }
+    table
+};
+
+/// A look-up beats `count_ones` where the baseline CPU has no such instruction.
+static ONES: [u8; 256] = {
+    let mut table = [0; 256];
+    let mut mask = 0;
+    while mask < 256 {
+        table[mask] = mask.count_ones() as u8;
+        mask += 1;
+    }
+    table
+};
+
+fn compress(word: u64, mask: u8) -> u64 {
+    let moves = &MOVES[usize::from(mask)];
+    (0..3).fold(word & moves.selected, |word, stage| {
+        let moving = word & moves.stages[stage];
+        (word ^ moving) | moving >> (8 << stage)
+    })
+}
+
+fn expand(word: u64, mask: u8) -> u64 {
+    let moves = &MOVES[usize::from(mask)];
+    let spread = (0..3).rev().fold(word, |word, stage| {
+        word ^ ((word ^ word << (8 << stage)) & moves.stages[stage])
+    });
+    spread & moves.selected
+}
+
+fn ones(mask: u8) -> usize {
+    ONES[usize::from(mask)].into()
+}
+
+fn load(bytes: &[u8], at: usize) -> u64 {
+    let mut word = [0; 8];
+    word.copy_from_slice(&bytes[at..at + 8]);
+    u64::from_le_bytes(word)
+}
+
+fn store(bytes: &mut [u8], at: usize, word: u64) {
+    bytes[at..at + 8].copy_from_slice(&word.to_le_bytes());
+}
+
+/// One bit for each byte of `word`: is it at least `threshold`?
+pub fn at_least(word: u64, threshold: u8) -> u8 {
+    // Compare the low seven bits by a subtraction that cannot borrow, then let the top bit speak.
+    let low_bits = (word | TOP_BITS) - u64::from(threshold & 0x7f) * EACH_BYTE;
+    let verdicts = if threshold < 0x80 {
+        word | low_bits
+    } else {
+        word & low_bits
+    };
+    ((verdicts & TOP_BITS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8
+}
+
+pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+pub fn count(bytes: &[u8], counts: &mut [u32; 256]) {
+    // Each increment waits for the last one to the same counter, so neighbours get their own
+    // tables. The odd length keeps a symbol's counters out of each other's cache sets.
+    const TABLES: usize = 8;
+    const WORTH_TABLES: usize = 1024;
+    let mut rest = bytes;
+    if bytes.len() >= WORTH_TABLES {
+        let mut tables = [[0u32; 256 + 8]; TABLES];
+        let groups;
+        (groups, rest) = bytes.as_chunks::<{ 2 * TABLES }>();
+        for group in groups {
+            for (place, &byte) in group.iter().enumerate() {
+                tables[place % TABLES][usize::from(byte)] += 1;
+            }
+        }
+        for (byte, count) in counts.iter_mut().enumerate() {
+            *count += tables.iter().map(|table| table[byte]).sum::<u32>();
+        }
+    }
+    for &byte in rest {
+        counts[usize::from(byte)] += 1;
+    }
+}
+
+pub fn translate(bytes: &[u8], table: &[u8; 256], out: &mut [u8]) {
+    for (out, &byte) in out.iter_mut().zip(bytes) {
+        *out = table[usize::from(byte)];
+    }
+}
+
+pub fn split<const KEEP_LOW: bool>(
+    list: &mut [u8],
+    len: usize,
+    threshold: u8,
+    high: &mut [u8],
+    bits: &mut [u8],
+) -> usize {
+    let mut highs = 0;
+    let mut step = |at: usize, live: u8| {
+        let word = load(list, at);
+        let mask = at_least(word, threshold) & live;
+        if KEEP_LOW {
+            store(list, at - highs, compress(word, !mask));
+        }
+        store(high, highs, compress(word, mask));
+        highs += ones(mask);
+        mask
+    };
+    for (index, mask) in bits[..len / 8].iter_mut().enumerate() {
+        *mask = step(8 * index, 0xff);
+    }
+    bits[len / 8] = step(len / 8 * 8, (1 << (len % 8)) - 1);
+    highs
+}
+
+pub fn pack(list: &[u8], len: usize, base: u8, width: u32, bits: &mut [u8]) {
+    for step in 0..len.div_ceil(8) {
+        // Only bytes past the list can borrow, and only from others past it.
+        let mut word = load(list, 8 * step).wrapping_sub(u64::from(base) * EACH_BYTE);
+        // Join neighbouring fields: 8 become 4, then 2, then 1.
+        const LOW_HALVES: [u64; 3] = [0x00ff_00ff_00ff_00ff, 0x0000_ffff_0000_ffff, 0xffff_ffff];
+        for (round, low) in LOW_HALVES.into_iter().enumerate() {
+            word = word & low | (word & !low) >> ((8 - width) << round);
+        }
+        store(bits, step * width as usize, word);
+    }
+}
+
+pub fn unpack(bits: &[u8], len: usize, width: u32, table: &super::FieldTable, out: &mut [u8]) {
+    let field = ((1 << width) - 1) % table.len();
+    let (groups, _) = out.as_chunks_mut::<8>();
+    for (step, group) in groups[..len.div_ceil(8)].iter_mut().enumerate() {
+        let mut word = load(bits, step * width as usize);
+        for out in group {
+            *out = table[word as usize & field];
+            word >>= width;
+        }
+    }
+}
+
+#[inline(always)]
+pub fn count_ones(bits: &[u8], len: usize) -> usize {
+    let (words, _) = bits[..len / 64 * 8].as_chunks();
+    let ones = |word| u64::from_le_bytes(word).count_ones() as usize;
+    let last = load(bits, len / 64 * 8) & ((1 << (len % 64)) - 1);
+    words.iter().copied().map(ones).sum::<usize>() + last.count_ones() as usize
+}
+
+pub fn merge(bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_start: usize) {
+    merge_with(bits, len, list, high_start, |lows, mask| {
+        expand(load(low, lows), mask)
+    });
+}
+
+pub fn merge_high(bits: &[u8], len: usize, low: u8, list: &mut [u8], high_start: usize) {
+    merge_with(bits, len, list, high_start, |_, mask| {
+        (u64::from(low) * EACH_BYTE) & MOVES[usize::from(mask)].selected
+    });
+}
+
+fn merge_with(
+    bits: &[u8],
+    len: usize,
+    list: &mut [u8],
+    high_start: usize,
+    expand_low: impl Fn(usize, u8) -> u64,
+) {
+    let mut highs = 0;
+    for (step, &mask) in bits[..len.div_ceil(8)].iter().enumerate() {
+        let high = expand(load(list, high_start + highs), mask);
+        store(list, 8 * step, expand_low(8 * step - highs, !mask) | high);
+        highs += ones(mask);
+    }
+}
