@@ -1,0 +1,157 @@
+//! Bytes going out ([`Buffer`]) and coming in ([`Cursor`]).
+
+use std::ops::{Deref, DerefMut, Range};
+
+use crate::error::Damage;
+
+/// A cache line, so that whole-vector stores do not straddle two.
+pub const ALIGNMENT: usize = 64;
+
+/// A growing byte string that lends out the space after its end. Unlike a `Vec`, it does not
+/// clear that space each time, and its start is aligned.
+#[derive(Default)]
+pub struct Buffer {
+    storage: Vec<u8>,
+    start: usize,
+    len: usize,
+}
+
+impl Buffer {
+    /// `size` bytes after the end, with arbitrary contents. [`advance`](Self::advance) keeps them.
+    #[inline]
+    pub fn spare(&mut self, size: usize) -> &mut [u8] {
+        let end = self.start + self.len;
+        if self.storage.len() - end < size {
+            self.grow(self.len + size);
+        }
+        &mut self.storage[self.start + self.len..][..size]
+    }
+
+    #[cold]
+    fn grow(&mut self, needed: usize) {
+        // Fresh zeroed pages take no memory until they are written.
+        let mut storage = vec![0; needed.max(2 * self.storage.len()) + ALIGNMENT];
+        let start = storage.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+        storage[start..][..self.len].copy_from_slice(self);
+        (self.storage, self.start) = (storage, start);
+    }
+
+    #[inline]
+    pub fn advance(&mut self, size: usize) {
+        self.len += size;
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    #[inline]
+    pub fn push(&mut self, byte: u8) {
+        self.extend(&[byte]);
+    }
+
+    #[inline]
+    pub fn extend(&mut self, bytes: &[u8]) {
+        self.spare(bytes.len()).copy_from_slice(bytes);
+        self.advance(bytes.len());
+    }
+
+    /// Replaces a range with `bytes`. What follows moves only if their sizes differ.
+    pub fn splice(&mut self, range: Range<usize>, bytes: &[u8]) {
+        let (old_len, new_end) = (self.len, range.start + bytes.len());
+        if new_end != range.end {
+            self.spare(bytes.len());
+            self.storage[self.start..].copy_within(range.end..old_len, new_end);
+            self.len = old_len - range.len() + bytes.len();
+        }
+        self[range.start..new_end].copy_from_slice(bytes);
+    }
+
+    /// Seven bits a byte, lowest first; the top bit says that more follow.
+    pub fn push_varint(&mut self, mut value: u64) {
+        while value >= 0x80 {
+            self.push(value as u8 | 0x80);
+            value >>= 7;
+        }
+        self.push(value as u8);
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        &self.storage[self.start..][..self.len]
+    }
+}
+
+impl DerefMut for Buffer {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.storage[self.start..][..self.len]
+    }
+}
+
+/// Reads untrusted bytes from the front.
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    rest: &'a [u8],
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { rest: bytes }
+    }
+
+    #[inline]
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+
+    #[inline]
+    pub fn take(&mut self, size: usize) -> Result<&'a [u8], Damage> {
+        self.rest.split_off(..size).ok_or(Damage::PayloadTooShort)
+    }
+
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N], Damage> {
+        let mut array = [0; N];
+        array.copy_from_slice(self.take(N)?);
+        Ok(array)
+    }
+
+    pub fn byte(&mut self) -> Result<u8, Damage> {
+        Ok(self.take(1)?[0])
+    }
+
+    /// Nine bytes at most, so the value is under 2^63 and adding a block's size cannot overflow.
+    pub fn varint(&mut self) -> Result<u64, Damage> {
+        let mut value = 0;
+        for shift in (0..63).step_by(7) {
+            let byte = self.byte()?;
+            value |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Ok(value);
+            }
+        }
+        Err(Damage::NumberTooLong)
+    }
+
+    /// A varint that may not pass `limit`.
+    pub fn size(&mut self, limit: usize) -> Result<usize, Damage> {
+        Damage::check_size(self.varint()?, limit)
+    }
+}

@@ -1,0 +1,163 @@
+//! Compression: cuts the input into chunks and runs them through the pipeline.
+
+use std::io::{ErrorKind, Read, Write};
+
+use crate::buffer::Buffer;
+use crate::container::block::{BlockEncoder, Strategy};
+use crate::container::frame::Tally;
+use crate::container::record::{BlockHeader, Record};
+use crate::container::window::read_some;
+use crate::pipeline::{self, Next};
+use crate::{Error, Format, Options, Summary, gzip};
+
+/// A short input should not pay for a whole chunk's memory.
+const FIRST_READ: usize = 32 * 1024;
+
+pub fn compress(
+    input: &mut (dyn Read + Send),
+    output: &mut (dyn Write + Send),
+    options: &Options,
+) -> Result<Summary, Error> {
+    let simd = options.checked_simd()?;
+    let strategy = Strategy {
+        method: options.method,
+        level: options.checked_level()?,
+    };
+    let mut chunker = Chunker {
+        input,
+        flush_when_quiet: options.flush_when_quiet,
+        chunk_size: strategy.chunk_size(),
+        history_size: 0,
+        history: Vec::new(),
+        offset: 0,
+    };
+    let mut compressed_size = 0;
+    let mut send = |bytes: &[u8]| {
+        compressed_size += bytes.len() as u64;
+        output
+            .write_all(bytes)
+            .and_then(|()| output.flush())
+            .map_err(Error::Write)
+    };
+
+    match options.format {
+        Format::Huff => {
+            let new_worker = || {
+                let mut encoder = BlockEncoder::new(simd, strategy);
+                move |chunk: &Chunk, out: &mut Buffer| {
+                    if chunk.offset == 0 {
+                        Record::Frame.write(out);
+                    }
+                    Ok((
+                        encoder.encode(&chunk.bytes, chunk.offset, out),
+                        chunk.is_last,
+                    ))
+                }
+            };
+            let mut frame = Tally::default();
+            let write = |out: &mut Buffer, (blocks, is_last): (Vec<BlockHeader>, bool)| {
+                blocks.iter().for_each(|block| frame.add(block));
+                if is_last {
+                    Record::End(frame.end_marker()).write(out);
+                }
+                send(out)
+            };
+            pipeline::run(
+                options.threads,
+                |chunk| chunker.read(chunk),
+                new_worker,
+                write,
+            )?;
+        }
+        Format::Gzip => {
+            let effort = gzip::effort(strategy.method, strategy.level)?;
+            chunker.chunk_size = gzip::CHUNK_SIZE;
+            chunker.history_size = effort.map_or(0, |_| gzip::WINDOW);
+            let new_worker = || {
+                let mut encoder = gzip::Encoder::new(simd, effort);
+                move |chunk: &Chunk, out: &mut Buffer| {
+                    if chunk.offset == 0 {
+                        out.extend(&gzip::HEADER);
+                    }
+                    Ok((
+                        encoder.encode(&chunk.bytes, chunk.history, chunk.is_last, out),
+                        chunk.is_last,
+                    ))
+                }
+            };
+            let mut trailer = gzip::Trailer::default();
+            let write = |out: &mut Buffer, (part, is_last): (gzip::Trailer, bool)| {
+                trailer.append(&part);
+                if is_last {
+                    trailer.write(out);
+                }
+                send(out)
+            };
+            pipeline::run(
+                options.threads,
+                |chunk| chunker.read(chunk),
+                new_worker,
+                write,
+            )?;
+        }
+    }
+    Ok(Summary {
+        original_size: chunker.offset,
+        compressed_size,
+    })
+}
+
+/// Only the last chunk can be empty.
+#[derive(Default)]
+struct Chunk {
+    bytes: Buffer,
+    /// How many of `bytes` only repeat the end of the chunks before, for matches to point to.
+    history: usize,
+    /// Where the new bytes start in the input.
+    offset: u64,
+    is_last: bool,
+}
+
+/// Cuts at multiples of the chunk size, however the input arrives, and where it goes quiet.
+struct Chunker<'a> {
+    input: &'a mut (dyn Read + Send),
+    flush_when_quiet: bool,
+    chunk_size: usize,
+    history_size: usize,
+    history: Vec<u8>,
+    offset: u64,
+}
+
+impl Chunker<'_> {
+    fn read(&mut self, chunk: &mut Chunk) -> Result<Next, Error> {
+        chunk.bytes.clear();
+        chunk.bytes.extend(&self.history);
+        (chunk.history, chunk.offset) = (self.history.len(), self.offset);
+        let full =
+            chunk.history + self.chunk_size - (self.offset % self.chunk_size as u64) as usize;
+        let next = loop {
+            let missing = full - chunk.bytes.len();
+            let most = if self.offset < FIRST_READ as u64 {
+                FIRST_READ - self.offset as usize
+            } else {
+                missing
+            };
+            if missing == 0 {
+                break Ok(Next::AnyWorker);
+            }
+            match read_some(self.input, &mut chunk.bytes, most) {
+                Ok(0) => break Ok(Next::End),
+                Ok(count) => self.offset += count as u64,
+                Err(error) if error.kind() == ErrorKind::WouldBlock && self.flush_when_quiet => {
+                    if self.offset > chunk.offset {
+                        break Ok(Next::SameWorker);
+                    }
+                }
+                Err(error) => break Err(Error::Read(error)),
+            }
+        };
+        chunk.is_last = matches!(next, Ok(Next::End));
+        self.history = chunk.bytes[chunk.bytes.len().saturating_sub(self.history_size)..].to_vec();
+        next
+    }
+}

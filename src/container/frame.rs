@@ -1,0 +1,51 @@
+//! What ties a frame's blocks together: their order, and the end marker.
+
+use super::record::{BlockHeader, EndMarker};
+use crate::error::Damage;
+
+/// The blocks of one frame so far.
+#[derive(Default)]
+pub struct Tally {
+    size: u64,
+    crcs: crc32fast::Hasher,
+}
+
+impl Tally {
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    pub fn add(&mut self, block: &BlockHeader) {
+        self.size = block.end();
+        self.crcs.update(&block.crc.to_le_bytes());
+    }
+
+    pub fn end_marker(&self) -> EndMarker {
+        EndMarker {
+            total_size: self.size,
+            crc_of_crcs: self.crcs.clone().finalize(),
+        }
+    }
+
+    pub fn check_next(&self, block: &BlockHeader) -> Result<(), Damage> {
+        let (expected, found) = (self.size, block.offset);
+        match found.cmp(&expected) {
+            std::cmp::Ordering::Less => Err(Damage::RepeatedBlock { expected, found }),
+            std::cmp::Ordering::Equal => Ok(()),
+            std::cmp::Ordering::Greater => Err(Damage::MissingBlock { expected, found }),
+        }
+    }
+
+    pub fn check_end(&self, end: &EndMarker) -> Result<(), Damage> {
+        if end.total_size != self.size {
+            Err(Damage::TotalSize {
+                stated: end.total_size,
+                found: self.size,
+            })
+        } else if *end != self.end_marker() {
+            Err(Damage::FrameChecksum)
+        } else {
+            Ok(())
+        }
+    }
+}

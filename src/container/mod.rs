@@ -1,0 +1,10 @@
+//! The `.huff` container: a frame header, checksummed blocks, an end marker.
+//!
+//! `docs/format.md` is its specification.
+
+pub mod block;
+pub mod frame;
+pub mod reader;
+pub mod record;
+pub mod salvage;
+pub mod window;

@@ -1,0 +1,327 @@
+//! Recovers every intact block of a damaged file.
+//!
+//! No payload holds anything like a record (see [`BlockHeader::masked`]), so whatever a search
+//! finds after damage is a true record of this file.
+
+use std::fmt;
+use std::io::{self, Read, Write};
+use std::ops::Range;
+
+use super::block::BlockDecoder;
+use super::frame::Tally;
+use super::reader::peek_record;
+use super::record::{BlockHeader, EndMarker, MAX_BLOCK_SIZE, Record, SYNC};
+use super::window::Window;
+use crate::Summary;
+use crate::buffer::Buffer;
+use crate::error::{Damage, Error};
+use crate::simd::Simd;
+
+/// No block of the largest size takes fewer bytes, header and all.
+const SMALLEST_BLOCK: u64 = 13;
+/// An end marker and a frame header take at least this.
+const SMALLEST_FRAME_CHANGE: u64 = 16;
+const MOST_LOSSES_LISTED: usize = 1000;
+
+/// What was recovered, and what was not. No losses means that the file was intact.
+#[derive(Debug)]
+pub struct Salvage {
+    pub summary: Summary,
+    pub losses: Vec<Loss>,
+    /// How many more there were than `losses` lists.
+    pub more_losses: u64,
+}
+
+#[derive(Debug)]
+pub struct Loss {
+    pub extent: Extent,
+    /// The first thing that was wrong at this place.
+    pub cause: Error,
+}
+
+/// Positions count bytes of the output.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Extent {
+    Nothing,
+    Zeroed(Range<u64>),
+    /// The input has no room for these, so they are not made up for.
+    Absent {
+        at: u64,
+        size: u64,
+    },
+    /// The frame's end is gone, and with it any word of its size.
+    Unknown {
+        from: u64,
+    },
+    /// A block that was `Absent` has turned up.
+    Misplaced {
+        at: u64,
+        size: u64,
+    },
+}
+
+impl fmt::Display for Loss {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.extent {
+            Extent::Nothing => write!(out, "no block lost"),
+            Extent::Zeroed(Range { start, end }) => {
+                let (last, size) = (end - 1, end - start);
+                write!(
+                    out,
+                    "lost bytes {start} to {last} (range {start}:{size}), filled with zeros"
+                )
+            }
+            Extent::Absent { at, size } => {
+                write!(
+                    out,
+                    "lost {size} bytes at byte {at}, not filled, so what follows comes early"
+                )
+            }
+            Extent::Unknown { from } => {
+                write!(out, "lost whatever the frame held from byte {from} on")
+            }
+            Extent::Misplaced { at, size } => {
+                write!(out, "{size} of the lost bytes turned up late, at byte {at}")
+            }
+        }?;
+        write!(out, " ({})", self.cause)
+    }
+}
+
+/// The input between two good records.
+struct Trouble {
+    start: u64,
+    cause: Error,
+}
+
+struct Salvager<'a> {
+    window: Window<'a>,
+    output: &'a mut dyn Write,
+    decoder: BlockDecoder,
+    block: Buffer,
+    /// `None` between frames.
+    frame: Option<Tally>,
+    /// Where the frame has got to in its original, by the blocks written and by the headers seen.
+    written_to: u64,
+    seen_to: u64,
+    /// The part of the frame that was last found absent.
+    absent: Range<u64>,
+    trouble: Option<Trouble>,
+    report: Salvage,
+}
+
+pub fn salvage<'a>(
+    simd: Simd,
+    window: Window<'a>,
+    output: &'a mut dyn Write,
+) -> Result<Salvage, Error> {
+    let mut salvager = Salvager {
+        window,
+        output,
+        decoder: BlockDecoder::new(simd),
+        block: Buffer::default(),
+        frame: None,
+        written_to: 0,
+        seen_to: 0,
+        absent: 0..0,
+        trouble: None,
+        report: Salvage {
+            summary: Summary::default(),
+            losses: Vec::new(),
+            more_losses: 0,
+        },
+    };
+    let mut found_any = false;
+    while let Some((record, position)) = salvager.find_record()? {
+        found_any = true;
+        match record {
+            Record::Frame => salvager.start_frame(position)?,
+            Record::Block(header) => salvager.recover(&header, position)?,
+            Record::End(end) => salvager.end_frame(&end, position)?,
+        }
+    }
+    match salvager.trouble.take() {
+        Some(trouble) if !found_any => Err(trouble.cause),
+        trouble => salvager.finish(trouble),
+    }
+}
+
+impl Salvager<'_> {
+    /// Consumes the next record and returns it with its position.
+    fn find_record(&mut self) -> Result<Option<(Record, u64)>, Error> {
+        while self.window.fill(1)? {
+            let position = self.window.position();
+            let cause = match peek_record(&mut self.window) {
+                Ok(Some((record, size))) => {
+                    self.window.consume(size);
+                    return Ok(Some((record, position)));
+                }
+                Ok(None) => self.window.truncated(),
+                Err(error @ Error::Read(_)) => return Err(error),
+                Err(Error::Damaged { .. }) if position == 0 => Error::NotHuff,
+                Err(Error::Damaged { .. }) if self.frame.is_none() => {
+                    Error::TrailingGarbage { offset: position }
+                }
+                Err(error) => error,
+            };
+            self.note(position, cause);
+            let rest = &self.window.ahead()[1..];
+            self.window
+                .consume(1 + memchr::memchr(SYNC[0], rest).unwrap_or(rest.len()));
+        }
+        Ok(None)
+    }
+
+    fn note(&mut self, start: u64, cause: Error) {
+        self.trouble.get_or_insert(Trouble { start, cause });
+    }
+
+    fn skipped(&self, position: u64) -> u64 {
+        self.trouble
+            .as_ref()
+            .map_or(0, |trouble| position - trouble.start)
+    }
+
+    fn start_frame(&mut self, position: u64) -> Result<(), Error> {
+        if self.frame.is_some() {
+            self.note(position, Damage::UnfinishedFrame.at(position));
+            let extent = match self.fill_to(self.seen_to, position)? {
+                Extent::Nothing => Extent::Unknown {
+                    from: self.report.summary.original_size,
+                },
+                extent => extent,
+            };
+            self.settle(extent);
+        }
+        self.settle(Extent::Nothing);
+        self.reset(Some(Tally::default()));
+        Ok(())
+    }
+
+    fn reset(&mut self, frame: Option<Tally>) {
+        (self.frame, self.written_to, self.seen_to, self.absent) = (frame, 0, 0, 0..0);
+    }
+
+    /// Starts a frame if the record at `position`, for `offset`, shows that its header was lost.
+    fn enter_frame(&mut self, offset: u64, position: u64) -> Result<(), Error> {
+        if self.frame.is_none() {
+            self.note(position, Damage::Header.at(position));
+            self.reset(Some(Tally::default()));
+        } else if offset < self.written_to && self.skipped(position) >= SMALLEST_FRAME_CHANGE {
+            let extent = self.fill_to(self.seen_to, position)?;
+            if extent != Extent::Nothing {
+                self.list(extent, Damage::UnfinishedFrame.at(position));
+            }
+            self.reset(Some(Tally::default()));
+        }
+        Ok(())
+    }
+
+    fn recover(&mut self, header: &BlockHeader, position: u64) -> Result<(), Error> {
+        self.enter_frame(header.offset, position)?;
+        self.seen_to = self.seen_to.max(header.end());
+        // After a failure the search goes on inside the payload: bytes may have dropped out of it.
+        if !self.window.fill(header.payload_size)? {
+            self.note(position, self.window.truncated());
+            return Ok(());
+        }
+        self.block.clear();
+        let payload = &self.window.ahead()[..header.payload_size];
+        if let Err(cause) = self.decoder.decode(header, payload, &mut self.block) {
+            self.note(position, cause.at(position));
+            return Ok(());
+        }
+        self.window.consume(header.payload_size);
+
+        let frame = self.frame.get_or_insert_default();
+        let in_order = frame.check_next(header);
+        if header.offset >= self.written_to {
+            frame.add(header);
+        }
+        if let Err(cause) = in_order {
+            self.note(position, cause.at(position));
+        }
+        let extent = if header.offset >= self.written_to {
+            let extent = self.fill_to(header.offset, position)?;
+            self.written_to = header.end();
+            extent
+        } else if self.absent.contains(&header.offset) {
+            self.absent.start = header.end();
+            Extent::Misplaced {
+                at: self.report.summary.original_size,
+                size: header.size as u64,
+            }
+        } else {
+            self.block.clear();
+            Extent::Nothing
+        };
+        self.settle(extent);
+        self.report.summary.original_size += self.block.len() as u64;
+        self.output.write_all(&self.block).map_err(Error::Write)
+    }
+
+    fn end_frame(&mut self, end: &EndMarker, position: u64) -> Result<(), Error> {
+        self.enter_frame(end.total_size, position)?;
+        let checked = self.frame.get_or_insert_default().check_end(end);
+        // Once a block is lost, the checksum over all of them can only repeat the news.
+        match checked {
+            Err(Damage::FrameChecksum) if !self.report.losses.is_empty() => {}
+            Err(cause) => self.note(position, cause.at(position)),
+            Ok(()) => {}
+        }
+        let extent = self.fill_to(end.total_size, position)?;
+        self.settle(extent);
+        self.reset(None);
+        Ok(())
+    }
+
+    /// Writes zeros up to `offset` in the frame, if the input skipped before `position` could
+    /// have held that much.
+    fn fill_to(&mut self, offset: u64, position: u64) -> Result<Extent, Error> {
+        let (at, size) = (
+            self.report.summary.original_size,
+            offset.saturating_sub(self.written_to),
+        );
+        if size == 0 {
+            return Ok(Extent::Nothing);
+        }
+        if size.div_ceil(MAX_BLOCK_SIZE as u64) > self.skipped(position) / SMALLEST_BLOCK {
+            self.absent = self.written_to..offset;
+            return Ok(Extent::Absent { at, size });
+        }
+        io::copy(&mut io::repeat(0).take(size), self.output).map_err(Error::Write)?;
+        self.report.summary.original_size += size;
+        Ok(Extent::Zeroed(at..at + size))
+    }
+
+    /// Closes the current trouble, if any, now that its cost is known.
+    fn settle(&mut self, extent: Extent) {
+        if let Some(trouble) = self.trouble.take() {
+            self.list(extent, trouble.cause);
+        }
+    }
+
+    fn list(&mut self, extent: Extent, cause: Error) {
+        if self.report.losses.len() < MOST_LOSSES_LISTED {
+            self.report.losses.push(Loss { extent, cause });
+        } else {
+            self.report.more_losses += 1;
+        }
+    }
+
+    fn finish(mut self, trouble: Option<Trouble>) -> Result<Salvage, Error> {
+        let cause = trouble.map(|trouble| trouble.cause);
+        if self.frame.is_some() {
+            let from = self.report.summary.original_size;
+            self.list(
+                Extent::Unknown { from },
+                cause.unwrap_or(self.window.truncated()),
+            );
+        } else if let Some(cause) = cause {
+            self.list(Extent::Nothing, cause);
+        }
+        self.output.flush().map_err(Error::Write)?;
+        self.report.summary.compressed_size = self.window.position();
+        Ok(self.report)
+    }
+}

@@ -1,0 +1,261 @@
+//! The bit writer and reader. Bits fill each byte from its lowest bit up, as in DEFLATE.
+
+use super::canonical::Codeword;
+use crate::buffer::{Buffer, Cursor};
+use crate::error::Damage;
+
+/// The most bits that one call can write or look at: a word, less a partly filled byte.
+pub const MAX_BITS: u32 = 56;
+
+/// Up to 32 bits in the order they are sent: the first is the lowest.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bits {
+    pub value: u32,
+    pub count: u32,
+}
+
+impl From<Codeword> for Bits {
+    fn from(codeword: Codeword) -> Self {
+        let count = u32::from(codeword.length);
+        let reversed = u64::from((codeword.value as u32).reverse_bits());
+        Self {
+            value: (reversed >> (32 - count)) as u32,
+            count,
+        }
+    }
+}
+
+/// Splits a number into a symbol for its magnitude, which is its leading one and the `kept` bits
+/// after that, and the bits below, which are too even for a code to shorten.
+#[inline(always)]
+pub fn split_magnitude(number: u32, kept: u32) -> (usize, Bits) {
+    let count = (number | 1 << kept).ilog2() - kept;
+    let symbol = (count << kept) + (number >> count);
+    let value = number & ((1 << count) - 1);
+    (symbol as usize, Bits { value, count })
+}
+
+/// Appends bits to a buffer.
+pub struct BitWriter<'a> {
+    out: &'a mut Buffer,
+    pending: Pending,
+}
+
+/// Bits that do not fill a byte yet.
+#[derive(Clone, Copy, Default)]
+struct Pending {
+    bits: u64,
+    count: u32,
+}
+
+impl Pending {
+    #[inline(always)]
+    fn joined(parts: impl IntoIterator<Item = Bits>) -> Self {
+        let mut joined = Self::default();
+        for bits in parts {
+            joined.add(bits.value.into(), bits.count);
+        }
+        joined
+    }
+
+    #[inline(always)]
+    fn add(&mut self, value: u64, count: u32) {
+        self.bits |= value << self.count;
+        self.count += count;
+    }
+
+    /// Stores a whole word, which needs no branch, and returns how many of its bytes are final.
+    #[inline(always)]
+    fn flush(&mut self, out: &mut [u8]) -> usize {
+        out[..8].copy_from_slice(&self.bits.to_le_bytes());
+        let whole_bytes = self.count / 8;
+        self.bits >>= 8 * whole_bytes;
+        self.count %= 8;
+        whole_bytes as usize
+    }
+}
+
+impl<'a> BitWriter<'a> {
+    pub fn new(out: &'a mut Buffer) -> Self {
+        Self {
+            out,
+            pending: Pending::default(),
+        }
+    }
+
+    /// Writes `value`, which fits in `count` bits, lowest bit first.
+    #[inline(always)]
+    pub fn write(&mut self, value: u64, count: u32) {
+        debug_assert!(count <= MAX_BITS && value >> count == 0);
+        self.pending.add(value, count);
+        let written = self.pending.flush(self.out.spare(8));
+        self.out.advance(written);
+    }
+
+    #[inline(always)]
+    pub fn write_bits(&mut self, bits: Bits) {
+        self.write(bits.value.into(), bits.count);
+    }
+
+    /// Writes several parts that together fit in [`MAX_BITS`].
+    #[inline(always)]
+    pub fn write_all(&mut self, parts: impl IntoIterator<Item = Bits>) {
+        let joined = Pending::joined(parts);
+        self.write(joined.bits, joined.count);
+    }
+
+    /// Writes what `encode` makes of each item, `N` to a store. Any `N` must fit in [`MAX_BITS`].
+    #[inline(always)]
+    pub fn write_each<const N: usize, T>(
+        &mut self,
+        items: &[T],
+        mut encode: impl FnMut(&T) -> Bits,
+    ) {
+        let (groups, rest) = items.as_chunks::<N>();
+        let out = self.out.spare(7 * groups.len() + 8);
+        let (mut pending, mut written) = (self.pending, 0);
+        for group in groups {
+            let joined = Pending::joined(group.iter().map(&mut encode));
+            pending.add(joined.bits, joined.count);
+            written += pending.flush(&mut out[written..]);
+        }
+        self.pending = pending;
+        self.out.advance(written);
+        for item in rest {
+            self.write_bits(encode(item));
+        }
+    }
+
+    /// Writes `count` zeros and then a one.
+    pub fn write_unary(&mut self, count: u32) {
+        self.write(1 << count, count + 1);
+    }
+
+    /// Elias's gamma code for a positive number: how many bits follow its leading one, then those.
+    pub fn write_gamma(&mut self, value: u32) {
+        let width = value.ilog2();
+        self.write_unary(width);
+        self.write((value - (1 << width)).into(), width);
+    }
+
+    /// The size of the buffer, counting a partly filled byte.
+    pub fn size(&self) -> usize {
+        self.out.len() + usize::from(self.pending.count > 0)
+    }
+
+    /// Fills the last byte with zeros, and lends the buffer for whole bytes.
+    pub fn align(&mut self) -> &mut Buffer {
+        self.write(0, self.pending.count.wrapping_neg() % 8);
+        self.out
+    }
+}
+
+/// Reads bits from untrusted bytes. Past the end it gives zeros, so that hot loops need no check;
+/// [`finish`](Self::finish) then reports the overrun.
+#[derive(Clone, Copy)]
+pub struct BitReader<'a> {
+    bytes: &'a [u8],
+    position: usize,
+}
+
+impl<'a> BitReader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, position: 0 }
+    }
+
+    /// The next [`MAX_BITS`] bits or more, first bit lowest.
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        let start = self.position / 8;
+        let word = match self.bytes.get(start..start + 8) {
+            Some(word) => word.try_into().unwrap_or_default(),
+            None => last_word(self.bytes, start),
+        };
+        u64::from_le_bytes(word) >> (self.position % 8)
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, count: u32) {
+        self.position += count as usize;
+    }
+
+    /// Reads a number of up to 32 bits.
+    #[inline(always)]
+    pub fn read(&mut self, count: u32) -> u32 {
+        let value = self.peek() & ((1 << count) - 1);
+        self.skip(count);
+        value as u32
+    }
+
+    /// Counts the zeros before the next one.
+    pub fn read_unary(&mut self) -> Result<u32, Damage> {
+        let count = self.peek().trailing_zeros();
+        if count >= MAX_BITS {
+            return Err(Damage::NumberTooLong);
+        }
+        self.skip(count + 1);
+        Ok(count)
+    }
+
+    pub fn read_gamma(&mut self) -> Result<u32, Damage> {
+        match self.read_unary()? {
+            width @ ..32 => Ok(1 << width | self.read(width)),
+            _ => Err(Damage::NumberTooLong),
+        }
+    }
+
+    /// The bytes read so far, counting a partly read one.
+    pub fn size(&self) -> usize {
+        self.position.div_ceil(8)
+    }
+
+    /// Moves `input`, whose rest this reader began with, past the bytes that were read.
+    pub fn finish(self, input: &mut Cursor) -> Result<(), Damage> {
+        input.take(self.size()).map(drop)
+    }
+}
+
+#[cold]
+fn last_word(bytes: &[u8], start: usize) -> [u8; 8] {
+    std::array::from_fn(|place| bytes.get(start + place).copied().unwrap_or(0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_written_is_read_back() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let widths = (0..500).map(|_| rng.u32(0..=32));
+        let fields: Vec<_> = widths
+            .map(|width| ((0x1_2345_6789 & ((1u64 << width) - 1)), width))
+            .collect();
+        let mut out = Buffer::default();
+        let mut writer = BitWriter::new(&mut out);
+        for &(value, width) in &fields {
+            writer.write(value, width);
+            writer.write_gamma(width + 1);
+        }
+        writer.align();
+
+        let mut reader = BitReader::new(&out);
+        for &(value, width) in &fields {
+            assert_eq!(u64::from(reader.read(width)), value);
+            assert_eq!(reader.read_gamma(), Ok(width + 1));
+        }
+        let mut input = Cursor::new(&out);
+        assert_eq!(reader.finish(&mut input), Ok(()));
+        assert!(input.rest().is_empty());
+    }
+
+    #[test]
+    fn reading_past_the_end_is_reported() {
+        let mut reader = BitReader::new(&[0xff]);
+        assert_eq!(reader.read(9), 0xff);
+        assert_eq!(
+            reader.finish(&mut Cursor::new(&[0xff])),
+            Err(Damage::PayloadTooShort)
+        );
+    }
+}

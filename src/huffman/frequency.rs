@@ -1,0 +1,116 @@
+//! Step 1: count how often each symbol occurs, and estimate what coding them would cost.
+
+use crate::simd::Simd;
+
+/// How often each byte value occurs.
+pub type ByteCounts = [u32; 256];
+
+/// Counts the bytes of a slice shorter than 4 GiB.
+pub fn count_bytes(simd: Simd, bytes: &[u8]) -> ByteCounts {
+    let mut counts = [0; 256];
+    simd.count(bytes, &mut counts);
+    counts
+}
+
+/// Counts 16-bit symbols. The result has one entry for each of the 65,536.
+pub fn count_pairs(pairs: impl Iterator<Item = u16>) -> Vec<u32> {
+    let mut counts = vec![0; 1 << 16];
+    for pair in pairs {
+        counts[usize::from(pair)] += 1;
+    }
+    counts
+}
+
+#[inline(always)]
+pub fn sum(first: &ByteCounts, second: &ByteCounts) -> ByteCounts {
+    std::array::from_fn(|byte| first[byte] + second[byte])
+}
+
+/// What a Huffman code would make of some counts, found without building one.
+#[derive(Clone, Copy, Debug)]
+pub struct Estimate {
+    /// The size of the codewords.
+    pub bits: f32,
+    pub distinct: u32,
+}
+
+impl Estimate {
+    pub fn of(simd: Simd, counts: &ByteCounts) -> Self {
+        simd.vectorized(
+            #[inline(always)]
+            || Self::compute(counts),
+        )
+    }
+
+    #[inline(always)]
+    fn compute(counts: &ByteCounts) -> Self {
+        let total = counts.iter().sum::<u32>() as f32;
+        let commonest = counts.iter().fold(0, |most, &count| count.max(most)) as f32;
+        let distinct = counts.iter().map(|&count| u32::from(count > 0)).sum();
+        if distinct < 2 {
+            return Self {
+                bits: 0.0,
+                distinct,
+            };
+        }
+        let log_total = log2(total);
+        let information = |count: f32| count * (log_total - log2(count));
+        // Fixed lanes fix the order of the additions, so every kernel rounds alike.
+        let mut lanes = [0.0; 16];
+        for row in counts.as_chunks::<16>().0 {
+            for (lane, &count) in lanes.iter_mut().zip(row) {
+                *lane += information(count as i32 as f32);
+            }
+        }
+        let mut bits: f32 = lanes.iter().sum();
+        if 2.0 * commonest > total {
+            // Telling the commonest symbol from the rest costs a whole bit, however likely it is.
+            bits += total - information(commonest) - information(total - commonest);
+        }
+        Self { bits, distinct }
+    }
+
+    /// The bits that fitting a code to these very counts saves over the code of their source
+    /// (the Miller-Madow correction). Add it when the counts are a sample.
+    pub fn overfit_bits(self) -> f32 {
+        self.distinct.saturating_sub(1) as f32 * (0.5 * std::f32::consts::LOG2_E)
+    }
+
+    /// Roughly the size of the stored code lengths.
+    pub fn table_bits(self) -> f32 {
+        32.0 + 4.5 * self.distinct as f32
+    }
+}
+
+/// Within 0.0001 of the logarithm, and finite at zero. Plain arithmetic vectorises, and unlike a
+/// maths library it gives the same answer on every platform.
+#[inline(always)]
+pub fn log2(value: f32) -> f32 {
+    let exponent = (value.to_bits() >> 23) as i32 - 127;
+    let mantissa = f32::from_bits(value.to_bits() & 0x007f_ffff | 1f32.to_bits());
+    let x = mantissa - 1.0;
+    let fraction =
+        x * (1.441_825 + x * (-0.708_679 + x * (0.415_411 + x * (-0.194_408 + x * 0.045_879))));
+    exponent as f32 + fraction
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_logarithm_is_close() {
+        for value in (1..9_000_000).step_by(997) {
+            assert!((f64::from(log2(value as f32)) - f64::from(value).log2()).abs() < 1e-4);
+        }
+    }
+
+    #[test]
+    fn a_dominant_symbol_still_costs_a_bit() {
+        let mut counts = [0; 256];
+        counts[..3].copy_from_slice(&[9800, 100, 100]);
+        for simd in Simd::supported() {
+            assert!((Estimate::of(simd, &counts).bits - 10_200.0).abs() < 2.0);
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! The fast layout: the same bits as [`serial`](super::serial), grouped by tree node.
+//!
+//! The method is Marcin Żukowski's "PivCo-Huffman" (arXiv:2606.05765). Instead of walking the
+//! tree once for each symbol, it sends a whole list of symbols down the tree. A node stores the
+//! branch that each symbol of its list takes, and splits the list between its children. The
+//! decoder merges the lists on the way back up. Both handle a vector of symbols at a time.
+
+use super::canonical;
+use super::lengths::{CodeLengths, MAX_LENGTH};
+use crate::buffer::{ALIGNMENT, Buffer, Cursor};
+use crate::error::Damage;
+use crate::simd::{FieldTable, MAX_FIELD_BITS, SLACK, Simd};
+
+/// The symbols that go down the tree together: enough to spread each node's fixed cost, few
+/// enough to stay in cache.
+const SEGMENT: usize = 32 * 1024;
+
+/// A leaf's number, counting from the left. A subtree's leaves are then a range of ranks.
+type Rank = u8;
+
+#[derive(Clone, Copy)]
+enum Node {
+    /// Stores nothing.
+    Leaf { rank: Rank },
+    /// A subtree whose `2^depth` leaves are all equally deep. It stores `depth` bits a symbol.
+    Flat { first: Rank, depth: u32 },
+    /// Stores one bit a symbol: set for the ranks from `threshold` on, which go to the node at
+    /// index `right`. The left child is the next node.
+    Branch { threshold: Rank, right: usize },
+}
+
+/// The tree of a canonical code for bytes.
+struct Shape {
+    /// Each node before its children.
+    nodes: Vec<Node>,
+    /// The byte of each rank, padded so that any rank can start a [`FieldTable`].
+    bytes: [u8; 256 + size_of::<FieldTable>()],
+    leaves: usize,
+}
+
+impl Shape {
+    fn new(code: &CodeLengths) -> Self {
+        let order = canonical::order(&code.lengths);
+        let mut shape = Self {
+            nodes: Vec::with_capacity(2 * order.len()),
+            bytes: [0; _],
+            leaves: 0,
+        };
+        let mut lengths = [0; 256];
+        for (rank, &position) in order.iter().enumerate() {
+            shape.bytes[rank] = code.symbols[position as usize] as u8;
+            lengths[rank] = code.lengths[position as usize];
+        }
+        shape.add_subtree(&lengths, 0);
+        shape
+    }
+
+    /// Adds the subtree at `depth` that starts with the next leaf. `lengths` is by rank.
+    fn add_subtree(&mut self, lengths: &[u8], depth: u8) {
+        let first = self.leaves;
+        let below = u32::from(lengths[first] - depth);
+        // The lengths ascend, so if the last leaf is as deep as the first, they all are.
+        if below <= MAX_FIELD_BITS && lengths.get(first + (1 << below) - 1) == Some(&lengths[first])
+        {
+            self.leaves += 1 << below;
+            self.nodes.push(match (first as Rank, below) {
+                (rank, 0) => Node::Leaf { rank },
+                (first, depth) => Node::Flat { first, depth },
+            });
+            return;
+        }
+        let index = self.nodes.len();
+        self.nodes.push(Node::Leaf { rank: 0 });
+        self.add_subtree(lengths, depth + 1);
+        self.nodes[index] = Node::Branch {
+            threshold: self.leaves as Rank,
+            right: self.nodes.len(),
+        };
+        self.add_subtree(lengths, depth + 1);
+    }
+}
+
+/// The room for a list of `len` symbols to be worked on. Each level of the tree may add padding,
+/// and a merge asks for `len` more than it uses, so that it is safe under any bitmap.
+fn room_for(len: usize) -> usize {
+    2 * len + (usize::from(MAX_LENGTH) + 1) * (SLACK + ALIGNMENT)
+}
+
+/// Working space that is kept between calls.
+#[derive(Default)]
+pub struct Scratch([Buffer; 2]);
+
+pub fn encode(
+    simd: Simd,
+    code: &CodeLengths,
+    bytes: &[u8],
+    scratch: &mut Scratch,
+    out: &mut Buffer,
+) {
+    let shape = Shape::new(code);
+    let mut ranks = [0; 256];
+    for (rank, &byte) in (0..=Rank::MAX).zip(&shape.bytes[..shape.leaves]) {
+        ranks[usize::from(byte)] = rank;
+    }
+    let mut encoder = Encoder {
+        simd,
+        shape: &shape,
+        out,
+    };
+    for segment in bytes.chunks(SEGMENT) {
+        let [list, spare] = scratch
+            .0
+            .each_mut()
+            .map(|buffer| buffer.spare(room_for(segment.len())));
+        simd.translate(segment, &ranks, list);
+        encoder.descend(0, segment.len(), list, spare);
+    }
+}
+
+struct Encoder<'a> {
+    simd: Simd,
+    shape: &'a Shape,
+    out: &'a mut Buffer,
+}
+
+impl Encoder<'_> {
+    /// Writes the subtree at `node` for the `len` ranks in `list`, and uses up both slices.
+    fn descend(&mut self, node: usize, len: usize, list: &mut [u8], spare: &mut [u8]) {
+        match self.shape.nodes[node] {
+            _ if len == 0 => {}
+            Node::Leaf { .. } => {}
+            Node::Flat { first, depth } => {
+                let size = (len * depth as usize).div_ceil(8);
+                self.simd
+                    .pack(list, len, first, depth, self.out.spare(size + SLACK));
+                self.out.advance(size);
+            }
+            Node::Branch { threshold, right } => {
+                let size = len.div_ceil(8);
+                let bits = self.out.spare(size + SLACK);
+                let rights = match self.shape.nodes[node + 1] {
+                    Node::Leaf { .. } => self.simd.split_high(list, len, threshold, spare, bits),
+                    _ => self.simd.split(list, len, threshold, spare, bits),
+                };
+                self.out.advance(size);
+                let unused = &mut spare[rights.next_multiple_of(ALIGNMENT)..];
+                self.descend(node + 1, len - rights, list, unused);
+                self.descend(right, rights, spare, list);
+            }
+        }
+    }
+}
+
+/// Appends `len` bytes to `out`.
+pub fn decode(
+    simd: Simd,
+    code: &CodeLengths,
+    input: &mut Cursor,
+    len: usize,
+    scratch: &mut Scratch,
+    out: &mut Buffer,
+) -> Result<(), Damage> {
+    let [spare, padded] = &mut scratch.0;
+    let mut decoder = Decoder {
+        simd,
+        shape: &Shape::new(code),
+        input,
+        padded,
+    };
+    for start in (0..len).step_by(SEGMENT) {
+        let len = SEGMENT.min(len - start);
+        decoder.ascend(0, len, out.spare(room_for(len)), spare.spare(room_for(len)))?;
+        out.advance(len);
+    }
+    Ok(())
+}
+
+struct Decoder<'a, 'input> {
+    simd: Simd,
+    shape: &'a Shape,
+    input: &'a mut Cursor<'input>,
+    padded: &'a mut Buffer,
+}
+
+impl<'input> Decoder<'_, 'input> {
+    /// Puts the `len` bytes that went through `node` at the start of `list`.
+    fn ascend(
+        &mut self,
+        node: usize,
+        len: usize,
+        list: &mut [u8],
+        spare: &mut [u8],
+    ) -> Result<(), Damage> {
+        let (simd, shape) = (self.simd, self.shape);
+        match shape.nodes[node] {
+            _ if len == 0 => {}
+            Node::Leaf { rank } => list[..len].fill(shape.bytes[usize::from(rank)]),
+            Node::Flat { first, depth } => {
+                let bits = self.take_bits(len * depth as usize)?;
+                let table = &shape.bytes[usize::from(first)..].as_chunks().0[0];
+                simd.unpack(self.with_slack(bits), len, depth, table, list);
+            }
+            Node::Branch { right, .. } => {
+                let bits = self.take_bits(len)?;
+                let rights = simd.count_ones(self.with_slack(bits), len);
+                let lefts = len - rights;
+                // The right list waits at the far end of `list`, so the merge works in place.
+                let gap = lefts.next_multiple_of(ALIGNMENT);
+                if let Node::Leaf { rank } = shape.nodes[node + 1] {
+                    self.ascend(right, rights, &mut list[gap..], spare)?;
+                    let byte = shape.bytes[usize::from(rank)];
+                    simd.merge_high(self.with_slack(bits), len, byte, list, gap);
+                } else {
+                    self.ascend(node + 1, lefts, spare, list)?;
+                    self.ascend(right, rights, &mut list[gap..], &mut spare[gap..])?;
+                    simd.merge(self.with_slack(bits), len, spare, list, gap);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn take_bits(&mut self, count: usize) -> Result<NodeBits<'input>, Damage> {
+        let onwards = self.input.rest();
+        let size = self.input.take(count.div_ceil(8))?.len();
+        Ok(NodeBits { onwards, size })
+    }
+
+    /// The input after a node serves as its slack. Only the last few nodes need a padded copy.
+    #[inline]
+    fn with_slack<'a>(&'a mut self, bits: NodeBits<'a>) -> &'a [u8] {
+        bits.onwards.get(..bits.size + SLACK).unwrap_or_else(|| {
+            let padded = self.padded.spare(bits.size + SLACK);
+            padded[..bits.size].copy_from_slice(&bits.onwards[..bits.size]);
+            padded
+        })
+    }
+}
+
+/// A node's `size` bytes, and all the input after them.
+#[derive(Clone, Copy)]
+struct NodeBits<'a> {
+    onwards: &'a [u8],
+    size: usize,
+}

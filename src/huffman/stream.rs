@@ -1,0 +1,163 @@
+//! The Huffman coder that every model uses: a stream of bytes in, a series of spans out.
+
+use super::bits::{BitReader, BitWriter};
+use super::frequency::Estimate;
+use super::lengths::CodeLengths;
+use super::spans::{self, Policy, Span};
+use super::{pivot, serial};
+use crate::buffer::{Buffer, Cursor};
+use crate::error::Damage;
+use crate::simd::Simd;
+
+const POLICY: Policy = Policy {
+    piece: 32 * 1024,
+    bits_for_time: 2000.0,
+};
+
+/// Below this, the pivot layout's padding at each node costs more than its speed is worth.
+const SHORTEST_PIVOT: usize = 4096;
+
+/// Coding must save one part in this many, or the span is left raw and decodes as a copy.
+const LEAST_SAVING: usize = 256;
+
+/// How a span is stored.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Raw,
+    Repeated,
+    Serial,
+    Pivot,
+}
+
+impl Kind {
+    const ALL: [Self; 4] = [Self::Raw, Self::Repeated, Self::Serial, Self::Pivot];
+
+    fn write(self, len: usize, out: &mut Buffer) {
+        out.push_varint((len as u64 - 1) << 2 | self as u64);
+    }
+
+    fn read(input: &mut Cursor, longest: usize) -> Result<(Self, usize), Damage> {
+        let header = input.varint()?;
+        let len = Damage::check_size((header >> 2) + 1, longest)?;
+        Ok((Self::ALL[header as usize % 4], len))
+    }
+}
+
+pub struct StreamCoder {
+    pub simd: Simd,
+    scratch: pivot::Scratch,
+}
+
+impl StreamCoder {
+    pub fn new(simd: Simd) -> Self {
+        Self {
+            simd,
+            scratch: pivot::Scratch::default(),
+        }
+    }
+
+    /// Appends the coded form of `bytes` to `out`. Their number is for the caller to store.
+    pub fn encode(&mut self, bytes: &[u8], out: &mut Buffer) {
+        spans::for_each(self.simd, bytes, POLICY, |span| self.encode_span(span, out));
+    }
+
+    fn encode_span(&mut self, span: &Span, out: &mut Buffer) {
+        let len = span.bytes.len();
+        let estimate = Estimate::of(self.simd, &span.counts);
+        let budget = len - len / LEAST_SAVING;
+        if estimate.distinct == 1 {
+            Kind::Repeated.write(len, out);
+            out.push(span.bytes[0]);
+        } else if estimate.bits >= 8.0 * budget as f32 || !self.encode_within(budget, span, out) {
+            Self::encode_raw(span.bytes, out);
+        }
+    }
+
+    /// Codes the span, unless that would take `budget` bytes or more.
+    fn encode_within(&mut self, budget: usize, span: &Span, out: &mut Buffer) -> bool {
+        let code = CodeLengths::optimal(&span.counts);
+        let is_short = span.bytes.len() < SHORTEST_PIVOT;
+        let span_start = out.len();
+        if is_short { Kind::Serial } else { Kind::Pivot }.write(span.bytes.len(), out);
+        let table_start = out.len();
+        let mut writer = BitWriter::new(out);
+        code.write(&mut writer);
+        if writer.size() - table_start + code.total_bits(&span.counts).div_ceil(8) >= budget {
+            out.truncate(span_start);
+            return false;
+        }
+        if is_short {
+            serial::encode(&code, 256, span.bytes, |&byte| byte.into(), &mut writer);
+            writer.align();
+        } else {
+            pivot::encode(
+                self.simd,
+                &code,
+                span.bytes,
+                &mut self.scratch,
+                writer.align(),
+            );
+        }
+        true
+    }
+
+    /// Like [`encode`](Self::encode), for bytes that are known not to shrink.
+    pub fn encode_raw(bytes: &[u8], out: &mut Buffer) {
+        if !bytes.is_empty() {
+            Kind::Raw.write(bytes.len(), out);
+            out.extend(bytes);
+        }
+    }
+
+    /// Appends a stream of `len` bytes to `out`.
+    pub fn decode(
+        &mut self,
+        input: &mut Cursor,
+        len: usize,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        let end = out.len() + len;
+        out.spare(len);
+        while out.len() < end {
+            let (kind, len) = Kind::read(input, end - out.len())?;
+            match kind {
+                Kind::Raw => out.extend(input.take(len)?),
+                Kind::Repeated => {
+                    out.spare(len).fill(input.byte()?);
+                    out.advance(len);
+                }
+                Kind::Serial => {
+                    let mut reader = BitReader::new(input.rest());
+                    let decoder = serial::Decoder::new(&CodeLengths::read(&mut reader, 256, len)?);
+                    out.spare(len).fill_with(|| decoder.read(&mut reader) as u8);
+                    out.advance(len);
+                    reader.finish(input)?;
+                }
+                Kind::Pivot => {
+                    let mut reader = BitReader::new(input.rest());
+                    let code = CodeLengths::read(&mut reader, 256, len)?;
+                    reader.finish(input)?;
+                    pivot::decode(self.simd, &code, input, len, &mut self.scratch, out)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives a stream of `len` bytes: from the input itself if it is one raw span, else from `space`.
+    pub fn view<'a, 'input: 'a>(
+        &mut self,
+        input: &mut Cursor<'input>,
+        len: usize,
+        space: &'a mut Buffer,
+    ) -> Result<&'a [u8], Damage> {
+        let mut ahead = *input;
+        if Kind::read(&mut ahead, len) == Ok((Kind::Raw, len)) {
+            *input = ahead;
+            return input.take(len);
+        }
+        space.clear();
+        self.decode(input, len, space)?;
+        Ok(space)
+    }
+}

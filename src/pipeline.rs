@@ -1,0 +1,204 @@
+//! Reads, works on threads, and writes in order, in bounded memory.
+//!
+//! Every thread does all three: it reads a job, works on it while the bytes are in its own cache,
+//! and writes whatever results are next in line. So one thread's reading and writing overlap the
+//! others' work, and a short input starts no thread at all.
+
+use std::collections::BTreeMap;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Scope};
+
+use crate::Error;
+use crate::buffer::Buffer;
+
+/// More would only cost memory.
+const MOST_THREADS: usize = 256;
+
+/// What follows the job that was just read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Next {
+    AnyWorker,
+    /// The next job needs the state that this one leaves in its worker.
+    SameWorker,
+    End,
+}
+
+/// Runs `read`, a worker and `write` on each job, until the input ends or something fails.
+///
+/// `read` refills a job. A worker appends its result to a buffer, and returns a note for `write`.
+/// If either fails, what they had done by then is still written. `threads` is 0 for all cores.
+pub fn run<Job: Default, Note: Default + Send, Worker>(
+    threads: usize,
+    mut read: impl FnMut(&mut Job) -> Result<Next, Error> + Send,
+    new_worker: impl Fn() -> Worker + Sync,
+    mut write: impl FnMut(&mut Buffer, Note) -> Result<(), Error> + Send,
+) -> Result<(), Error>
+where
+    Worker: FnMut(&Job, &mut Buffer) -> Result<Note, Error>,
+{
+    let pipeline = Pipeline {
+        new_worker: &new_worker,
+        reading: Mutex::new(Reading {
+            read: &mut read,
+            jobs: 0,
+            has_ended: false,
+            threads,
+            started: 1,
+        }),
+        writing: Mutex::new(Writing {
+            write: Some(&mut write),
+            written: 0,
+            waiting: BTreeMap::new(),
+            free: vec![Buffer::default()],
+            has_stopped: false,
+            error: None,
+        }),
+        buffer_freed: Condvar::new(),
+    };
+    thread::scope(|scope| pipeline.work(scope));
+    lock(&pipeline.writing).error.take().map_or(Ok(()), Err)
+}
+
+type ReadJob<'a, Job> = &'a mut (dyn FnMut(&mut Job) -> Result<Next, Error> + Send);
+type WriteResult<'a, Note> = &'a mut (dyn FnMut(&mut Buffer, Note) -> Result<(), Error> + Send);
+
+struct Pipeline<'a, Job, Note, Worker> {
+    new_worker: &'a (dyn Fn() -> Worker + Sync),
+    reading: Mutex<Reading<'a, Job>>,
+    writing: Mutex<Writing<'a, Note>>,
+    buffer_freed: Condvar,
+}
+
+struct Reading<'a, Job> {
+    read: ReadJob<'a, Job>,
+    jobs: u64,
+    has_ended: bool,
+    threads: usize,
+    started: usize,
+}
+
+struct Writing<'a, Note> {
+    /// `None` while a thread is using it.
+    write: Option<WriteResult<'a, Note>>,
+    written: u64,
+    /// Results that finished before their turn, by job number.
+    waiting: BTreeMap<u64, (Buffer, Result<Note, Error>)>,
+    /// A job cannot start without one of these, which is what bounds the memory.
+    free: Vec<Buffer>,
+    has_stopped: bool,
+    error: Option<Error>,
+}
+
+impl<Job: Default, Note: Default + Send, Worker> Pipeline<'_, Job, Note, Worker>
+where
+    Worker: FnMut(&Job, &mut Buffer) -> Result<Note, Error>,
+{
+    fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+        let _guard = StopOnPanic(&self.writing, &self.buffer_freed);
+        let (mut job, mut worker) = (Job::default(), (self.new_worker)());
+        let mut kept_input = None;
+        loop {
+            let mut reading = kept_input.take().unwrap_or_else(|| lock(&self.reading));
+            if reading.has_ended {
+                return;
+            }
+            // Every earlier job has its buffer already, so this wait always ends.
+            let Some(mut result) = self.free_buffer() else {
+                return;
+            };
+            let number = reading.jobs;
+            reading.jobs += 1;
+            let next = (reading.read)(&mut job);
+            match next {
+                Ok(Next::AnyWorker) => {
+                    self.add_thread(&mut reading, scope);
+                    drop(reading);
+                }
+                Ok(Next::SameWorker) => kept_input = Some(reading),
+                Ok(Next::End) | Err(_) => {
+                    reading.has_ended = true;
+                    drop(reading);
+                }
+            }
+            let note = worker(&job, &mut result).and_then(|note| next.and(Ok(note)));
+            self.deliver(number, result, note);
+        }
+    }
+
+    fn add_thread<'scope>(
+        &'scope self,
+        reading: &mut Reading<Job>,
+        scope: &'scope Scope<'scope, '_>,
+    ) {
+        if reading.threads == 0 {
+            reading.threads = thread::available_parallelism().map_or(1, usize::from);
+        }
+        if reading.started < reading.threads.min(MOST_THREADS) {
+            reading.started += 1;
+            // A spare buffer for every two threads lets one move on while its result waits.
+            let buffers = 2 - reading.started % 2;
+            lock(&self.writing)
+                .free
+                .extend((0..buffers).map(|_| Buffer::default()));
+            // If the system refuses a thread, the others do its share.
+            let _ = thread::Builder::new().spawn_scoped(scope, || self.work(scope));
+        }
+    }
+
+    /// Waits for a buffer, unless the pipeline has stopped.
+    fn free_buffer(&self) -> Option<Buffer> {
+        let is_blocked =
+            |writing: &mut Writing<Note>| writing.free.is_empty() && !writing.has_stopped;
+        let waited = self
+            .buffer_freed
+            .wait_while(lock(&self.writing), is_blocked);
+        let mut writing = waited.unwrap_or_else(PoisonError::into_inner);
+        writing.free.pop().filter(|_| !writing.has_stopped)
+    }
+
+    /// Queues a result. Unless another thread is writing, it then writes all that are due.
+    fn deliver(&self, number: u64, result: Buffer, note: Result<Note, Error>) {
+        let mut writing = lock(&self.writing);
+        writing.waiting.insert(number, (result, note));
+        let Some(write) = writing.write.take() else {
+            return;
+        };
+        loop {
+            let due = writing.written;
+            let Some((mut result, note)) = writing.waiting.remove(&due) else {
+                writing.write = Some(write);
+                return;
+            };
+            drop(writing);
+            let outcome = match note {
+                Ok(note) => write(&mut result, note),
+                Err(error) => write(&mut result, Note::default()).and(Err(error)),
+            };
+            result.clear();
+            writing = lock(&self.writing);
+            writing.written += 1;
+            writing.free.push(result);
+            if let Err(error) = outcome {
+                (writing.has_stopped, writing.error) = (true, Some(error));
+                return self.buffer_freed.notify_all();
+            }
+            self.buffer_freed.notify_one();
+        }
+    }
+}
+
+/// If a caller's reader or writer panics, the other threads must not wait for ever.
+struct StopOnPanic<'a, 'b, Note>(&'a Mutex<Writing<'b, Note>>, &'a Condvar);
+
+impl<Note> Drop for StopOnPanic<'_, '_, Note> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            lock(self.0).has_stopped = true;
+            self.1.notify_all();
+        }
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
