@@ -68,11 +68,14 @@ pub fn decompress(
 #[doc(hidden)]
 pub mod internals {
     pub use crate::buffer::Buffer;
+    pub use crate::container::frame::Tally;
+    pub use crate::container::record::{BlockHeader, Record};
     pub use crate::container::salvage::{Extent, Loss, Salvage};
     pub use crate::container::window::{Input, Stream};
     pub use crate::decompress::{Listing, decompress_input, decompress_range, list, salvage};
     pub use crate::huffman::{canonical, tree};
     pub use crate::memory::MemoryCodec;
+    pub use crate::model::Model;
     pub use crate::simd::Simd;
 
     /// Uses `simd` whatever `HUFF_SIMD` says.

@@ -1,0 +1,152 @@
+//! gzip files. huff writes them with its own code, and reads them with `flate2`, so each round
+//! trip is a check against an independent decoder.
+
+use std::io::{self, Write};
+
+use huff::internals::{Simd, Stream, decompress_range, list, salvage, with_kernel};
+use huff::{Error, Format, Method, Options};
+
+use crate::data::{self, MIB};
+use crate::support::{Trickle, compress, decompress, error_of, try_decompress};
+
+fn gzip(level: u8) -> Options {
+    Options::new().format(Format::Gzip).level(level)
+}
+
+#[test]
+fn every_kind_of_data_at_every_level() {
+    for len in [0, 1, 2, 20, 259, 260, 261, 262, 3000, 70_000] {
+        for (name, original) in data::kinds(len) {
+            for level in 1..=9 {
+                let file = compress(&original, &gzip(level));
+                assert!(
+                    decompress(&file) == original,
+                    "{name}, {len} bytes, level {level}"
+                );
+                assert!(
+                    file.len() <= len + len / 1000 + 25,
+                    "{name}, {len} bytes, level {level}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn patchworks_and_trees_deeper_than_deflate_allows() {
+    let (mut rng, kinds) = (fastrand::Rng::with_seed(15), data::kinds(100_000));
+    for _ in 0..100 {
+        let original = data::patchwork(&mut rng, &kinds);
+        assert!(decompress(&compress(&original, &gzip(rng.u8(1..=9)))) == original);
+    }
+    let original = data::fibonacci(25);
+    assert!(decompress(&compress(&original, &gzip(1))) == original);
+}
+
+#[test]
+fn matches_reach_the_whole_window_and_no_further() {
+    for (period, shrinks) in [(32_768, true), (32_769, false)] {
+        let original = data::noise(period).repeat(4);
+        let file = compress(&original, &gzip(9));
+        assert_eq!(file.len() < original.len() / 2, shrinks);
+        assert!(decompress(&file) == original);
+    }
+}
+
+#[test]
+fn many_chunks_make_one_member_whatever_the_threads_and_kernel() {
+    let original = [data::text(MIB + 9), data::noise(MIB - 9)].concat();
+    for level in [1, 2, 6] {
+        let file = compress(&original, &gzip(level).threads(1));
+        for simd in Simd::supported() {
+            assert!(compress(&original, &with_kernel(gzip(level).threads(3), simd)) == file);
+        }
+        let listing = list(Stream(&file[..]), &Options::new()).unwrap();
+        assert_eq!(
+            (listing.frames, listing.original_size),
+            (1, original.len() as u64)
+        );
+    }
+}
+
+#[test]
+fn a_live_stream_is_flushed_in_whole_bytes() {
+    let (original, mut file) = (data::text(3000), Vec::new());
+    huff::compress(
+        Trickle::new(&original, 7, true),
+        &mut file,
+        &gzip(6).flush_when_quiet(true),
+    )
+    .unwrap();
+    assert!(decompress(&file) == original);
+}
+
+#[test]
+fn the_default_level_is_six_and_other_models_are_refused() {
+    let (text, default) = (data::text(20_000), Options::new().format(Format::Gzip));
+    assert!(compress(&text, &default) == compress(&text, &gzip(6)));
+    let result = huff::compress(io::empty(), io::sink(), &default.method(Method::Planes));
+    assert!(matches!(
+        result,
+        Err(Error::GzipMethod {
+            method: Method::Planes
+        })
+    ));
+}
+
+#[test]
+fn other_writers_members_and_padding_are_read() {
+    let header = flate2::GzBuilder::new()
+        .filename("name")
+        .comment("comment")
+        .extra([1, 2, 0, 0]);
+    let mut encoder = header.write(Vec::new(), flate2::Compression::best());
+    encoder.write_all(b"first, ").unwrap();
+    let file = [
+        encoder.finish().unwrap(),
+        compress(b"", &gzip(1)),
+        compress(b"second", &gzip(6)),
+    ]
+    .concat();
+    assert_eq!(decompress(&file), b"first, second");
+    assert_eq!(
+        decompress(&[&file[..], &[0; 9000]].concat()),
+        b"first, second"
+    );
+    assert!(matches!(
+        error_of(&[&file[..], b"\0junk"].concat()),
+        Error::TrailingGarbage { .. }
+    ));
+}
+
+#[test]
+fn damage_is_an_error() {
+    let original = data::text(400);
+    let mut file = compress(&original, &gzip(6));
+    for len in 2..file.len() {
+        assert!(
+            matches!(error_of(&file[..len]), Error::Truncated { .. }),
+            "{len}"
+        );
+    }
+    for bit in 0..8 * file.len() {
+        file[bit / 8] ^= 1 << (bit % 8);
+        let (written, result) = try_decompress(&file, &Options::new());
+        assert!(result.is_err() || written == original, "bit {bit}");
+        assert!(!matches!(result, Err(Error::Read(_))), "bit {bit}");
+        file[bit / 8] ^= 1 << (bit % 8);
+    }
+}
+
+#[test]
+fn ranges_and_salvage_refuse_it() {
+    let (file, options) = (compress(b"text", &gzip(6)), Options::new());
+    assert!(matches!(
+        decompress_range(Stream(&file[..]), io::sink(), 0..1, &options),
+        Err(Error::GzipHasNoBlocks)
+    ));
+    assert!(matches!(
+        salvage(Stream(&file[..]), io::sink(), &options),
+        Err(Error::GzipHasNoBlocks)
+    ));
+}

@@ -1,0 +1,13 @@
+//! The library, through its interface: round trips, sizes, damage, ranges, salvage and gzip.
+
+mod damage;
+mod data;
+mod gzip;
+mod hostile;
+mod live;
+mod optimality;
+mod range;
+mod round_trip;
+mod salvage;
+mod sizes;
+mod support;

@@ -1,0 +1,120 @@
+//! Listing and ranges, which hop from header to header.
+
+use std::ops::Range;
+
+use huff::internals::{Stream, decompress_range, list};
+use huff::{Error, Method, Options};
+
+use crate::data::{self, MIB};
+use crate::support::{Seekable, compress, compress_live, compress_with};
+
+fn extract(file: &[u8], range: Range<usize>, bytes_read: &mut usize) -> Result<Vec<u8>, Error> {
+    let (mut part, range) = (Vec::new(), range.start as u64..range.end as u64);
+    decompress_range(
+        Seekable {
+            rest: file,
+            bytes_read,
+        },
+        &mut part,
+        range.clone(),
+        &Options::new(),
+    )?;
+    let mut piped = Vec::new();
+    decompress_range(Stream(file), &mut piped, range, &Options::new())?;
+    assert!(piped == part);
+    Ok(part)
+}
+
+#[test]
+fn any_range_across_frames_and_adaptive_groups() {
+    let parts = [
+        data::text(MIB + 70_000),
+        data::bf16(MIB + 1),
+        Vec::new(),
+        data::text(9000),
+    ];
+    let file = [
+        compress_live(Method::Adaptive, &parts[0], 30_011),
+        compress_with(Method::Auto, &parts[1]),
+        compress_with(Method::Auto, &parts[2]),
+        compress(&parts[3], &Options::new().level(5)),
+    ]
+    .concat();
+    let original = parts.concat();
+    let (len, mut rng) = (original.len(), fastrand::Rng::with_seed(14));
+    let starts = [
+        0,
+        1,
+        MIB - 1,
+        MIB,
+        MIB + 69_999,
+        MIB + 70_000,
+        len - 9001,
+        len - 1,
+        len,
+    ];
+    for start in starts.into_iter().chain((0..6).map(|_| rng.usize(..len))) {
+        for size in [0, 2, 100_000] {
+            let part = extract(&file, start..start + size, &mut 0).unwrap();
+            assert!(
+                part == original[start..len.min(start + size)],
+                "{start}:{size}"
+            );
+        }
+    }
+    assert!(matches!(
+        extract(&file, len + 1..len + 2, &mut 0),
+        Err(Error::RangePastEnd { .. })
+    ));
+}
+
+#[test]
+fn a_range_reads_only_its_own_block_and_the_headers() {
+    let original = data::noise(8 * MIB);
+    let mut file = compress_with(Method::Auto, &original);
+    file[1000] ^= 1;
+    let (range, mut bytes_read) = (6 * MIB + 5..6 * MIB + 50, 0);
+    assert!(extract(&file, range.clone(), &mut bytes_read).unwrap() == original[range]);
+    assert!(bytes_read < MIB + 64 * 1024);
+    assert!(matches!(
+        extract(&file, 0..1, &mut 0),
+        Err(Error::Damaged { .. })
+    ));
+}
+
+#[test]
+fn a_listing_counts_blocks_by_method_and_notices_a_cut() {
+    let first = compress_with(
+        Method::Auto,
+        &[data::noise(2 * MIB), data::text(MIB)].concat(),
+    );
+    let file = [first, compress_with(Method::Runs, &data::sparse(5000))].concat();
+    let mut bytes_read = 0;
+    let listing = list(
+        Seekable {
+            rest: &file,
+            bytes_read: &mut bytes_read,
+        },
+        &Options::new(),
+    )
+    .unwrap();
+    assert_eq!(
+        (listing.original_size, listing.compressed_size),
+        (3 * MIB as u64 + 5000, file.len() as u64)
+    );
+    assert_eq!((listing.frames, listing.blocks), (2, 4));
+    assert_eq!(
+        listing.methods,
+        [("bytes", 1), ("runs", 1), ("stored", 2)].into()
+    );
+    assert!(bytes_read < 64 * 1024);
+
+    let cut = list(
+        Seekable {
+            rest: &file[..MIB],
+            bytes_read: &mut 0,
+        },
+        &Options::new(),
+    );
+    assert!(matches!(cut, Err(Error::Truncated { offset }) if offset == MIB as u64));
+}
