@@ -75,7 +75,7 @@ pub mod internals {
     pub use crate::decompress::{Listing, decompress_input, decompress_range, list, salvage};
     pub use crate::huffman::{canonical, tree};
     pub use crate::memory::MemoryCodec;
-    pub use crate::model::Model;
+    pub use crate::model::{Model, Modeller};
     pub use crate::simd::Simd;
 
     /// Uses `simd` whatever `HUFF_SIMD` says.

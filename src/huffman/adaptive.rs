@@ -11,9 +11,9 @@ use super::tree::Tree;
 const ESCAPE: u16 = 256;
 const SYMBOLS: usize = 257;
 
-/// The weights are halved when they add up to this, so that old symbols count for less. It also
-/// keeps every codeword under 20 bits.
-const AGE_AT: u32 = 8192;
+/// The weights are halved when they average this, so that old symbols count for less. A small
+/// alphabet is quickly learnt, and so is quickly forgotten. No codeword can pass 20 bits.
+const AGE_AT: usize = 64;
 
 /// A place in the list of nodes. The root is first, and siblings are at an odd place and the next.
 type Place = u16;
@@ -96,7 +96,8 @@ impl AdaptiveTree {
             place = self.parents[usize::from(place)];
         }
         self.weights[usize::from(ROOT)] += 1;
-        if self.weights[usize::from(ROOT)] == AGE_AT {
+        let leaves = self.contents.len().div_ceil(2);
+        if self.weights[usize::from(ROOT)] as usize == AGE_AT * leaves {
             self.age();
         }
     }
@@ -186,7 +187,7 @@ mod tests {
     fn the_tree_stays_a_huffman_tree() {
         let mut rng = fastrand::Rng::with_seed(4);
         let mut tree = AdaptiveTree::default();
-        for _ in 0..3 * AGE_AT {
+        for _ in 0..2 * AGE_AT * SYMBOLS {
             let variety = rng.u8(..);
             tree.learn(rng.u8(..=variety));
             assert!(tree.weights.is_sorted_by(|earlier, later| earlier >= later));

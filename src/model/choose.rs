@@ -117,19 +117,18 @@ impl<'a> Sample<'a> {
         }
     }
 
-    /// The coded size of the whole stream that `counts` were sampled from.
-    fn size(&self, counts: &ByteCounts) -> f32 {
+    /// The coded size of a stream that is `scale` times the sample behind `counts`.
+    fn size(&self, counts: &ByteCounts, scale: f32) -> f32 {
         let estimate = Estimate::of(self.simd, counts);
-        let unseen = self.scale - 1.0;
         let bits =
-            estimate.bits * self.scale + estimate.overfit_bits() * unseen + estimate.table_bits();
-        (bits / 8.0).min(counts.iter().sum::<u32>() as f32 * self.scale)
+            estimate.bits * scale + estimate.overfit_bits() * (scale - 1.0) + estimate.table_bits();
+        (bits / 8.0).min(counts.iter().sum::<u32>() as f32 * scale)
     }
 
-    fn size_of_streams(&self, count: usize) -> f32 {
+    fn size_of_streams(&self, count: usize, scale: f32) -> f32 {
         let streams = self.streams[..count].iter();
         streams
-            .map(|stream| self.size(&frequency::count_bytes(self.simd, stream)))
+            .map(|stream| self.size(&frequency::count_bytes(self.simd, stream), scale))
             .sum()
     }
 
@@ -142,7 +141,7 @@ impl<'a> Sample<'a> {
             bits_apart += estimate.bits + estimate.overfit_bits();
             all = frequency::sum(&all, &counts);
         }
-        (self.size(&all), bits_apart * self.scale / 8.0)
+        (self.size(&all, self.scale), bits_apart * self.scale / 8.0)
     }
 
     fn as_runs(&mut self) -> Option<f32> {
@@ -155,15 +154,20 @@ impl<'a> Sample<'a> {
         self.streams.iter_mut().for_each(Buffer::clear);
         let [values, counts, overflow, ..] = self.streams;
         runs::split(&self.bytes, values, counts, overflow);
-        Some(self.size_of_streams(3))
+        Some(self.size_of_streams(3, self.scale))
     }
 
     fn as_planes(&mut self, layout: Layout) -> f32 {
         self.streams.iter_mut().for_each(Buffer::clear);
-        planes::split(self.simd, &self.bytes, layout, self.streams);
-        // The bytes around the whole values are stored raw, and must not look free.
-        let left_out = self.bytes.len() - layout.width * self.streams[0].len();
-        self.size_of_streams(layout.width) + left_out as f32 * self.scale
+        // Window by window, since a difference across two would be one that the block lacks.
+        for window in self.bytes.chunks(WINDOW) {
+            planes::split(self.simd, window, layout, self.streams);
+        }
+        let block_size = self.scale * self.bytes.len() as f32;
+        match layout.width * self.streams[0].len() {
+            0 => block_size,
+            in_planes => self.size_of_streams(layout.width, block_size / in_planes as f32),
+        }
     }
 
     fn at_width(&mut self, width: usize) -> WidthTrial {

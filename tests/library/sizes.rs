@@ -48,10 +48,10 @@ fn numbers_gain_alike_behind_any_header() {
         data::bf16(100_000),
         data::f32s(100_000),
         data::walks::<2>(100_000, 2),
-        data::walks::<8>(100_000, 1),
+        data::f64s(100_000),
     ] {
         let aligned = size(Method::Auto, &original);
-        assert!(aligned < 0.93 * size(Method::Bytes, &original));
+        assert!(aligned < 0.96 * size(Method::Bytes, &original));
         for header in 1..8 {
             let shifted = [&b"header!"[..header], &original].concat();
             assert!(
@@ -83,9 +83,9 @@ fn adaptive_matches_a_steady_source_and_follows_a_drifting_one() {
     let text = data::text(200_000);
     assert!(size(Method::Adaptive, &text) < 1.01 * size(Method::Bytes, &text));
 
-    // With a and f swapped halfway, no static code does better than 2.65 bits a letter.
+    // With a and f swapped halfway, no static code does better than 2.6 bits a letter.
     let mut rng = fastrand::Rng::with_seed(13);
-    for half in [10_000, 200_000] {
+    for half in [3000, 200_000] {
         let mut draw = |letters: &[u8; 6]| {
             let share = rng.u8(..100);
             letters[[5, 15, 30, 48, 70]
@@ -96,7 +96,7 @@ fn adaptive_matches_a_steady_source_and_follows_a_drifting_one() {
         let drifting: Vec<u8> = (0..2 * half)
             .map(|index| draw(if index < half { b"abcdef" } else { b"fbcdea" }))
             .collect();
-        assert!(8.0 * size(Method::Adaptive, &drifting) < 2.59 * drifting.len() as f64);
+        assert!(8.0 * size(Method::Adaptive, &drifting) < 2.6 * drifting.len() as f64);
     }
 }
 

@@ -57,18 +57,19 @@ impl Layout {
         })
     }
 
-    /// The sizes of the bytes before, in and after the whole values of a block.
+    /// The sizes of the bytes before, in and after the planes. The first whole value stays out of
+    /// them: it has no difference, and one stray byte would spoil a plane that is all zeros.
     fn cut(self, len: usize) -> [usize; 3] {
-        let head = self.skip.min(len);
+        let head = (self.skip + self.width).min(len);
         let tail = (len - head) % self.width;
         [head, len - head - tail, tail]
     }
 }
 
-/// Appends the planes of the whole values in `block` to the first `layout.width` of `planes`.
+/// Appends the planes of `block` to the first `layout.width` of `planes`.
 pub fn split(simd: Simd, block: &[u8], layout: Layout, planes: &mut Streams) {
     let [head, size, _] = layout.cut(block.len());
-    let values = &block[head..][..size];
+
     let mut transformed = [0; PIECE];
     for plane in &mut planes[..layout.width] {
         plane.spare(size / layout.width);
@@ -78,7 +79,9 @@ pub fn split(simd: Simd, block: &[u8], layout: Layout, planes: &mut Streams) {
         || {
             for start in (0..size).step_by(PIECE) {
                 let piece = &mut transformed[..PIECE.min(size - start)];
-                layout.transform.apply(layout.width, values, start, piece);
+                layout
+                    .transform
+                    .apply(layout.width, &block[head + start - layout.width..], piece);
                 match layout.width {
                     2 => scatter::<2, u16>(piece, planes),
                     4 => scatter::<4, u32>(piece, planes),
@@ -145,22 +148,26 @@ pub fn decode(
     for (plane, space) in planes[..layout.width].iter_mut().zip(streams) {
         *plane = coder.view(input, size / layout.width, space)?;
     }
-    let values = out.spare(size);
+    // Differences build on the value before them, so each piece comes with that value.
+    let first = out.len() - head.min(layout.width);
+    out.spare(size);
+    out.advance(size);
+    let values = &mut out[first..];
     coder.simd.vectorized(
         #[inline(always)]
         || {
             for start in (0..size).step_by(PIECE) {
-                let so_far = &mut values[..size.min(start + PIECE)];
+                let values = &mut values[start..layout.width + size.min(start + PIECE)];
+                let piece = &mut values[layout.width..];
                 match layout.width {
-                    2 => gather::<2>(&planes, start, &mut so_far[start..]),
-                    4 => gather::<4>(&planes, start, &mut so_far[start..]),
-                    _ => gather::<8>(&planes, start, &mut so_far[start..]),
+                    2 => gather::<2>(&planes, start, piece),
+                    4 => gather::<4>(&planes, start, piece),
+                    _ => gather::<8>(&planes, start, piece),
                 }
-                layout.transform.undo(layout.width, so_far, start);
+                layout.transform.undo(layout.width, values);
             }
         },
     );
-    out.advance(size);
     out.extend(input.take(tail)?);
     Ok(())
 }

@@ -25,39 +25,30 @@ macro_rules! for_size {
 }
 
 impl Transform {
-    /// Fills `out` with the transformed `values` from byte `start` on.
+    /// Fills `out` with the transformed `values` after the first.
     #[inline(always)]
-    pub(super) fn apply(self, width: usize, values: &[u8], start: usize, out: &mut [u8]) {
-        let source = &values[start..][..out.len()];
+    pub(super) fn apply(self, width: usize, values: &[u8], out: &mut [u8]) {
+        let source = &values[width..][..out.len()];
         match self {
             Self::None => out.copy_from_slice(source),
             Self::Float => {
                 out.copy_from_slice(source);
                 for_size!(width, rotate(out, float_rotation(width)));
             }
-            Self::Difference { lane } => {
-                // The very first value has nothing before it, and stays as it is.
-                let kept = if start == 0 { width } else { 0 };
-                out[..kept].copy_from_slice(&source[..kept]);
-                let earlier = &values[start + kept - width..];
-                for_size!(lane, subtract(&source[kept..], earlier, &mut out[kept..]));
-            }
+            Self::Difference { lane } => for_size!(lane, subtract(source, values, out)),
         }
     }
 
-    /// Restores `values` from byte `start` on. Those before are restored already.
+    /// Restores the `values` after the first, which is restored already.
     #[inline(always)]
-    pub(super) fn undo(self, width: usize, values: &mut [u8], start: usize) {
+    pub(super) fn undo(self, width: usize, values: &mut [u8]) {
         match self {
             Self::None => {}
             Self::Float => {
                 let rest_of_the_way = 8 * width as u32 - float_rotation(width);
-                for_size!(width, rotate(&mut values[start..], rest_of_the_way));
+                for_size!(width, rotate(&mut values[width..], rest_of_the_way));
             }
-            Self::Difference { lane } => {
-                let values = &mut values[start.saturating_sub(width)..];
-                for_size!(lane, accumulate(values, width));
-            }
+            Self::Difference { lane } => for_size!(lane, accumulate(values, width)),
         }
     }
 }
