@@ -1,0 +1,297 @@
+//! The argument definitions. Help, completions and the man page are generated from them.
+
+use std::fmt::Display;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+use huff::{Format, Method};
+
+use super::values::{self, Level};
+
+const USAGE: &str = "huff [OPTIONS] [FILE]...\n       huff <COMMAND> [OPTIONS] [ARGS]...";
+
+pub const EXAMPLES: &str = "  \
+  huff data.bin                        write data.bin.huff and keep data.bin
+  huff -d data.bin.huff                get data.bin back
+  huff -9 --rm *.log                   compress harder, and remove the originals
+  huff compress notes.txt notes.gz     write a standard gzip file
+  tar -I huff -cf src.tar.huff src     use it as tar's compressor
+  huff -dc --range 1G:4K big.huff      read 4 KiB from the middle
+  huff decompress --salvage bad.huff rescued";
+
+/// A very fast, safe file compressor built on Huffman coding
+#[derive(Parser)]
+#[command(
+    name = "huff",
+    override_usage = USAGE,
+    after_help = format!("Examples:\n{EXAMPLES}"),
+    args_conflicts_with_subcommands = true,
+    args_override_self = true
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
+    #[command(flatten)]
+    pub request: Request,
+
+    /// Print the version and the vector kernel in use
+    #[arg(short = 'V', long)]
+    pub version: bool,
+}
+
+// Deferred: a run builds the arguments of at most one of them.
+#[derive(Subcommand)]
+#[command(defer = true)]
+pub enum Command {
+    /// Compress IN to OUT
+    Compress(CompressArgs),
+    /// Decompress a huff or gzip file IN to OUT
+    Decompress(DecompressArgs),
+    /// Verify compressed files without writing anything
+    Test(TestArgs),
+    /// Show the sizes, blocks and methods of compressed files
+    List(ListArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that will load the script
+        shell: Shell,
+    },
+    /// Print the man page
+    Man,
+}
+
+// gzip's form of the command line. The subcommands that work on files translate to it.
+#[derive(Args, Default)]
+pub struct Request {
+    /// Files to work on; with none, or -, filter stdin to stdout
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Compress (the default)
+    #[arg(short = 'z', long, overrides_with = "decompress")]
+    pub compress: bool,
+
+    /// Decompress huff or gzip files
+    #[arg(short, long, alias = "uncompress")]
+    pub decompress: bool,
+
+    /// Verify compressed files without writing anything
+    #[arg(short, long)]
+    pub test: bool,
+
+    /// Show the sizes, blocks and methods of compressed files
+    #[arg(short, long)]
+    pub list: bool,
+
+    /// With --list, print JSON
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    pub writing: Writing,
+
+    #[command(flatten)]
+    pub general: General,
+
+    #[command(flatten)]
+    pub compression: Compression,
+
+    #[command(flatten)]
+    pub recovery: Recovery,
+}
+
+#[derive(Args, Default)]
+pub struct General {
+    /// Replace existing files; let compressed data go to or come from a terminal
+    #[arg(short, long)]
+    pub force: bool,
+
+    /// Work on the files inside folders, at any depth
+    #[arg(short, long)]
+    pub recursive: bool,
+
+    /// Use at most N threads; 0, the default, means one for each core
+    #[arg(short = 'T', long, value_name = "N")]
+    pub threads: Option<usize>,
+
+    /// Show no warnings and no progress bar
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+
+    /// Print sizes, ratio and speed for each file
+    #[arg(short, long)]
+    pub verbose: bool,
+}
+
+#[derive(Args, Default)]
+pub struct Writing {
+    /// Write to stdout
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
+    pub stdout: bool,
+
+    /// Write to OUT
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+
+    /// Keep the input (the default)
+    #[arg(short, long, overrides_with = "rm")]
+    pub keep: bool,
+
+    /// Remove the input once its output is complete and on disk
+    #[arg(long)]
+    pub rm: bool,
+}
+
+#[derive(Args, Default)]
+pub struct Compression {
+    #[command(flatten)]
+    pub level: Level,
+
+    /// The model in front of the Huffman coder; overrides the level's choice
+    #[arg(long, value_parser = values::method())]
+    pub method: Option<Method>,
+
+    /// The kind of file to write; the default is huff, or gzip when OUT ends in .gz
+    #[arg(long, value_parser = values::format())]
+    pub format: Option<Format>,
+
+    /// Pass on what has been read when a pipe is quiet for MS milliseconds (50 with adaptive)
+    #[arg(long, value_name = "MS")]
+    pub flush_timeout: Option<u32>,
+}
+
+#[derive(Args, Default)]
+pub struct Recovery {
+    /// Decompress only these bytes of the original; K, M and G are powers of 1024
+    #[arg(long, value_name = "OFFSET:LENGTH", value_parser = values::range)]
+    pub range: Option<Range<u64>>,
+
+    /// Decompress what is intact in a damaged file, with zeros for the rest
+    #[arg(long, conflicts_with = "range")]
+    pub salvage: bool,
+}
+
+#[derive(Args)]
+struct InAndOut {
+    /// The file to read; stdin if missing or -
+    #[arg(value_name = "IN")]
+    input: Option<PathBuf>,
+
+    /// The file to write, or - for stdout; the default is IN with its suffix added or removed
+    #[arg(value_name = "OUT", conflicts_with_all = ["output", "stdout"])]
+    out: Option<PathBuf>,
+
+    #[command(flatten)]
+    writing: Writing,
+
+    #[command(flatten)]
+    general: General,
+}
+
+#[derive(Args)]
+pub struct CompressArgs {
+    #[command(flatten)]
+    files: InAndOut,
+
+    #[command(flatten)]
+    compression: Compression,
+}
+
+#[derive(Args)]
+pub struct DecompressArgs {
+    #[command(flatten)]
+    files: InAndOut,
+
+    #[command(flatten)]
+    recovery: Recovery,
+}
+
+#[derive(Args)]
+pub struct TestArgs {
+    /// Files to verify; stdin if there are none
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    general: General,
+}
+
+#[derive(Args)]
+pub struct ListArgs {
+    /// Files to describe; stdin if there are none
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    general: General,
+}
+
+impl From<InAndOut> for Request {
+    fn from(args: InAndOut) -> Self {
+        Self {
+            files: Vec::from_iter(args.input),
+            writing: Writing {
+                output: args.out.or(args.writing.output),
+                ..args.writing
+            },
+            general: args.general,
+            ..Self::default()
+        }
+    }
+}
+
+impl From<CompressArgs> for Request {
+    fn from(args: CompressArgs) -> Self {
+        Self {
+            compress: true,
+            compression: args.compression,
+            ..args.files.into()
+        }
+    }
+}
+
+impl From<DecompressArgs> for Request {
+    fn from(args: DecompressArgs) -> Self {
+        Self {
+            decompress: true,
+            recovery: args.recovery,
+            ..args.files.into()
+        }
+    }
+}
+
+impl From<TestArgs> for Request {
+    fn from(args: TestArgs) -> Self {
+        Self {
+            test: true,
+            files: args.files,
+            general: args.general,
+            ..Self::default()
+        }
+    }
+}
+
+impl From<ListArgs> for Request {
+    fn from(args: ListArgs) -> Self {
+        Self {
+            list: true,
+            json: args.json,
+            files: args.files,
+            general: args.general,
+            ..Self::default()
+        }
+    }
+}
+
+/// A mistake in the arguments that their definitions cannot express.
+pub fn usage_error(message: impl Display) -> clap::Error {
+    Cli::command().error(ErrorKind::InvalidValue, message)
+}

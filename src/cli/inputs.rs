@@ -1,0 +1,53 @@
+//! Goes through the operands, and with `-r` through the folders among them.
+
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use walkdir::WalkDir;
+
+use super::escape::printable;
+use super::plan::{Plan, is_standard_stream};
+use super::report::{self, Status};
+use super::suffix;
+
+/// Calls `work` on every input file. A failure is reported and does not stop the rest.
+pub fn for_each(plan: &Plan, mut work: impl FnMut(&Path) -> Result<Status>) -> Status {
+    let mut worst = Status::Success;
+    let mut record = |result: Result<Status>| {
+        worst = worst.max(result.unwrap_or_else(report::failure));
+    };
+    for operand in &plan.inputs {
+        if !plan.recursive || is_standard_stream(operand) || !operand.is_dir() {
+            record(work(operand));
+            continue;
+        }
+        // Sorting reads a folder to its end first, so the walk never meets its own outputs.
+        for entry in WalkDir::new(operand).sort_by_file_name() {
+            match entry {
+                Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path(), plan) => {
+                    record(work(entry.path()));
+                }
+                Ok(_) => {}
+                Err(error) => record(Err(walk_error(error, operand))),
+            }
+        }
+    }
+    worst
+}
+
+fn is_wanted(path: &Path, plan: &Plan) -> bool {
+    let named_format = suffix::format_of(path);
+    match plan.compresses_to() {
+        Some(format) => named_format != Some(format),
+        None => named_format.is_some(),
+    }
+}
+
+/// walkdir's own message would show the name unescaped.
+fn walk_error(error: walkdir::Error, root: &Path) -> anyhow::Error {
+    let name = printable(error.path().unwrap_or(root).as_os_str());
+    match error.into_io_error() {
+        Some(cause) => anyhow!(cause).context(name),
+        None => anyhow!("{name}: the folder contains itself"),
+    }
+}

@@ -1,0 +1,133 @@
+//! `huff list`: what compressed files hold, as a table or as JSON.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use huff::internals::{Listing, list};
+use serde_json::json;
+
+use super::escape::{printable, steers_display};
+use super::plan::{ListStyle, Plan};
+use super::progress::Progress;
+use super::report::{self, Status};
+use super::source::Source;
+use super::values::format_name;
+use super::{inputs, stream};
+
+const HEADINGS: [&str; 6] = [
+    "original",
+    "compressed",
+    "ratio",
+    "blocks",
+    "methods",
+    "file",
+];
+
+/// The columns before this one hold numbers.
+const METHODS_COLUMN: usize = 4;
+
+type Row = [String; HEADINGS.len()];
+
+pub fn list_all(style: ListStyle, plan: &Plan) -> Result<Status> {
+    let mut files = Vec::new();
+    let status = inputs::for_each(plan, |path| {
+        let source = Source::open(path, plan)?;
+        let listing = list(source.reader(Progress::Hidden, None), &plan.options)
+            .with_context(|| source.name.clone())?;
+        files.push((path.to_owned(), listing));
+        Ok(Status::Success)
+    });
+    let files = files
+        .iter()
+        .map(|(path, listing)| (path.as_path(), listing));
+    stream::print(match style {
+        ListStyle::Table => table(files),
+        ListStyle::Json => json_array(files),
+    })?;
+    Ok(status)
+}
+
+fn table<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
+    let mut rows = vec![HEADINGS.map(String::from)];
+    let mut totals = [0u64; 3];
+    for (path, listing) in files {
+        let figures = [
+            listing.original_size,
+            listing.compressed_size,
+            listing.blocks,
+        ];
+        rows.push(row(figures, methods(listing), printable(path.as_os_str())));
+        for (total, figure) in totals.iter_mut().zip(figures) {
+            *total = total.saturating_add(figure);
+        }
+    }
+    match rows.len() - 1 {
+        0 => return String::new(),
+        1 => {}
+        count => rows.push(row(totals, String::new(), format!("({count} files)"))),
+    }
+    aligned(&rows)
+}
+
+fn row([original, compressed, blocks]: [u64; 3], methods: String, name: String) -> Row {
+    [
+        original.to_string(),
+        compressed.to_string(),
+        report::percentage(report::ratio(compressed, original)),
+        blocks.to_string(),
+        methods,
+        name,
+    ]
+}
+
+/// One word, so that the columns can be split at spaces.
+fn methods(listing: &Listing) -> String {
+    let names: Vec<_> = listing.methods.keys().copied().collect();
+    match listing.format {
+        huff::Format::Huff if names.is_empty() => "-".into(),
+        huff::Format::Huff => names.join(","),
+        other => format_name(other).into(),
+    }
+}
+
+fn aligned(rows: &[Row]) -> String {
+    let widths: [usize; METHODS_COLUMN + 1] =
+        std::array::from_fn(|column| rows.iter().fold(0, |most, row| most.max(row[column].len())));
+    let mut text = String::new();
+    for [cells @ .., name] in rows {
+        for (column, (cell, width)) in cells.iter().zip(widths).enumerate() {
+            text += &match column {
+                METHODS_COLUMN => format!("{cell:<width$}  "),
+                _ => format!("{cell:>width$}  "),
+            };
+        }
+        text += name;
+        text.push('\n');
+    }
+    text
+}
+
+fn json_array<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
+    let objects = files.map(|(path, listing)| {
+        json!({
+            "file": path.to_string_lossy(),
+            "format": format_name(listing.format),
+            "original_size": listing.original_size,
+            "compressed_size": listing.compressed_size,
+            "ratio": report::ratio(listing.compressed_size, listing.original_size),
+            "frames": listing.frames,
+            "blocks": listing.blocks,
+            "methods": listing.methods,
+        })
+    });
+    let mut text = String::new();
+    // JSON allows some controls inside strings, where a terminal would still obey them.
+    for letter in format!("{:#}\n", serde_json::Value::from_iter(objects)).chars() {
+        if letter != '\n' && steers_display(letter) {
+            text += &format!("\\u{:04x}", u32::from(letter));
+        } else {
+            text.push(letter);
+        }
+    }
+    text
+}

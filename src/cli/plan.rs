@@ -1,0 +1,211 @@
+//! What to do, once the flags have been checked against each other.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use huff::{Format, Method, Options};
+
+use super::args::{Compression, General, Request, usage_error};
+use super::report::Verbosity;
+use super::suffix;
+
+/// The name that stands for stdin or stdout.
+pub const STANDARD_STREAM: &str = "-";
+
+const ADAPTIVE_FLUSH_MILLISECONDS: u32 = 50;
+
+pub struct Plan {
+    pub task: Task,
+    /// Never empty.
+    pub inputs: Vec<PathBuf>,
+    pub options: Options,
+    pub force: bool,
+    pub recursive: bool,
+    pub verbosity: Verbosity,
+}
+
+pub enum Task {
+    Convert(Conversion),
+    Test,
+    List(ListStyle),
+}
+
+/// A task that turns each input into an output.
+pub struct Conversion {
+    pub action: Action,
+    pub target: Target,
+    pub remove_input: bool,
+}
+
+pub enum Action {
+    Compress {
+        format: Format,
+        flush_timeout: Option<Duration>,
+    },
+    Decompress,
+    Extract(Range<u64>),
+    Salvage,
+}
+
+pub enum Target {
+    /// The input's name with the suffix added or removed; stdout for stdin.
+    BesideInput,
+    Stdout,
+    Path(PathBuf),
+}
+
+#[derive(Clone, Copy)]
+pub enum ListStyle {
+    Table,
+    Json,
+}
+
+impl Plan {
+    pub fn new(mut request: Request) -> Result<Self, clap::Error> {
+        if request.files.is_empty() {
+            request.files.push(STANDARD_STREAM.into());
+        }
+        let task = task(&request)?;
+        Ok(Self {
+            options: options(&request, &task),
+            task,
+            force: request.general.force,
+            recursive: request.general.recursive,
+            verbosity: verbosity(&request.general),
+            inputs: request.files,
+        })
+    }
+
+    /// The format being written, if the plan is to compress.
+    pub fn compresses_to(&self) -> Option<Format> {
+        match self.task {
+            Task::Convert(Conversion {
+                action: Action::Compress { format, .. },
+                ..
+            }) => Some(format),
+            _ => None,
+        }
+    }
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == STANDARD_STREAM
+}
+
+fn refuse_if(mistake: bool, message: &str) -> Result<(), clap::Error> {
+    if mistake {
+        return Err(usage_error(message));
+    }
+    Ok(())
+}
+
+fn task(request: &Request) -> Result<Task, clap::Error> {
+    let only_reads = request.list || request.test;
+    refuse_if(request.json && !request.list, "--json needs --list")?;
+    refuse_if(
+        recovers_part(request) && (only_reads || !request.decompress),
+        "--range and --salvage work only with --decompress",
+    )?;
+    refuse_if(
+        only_reads && (request.writing.rm || request.writing.output.is_some()),
+        "--test and --list write no file, so they take neither --output nor --rm",
+    )?;
+    // As in gzip, -l and -t win over -d wherever they stand.
+    Ok(match (request.list, request.json) {
+        (true, true) => Task::List(ListStyle::Json),
+        (true, false) => Task::List(ListStyle::Table),
+        _ if request.test => Task::Test,
+        _ => Task::Convert(conversion(request)?),
+    })
+}
+
+fn recovers_part(request: &Request) -> bool {
+    request.recovery.salvage || request.recovery.range.is_some()
+}
+
+fn conversion(request: &Request) -> Result<Conversion, clap::Error> {
+    let target = match &request.writing.output {
+        Some(path) if is_standard_stream(path) => Target::Stdout,
+        Some(path) => Target::Path(path.clone()),
+        None if request.writing.stdout => Target::Stdout,
+        None => Target::BesideInput,
+    };
+    refuse_if(
+        matches!(target, Target::Path(_)) && (request.files.len() > 1 || request.general.recursive),
+        "OUT takes one input file; use --stdout to join several",
+    )?;
+    if recovers_part(request) {
+        refuse_if(
+            request.writing.rm,
+            "--range and --salvage refuse --rm: their output is not the whole original",
+        )?;
+        let reads_only_stdin = request.files.iter().all(|path| is_standard_stream(path));
+        refuse_if(
+            matches!(target, Target::BesideInput) && !reads_only_stdin,
+            "--range and --salvage need an explicit OUT, or --stdout",
+        )?;
+    }
+    let action = match &request.recovery.range {
+        Some(range) => Action::Extract(range.clone()),
+        None if request.recovery.salvage => Action::Salvage,
+        // Compression flags are ignored here, because `tar -I 'huff -9'` only appends -d.
+        None if request.decompress => Action::Decompress,
+        None => compress_action(&request.compression, &target)?,
+    };
+    Ok(Conversion {
+        action,
+        target,
+        remove_input: request.writing.rm,
+    })
+}
+
+fn compress_action(flags: &Compression, target: &Target) -> Result<Action, clap::Error> {
+    let named_format = match target {
+        Target::Path(path) => suffix::format_of(path),
+        _ => None,
+    };
+    let format = flags.format.or(named_format).unwrap_or_default();
+    let method = flags.method.unwrap_or_default();
+    if format == Format::Gzip && !matches!(method, Method::Auto | Method::Bytes | Method::Lz) {
+        return Err(usage_error(format!(
+            "a gzip file cannot hold --method {method}; use auto, bytes or lz"
+        )));
+    }
+    let default_timeout = (method == Method::Adaptive).then_some(ADAPTIVE_FLUSH_MILLISECONDS);
+    let milliseconds = flags.flush_timeout.or(default_timeout);
+    Ok(Action::Compress {
+        format,
+        flush_timeout: milliseconds.map(|count| Duration::from_millis(count.into())),
+    })
+}
+
+fn options(request: &Request, task: &Task) -> Options {
+    let options = Options::new().threads(request.general.threads.unwrap_or(0));
+    let Task::Convert(conversion) = task else {
+        return options;
+    };
+    let Action::Compress {
+        format,
+        flush_timeout,
+    } = conversion.action
+    else {
+        return options;
+    };
+    let options = options
+        .format(format)
+        .method(request.compression.method.unwrap_or_default())
+        .flush_when_quiet(flush_timeout.is_some());
+    match request.compression.level.0 {
+        Some(level) => options.level(level),
+        None => options,
+    }
+}
+
+fn verbosity(flags: &General) -> Verbosity {
+    match (flags.quiet, flags.verbose) {
+        (true, _) => Verbosity::Quiet,
+        (_, true) => Verbosity::Verbose,
+        _ => Verbosity::Normal,
+    }
+}

@@ -1,0 +1,74 @@
+//! Catches `huff decompres a b` before it compresses `a` and `b`.
+
+use std::path::PathBuf;
+
+use super::args::usage_error;
+use super::escape::printable;
+
+/// Spelled out, because building the argument definitions again would slow every start.
+const COMMANDS: &[&str] = &[
+    "compress",
+    "decompress",
+    "test",
+    "list",
+    "completions",
+    "man",
+    "help",
+];
+
+/// Fails if the first operand is no file but looks like a subcommand.
+pub fn refuse_mistyped_command(operands: &[PathBuf]) -> Result<(), clap::Error> {
+    let Some(first) = operands.first() else {
+        return Ok(());
+    };
+    let Some(command) = first.to_str().and_then(closest_command) else {
+        return Ok(());
+    };
+    let follows_double_dash = std::env::args_os()
+        .take_while(|argument| argument != first.as_os_str())
+        .any(|argument| argument == "--");
+    if follows_double_dash || first.symlink_metadata().is_ok() {
+        return Ok(());
+    }
+    let name = printable(first.as_os_str());
+    let rule = if name == command {
+        " A command comes before any option."
+    } else {
+        ""
+    };
+    Err(usage_error(format!(
+        "there is no file '{name}'; did you mean 'huff {command}'?{rule}"
+    )))
+}
+
+fn closest_command(word: &str) -> Option<&'static str> {
+    if word.contains(['.', '/']) {
+        return None;
+    }
+    let word = word.to_ascii_lowercase();
+    // The last of equals wins, which sends "uncompress" to "decompress".
+    let candidates = COMMANDS.iter().rev().filter_map(|&command| {
+        let edits = strsim::osa_distance(&word, command);
+        let is_typo = edits <= command.len().div_ceil(4).min(2);
+        let is_abbreviation = word.len() >= 3 && command.starts_with(&word);
+        (is_typo || is_abbreviation).then_some((command, edits))
+    });
+    let (command, _) = candidates.min_by_key(|&(_, edits)| edits)?;
+    Some(command)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+    use crate::cli::args::Cli;
+
+    #[test]
+    fn the_list_names_every_subcommand() {
+        let mut cli = Cli::command();
+        cli.build();
+        let names: Vec<_> = cli.get_subcommands().map(|sub| sub.get_name()).collect();
+        assert_eq!(names, COMMANDS);
+    }
+}

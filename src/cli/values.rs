@@ -1,0 +1,106 @@
+//! Parsers for the values of flags.
+
+use std::ops::Range;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use huff::{Format, Method};
+
+/// The last of the flags `-1` to `-9`, if there is one.
+#[derive(Clone, Copy, Default)]
+pub struct Level(pub Option<u8>);
+
+const LEVEL_FLAGS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+
+impl Args for Level {
+    fn augment_args(command: Command) -> Command {
+        command.args(LEVEL_FLAGS.into_iter().zip('1'..).map(|(id, digit)| {
+            let flag = Arg::new(id)
+                .short(digit)
+                .action(ArgAction::SetTrue)
+                .overrides_with_all(LEVEL_FLAGS);
+            match digit {
+                '1' => flag
+                    .long("fast")
+                    .help("Fastest, with no match search (the default; -6 for gzip)"),
+                '9' => flag
+                    .long("best")
+                    .help("Smallest; -2 to -9 search for repeats with growing effort"),
+                _ => flag.hide(true),
+            }
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Level {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut levels = LEVEL_FLAGS.into_iter().zip(1..);
+        Ok(Self(levels.find_map(|(id, level)| {
+            matches.get_flag(id).then_some(level)
+        })))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.0 = Self::from_arg_matches(matches)?.0.or(self.0);
+        Ok(())
+    }
+}
+
+pub fn method() -> impl TypedValueParser<Value = Method> {
+    one_of(Method::ALL, Method::name)
+}
+
+pub fn format() -> impl TypedValueParser<Value = Format> {
+    one_of(&[Format::Huff, Format::Gzip], format_name)
+}
+
+pub fn format_name(format: Format) -> &'static str {
+    if format == Format::Gzip {
+        "gzip"
+    } else {
+        "huff"
+    }
+}
+
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let choices = choices.iter().copied();
+    PossibleValuesParser::new(choices.clone().map(name)).try_map(move |text| {
+        let chosen = choices.clone().find(|&choice| name(choice) == text);
+        chosen.ok_or("unknown name")
+    })
+}
+
+/// Parses `OFFSET:LENGTH`.
+pub fn range(text: &str) -> Result<Range<u64>, &'static str> {
+    let (offset, length) = text
+        .split_once(':')
+        .ok_or("expected OFFSET:LENGTH, such as 1G:64K")?;
+    let start = byte_count(offset)?;
+    Ok(start..start.saturating_add(byte_count(length)?))
+}
+
+fn byte_count(text: &str) -> Result<u64, &'static str> {
+    const MALFORMED: &str = "expected whole numbers, each with an optional K, M or G";
+    let digits = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
+    let unit: u64 = match text[digits.len()..].to_ascii_lowercase().as_str() {
+        "" => 1,
+        "k" | "kib" => 1 << 10,
+        "m" | "mib" => 1 << 20,
+        "g" | "gib" => 1 << 30,
+        _ => return Err(MALFORMED),
+    };
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(MALFORMED);
+    }
+    let count = digits.parse::<u64>().ok();
+    count
+        .and_then(|count| count.checked_mul(unit))
+        .ok_or("the number does not fit in 64 bits")
+}
