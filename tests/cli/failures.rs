@@ -1,0 +1,145 @@
+//! Bad input, full disks and signals leave nothing behind and lose nothing.
+
+use std::os::unix::process::ExitStatusExt;
+use std::process::Child;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::support::*;
+
+fn send(child: &Child, signal: Signal) {
+    kill_process(Pid::from_child(child), signal).unwrap();
+}
+
+#[test]
+fn bad_input_is_named_and_leaves_an_earlier_output_as_it_was() {
+    for sandbox in Sandbox::each_staging() {
+        sandbox.write("out", text(2 * MIB + 9));
+        let good = sandbox.huff("-c out").succeeds();
+        let mut flipped = good.clone();
+        flipped[good.len() * 3 / 4] ^= 1;
+        let cut = good[..good.len() - 1].to_vec();
+        let trailed = [&good[..], b"garbage"].concat();
+        sandbox.write("out", "earlier");
+        for bad in [vec![], text(100), flipped, cut, trailed] {
+            sandbox.write("bad", bad);
+            sandbox.huff("decompress -f bad out").says(1, "huff: bad: ");
+            sandbox.huff("decompress bad new").says(1, "huff: bad: ");
+            sandbox
+                .shell("cat bad | huff test")
+                .says(1, "huff: stdin: ");
+            assert_eq!(sandbox.read("out"), b"earlier");
+            assert_eq!(sandbox.files(), ["bad", "out"]);
+        }
+    }
+}
+
+#[test]
+fn a_full_device_is_an_error_that_names_the_output() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("echo data > a; huff a").succeeds();
+    sandbox.huff("compress a /dev/full").says(1, "/dev/full: ");
+    for arguments in [
+        "-c a",
+        "-dc a.huff",
+        "list a.huff",
+        "man",
+        "completions zsh",
+        "-h",
+        "-V",
+    ] {
+        let (_, stderr) = sandbox
+            .shell(&format!("huff {arguments} > /dev/full"))
+            .exits(1);
+        assert!(
+            stderr.starts_with("huff: stdout: ") && stderr.contains("No space"),
+            "{stderr}"
+        );
+    }
+}
+
+#[test]
+fn a_file_size_limit_is_an_error_that_leaves_no_trace() {
+    for sandbox in Sandbox::each_staging() {
+        sandbox.write("in", noise(3 * MIB));
+        sandbox.write("in.huff", "earlier");
+        sandbox
+            .shell("ulimit -f 1500; huff -f --rm in")
+            .says(1, "too large");
+        assert_eq!(sandbox.files(), ["in", "in.huff"]);
+        assert_eq!(sandbox.read("in.huff"), b"earlier");
+    }
+}
+
+#[test]
+fn a_full_or_closed_stderr_changes_no_exit_code() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "data");
+    for stderr in ["2> /dev/full", "2>&-"] {
+        for (arguments, code) in [("-fv a", 0), ("missing", 1), ("--unheard-of", 2)] {
+            sandbox
+                .shell(&format!("huff {arguments} {stderr}"))
+                .exits(code);
+        }
+        assert_eq!(sandbox.decompressed("a.huff"), b"data");
+    }
+}
+
+#[test]
+fn a_signal_leaves_no_trace_and_is_the_cause_of_death() {
+    for sandbox in Sandbox::each_staging() {
+        for (signal, name) in [
+            (Signal::INT, "INT"),
+            (Signal::TERM, "TERM"),
+            (Signal::HUP, "HUP"),
+        ] {
+            sandbox.write("out", "earlier");
+            // The tests themselves may run with the signal ignored.
+            let script = format!("exec env --default-signal={name} huff -f -o out");
+            let mut huff = sandbox.shell(&script).start();
+            feed_until_working(&mut huff);
+            let _still_open = huff.stdin.take();
+            send(&huff, signal);
+            assert_eq!(finish(huff).status.signal(), Some(signal.as_raw()));
+            assert_eq!(sandbox.files(), ["out"]);
+            assert_eq!(sandbox.read("out"), b"earlier");
+        }
+    }
+}
+
+#[test]
+fn an_input_that_ends_with_the_signal_does_not_pass_for_whole() {
+    for sandbox in Sandbox::each_staging() {
+        let mut huff = sandbox.huff("-o out").start();
+        feed_until_working(&mut huff);
+        send(&huff, Signal::TERM);
+        assert_eq!(finish(huff).status.signal(), Some(Signal::TERM.as_raw()));
+        assert!(sandbox.files().is_empty());
+    }
+}
+
+#[test]
+fn a_signal_empties_a_file_that_was_filled_in_place() {
+    let sandbox = Sandbox::unprivileged();
+    sandbox.shell("mkdir d; : > d/out; chmod 555 d").succeeds();
+    let mut huff = sandbox.huff("-o d/out").start();
+    feed_until_working(&mut huff);
+    feed_until_working(&mut huff);
+    wait_until(|| sandbox.metadata("d/out").len() > 0);
+    send(&huff, Signal::TERM);
+    assert_eq!(finish(huff).status.signal(), Some(Signal::TERM.as_raw()));
+    assert_eq!(sandbox.read("d/out"), b"");
+    sandbox.set_mode("d", 0o755);
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    for sandbox in Sandbox::each_staging() {
+        let mut huff = sandbox.shell("trap '' HUP INT; exec huff -o out").start();
+        let data = feed_until_working(&mut huff);
+        send(&huff, Signal::HUP);
+        send(&huff, Signal::INT);
+        assert!(finish(huff).status.success());
+        assert!(sandbox.decompressed("out") == data);
+    }
+}

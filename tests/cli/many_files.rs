@@ -1,0 +1,59 @@
+//! Several operands, and `-r`.
+
+use crate::support::*;
+
+#[test]
+fn one_failure_does_not_stop_the_rest() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "data");
+    sandbox.write("b", "data");
+    sandbox.huff("a missing b").says(1, "missing: No such file");
+    assert_eq!(sandbox.files(), ["a", "a.huff", "b", "b.huff"]);
+    let (stdout, _) = sandbox.huff("-dc a.huff a b.huff").exits(1);
+    assert_eq!(stdout, b"datadata");
+}
+
+#[test]
+fn recursion_takes_regular_files_with_the_right_suffix() {
+    let sandbox = Sandbox::new();
+    let setup = "mkdir -p d/deep elsewhere; echo a > d/a; echo b > d/deep/.b; echo c > elsewhere/c
+                 echo done | huff > d/done.huff; ln -s a d/link; ln -s ../elsewhere d/way; mkfifo d/fifo";
+    sandbox.shell(setup).succeeds();
+    let untouched = ["d/fifo", "d/link", "d/way", "elsewhere/c"];
+
+    sandbox.huff("-r --rm d").succeeds();
+    let packed = ["d/a.huff", "d/deep/.b.huff", "d/done.huff"];
+    assert_eq!(sandbox.files(), [&packed[..], &untouched].concat());
+    sandbox.huff("test -r .").succeeds();
+    assert_eq!(sandbox.huff("-drc .").prints(), "a\nb\ndone\n");
+
+    sandbox.huff("decompress --recursive --rm d").succeeds();
+    assert_eq!(
+        sandbox.files(),
+        [&["d/a", "d/deep/.b", "d/done"][..], &untouched].concat()
+    );
+}
+
+#[test]
+fn a_closed_folder_is_reported_and_passed() {
+    let sandbox = Sandbox::unprivileged();
+    sandbox
+        .shell("mkdir -m 0 closed; echo data > later")
+        .succeeds();
+    sandbox.huff("-r .").says(1, "./closed: Permission denied");
+    sandbox.set_mode("closed", 0o700);
+    assert_eq!(sandbox.files(), ["later", "later.huff"]);
+}
+
+#[test]
+fn no_descriptor_outlives_its_file() {
+    for sandbox in Sandbox::each_staging() {
+        for number in 0..100 {
+            sandbox.write(number.to_string(), "data");
+        }
+        sandbox
+            .shell("ulimit -n 32; huff *; huff -df *.huff; huff -c * > /dev/null")
+            .succeeds();
+        assert_eq!(sandbox.files().len(), 200);
+    }
+}

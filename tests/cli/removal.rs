@@ -1,0 +1,81 @@
+//! `--rm`.
+
+use std::fs::File;
+use std::os::unix::fs::FileExt;
+
+use crate::support::*;
+
+#[test]
+fn the_input_goes_once_the_output_is_there() {
+    for sandbox in Sandbox::each_staging() {
+        for flags in ["", "--format gzip"] {
+            sandbox.write("a", text(5000));
+            sandbox.huff(flags).args(["--rm", "a"]).succeeds();
+            let [packed] = &sandbox.files()[..] else {
+                panic!("{:?}", sandbox.files());
+            };
+            sandbox.huff("decompress --rm").arg(packed).succeeds();
+            assert_eq!(sandbox.files(), ["a"]);
+            assert_eq!(sandbox.read("a"), text(5000));
+        }
+    }
+}
+
+#[test]
+fn the_input_stays_unless_the_output_is_a_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "data");
+    for script in [
+        "huff --rm -c a > out",
+        "huff compress --rm a /dev/stdout > out",
+        "huff compress --rm a /dev/null",
+    ] {
+        sandbox.shell(script).says(0, "a: not removed");
+    }
+    sandbox.huff("-q --rm -c a").succeeds();
+    assert_eq!(sandbox.read("a"), b"data");
+}
+
+#[test]
+fn the_input_stays_after_a_failure() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "data");
+    sandbox.write("a.huff", "not compressed");
+    sandbox.huff("--rm a").says(1, "already exists");
+    sandbox.huff("-df --rm a.huff").says(1, "a.huff: ");
+    assert_eq!(sandbox.read("a"), b"data");
+    assert_eq!(sandbox.read("a.huff"), b"not compressed");
+}
+
+#[test]
+fn symbolic_links_and_fifos_stay_and_a_hard_link_loses_one_name() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .shell("echo data > a; ln -s a soft; ln a hard; mkfifo fifo")
+        .succeeds();
+    sandbox.huff("--rm soft").says(0, "soft: not removed");
+    sandbox
+        .shell("echo data > fifo & huff --rm fifo")
+        .says(0, "fifo: not removed");
+    sandbox.huff("--rm hard").succeeds();
+    assert_eq!(
+        sandbox.files(),
+        ["a", "fifo", "fifo.huff", "hard.huff", "soft", "soft.huff"]
+    );
+}
+
+#[test]
+fn an_input_that_changes_while_it_is_read_stays() {
+    let [_, sandbox] = Sandbox::each_staging();
+    let input = File::create(sandbox.path("in")).unwrap();
+    // huff cannot finish this hole before the test cuts it short.
+    input.set_len(1 << 40).unwrap();
+    let huff = sandbox.huff("--rm -T1 in").start();
+    wait_until(|| sandbox.files().len() == 2);
+    input.write_all_at(b"news", 0).unwrap();
+    input.set_len(4).unwrap();
+    let output = finish(huff);
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("in: not removed: it changed"));
+    assert_eq!(sandbox.read("in"), b"news");
+}
