@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 const DELAY: Duration = Duration::from_millis(500);
 
@@ -57,12 +57,9 @@ impl<'a> Progress<'a> {
         if !io::stderr().is_terminal() {
             return Self::Hidden;
         }
-        let (bar, template) = match total {
-            Some(total) => (ProgressBar::new(total), WITH_TOTAL),
-            None => (ProgressBar::no_length(), WITHOUT_TOTAL),
-        };
+        let template = total.map_or(WITHOUT_TOTAL, |_| WITH_TOTAL);
         let style = ProgressStyle::with_template(template).expect("the templates are valid");
-        let bar = bar
+        let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden())
             .with_style(style.progress_chars("=> "))
             .with_prefix(shortened(name))
             .with_finish(ProgressFinish::AndClear)
@@ -71,6 +68,7 @@ impl<'a> Progress<'a> {
         // The bytes so far did not arrive in this instant: keep them out of the rate.
         bar.tick();
         bar.reset_eta();
+        bar.set_draw_target(ProgressDrawTarget::stderr());
         Self::Shown(bar)
     }
 }
