@@ -14,6 +14,7 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 
+mod analysis;
 mod buffer;
 mod compress;
 mod container;
@@ -77,6 +78,10 @@ pub mod internals {
     pub use crate::memory::MemoryCodec;
     pub use crate::model::{Model, Modeller};
     pub use crate::simd::Simd;
+
+    pub mod analysis {
+        pub use crate::analysis::*;
+    }
 
     /// Uses `simd` whatever `HUFF_SIMD` says.
     pub fn with_kernel(mut options: crate::Options, simd: Simd) -> crate::Options {

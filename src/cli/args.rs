@@ -9,6 +9,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 use huff::{Format, Method};
 
+use super::inspect::InspectArgs;
 use super::values::{self, Level};
 
 const USAGE: &str = "huff [OPTIONS] [FILE]...\n       huff <COMMAND> [OPTIONS] [ARGS]...";
@@ -55,6 +56,8 @@ pub enum Command {
     Test(TestArgs),
     /// Show the sizes, blocks and methods of compressed files
     List(ListArgs),
+    /// Show the Huffman code for some data, how it came about, and how good it is
+    Inspect(InspectArgs),
     /// Print a completion script for a shell
     Completions {
         /// The shell that will load the script

@@ -5,6 +5,7 @@ mod convert;
 mod destination;
 mod escape;
 mod inputs;
+mod inspect;
 mod list;
 mod live;
 mod manual;
@@ -61,6 +62,7 @@ fn dispatch() -> Result<Status> {
         Some(Command::Decompress(args)) => execute(args.into()),
         Some(Command::Test(args)) => execute(args.into()),
         Some(Command::List(args)) => execute(args.into()),
+        Some(Command::Inspect(args)) => printed(inspect::run(&args)),
         Some(Command::Completions { shell }) => printed(manual::print_completions(shell)),
         Some(Command::Man) => printed(manual::print_man_page()),
     }

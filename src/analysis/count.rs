@@ -1,0 +1,117 @@
+//! Count the bytes of a stream, or its blocks, in bounded memory.
+
+use std::collections::HashMap;
+use std::io::{self, Read};
+
+use super::{AnalysisError, BlockLength, Distribution, MAX_ALPHABET, Symbol};
+use crate::huffman::frequency::count_bytes;
+use crate::simd::Simd;
+
+/// A multiple of every block length, so that no block straddles two chunks.
+const CHUNK_SIZE: usize = 12 << 14;
+
+/// Counts non-overlapping blocks. A short last block is a symbol of its own.
+pub fn count_blocks(input: impl Read, length: BlockLength) -> Result<Distribution, AnalysisError> {
+    if length == BlockLength::SINGLE {
+        return Ok(byte_distribution(&count_single_bytes(input)?));
+    }
+    let counts = count_packed_blocks(input, length.get())?.into_iter();
+    let counts = counts.map(|(packed, count)| (unpack(packed), count.into()));
+    Ok(Distribution::of_counts(counts.collect(), length))
+}
+
+pub(super) fn byte_distribution(counts: &[u64; 256]) -> Distribution {
+    let symbols = (0..=u8::MAX).map(|byte| Symbol::of_bytes(&[byte]));
+    let counts = symbols.zip(counts.map(u128::from));
+    Distribution::of_counts(counts.collect(), BlockLength::SINGLE)
+}
+
+pub(super) fn count_single_bytes(input: impl Read) -> Result<[u64; 256], AnalysisError> {
+    let simd = Simd::chosen()?;
+    let mut totals = [0; 256];
+    let mut chunks = Chunks::new(input);
+    while let Some(chunk) = chunks.next_chunk()? {
+        for (total, count) in totals.iter_mut().zip(count_bytes(simd, chunk)) {
+            *total += u64::from(count);
+        }
+    }
+    Ok(totals)
+}
+
+fn count_packed_blocks(
+    input: impl Read,
+    letters: usize,
+) -> Result<HashMap<u64, u64>, AnalysisError> {
+    let mut counts = HashMap::new();
+    let mut chunks = Chunks::new(input);
+    while let Some(chunk) = chunks.next_chunk()? {
+        for block in chunk.chunks(letters) {
+            *counts.entry(pack(block)).or_default() += 1;
+        }
+        if counts.len() > MAX_ALPHABET {
+            return Err(AnalysisError::AlphabetTooLarge { letters });
+        }
+    }
+    Ok(counts)
+}
+
+/// The block's bytes behind a leading 1, which tells a short block from one that starts with 0.
+fn pack(block: &[u8]) -> u64 {
+    (block.iter()).fold(1, |packed, &byte| packed << 8 | u64::from(byte))
+}
+
+fn unpack(packed: u64) -> Symbol {
+    let start = packed.leading_zeros() as usize / 8 + 1;
+    Symbol::of_bytes(&packed.to_be_bytes()[start..])
+}
+
+/// A stream in pieces of [`CHUNK_SIZE`], however its reads fall. Only the last may be shorter.
+pub(super) struct Chunks<R> {
+    input: R,
+    chunk: Vec<u8>,
+    has_ended: bool,
+}
+
+impl<R: Read> Chunks<R> {
+    pub fn new(input: R) -> Self {
+        Self {
+            input,
+            chunk: Vec::with_capacity(CHUNK_SIZE),
+            has_ended: false,
+        }
+    }
+
+    pub fn next_chunk(&mut self) -> io::Result<Option<&[u8]>> {
+        // A terminal reports its end only once, and would wait again.
+        if self.has_ended {
+            return Ok(None);
+        }
+        self.chunk.clear();
+        let mut next = self.input.by_ref().take(CHUNK_SIZE as u64);
+        self.has_ended = next.read_to_end(&mut self.chunk)? < CHUNK_SIZE;
+        Ok(Some(&self.chunk))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_last_block_is_its_own_symbol() {
+        let blocks = count_blocks(&[0u8; 5][..], BlockLength::PAIR).unwrap();
+        let expected = [Symbol::of_bytes(&[0]), Symbol::of_bytes(&[0, 0])];
+        assert_eq!(blocks.symbols(), expected);
+        assert_eq!(blocks.weights(), [1, 2]);
+        assert_eq!((blocks.letters(), blocks.blocks()), (Some(5), Some(3)));
+    }
+
+    #[test]
+    fn blocks_stay_aligned_across_short_reads_and_chunks() {
+        for length in (1..).map_while(BlockLength::new) {
+            let bytes = b"abcd"[..length.get()].repeat(CHUNK_SIZE + 1);
+            let blocks = count_blocks(bytes[..1].chain(&bytes[1..]), length).unwrap();
+            assert_eq!(blocks.weights(), [CHUNK_SIZE as u128 + 1]);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! What `huff inspect` computes. Nothing here prints or opens a file.
+//!
+//! Bytes or typed weights become a [`Distribution`]. A [`Code`] is built from one distribution,
+//! and a [`Table`] lays it against the same one or another. The rest is read off those three.
+
+mod arithmetic;
+mod code;
+mod code_tree;
+mod compare;
+mod count;
+mod distribution;
+mod error;
+mod figures;
+mod number;
+mod shannon_fano;
+mod steps;
+mod symbol;
+mod table;
+mod weights;
+
+pub use code::{Code, Coded, digits};
+pub use code_tree::{CodeTree, Shape};
+pub use compare::{Bits, Coder, Cost, compare_bytes, compare_weights};
+pub use count::count_blocks;
+pub use distribution::{Distribution, MAX_ALPHABET};
+pub use error::{AnalysisError, WeightsError};
+pub use figures::Figures;
+pub use steps::{Node, Origin, Queue, Step};
+pub use symbol::{BlockLength, Letter, Symbol};
+pub use table::{Row, Table};
+pub use weights::Weights;

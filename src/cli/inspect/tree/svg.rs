@@ -1,0 +1,140 @@
+//! The tree as a picture that needs no other program.
+
+use std::io::{self, Write};
+
+use huff::internals::analysis::{CodeTree, Distribution};
+
+use super::escape_markup;
+use super::layout::{
+    Caption, Direction, FONT_SIZE, LINE_HEIGHT, Layout, NODE_HEIGHT, Node, SPACING, text_width,
+};
+
+const FONTS: &str = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
+/// The picture brings its own background, since it cannot know the page's.
+const PAPER: &str = "#fbfcfe";
+const BORDER: &str = "#cbd5e1";
+const INK: &str = "#1e293b";
+const FAINT_INK: &str = "#556377";
+const BRANCH_FILL: &str = "#e8edf4";
+/// For 0 and for 1: blue and orange stay apart under colour blindness.
+const BIT_COLOURS: [&str; 2] = ["#1d63d8", "#c2500a"];
+
+pub fn write(out: &mut impl Write, tree: &CodeTree, source: &Distribution) -> io::Result<()> {
+    let Layout {
+        root,
+        direction,
+        width,
+        height,
+    } = Layout::new(tree, source);
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}""#
+    )?;
+    writeln!(
+        out,
+        r#"  font-family="{FONTS}" font-size="{FONT_SIZE}" text-anchor="middle" xml:space="preserve" role="img">"#
+    )?;
+    writeln!(out, "<title>Huffman code tree</title>")?;
+    writeln!(
+        out,
+        r#"<rect x="0.5" y="0.5" width="{}" height="{}" rx="12" fill="{PAPER}" stroke="{BORDER}"/>"#,
+        width - 1,
+        height - 1,
+    )?;
+    write_subtree(out, &root, direction)?;
+    writeln!(out, "</svg>")
+}
+
+/// Edges come first, so that the boxes cover their ends.
+fn write_subtree(out: &mut impl Write, node: &Node, direction: Direction) -> io::Result<()> {
+    for (bit, child) in node.children.iter().enumerate() {
+        write_edge(out, node, child, bit, direction)?;
+        write_subtree(out, child, direction)?;
+    }
+    write_box(out, node)?;
+    match &node.caption {
+        Some(caption) => write_caption(out, node, caption, direction),
+        None => Ok(()),
+    }
+}
+
+fn write_edge(
+    out: &mut impl Write,
+    from: &Node,
+    to: &Node,
+    bit: usize,
+    direction: Direction,
+) -> io::Result<()> {
+    let (route, x, y) = match direction {
+        Direction::Downward => (
+            format!("L{} {}", to.x, to.y),
+            from.x.midpoint(to.x),
+            from.y.midpoint(to.y),
+        ),
+        Direction::Rightward => (
+            format!("V{}H{}", to.y, to.x),
+            to.x - to.width / 2 - 2 * SPACING,
+            to.y,
+        ),
+    };
+    let colour = BIT_COLOURS[bit];
+    writeln!(
+        out,
+        r#"<path d="M{} {}{route}" fill="none" stroke="{colour}" stroke-width="1.5"/>"#,
+        from.x, from.y,
+    )?;
+    writeln!(out, r#"<circle cx="{x}" cy="{y}" r="9" fill="{PAPER}"/>"#)?;
+    write_text(out, x, y, colour, &bit.to_string())
+}
+
+fn write_box(out: &mut impl Write, node: &Node) -> io::Result<()> {
+    let (radius, fill, border, ink) = match node.caption {
+        Some(_) => (5, INK, INK, PAPER),
+        None => (NODE_HEIGHT / 2, BRANCH_FILL, BORDER, INK),
+    };
+    writeln!(
+        out,
+        r#"<rect x="{}" y="{}" width="{}" height="{NODE_HEIGHT}" rx="{radius}" fill="{fill}" stroke="{border}"/>"#,
+        node.x - node.width / 2,
+        node.y - NODE_HEIGHT / 2,
+        node.width,
+    )?;
+    write_text(out, node.x, node.y, ink, &node.text)
+}
+
+fn write_caption(
+    out: &mut impl Write,
+    leaf: &Node,
+    Caption { weight, code }: &Caption,
+    direction: Direction,
+) -> io::Result<()> {
+    match direction {
+        Direction::Downward => {
+            let y = leaf.y + NODE_HEIGHT / 2 + SPACING;
+            write_text(out, leaf.x, y, FAINT_INK, weight)?;
+            write_text(out, leaf.x, y + LINE_HEIGHT, INK, code)
+        }
+        Direction::Rightward => {
+            let weight_start = leaf.x + leaf.width / 2 + SPACING;
+            let code_start = weight_start + text_width(weight) + SPACING;
+            write_text(
+                out,
+                weight_start + text_width(weight) / 2,
+                leaf.y,
+                FAINT_INK,
+                weight,
+            )?;
+            write_text(out, code_start + text_width(code) / 2, leaf.y, INK, code)
+        }
+    }
+}
+
+/// Centred on `x` and `y`. Not every viewer has `dominant-baseline`, so the baseline is computed.
+fn write_text(out: &mut impl Write, x: usize, y: usize, ink: &str, text: &str) -> io::Result<()> {
+    let baseline = y + FONT_SIZE.div_ceil(3);
+    let text = escape_markup(text);
+    writeln!(
+        out,
+        r#"<text x="{x}" y="{baseline}" fill="{ink}">{text}</text>"#
+    )
+}
