@@ -54,11 +54,8 @@ fn room(bytes: &mut Vec<u8>, len: usize) -> &mut [u8] {
 /// Fails on one of zstd's error codes.
 fn checked(result: usize) -> usize {
     // SAFETY: it only looks at the number.
-    assert_eq!(
-        unsafe { zstd_sys::ZSTD_isError(result) },
-        0,
-        "the peer failed"
-    );
+    let is_error = unsafe { zstd_sys::ZSTD_isError(result) };
+    assert_eq!(is_error, 0, "the peer failed");
     result
 }
 
@@ -155,8 +152,8 @@ impl Codec for Huff0 {
             match input.split_off(..size).expect("the sizes add up") {
                 [byte] => block.fill(*byte),
                 raw if size == block.len() => block.copy_from_slice(raw),
-                // SAFETY: each pointer comes with its true size; the table states its own.
                 coded => {
+                    // SAFETY: each pointer comes with its true size; the table states its own.
                     _ = checked(unsafe {
                         HUF_decompress4X_hufOnly_wksp(
                             table.as_mut_ptr(),

@@ -11,6 +11,7 @@ const COMMANDS: &[&str] = &[
     "decompress",
     "test",
     "list",
+    "inspect",
     "completions",
     "man",
     "help",

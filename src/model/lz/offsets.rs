@@ -18,7 +18,7 @@ const HIGH_BITS: u32 = 1;
 pub fn split(offset: u32) -> (u8, Bits) {
     let (magnitude, extra) = split_magnitude(offset >> LOW_BITS, HIGH_BITS);
     (
-        (magnitude << LOW_BITS) as u8 | offset as u8 % (1 << LOW_BITS),
+        (magnitude << LOW_BITS) as u8 | (offset as u8 % (1 << LOW_BITS)),
         extra,
     )
 }
@@ -33,7 +33,7 @@ static RANGES: [(u32, u32); 256] = {
         let count = (magnitude >> HIGH_BITS).saturating_sub(1);
         if count + HIGH_BITS + LOW_BITS < 23 {
             let upper = (magnitude - (count << HIGH_BITS)) << count;
-            table[code as usize] = (upper << LOW_BITS | code % (1 << LOW_BITS), count);
+            table[code as usize] = ((upper << LOW_BITS) | (code % (1 << LOW_BITS)), count);
         }
         code += 1;
     }
