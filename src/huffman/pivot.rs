@@ -9,11 +9,11 @@ use super::canonical;
 use super::lengths::{CodeLengths, MAX_LENGTH};
 use crate::buffer::{ALIGNMENT, Buffer, Cursor};
 use crate::error::Damage;
-use crate::simd::{FieldTable, MAX_FIELD_BITS, SLACK, Simd};
+use crate::simd::{FieldTable, MAX_FIELD_BITS, SLACK, Simd, Upcoming};
 
 /// The symbols that go down the tree together: enough to spread each node's fixed cost, few
 /// enough to stay in cache.
-const SEGMENT: usize = 32 * 1024;
+const SEGMENT: usize = 64 * 1024;
 
 /// A leaf's number, counting from the left. A subtree's leaves are then a range of ranks.
 type Rank = u8;
@@ -161,15 +161,19 @@ pub fn decode(
     out: &mut Buffer,
 ) -> Result<(), Damage> {
     let [spare, padded] = &mut scratch.0;
-    let mut decoder = Decoder {
-        simd,
-        shape: &Shape::new(code),
-        input,
-        padded,
-    };
+    let shape = &Shape::new(code);
     for start in (0..len).step_by(SEGMENT) {
         let len = SEGMENT.min(len - start);
-        decoder.ascend(0, len, out.spare(room_for(len)), spare.spare(room_for(len)))?;
+        let list = out.spare(room_for(len));
+        let upcoming = Upcoming::after(&list[..len]);
+        let mut decoder = Decoder {
+            simd,
+            shape,
+            input,
+            padded,
+            upcoming,
+        };
+        decoder.ascend(0, len, list, spare.spare(room_for(len)))?;
         out.advance(len);
     }
     Ok(())
@@ -180,6 +184,7 @@ struct Decoder<'a, 'input> {
     shape: &'a Shape,
     input: &'a mut Cursor<'input>,
     padded: &'a mut Buffer,
+    upcoming: Upcoming,
 }
 
 impl<'input> Decoder<'_, 'input> {
@@ -198,7 +203,8 @@ impl<'input> Decoder<'_, 'input> {
             Node::Flat { first, depth } => {
                 let bits = self.take_bits(len * depth as usize)?;
                 let table = &shape.bytes[usize::from(first)..].as_chunks().0[0];
-                simd.unpack(self.with_slack(bits), len, depth, table, list);
+                let next = self.upcoming.share_for(len);
+                simd.unpack(self.with_slack(bits), len, depth, table, list, next);
             }
             Node::Branch { right, .. } => {
                 let bits = self.take_bits(len)?;
@@ -209,11 +215,13 @@ impl<'input> Decoder<'_, 'input> {
                 if let Node::Leaf { rank } = shape.nodes[node + 1] {
                     self.ascend(right, rights, &mut list[gap..], spare)?;
                     let byte = shape.bytes[usize::from(rank)];
-                    simd.merge_high(self.with_slack(bits), len, byte, list, gap);
+                    let next = self.upcoming.share_for(len);
+                    simd.merge_high(self.with_slack(bits), len, byte, list, gap, next);
                 } else {
                     self.ascend(node + 1, lefts, spare, list)?;
                     self.ascend(right, rights, &mut list[gap..], &mut spare[gap..])?;
-                    simd.merge(self.with_slack(bits), len, spare, list, gap);
+                    let next = self.upcoming.share_for(len);
+                    simd.merge(self.with_slack(bits), len, spare, list, gap, next);
                 }
             }
         }

@@ -10,8 +10,8 @@ use crate::error::Damage;
 use crate::simd::Simd;
 
 const POLICY: Policy = Policy {
-    piece: 32 * 1024,
-    bits_for_time: 2000.0,
+    piece: 64 * 1024,
+    bits_for_time: 6000.0,
 };
 
 /// Below this, the pivot layout's padding at each node costs more than its speed is worth.

@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 
 use super::shuffles::{CLOSE_UP, MERGE, SPLIT, SPREAD, Shuffle};
-use super::{FieldTable, portable};
+use super::{FieldTable, Upcoming, portable};
 
 pub fn is_supported() -> bool {
     is_x86_feature_detected!("avx2")
@@ -22,7 +22,7 @@ macro_rules! with_avx2 {
     };
 }
 
-with_avx2! {
+with_avx2!(
     pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
         work()
     }
@@ -138,16 +138,30 @@ with_avx2! {
         }
     }
 
-    pub unsafe fn unpack(bits: &[u8], len: usize, width: u32, table: &FieldTable, out: &mut [u8]) {
+    pub unsafe fn unpack(
+        bits: &[u8],
+        len: usize,
+        width: u32,
+        table: &FieldTable,
+        out: &mut [u8],
+        next: Upcoming,
+    ) {
         let field = _mm256_set1_epi8((1 << width) - 1);
         let width = width as usize;
         let [even, odd] = SPREAD[width].each_ref().map(|spread| {
             // SAFETY: eight 16-bit factors are one vector long.
             let factors = unsafe { _mm_loadu_si128(spread.factors.as_ptr().cast()) };
-            (in_both_lanes(&spread.shuffle.0), _mm256_broadcastsi128_si256(factors))
+            (
+                in_both_lanes(&spread.shuffle.0),
+                _mm256_broadcastsi128_si256(factors),
+            )
         });
-        let rows: [__m256i; 4] = std::array::from_fn(|row| in_both_lanes(&table.as_chunks().0[row]));
+        let rows: [__m256i; 4] =
+            std::array::from_fn(|row| in_both_lanes(&table.as_chunks().0[row]));
         for step in 0..len.div_ceil(32) {
+            if step % 4 == 0 {
+                next.fetch(32 * step, bits.as_ptr().wrapping_add(4 * width * step));
+            }
             // SAFETY: the step starts within `len * width / 8` and reads at most 28 bytes.
             let packed = unsafe {
                 let from = bits.as_ptr().add(4 * width * step);
@@ -161,9 +175,12 @@ with_avx2! {
                 _mm256_and_si256(spread(odd), _mm256_set1_epi16(!0xff)),
             );
             let fields = _mm256_and_si256(fields, field);
+
             let row = |row: usize| _mm256_shuffle_epi8(rows[row], fields);
-            let by_bit_4 = |clear, set| _mm256_blendv_epi8(clear, set, _mm256_slli_epi16::<3>(fields));
-            let by_bit_5 = |clear, set| _mm256_blendv_epi8(clear, set, _mm256_slli_epi16::<2>(fields));
+            let by_bit_4 =
+                |clear, set| _mm256_blendv_epi8(clear, set, _mm256_slli_epi16::<3>(fields));
+            let by_bit_5 =
+                |clear, set| _mm256_blendv_epi8(clear, set, _mm256_slli_epi16::<2>(fields));
             let found = match width {
                 ..=4 => row(0),
                 5 => by_bit_4(row(0), row(1)),
@@ -174,21 +191,35 @@ with_avx2! {
         }
     }
 
-    pub unsafe fn merge(bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_start: usize) {
-        // SAFETY: the lengths are the caller's; `lows < len + 32`, and 16 more are within the slack.
+    pub unsafe fn merge(
+        bits: &[u8],
+        len: usize,
+        low: &[u8],
+        list: &mut [u8],
+        high_start: usize,
+        next: Upcoming,
+    ) {
+        // SAFETY: the lengths are the caller's; `lows` leaves a vector's room within the slack.
         unsafe {
-            merge_with(bits, len, list, high_start, |lows, shuffle, high| {
+            merge_with(bits, len, list, high_start, next, |lows, shuffle, high| {
                 let low = _mm_loadu_si128(low.as_ptr().add(lows).cast());
                 _mm_or_si128(_mm_shuffle_epi8(low, shuffle), high)
             });
         }
     }
 
-    pub unsafe fn merge_high(bits: &[u8], len: usize, low: u8, list: &mut [u8], high_start: usize) {
+    pub unsafe fn merge_high(
+        bits: &[u8],
+        len: usize,
+        low: u8,
+        list: &mut [u8],
+        high_start: usize,
+        next: Upcoming,
+    ) {
         let low = _mm_set1_epi8(low as i8);
         // SAFETY: the lengths are the caller's.
         unsafe {
-            merge_with(bits, len, list, high_start, |_, shuffle, high| {
+            merge_with(bits, len, list, high_start, next, |_, shuffle, high| {
                 _mm_blendv_epi8(low, high, shuffle)
             });
         }
@@ -201,25 +232,31 @@ with_avx2! {
         len: usize,
         list: &mut [u8],
         high_start: usize,
+        next: Upcoming,
         add_low: impl Fn(usize, __m128i, __m128i) -> __m128i,
     ) {
         let list = list.as_mut_ptr();
         let entry = |shuffle: &Shuffle| load(&shuffle.0);
         let mut highs = 0;
-        for step in 0..len.div_ceil(32) {
-            for at in [32 * step, 32 * step + 16] {
-                // SAFETY: `highs <= at < len + 16` whatever the bits are, and a step reaches 16
-                // bytes further in `list` and 2 in `bits`, which is within the slack.
+        for (round, masks) in bits.as_chunks::<16>().0[..len.div_ceil(128)]
+            .iter()
+            .enumerate()
+        {
+            next.fetch(128 * round, masks.as_ptr());
+            let masks = u128::from_le_bytes(*masks);
+            for step in 0..8 {
+                let (at, mask) = (128 * round + 16 * step, (masks >> (16 * step)) as u16);
+                let [first, second] = mask.to_le_bytes().map(usize::from);
+                let shuffle = _mm_add_epi8(entry(&MERGE[0][first]), entry(&MERGE[1][second]));
+                // SAFETY: `highs <= at` whatever the bits are, and a round that starts within
+                // `len` reaches 128 bytes further in `list`, which is within the slack.
                 unsafe {
-                    let masks = bits.as_ptr().add(at / 8).cast::<[u8; 2]>().read();
-                    let [first, second] = masks.map(usize::from);
-                    let shuffle = _mm_add_epi8(entry(&MERGE[0][first]), entry(&MERGE[1][second]));
                     let high = _mm_loadu_si128(list.add(high_start + highs).cast());
                     let high = _mm_shuffle_epi8(high, _mm_xor_si128(shuffle, _mm_set1_epi8(-1)));
                     _mm_storeu_si128(list.add(at).cast(), add_low(at - highs, shuffle, high));
-                    highs += u16::from_le_bytes(masks).count_ones() as usize;
                 }
+                highs += mask.count_ones() as usize;
             }
         }
     }
-}
+);

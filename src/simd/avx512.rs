@@ -8,7 +8,8 @@
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-use super::{FieldTable, portable};
+use super::baseline::fetch_ahead;
+use super::{FieldTable, Upcoming, portable};
 
 pub fn is_supported() -> bool {
     super::avx2::is_supported()
@@ -57,7 +58,7 @@ static ONE_HOT: [[u8; 64]; 8] = vectors!(8, |row, place| ((place / 8 == row) as 
 /// The bytes that one round of carry-save adders takes.
 const BATCH: usize = 16 * 64;
 
-with_avx512! {
+with_avx512!(
     pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
         work()
     }
@@ -66,6 +67,22 @@ with_avx512! {
     fn load(bytes: &[u8; 64]) -> __m512i {
         // SAFETY: the array is one vector long.
         unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) }
+    }
+
+    /// In assembly, because the compiler would fold the load of `items` into the slow form.
+    #[inline]
+    fn expand_into(mut vector: __m512i, mask: u64, items: __m512i) -> __m512i {
+        // SAFETY: one instruction between registers, which the enabled features include.
+        unsafe {
+            std::arch::asm!(
+                "vpexpandb {vector}{{{mask}}}, {items}",
+                vector = inout(zmm_reg) vector,
+                mask = in(kreg) mask,
+                items = in(zmm_reg) items,
+                options(pure, nomem, nostack, preserves_flags),
+            );
+        }
+        vector
     }
 
     /// After Harold Aptroot's "Histogramming bytes with positional popcount": sort the bytes into
@@ -79,20 +96,29 @@ with_avx512! {
             return portable::count(bytes, counts);
         }
         let mut lists = [const { List([MaybeUninit::uninit(); CHUNK + BATCH + 64]) }; 4];
-        let lists = lists.each_mut().map(|list| list.0.as_mut_ptr().cast::<u8>());
+        let lists = lists
+            .each_mut()
+            .map(|list| list.0.as_mut_ptr().cast::<u8>());
         let (vectors, rest) = bytes.as_chunks::<64>();
         for chunk in vectors.chunks(CHUNK / 64) {
             let mut lens = [0; 4];
+            let mut upcoming = chunk.as_ptr_range().end.cast();
             for vector in chunk {
                 let vector = load(vector);
                 let top = _mm512_movepi8_mask(vector);
-                let next = _mm512_movepi8_mask(_mm512_add_epi8(vector, vector));
-                let masks = [!top & !next, !top & next, top & !next, top & next];
-                for ((list, len), mask) in lists.iter().zip(&mut lens).zip(masks) {
+                let second = _mm512_movepi8_mask(_mm512_add_epi8(vector, vector));
+                let mut append = |list: usize, mask: u64| {
                     let kept = _mm512_mask_compress_epi8(vector, mask, vector);
                     // SAFETY: a list holds at most the bytes before this vector, under `CHUNK`.
-                    unsafe { _mm512_storeu_si512(list.add(*len).cast(), kept) };
-                    *len += mask.count_ones() as usize;
+                    unsafe { _mm512_storeu_si512(lists[list].add(lens[list]).cast(), kept) };
+                    lens[list] += mask.count_ones() as usize;
+                };
+                append(0, !top & !second);
+                append(1, !top & second);
+                // Text seldom has a top bit, and most other data nearly always has one.
+                if top != 0 {
+                    append(2, top & !second);
+                    append(3, top & second);
                 }
             }
             for ((list, len), counts) in lists.into_iter().zip(lens).zip(counts.as_chunks_mut().0) {
@@ -104,7 +130,7 @@ with_avx512! {
                 };
                 // Sixteen batches stay in the first-level cache and cannot overflow a byte.
                 for batches in list.as_chunks().0.chunks(16) {
-                    count_low_six_bits(batches, counts);
+                    count_low_six_bits(batches, counts, &mut upcoming);
                 }
                 counts[0] -= (padded - len) as u32;
             }
@@ -112,8 +138,13 @@ with_avx512! {
         portable::count(rest, counts);
     }
 
+    /// It also fetches as many bytes from `upcoming` on as it counts.
     #[inline]
-    fn count_low_six_bits(batches: &[[u8; BATCH]], counts: &mut [u32; 64]) {
+    fn count_low_six_bits(
+        batches: &[[u8; BATCH]],
+        counts: &mut [u32; 64],
+        upcoming: &mut *const u8,
+    ) {
         // Adds two one-bit vectors to `sum`, bit by bit, and returns the carries.
         let add = |sum: &mut __m512i, a, b| {
             *sum = _mm512_ternarylogic_epi64::<0x96>(*sum, a, b);
@@ -126,8 +157,12 @@ with_avx512! {
         };
         for (one_hot, counts) in ONE_HOT.iter().zip(counts.as_chunks_mut::<8>().0) {
             let one_hot = load(one_hot);
-            let [mut ones, mut twos, mut fours, mut eights, mut sixteens] = [_mm512_setzero_si512(); 5];
+            let [mut ones, mut twos, mut fours, mut eights, mut sixteens] =
+                [_mm512_setzero_si512(); 5];
             for batch in batches {
+                fetch_ahead(*upcoming, 0);
+                fetch_ahead(*upcoming, 64);
+                *upcoming = upcoming.wrapping_add(128);
                 let (vectors, _) = batch.as_chunks();
                 let bits = |at: usize| _mm512_permutexvar_epi8(load(&vectors[at]), one_hot);
                 let mut add_2 = |at| add(&mut ones, bits(at), bits(at + 1));
@@ -135,19 +170,26 @@ with_avx512! {
                 let mut add_8 = |at| add(&mut fours, add_4(at), add_4(at + 4));
                 sixteens = _mm512_add_epi8(sixteens, tally(add(&mut eights, add_8(0), add_8(8))));
             }
-            let units = [fours, twos, ones].into_iter().fold(tally(eights), |sum, bits| {
-                _mm512_add_epi8(_mm512_add_epi8(sum, sum), tally(bits))
-            });
+            let units = [fours, twos, ones]
+                .into_iter()
+                .fold(tally(eights), |sum, bits| {
+                    _mm512_add_epi8(_mm512_add_epi8(sum, sum), tally(bits))
+                });
             // Gathers each symbol's eight partial counts into one lane, and sums them.
             let total = |partial| {
-                let transpose = load(&const { vectors!(1, |_row, place| place % 8 * 8 + place / 8) }[0]);
-                _mm512_sad_epu8(_mm512_permutexvar_epi8(transpose, partial), _mm512_setzero_si512())
+                let transpose =
+                    load(&const { vectors!(1, |_row, place| place % 8 * 8 + place / 8) }[0]);
+                _mm512_sad_epu8(
+                    _mm512_permutexvar_epi8(transpose, partial),
+                    _mm512_setzero_si512(),
+                )
             };
             let found = _mm512_add_epi64(_mm512_slli_epi64::<4>(total(sixteens)), total(units));
             let counts = counts.as_mut_ptr().cast();
             // SAFETY: eight counts are one 256-bit vector long.
             unsafe {
-                let sum = _mm256_add_epi32(_mm256_loadu_si256(counts), _mm512_cvtepi64_epi32(found));
+                let sum =
+                    _mm256_add_epi32(_mm256_loadu_si256(counts), _mm512_cvtepi64_epi32(found));
                 _mm256_storeu_si256(counts, sum);
             }
         }
@@ -211,78 +253,148 @@ with_avx512! {
             let items = unsafe { _mm512_loadu_si512(list.as_ptr().add(64 * step).cast()) };
             let twos = _mm512_maddubs_epi16(_mm512_sub_epi8(items, base), join_bytes);
             let fours = _mm512_madd_epi16(twos, join_words);
-            let eights = _mm512_ternarylogic_epi64::<0xca>(low_half, fours, _mm512_srlv_epi64(fours, gap));
+            let eights =
+                _mm512_ternarylogic_epi64::<0xca>(low_half, fours, _mm512_srlv_epi64(fours, gap));
             let packed = _mm512_permutexvar_epi8(close_up, eights);
             // SAFETY: the step starts within `len * width / 8`, and 64 more bytes are the slack.
             unsafe { _mm512_storeu_si512(bits.as_mut_ptr().add(8 * width * step).cast(), packed) };
         }
     }
 
-    pub unsafe fn unpack(bits: &[u8], len: usize, width: u32, table: &FieldTable, out: &mut [u8]) {
+    pub unsafe fn unpack(
+        bits: &[u8],
+        len: usize,
+        width: u32,
+        table: &FieldTable,
+        out: &mut [u8],
+        next: Upcoming,
+    ) {
         // Repeating the table makes it ignore the bits above a field, which saves masking them.
         let places = load(&const { vectors!(1, |_row, place| place) }[0]);
         let repeat = _mm512_and_si512(places, _mm512_set1_epi8((1 << width) - 1));
         let table = _mm512_permutexvar_epi8(repeat, load(table));
         let width = width as usize;
         let (open_out, starts) = (load(&OPEN_OUT[width - 1]), load(&FIELD_STARTS[width - 1]));
-        for step in 0..len.div_ceil(64) {
-            // SAFETY: the step starts within `len * width / 8`, and 64 more bytes are the slack.
-            let packed = unsafe { _mm512_loadu_si512(bits.as_ptr().add(8 * width * step).cast()) };
-            let fields = _mm512_multishift_epi64_epi8(starts, _mm512_permutexvar_epi8(open_out, packed));
-            let found = _mm512_permutexvar_epi8(fields, table);
-            // SAFETY: `64 * step < len`, and 64 more bytes are the slack.
-            unsafe { _mm512_storeu_si512(out.as_mut_ptr().add(64 * step).cast(), found) };
+        for round in 0..len.div_ceil(256) {
+            for step in 4 * round..4 * round + 4 {
+                // SAFETY: the round starts within `len` of `out` and `len * width / 8` of `bits`, and
+                // reaches at most 256 bytes further in each, which is the slack.
+                unsafe {
+                    let from = bits.as_ptr().add(8 * width * step);
+                    if step % 2 == 0 {
+                        next.fetch(64 * step, from);
+                    }
+                    let lanes = _mm512_permutexvar_epi8(open_out, _mm512_loadu_si512(from.cast()));
+                    let found =
+                        _mm512_permutexvar_epi8(_mm512_multishift_epi64_epi8(starts, lanes), table);
+                    _mm512_storeu_si512(out.as_mut_ptr().add(64 * step).cast(), found);
+                }
+            }
         }
     }
 
     pub fn count_ones(bits: &[u8], len: usize) -> usize {
-        let (vectors, _) = bits.as_chunks();
-        let add_ones = |sum, bits| _mm512_add_epi64(sum, _mm512_popcnt_epi64(bits));
-        let sum = vectors[..len / 512].iter().fold(_mm512_setzero_si512(), |sum, vector| add_ones(sum, load(vector)));
-        // Shifting each lane of the last vector left drops its bits from `len` on.
-        let lane_ends = _mm512_set_epi64(512, 448, 384, 320, 256, 192, 128, 64);
-        let excess = _mm512_subs_epu16(lane_ends, _mm512_set1_epi64((len % 512) as i64));
-        let last = _mm512_sllv_epi64(load(&vectors[len / 512]), excess);
-        _mm512_reduce_add_epi64(add_ones(sum, last)) as usize
+        let (rounds, _) = bits.as_chunks::<256>();
+        let mut sum = _mm512_setzero_si512();
+        let mut add_ones = |bits| sum = _mm512_add_epi64(sum, _mm512_popcnt_epi64(bits));
+        for round in &rounds[..len / 2048] {
+            round
+                .as_chunks()
+                .0
+                .iter()
+                .for_each(|vector| add_ones(load(vector)));
+        }
+        // Shifting each lane of the last round left drops its bits from `len` on.
+        let mut lane_ends = _mm512_set_epi64(512, 448, 384, 320, 256, 192, 128, 64);
+        for vector in rounds[len / 2048].as_chunks().0 {
+            let excess = _mm512_subs_epu16(lane_ends, _mm512_set1_epi64((len % 2048) as i64));
+            add_ones(_mm512_sllv_epi64(load(vector), excess));
+            lane_ends = _mm512_add_epi64(lane_ends, _mm512_set1_epi64(512));
+        }
+        _mm512_reduce_add_epi64(sum) as usize
     }
 
-    pub unsafe fn merge(bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_start: usize) {
-        // SAFETY: the lengths are the caller's; `lows < len`, and 64 more bytes are the slack.
+    pub unsafe fn merge(
+        bits: &[u8],
+        len: usize,
+        low: &[u8],
+        list: &mut [u8],
+        high_start: usize,
+        next: Upcoming,
+    ) {
+        // SAFETY: the lengths are the caller's; `lows` leaves a vector's room within the slack.
         unsafe {
-            merge_with(bits, len, list, high_start, |lows, mask| {
+            merge_with(bits, len, list, high_start, next, |lows, mask| {
                 let low = _mm512_loadu_si512(low.as_ptr().add(lows).cast());
-                _mm512_mask_expand_epi8(low, mask, low)
+                expand_into(low, !mask, low)
             });
         }
     }
 
-    pub unsafe fn merge_high(bits: &[u8], len: usize, low: u8, list: &mut [u8], high_start: usize) {
+    pub unsafe fn merge_high(
+        bits: &[u8],
+        len: usize,
+        low: u8,
+        list: &mut [u8],
+        high_start: usize,
+        next: Upcoming,
+    ) {
         // SAFETY: the lengths are the caller's.
-        unsafe { merge_with(bits, len, list, high_start, |_, _| _mm512_set1_epi8(low as i8)) };
+        unsafe {
+            merge_with(bits, len, list, high_start, next, |_, _| {
+                _mm512_set1_epi8(low as i8)
+            })
+        };
     }
 
-    /// `expand_low` gets the number of low items so far and the places of the next ones.
+    /// `expand_low` gets the number of low items so far and the mask for the next items.
     #[inline]
     unsafe fn merge_with(
         bits: &[u8],
         len: usize,
         list: &mut [u8],
         high_start: usize,
+        next: Upcoming,
         expand_low: impl Fn(usize, u64) -> __m512i,
     ) {
         let list = list.as_mut_ptr();
         let mut highs = 0;
-        for step in 0..len.div_ceil(64) {
-            let at = 64 * step;
-            // SAFETY: `highs <= at < len` whatever the bits are, and a step reaches 64 bytes
-            // further in `list` and 8 in `bits`, which is the slack.
-            unsafe {
-                let mask = bits.as_ptr().add(at / 8).cast::<u64>().read_unaligned();
-                let high = _mm512_loadu_si512(list.add(high_start + highs).cast());
-                let merged = _mm512_mask_expand_epi8(expand_low(at - highs, !mask), mask, high);
-                _mm512_storeu_si512(list.add(at).cast(), merged);
+        for (round, masks) in bits.as_chunks::<32>().0[..len.div_ceil(256)]
+            .iter()
+            .enumerate()
+        {
+            for (step, mask) in masks.as_chunks().0.iter().enumerate() {
+                let at = 256 * round + 64 * step;
+                if step % 2 == 0 {
+                    next.fetch(at, mask.as_ptr());
+                }
+                let mask = load_mask(mask);
+                // SAFETY: `highs <= at` whatever the bits are, and a round that starts within
+                // `len` reaches 256 bytes further in `list`, which is the slack.
+                unsafe {
+                    let high = _mm512_loadu_si512(list.add(high_start + highs).cast());
+                    let merged = expand_into(expand_low(at - highs, mask), mask, high);
+                    _mm512_storeu_si512(list.add(at).cast(), merged);
+                }
                 highs += mask.count_ones() as usize;
             }
         }
     }
-}
+
+    /// In assembly, because the compiler would go through a general register, and on Zen 5 such
+    /// loads hold up the vector loads around them.
+    #[inline]
+    fn load_mask(bits: &[u8; 8]) -> u64 {
+        let mask;
+        // SAFETY: it reads the array and nothing else.
+        unsafe {
+            std::arch::asm!(
+                "kmovq {mask}, [{bits}]",
+                mask = out(kreg) mask,
+                bits = in(reg) bits,
+                options(pure, readonly, nostack, preserves_flags),
+            );
+        }
+        mask
+    }
+);

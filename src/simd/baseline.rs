@@ -42,3 +42,50 @@ pub fn prefetch<T>(item: *const T) {
     #[cfg(not(target_arch = "x86_64"))]
     let _ = item;
 }
+
+/// Starts bringing the line `distance` bytes on from `start` into the second-level cache. A few
+/// such requests at each step of a kernel hide the wait for main memory behind its work.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn fetch_ahead(start: *const u8, distance: usize) {
+    // SAFETY: every x86-64 has SSE, and a prefetch is harmless at any address.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(distance).cast()) };
+}
+
+/// The output that the decoder writes next, which its kernels fetch while they work. It is only a
+/// hint, so it may be any memory or none.
+#[derive(Clone, Copy)]
+pub struct Upcoming {
+    start: *const u8,
+    len: usize,
+}
+
+impl Upcoming {
+    /// As many bytes as `bytes` has, straight after them.
+    pub fn after(bytes: &[u8]) -> Self {
+        Self {
+            start: bytes.as_ptr_range().end,
+            len: bytes.len(),
+        }
+    }
+
+    /// Splits off what a kernel fetches while it handles this many symbols.
+    #[inline(always)]
+    pub fn share_for(&mut self, symbols: usize) -> Self {
+        let share = Self {
+            start: self.start,
+            len: self.len.min(symbols / 2),
+        };
+        self.start = self.start.wrapping_add(share.len);
+        self.len -= share.len;
+        share
+    }
+
+    /// For every 128th symbol: fetches a line of output, and the input about a segment past `bits`.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(super) fn fetch(self, symbol: usize, bits: *const u8) {
+        fetch_ahead(self.start, symbol / 2);
+        fetch_ahead(bits, 48 * 1024);
+    }
+}

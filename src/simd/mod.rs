@@ -23,12 +23,12 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub use baseline::{equal_bytes, prefetch};
+pub use baseline::{Upcoming, equal_bytes, prefetch};
 
 use crate::Error;
 
-/// The room that a kernel needs after its data: one vector of the widest kind.
-pub const SLACK: usize = 64;
+/// The room that a kernel needs after its data: four vectors of the widest kind.
+pub const SLACK: usize = 256;
 
 /// The widest field that [`Simd::pack`] and [`Simd::unpack`] handle.
 pub const MAX_FIELD_BITS: u32 = 6;
@@ -195,10 +195,18 @@ impl Simd {
 
     /// Sets `out[i]` to the entry of `table` that field `i` of `bits` selects.
     #[inline]
-    pub fn unpack(self, bits: &[u8], len: usize, width: u32, table: &FieldTable, out: &mut [u8]) {
+    pub fn unpack(
+        self,
+        bits: &[u8],
+        len: usize,
+        width: u32,
+        table: &FieldTable,
+        out: &mut [u8],
+        next: Upcoming,
+    ) {
         assert!((1..=MAX_FIELD_BITS).contains(&width) && has_room(out, len));
         assert!(has_room(bits, len * width as usize / 8));
-        dispatch!(self, unpack(bits, len, width, table, out));
+        dispatch!(self, unpack(bits, len, width, table, out, next));
     }
 
     /// How many of the first `len` bits are set.
@@ -213,17 +221,33 @@ impl Simd {
     /// `high_start`, which must be at least the number of low ones, so writing never overtakes
     /// reading.
     #[inline]
-    pub fn merge(self, bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_start: usize) {
+    pub fn merge(
+        self,
+        bits: &[u8],
+        len: usize,
+        low: &[u8],
+        list: &mut [u8],
+        high_start: usize,
+        next: Upcoming,
+    ) {
         assert!(has_room(low, len) && has_room(bits, len / 8));
         assert!(has_room(&list[high_start..], len));
-        dispatch!(self, merge(bits, len, low, list, high_start));
+        dispatch!(self, merge(bits, len, low, list, high_start, next));
     }
 
     /// Like [`merge`](Self::merge), for when every low item is `low`.
     #[inline]
-    pub fn merge_high(self, bits: &[u8], len: usize, low: u8, list: &mut [u8], high_start: usize) {
+    pub fn merge_high(
+        self,
+        bits: &[u8],
+        len: usize,
+        low: u8,
+        list: &mut [u8],
+        high_start: usize,
+        next: Upcoming,
+    ) {
         assert!(has_room(&list[high_start..], len) && has_room(bits, len / 8));
-        dispatch!(self, merge_high(bits, len, low, list, high_start));
+        dispatch!(self, merge_high(bits, len, low, list, high_start, next));
     }
 }
 

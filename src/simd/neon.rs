@@ -5,7 +5,7 @@
 use std::arch::aarch64::*;
 
 use super::shuffles::{CLOSE_UP, MERGE, SPLIT, SPREAD};
-use super::{FieldTable, portable};
+use super::{FieldTable, Upcoming, portable};
 
 pub fn is_supported() -> bool {
     std::arch::is_aarch64_feature_detected!("neon")
@@ -111,7 +111,14 @@ pub unsafe fn pack(list: &[u8], len: usize, base: u8, width: u32, bits: &mut [u8
 }
 
 #[target_feature(enable = "neon")]
-pub unsafe fn unpack(bits: &[u8], len: usize, width: u32, table: &FieldTable, out: &mut [u8]) {
+pub unsafe fn unpack(
+    bits: &[u8],
+    len: usize,
+    width: u32,
+    table: &FieldTable,
+    out: &mut [u8],
+    _: Upcoming,
+) {
     let (table, field) = (load_table(table), vdupq_n_u8((1 << width) - 1));
     let [even, odd] = SPREAD[width as usize].each_ref().map(|spread| {
         // SAFETY: eight 16-bit factors are one vector long.
@@ -132,7 +139,14 @@ pub unsafe fn unpack(bits: &[u8], len: usize, width: u32, table: &FieldTable, ou
 }
 
 #[target_feature(enable = "neon")]
-pub unsafe fn merge(bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_start: usize) {
+pub unsafe fn merge(
+    bits: &[u8],
+    len: usize,
+    low: &[u8],
+    list: &mut [u8],
+    high_start: usize,
+    _: Upcoming,
+) {
     // SAFETY: the lengths are the caller's; `lows < len`, and 16 more bytes are within the slack.
     unsafe {
         merge_with(bits, len, list, high_start, |lows, shuffle| {
@@ -142,7 +156,14 @@ pub unsafe fn merge(bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_s
 }
 
 #[target_feature(enable = "neon")]
-pub unsafe fn merge_high(bits: &[u8], len: usize, low: u8, list: &mut [u8], high_start: usize) {
+pub unsafe fn merge_high(
+    bits: &[u8],
+    len: usize,
+    low: u8,
+    list: &mut [u8],
+    high_start: usize,
+    _: Upcoming,
+) {
     // SAFETY: the lengths are the caller's.
     unsafe { merge_with(bits, len, list, high_start, |_, _| vdupq_n_u8(low)) };
 }

@@ -1,5 +1,7 @@
 //! The primitives in safe Rust, eight symbols a step in a 64-bit word.
 
+use super::{FieldTable, Upcoming};
+
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 const TOP_BITS: u64 = EACH_BYTE << 7;
 
@@ -37,6 +39,26 @@ static MOVES: [Moves; 256] = {
     table
 };
 
+/// For the clear and the set bits of a mask: where the moving bytes of each stage land. Side by
+/// side, a compiler can close up both lists in one vector.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Landings([[u64; 2]; 3]);
+
+static LANDINGS: [Landings; 256] = {
+    let mut table = [Landings([[0; 2]; 3]); 256];
+    let mut entry = 0;
+    while entry < 256 * 3 {
+        let (mask, stage) = (entry / 3, entry % 3);
+        table[mask].0[stage] = [
+            MOVES[255 - mask].stages[stage] >> (8 << stage),
+            MOVES[mask].stages[stage] >> (8 << stage),
+        ];
+        entry += 1;
+    }
+    table
+};
+
 /// A look-up beats `count_ones` where the baseline CPU has no such instruction.
 static ONES: [u8; 256] = {
     let mut table = [0; 256];
@@ -48,14 +70,19 @@ static ONES: [u8; 256] = {
     table
 };
 
-fn compress(word: u64, mask: u8) -> u64 {
-    let moves = &MOVES[usize::from(mask)];
-    (0..3).fold(word & moves.selected, |word, stage| {
-        let moving = word & moves.stages[stage];
-        (word ^ moving) | moving >> (8 << stage)
-    })
+/// The bytes of `word` under the clear and under the set bits, each closed up and followed by junk.
+#[inline(always)]
+fn compress(word: u64, mask: u8) -> [u64; 2] {
+    let mut words = [word; 2];
+    for (stage, landings) in LANDINGS[usize::from(mask)].0.iter().enumerate() {
+        for (word, landing) in words.iter_mut().zip(landings) {
+            *word ^= (*word ^ *word >> (8 << stage)) & landing;
+        }
+    }
+    words
 }
 
+/// The first bytes of `word`, moved to the places of the set bits, with zeros between.
 fn expand(word: u64, mask: u8) -> u64 {
     let moves = &MOVES[usize::from(mask)];
     let spread = (0..3).rev().fold(word, |word, stage| {
@@ -135,10 +162,15 @@ pub fn split<const KEEP_LOW: bool>(
     let mut step = |at: usize, live: u8| {
         let word = load(list, at);
         let mask = at_least(word, threshold) & live;
+        let [low_items, high_items] = compress(word, mask);
         if KEEP_LOW {
-            store(list, at - highs, compress(word, !mask));
+            store(list, at - highs, low_items);
+            // The second word is junk, but storing both is what leads the compiler to a vector.
+            let both = [high_items, low_items].map(u64::to_le_bytes);
+            high[highs..highs + 16].copy_from_slice(both.as_flattened());
+        } else {
+            store(high, highs, high_items);
         }
-        store(high, highs, compress(word, mask));
         highs += ones(mask);
         mask
     };
@@ -162,7 +194,14 @@ pub fn pack(list: &[u8], len: usize, base: u8, width: u32, bits: &mut [u8]) {
     }
 }
 
-pub fn unpack(bits: &[u8], len: usize, width: u32, table: &super::FieldTable, out: &mut [u8]) {
+pub fn unpack(
+    bits: &[u8],
+    len: usize,
+    width: u32,
+    table: &FieldTable,
+    out: &mut [u8],
+    _: Upcoming,
+) {
     let field = ((1 << width) - 1) % table.len();
     let (groups, _) = out.as_chunks_mut::<8>();
     for (step, group) in groups[..len.div_ceil(8)].iter_mut().enumerate() {
@@ -182,15 +221,22 @@ pub fn count_ones(bits: &[u8], len: usize) -> usize {
     words.iter().copied().map(ones).sum::<usize>() + last.count_ones() as usize
 }
 
-pub fn merge(bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_start: usize) {
+pub fn merge(bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_start: usize, _: Upcoming) {
     merge_with(bits, len, list, high_start, |lows, mask| {
-        expand(load(low, lows), mask)
+        expand(load(low, lows), !mask)
     });
 }
 
-pub fn merge_high(bits: &[u8], len: usize, low: u8, list: &mut [u8], high_start: usize) {
+pub fn merge_high(
+    bits: &[u8],
+    len: usize,
+    low: u8,
+    list: &mut [u8],
+    high_start: usize,
+    _: Upcoming,
+) {
     merge_with(bits, len, list, high_start, |_, mask| {
-        (u64::from(low) * EACH_BYTE) & MOVES[usize::from(mask)].selected
+        (u64::from(low) * EACH_BYTE) & MOVES[usize::from(!mask)].selected
     });
 }
 
@@ -204,7 +250,7 @@ fn merge_with(
     let mut highs = 0;
     for (step, &mask) in bits[..len.div_ceil(8)].iter().enumerate() {
         let high = expand(load(list, high_start + highs), mask);
-        store(list, 8 * step, expand_low(8 * step - highs, !mask) | high);
+        store(list, 8 * step, expand_low(8 * step - highs, mask) | high);
         highs += ones(mask);
     }
 }

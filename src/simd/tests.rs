@@ -103,11 +103,11 @@ fn merge_interleaves_under_the_bitmap() {
         };
         let low = noise(rng, len + SLACK);
         let list = &mut original.clone()[offset..];
-        simd.merge(&bits, len, &low, list, high_start);
+        simd.merge(&bits, len, &low, list, high_start, Upcoming::after(&low));
         assert_eq!(list[..len], interleave(&low), "{simd:?} {len}");
 
         let list = &mut original.clone()[offset..];
-        simd.merge_high(&bits, len, low[0], list, high_start);
+        simd.merge_high(&bits, len, low[0], list, high_start, Upcoming::after(&[]));
         assert_eq!(
             list[..len],
             interleave(&vec![low[0]; len]),
@@ -134,7 +134,7 @@ fn pack_and_unpack_agree_with_the_bit_layout() {
             }
 
             let table: FieldTable = std::array::from_fn(|_| rng.u8(..));
-            simd.unpack(&bits, len, width, &table, list);
+            simd.unpack(&bits, len, width, &table, list, Upcoming::after(&bits));
             let expected: Vec<u8> = fields
                 .iter()
                 .map(|&field| table[usize::from(field)])
