@@ -5,7 +5,7 @@
 
 use std::arch::x86_64::*;
 
-use super::shuffles::{CLOSE_UP, MERGE, SPLIT, SPREAD, Shuffle};
+use super::shuffles::{CLOSE_UP, MERGE, SPLIT, SPREAD};
 use super::{FieldTable, Upcoming, portable};
 
 pub fn is_supported() -> bool {
@@ -201,10 +201,18 @@ with_avx2!(
     ) {
         // SAFETY: the lengths are the caller's; `lows` leaves a vector's room within the slack.
         unsafe {
-            merge_with(bits, len, list, high_start, next, |lows, shuffle, high| {
-                let low = _mm_loadu_si128(low.as_ptr().add(lows).cast());
-                _mm_or_si128(_mm_shuffle_epi8(low, shuffle), high)
-            });
+            merge_with(
+                bits,
+                len,
+                list,
+                high_start,
+                next,
+                |[first, second], shuffle, high| {
+                    let low = low.as_ptr();
+                    let low = _mm256_loadu2_m128i(low.add(second).cast(), low.add(first).cast());
+                    _mm256_or_si256(_mm256_shuffle_epi8(low, shuffle), high)
+                },
+            );
         }
     }
 
@@ -216,11 +224,11 @@ with_avx2!(
         high_start: usize,
         next: Upcoming,
     ) {
-        let low = _mm_set1_epi8(low as i8);
+        let low = _mm256_set1_epi8(low as i8);
         // SAFETY: the lengths are the caller's.
         unsafe {
             merge_with(bits, len, list, high_start, next, |_, shuffle, high| {
-                _mm_blendv_epi8(low, high, shuffle)
+                _mm256_blendv_epi8(low, high, shuffle)
             });
         }
     }
@@ -233,29 +241,36 @@ with_avx2!(
         list: &mut [u8],
         high_start: usize,
         next: Upcoming,
-        add_low: impl Fn(usize, __m128i, __m128i) -> __m128i,
+        add_low: impl Fn([usize; 2], __m256i, __m256i) -> __m256i,
     ) {
         let list = list.as_mut_ptr();
-        let entry = |shuffle: &Shuffle| load(&shuffle.0);
         let mut highs = 0;
         for (round, masks) in bits.as_chunks::<16>().0[..len.div_ceil(128)]
             .iter()
             .enumerate()
         {
             next.fetch(128 * round, masks.as_ptr());
-            let masks = u128::from_le_bytes(*masks);
-            for step in 0..8 {
-                let (at, mask) = (128 * round + 16 * step, (masks >> (16 * step)) as u16);
-                let [first, second] = mask.to_le_bytes().map(usize::from);
-                let shuffle = _mm_add_epi8(entry(&MERGE[0][first]), entry(&MERGE[1][second]));
+            for (step, masks) in masks.as_chunks::<4>().0.iter().enumerate() {
+                let at = 128 * round + 32 * step;
+                let entries = |half: usize| {
+                    let entry =
+                        |lane: usize| load(&MERGE[half][usize::from(masks[2 * lane + half])].0);
+                    _mm256_set_m128i(entry(1), entry(0))
+                };
+                let shuffle = _mm256_add_epi8(entries(0), entries(1));
+                let masks = u32::from_le_bytes(*masks);
+                let midway = highs + (masks << 16).count_ones() as usize;
                 // SAFETY: `highs <= at` whatever the bits are, and a round that starts within
                 // `len` reaches 128 bytes further in `list`, which is within the slack.
                 unsafe {
-                    let high = _mm_loadu_si128(list.add(high_start + highs).cast());
-                    let high = _mm_shuffle_epi8(high, _mm_xor_si128(shuffle, _mm_set1_epi8(-1)));
-                    _mm_storeu_si128(list.add(at).cast(), add_low(at - highs, shuffle, high));
+                    let high = list.add(high_start);
+                    let high = _mm256_loadu2_m128i(high.add(midway).cast(), high.add(highs).cast());
+                    let high =
+                        _mm256_shuffle_epi8(high, _mm256_xor_si256(shuffle, _mm256_set1_epi8(-1)));
+                    let merged = add_low([at - highs, at + 16 - midway], shuffle, high);
+                    _mm256_storeu_si256(list.add(at).cast(), merged);
                 }
-                highs += mask.count_ones() as usize;
+                highs += masks.count_ones() as usize;
             }
         }
     }

@@ -158,13 +158,17 @@ pub fn split<const KEEP_LOW: bool>(
     high: &mut [u8],
     bits: &mut [u8],
 ) -> usize {
+    let bits = &mut bits[..=len / 8];
+    for (mask, &word) in bits.iter_mut().zip(list.as_chunks().0) {
+        *mask = at_least(u64::from_le_bytes(word), threshold);
+    }
+    bits[len / 8] &= (1 << (len % 8)) - 1;
+
     let mut highs = 0;
-    let mut step = |at: usize, live: u8| {
-        let word = load(list, at);
-        let mask = at_least(word, threshold) & live;
-        let [low_items, high_items] = compress(word, mask);
+    for (step, &mask) in bits.iter().enumerate() {
+        let [low_items, high_items] = compress(load(list, 8 * step), mask);
         if KEEP_LOW {
-            store(list, at - highs, low_items);
+            store(list, 8 * step - highs, low_items);
             // The second word is junk, but storing both is what leads the compiler to a vector.
             let both = [high_items, low_items].map(u64::to_le_bytes);
             high[highs..highs + 16].copy_from_slice(both.as_flattened());
@@ -172,12 +176,7 @@ pub fn split<const KEEP_LOW: bool>(
             store(high, highs, high_items);
         }
         highs += ones(mask);
-        mask
-    };
-    for (index, mask) in bits[..len / 8].iter_mut().enumerate() {
-        *mask = step(8 * index, 0xff);
     }
-    bits[len / 8] = step(len / 8 * 8, (1 << (len % 8)) - 1);
     highs
 }
 
