@@ -25,3 +25,10 @@ pub fn from_byte(byte: u8, overflow: &mut Cursor, limit: usize) -> Result<usize,
     };
     Ok(usize::from(byte) + excess)
 }
+
+/// Appends a length to a stream that is its own overflow.
+#[inline(always)]
+pub fn push(length: usize, stream: &mut Buffer) {
+    stream.push(length.min(OVERFLOWS.into()) as u8);
+    to_byte(length, stream);
+}

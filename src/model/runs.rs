@@ -4,6 +4,7 @@ use super::{Streams, lengths};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 use crate::huffman::stream::StreamCoder;
+use crate::simd::{equal_bytes, set_bits};
 
 /// Most runs are written as one store of this size; the next run overwrites the excess.
 const STRIDE: usize = 32;
@@ -20,10 +21,8 @@ pub fn split(block: &[u8], values: &mut Buffer, counts: &mut Buffer, overflow: &
     // Finding the ends of 64 bytes at once leaves no branch that depends on a run's length.
     let (nexts, _) = block[1..].as_chunks::<64>();
     for (index, (bytes, nexts)) in block.as_chunks::<64>().0.iter().zip(nexts).enumerate() {
-        let mut ends = !crate::simd::equal_bytes(bytes, nexts);
-        while ends != 0 {
-            end_run(64 * index + ends.trailing_zeros() as usize);
-            ends &= ends - 1;
+        for place in set_bits(!equal_bytes(bytes, nexts)) {
+            end_run(64 * index + place);
         }
     }
     for place in 64 * nexts.len()..block.len() {

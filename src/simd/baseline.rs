@@ -12,6 +12,16 @@ pub fn equal_bytes<const N: usize>(first: &[u8; N], second: &[u8; N]) -> u64 {
     })
 }
 
+/// The places of the set bits, lowest first.
+#[inline(always)]
+pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(place)
+    })
+}
+
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn equal_16(first: &[u8; 16], second: &[u8; 16]) -> u16 {

@@ -13,6 +13,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod baseline;
+pub mod matches;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod portable;
@@ -23,7 +24,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub use baseline::{Upcoming, equal_bytes, prefetch};
+pub use baseline::{Upcoming, equal_bytes, prefetch, set_bits};
 
 use crate::Error;
 

@@ -40,8 +40,46 @@ static RANGES: [(u32, u32); 256] = {
     table
 };
 
-#[inline(always)]
-pub fn join(code: u8, extra: &mut BitReader) -> u32 {
-    let (base, count) = RANGES[usize::from(code)];
-    base + (extra.read(count) << LOW_BITS)
+/// Turns codes and their extra bits back into offsets.
+pub struct Reader<'a> {
+    extra: BitReader<'a>,
+    previous: u32,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(extra: BitReader<'a>) -> Self {
+        Self {
+            extra,
+            previous: FIRST_REPEAT,
+        }
+    }
+
+    /// Fills the start of `offsets`, one for each of `codes`.
+    #[inline(always)]
+    pub fn read(&mut self, codes: &[u8], offsets: &mut [u32]) {
+        let (mut extra, mut previous) = (self.extra, self.previous);
+        let mut read_group = |codes: &[u8], offsets: &mut [u32]| {
+            let mut bits = extra.peek();
+            for (&code, offset) in codes.iter().zip(offsets) {
+                let (base, count) = RANGES[usize::from(code)];
+                let found = base + ((bits & ((1 << (count % 64)) - 1)) << LOW_BITS) as u32;
+                bits >>= count % 64;
+                extra.skip(count);
+                previous = std::hint::select_unpredictable(base == REPEAT, previous, found);
+                *offset = previous;
+            }
+        };
+        // The extra bits of two offsets fit in one look.
+        let (pairs, odd_code) = codes.as_chunks::<2>();
+        for (codes, offsets) in pairs.iter().zip(offsets.as_chunks_mut::<2>().0) {
+            read_group(codes, offsets);
+        }
+        read_group(odd_code, &mut offsets[2 * pairs.len()..]);
+        (self.extra, self.previous) = (extra, previous);
+    }
+
+    /// The bytes of extra bits read so far.
+    pub fn size(&self) -> usize {
+        self.extra.size()
+    }
 }
