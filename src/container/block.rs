@@ -11,6 +11,9 @@ use crate::simd::Simd;
 /// The size of a block without matches.
 const PLAIN_BLOCK: usize = GROUP_SIZE as usize;
 
+/// A payload under this size holds too few matches for luck to even out.
+const FEW_MATCHES: usize = 32 * 1024;
+
 /// A method and a level.
 #[derive(Clone, Copy)]
 pub struct Strategy {
@@ -51,8 +54,7 @@ impl BlockEncoder {
     /// Appends the blocks for `chunk`, which starts at `offset` in the original, and returns
     /// their headers. The chunks of one adaptive group must come to one encoder, in order.
     pub fn encode(&mut self, chunk: &[u8], offset: u64, out: &mut Buffer) -> Vec<BlockHeader> {
-        let Strategy { method, level } = self.strategy;
-        let recipe = match method {
+        let recipe = match self.strategy.method {
             _ if chunk.is_empty() => return Vec::new(),
             Method::Auto => return self.encode_smallest(chunk, offset, out),
             Method::Bytes => Recipe::Bytes,
@@ -60,7 +62,7 @@ impl BlockEncoder {
             Method::Runs => Recipe::Runs,
             Method::Pairs => Recipe::Pairs,
             Method::Adaptive => Recipe::Adaptive,
-            Method::Lz => Recipe::Lz(Effort::for_level(level)),
+            Method::Lz => return vec![self.encode_with_matches(chunk, offset, out)],
         };
         vec![self.encode_block(recipe, chunk, offset, out)]
     }
@@ -82,8 +84,7 @@ impl BlockEncoder {
             return without_matches(self, out);
         }
         let start = out.len();
-        let recipe = Recipe::Lz(Effort::for_level(self.strategy.level));
-        let headers = vec![self.encode_block(recipe, chunk, offset, out)];
+        let headers = vec![self.encode_with_matches(chunk, offset, out)];
         let estimate: f32 = choices
             .iter()
             .map(|choice| choice.least_likely_size())
@@ -93,6 +94,27 @@ impl BlockEncoder {
         }
         self.replace_if_smaller(out, start, without_matches)
             .unwrap_or(headers)
+    }
+
+    fn encode_with_matches(&mut self, chunk: &[u8], offset: u64, out: &mut Buffer) -> BlockHeader {
+        let at_level = |level| {
+            move |encoder: &mut Self, out: &mut Buffer| {
+                encoder.encode_block(Recipe::Lz(Effort::for_level(level)), chunk, offset, out)
+            }
+        };
+        let start = out.len();
+        let mut header = at_level(self.strategy.level)(self, out);
+        // Where there are few matches to average over, a harder search can be the unlucky one.
+        // Those inputs are also the quickest, so the lower levels get a try.
+        let is_short_input = offset == 0 && chunk.len() < PLAIN_BLOCK;
+        if is_short_input && header.payload_size < FEW_MATCHES.max(chunk.len() / 6) {
+            for level in (2..self.strategy.level).rev() {
+                header = self
+                    .replace_if_smaller(out, start, at_level(level))
+                    .unwrap_or(header);
+            }
+        }
+        header
     }
 
     fn encode_choice(

@@ -26,6 +26,18 @@ pub fn sum(first: &ByteCounts, second: &ByteCounts) -> ByteCounts {
     std::array::from_fn(|byte| first[byte] + second[byte])
 }
 
+/// Bytes are nearly constant if at most one in this many strays from the commonest.
+const BYTES_PER_STRAY: u32 = 256;
+/// Roughly what such a stray costs, stored by itself between two runs.
+const STRAY_BITS: f32 = 40.0;
+
+/// The byte that makes up all, or all but a few, of the counts.
+pub fn nearly_constant(counts: &ByteCounts) -> Option<u8> {
+    let total: u32 = counts.iter().sum();
+    let is_nearly_all = |&count: &u32| total - count <= total / BYTES_PER_STRAY;
+    counts.iter().position(is_nearly_all).map(|byte| byte as u8)
+}
+
 /// What a Huffman code would make of some counts, found without building one.
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
@@ -47,9 +59,10 @@ impl Estimate {
         let total = counts.iter().sum::<u32>() as f32;
         let commonest = counts.iter().fold(0, |most, &count| count.max(most)) as f32;
         let distinct = counts.iter().map(|&count| u32::from(count > 0)).sum();
-        if distinct < 2 {
+        let strays = total - commonest;
+        if strays * BYTES_PER_STRAY as f32 <= total {
             return Self {
-                bits: 0.0,
+                bits: strays * STRAY_BITS,
                 distinct,
             };
         }
@@ -65,7 +78,7 @@ impl Estimate {
         let mut bits: f32 = lanes.iter().sum();
         if 2.0 * commonest > total {
             // Telling the commonest symbol from the rest costs a whole bit, however likely it is.
-            bits += total - information(commonest) - information(total - commonest);
+            bits += total - information(commonest) - information(strays);
         }
         Self { bits, distinct }
     }

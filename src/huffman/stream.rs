@@ -1,7 +1,7 @@
 //! The Huffman coder that every model uses: a stream of bytes in, a series of spans out.
 
 use super::bits::{BitReader, BitWriter};
-use super::frequency::Estimate;
+use super::frequency::{self, Estimate};
 use super::lengths::CodeLengths;
 use super::spans::{self, Policy, Span};
 use super::{pivot, serial};
@@ -65,11 +65,26 @@ impl StreamCoder {
         let len = span.bytes.len();
         let estimate = Estimate::of(self.simd, &span.counts);
         let budget = len - len / LEAST_SAVING;
-        if estimate.distinct == 1 {
-            Kind::Repeated.write(len, out);
-            out.push(span.bytes[0]);
+        if let Some(byte) = frequency::nearly_constant(&span.counts) {
+            Self::encode_nearly_constant(span.bytes, byte, out);
         } else if estimate.bits >= 8.0 * budget as f32 || !self.encode_within(budget, span, out) {
             Self::encode_raw(span.bytes, out);
+        }
+    }
+
+    /// A code spends a bit even on a byte that is all but certain, as in a number's high plane.
+    /// Such a span is cheaper as its runs, with the strays between them raw.
+    fn encode_nearly_constant(mut rest: &[u8], byte: u8, out: &mut Buffer) {
+        while !rest.is_empty() {
+            let mut len = run_length(rest, byte);
+            if len > 0 {
+                Kind::Repeated.write(len, out);
+                out.push(byte);
+            } else {
+                len = memchr::memchr(byte, rest).unwrap_or(rest.len());
+                Self::encode_raw(&rest[..len], out);
+            }
+            rest = &rest[len..];
         }
     }
 
@@ -101,12 +116,9 @@ impl StreamCoder {
         true
     }
 
-    /// Like [`encode`](Self::encode), for bytes that are known not to shrink.
-    pub fn encode_raw(bytes: &[u8], out: &mut Buffer) {
-        if !bytes.is_empty() {
-            Kind::Raw.write(bytes.len(), out);
-            out.extend(bytes);
-        }
+    fn encode_raw(bytes: &[u8], out: &mut Buffer) {
+        Kind::Raw.write(bytes.len(), out);
+        out.extend(bytes);
     }
 
     /// Appends a stream of `len` bytes to `out`.
@@ -160,4 +172,15 @@ impl StreamCoder {
         self.decode(input, len, space)?;
         Ok(space)
     }
+}
+
+/// How many of the first `bytes` are `byte`.
+fn run_length(bytes: &[u8], byte: u8) -> usize {
+    let vectors = bytes.as_chunks().0.iter();
+    let whole = 32 * vectors.take_while(|&&vector| vector == [byte; 32]).count();
+    whole
+        + bytes[whole..]
+            .iter()
+            .take_while(|&&other| other == byte)
+            .count()
 }

@@ -63,6 +63,17 @@ fn numbers_gain_alike_behind_any_header() {
 }
 
 #[test]
+fn a_few_strays_do_not_cost_a_bit_for_every_byte() {
+    let mut bytes = vec![7; 200_000];
+    for place in [0, 1, 999, 70_000, 199_999] {
+        bytes[place] = place as u8;
+    }
+    let compressed = compress_with(Method::Bytes, &bytes);
+    assert!(compressed.len() < 100);
+    assert!(decompress(&compressed) == bytes);
+}
+
+#[test]
 fn the_default_is_never_worse_than_bytes() {
     let (mut rng, kinds) = (fastrand::Rng::with_seed(12), data::kinds(100_000));
     for _ in 0..300 {

@@ -44,9 +44,9 @@ impl Effort {
         };
         let (search, table_bits, hashed_bytes) = match level {
             ..=2 => (Search::Greedy, 15, 7),
-            3 => (Search::Greedy, 17, 6),
-            4 => (Search::GreedyWithLong, 16, 5),
-            5 => (Search::GreedyWithLong, 17, 5),
+            3 => (Search::GreedyWithLong, 15, 6),
+            4 => (Search::GreedyWithLong, 16, 6),
+            5 => (Search::GreedyWithLong, 18, 6),
             6 => (lazy(4, 1), 19, 5),
             7 => (lazy(16, 1), 20, 5),
             8 => (lazy(32, 2), 21, 5),
