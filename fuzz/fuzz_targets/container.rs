@@ -19,8 +19,13 @@ fn with_headers_made_good(file: &[u8]) -> Vec<u8> {
             [0xf8, b'h', b'e', ..] => 1,
             _ => continue,
         };
-        let last_varint_byte = (start + 3..file.len()).filter(|&place| file[place] < 0x80).nth(varints - 1);
-        if let Some(check) = last_varint_byte.map(|place| place + 5).filter(|check| check + 2 <= file.len()) {
+        let last_varint_byte = (start + 3..file.len())
+            .filter(|&place| file[place] < 0x80)
+            .nth(varints - 1);
+        if let Some(check) = last_varint_byte
+            .map(|place| place + 5)
+            .filter(|check| check + 2 <= file.len())
+        {
             let crc = crc32fast::hash(&file[start..check]).to_le_bytes();
             file[check..check + 2].copy_from_slice(&crc[..2]);
         }
@@ -28,7 +33,9 @@ fn with_headers_made_good(file: &[u8]) -> Vec<u8> {
     file
 }
 
-fn written<T>(run: impl FnOnce(&mut Cursor<&mut [u8]>) -> Result<T, Error>) -> Result<(Vec<u8>, T), Error> {
+fn written<T>(
+    run: impl FnOnce(&mut Cursor<&mut [u8]>) -> Result<T, Error>,
+) -> Result<(Vec<u8>, T), Error> {
     let mut bytes = vec![0; OUTPUT_SIZE];
     let mut output = Cursor::new(&mut bytes[..]);
     let result = run(&mut output)?;
@@ -43,7 +50,9 @@ fn read_every_way(file: &[u8]) {
     let whole = written(|output| huff::decompress(file, output, options));
     let part = written(|output| decompress_range(Stream(file), output, 5..300, options));
     let salvaged = written(|output| salvage(Stream(file), output, options));
-    let is_intact = salvaged.as_ref().is_ok_and(|(_, report)| report.losses.is_empty());
+    let is_intact = salvaged
+        .as_ref()
+        .is_ok_and(|(_, report)| report.losses.is_empty());
     let Ok((original, _)) = whole else {
         return assert!(!is_intact);
     };

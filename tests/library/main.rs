@@ -2,6 +2,7 @@
 
 mod damage;
 mod data;
+mod frozen;
 mod gzip;
 mod hostile;
 mod live;

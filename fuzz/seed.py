@@ -1,0 +1,29 @@
+"""Turns .huff files into first inputs for each fuzz target: seed.py FILES CORPUS."""
+
+import hashlib
+import re
+import sys
+from pathlib import Path
+
+VARINT = rb"([\x80-\xff]*[\x00-\x7f])"
+BLOCK_HEADER = re.compile(rb"\xf8h([\x00-\x1f])" + 3 * VARINT + rb".{6}", re.DOTALL)
+
+
+def number(varint):
+    return sum((byte & 0x7F) << 7 * place for place, byte in enumerate(varint))
+
+
+def save(target, seed):
+    folder = Path(sys.argv[2], target)
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / hashlib.sha1(seed).hexdigest()).write_bytes(seed)
+
+
+for path in Path(sys.argv[1]).glob("*.huff"):
+    file = path.read_bytes()
+    save("container", file)
+    for header in BLOCK_HEADER.finditer(file):
+        method, size, saving = header[1][0] & 0xF, number(header[3]), number(header[4])
+        payload = file[header.end() :][: size - saving]
+        save("payload", bytes([method]) + size.to_bytes(3, "little") + payload)
+        save("round_trip", bytes([method, method, 160]) + payload[:300])

@@ -1,0 +1,48 @@
+//! Files that version 1 wrote, for every method and layout. They must decode for ever, so never
+//! change or remove one.
+
+use std::fs;
+use std::path::Path;
+
+use huff::Options;
+use huff::internals::{Simd, with_kernel};
+
+use crate::support::try_decompress;
+
+/// Each file's name, and the size and CRC-32 of its original.
+const FILES: &[(&str, usize, u32)] = &[
+    ("empty", 0, 0x0000_0000),
+    ("stored", 40, 0x2e33_dbae),
+    ("masked", 88, 0xfebb_7d8c),
+    ("serial", 600, 0xb343_1736),
+    ("pivot", 5000, 0x9856_a209),
+    ("pivot-segments", 66000, 0x2b0b_c7d5),
+    ("pivot-deep", 6764, 0x766f_3939),
+    ("pivot-flat", 4224, 0xc75c_715a),
+    ("raw-and-repeated", 5006, 0xac6b_bafc),
+    ("blocks", 2097352, 0x4587_a94d),
+    ("planes", 19233, 0x086e_f702),
+    ("runs", 32959, 0x69d7_a635),
+    ("pairs", 2101, 0x9c33_5be5),
+    ("adaptive", 3000, 0x1abb_0441),
+    ("adaptive-live", 430, 0x48d1_16b4),
+    ("lz", 3006280, 0x56f9_71b8),
+];
+
+#[test]
+fn every_kernel_decodes_the_frozen_files() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/library/frozen");
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), FILES.len());
+    for &(name, size, crc) in FILES {
+        let file = fs::read(folder.join(name).with_extension("huff")).unwrap();
+        for simd in Simd::supported() {
+            let (original, result) = try_decompress(&file, &with_kernel(Options::new(), simd));
+            assert!(result.is_ok(), "{name}: {result:?}");
+            assert_eq!(
+                (original.len(), crc32fast::hash(&original)),
+                (size, crc),
+                "{name}"
+            );
+        }
+    }
+}
