@@ -48,7 +48,7 @@ pub fn methods(corpus: &Corpus, rounds: usize) -> Result<()> {
         Method::Adaptive,
     ] {
         let rounds = if method == Method::Adaptive {
-            rounds.min(3)
+            rounds.min(2)
         } else {
             rounds
         };
@@ -82,13 +82,8 @@ pub fn levels(corpus: &Corpus, rounds: usize) -> Result<()> {
         (8, 9),
         (9, 9),
     ] {
-        if let Ok(only) = std::env::var("LEVELS")
-            && !only.contains(&level.to_string())
-        {
-            continue;
-        }
         let name = format!("-{level} beside zstd -{zstd_level}");
-        let rounds = if level > 5 { rounds.min(3) } else { rounds };
+        let rounds = if level > 5 { rounds.min(2) } else { rounds };
         contest(
             &name,
             &Options::new().level(level),
@@ -117,16 +112,17 @@ fn contest(
     rounds: usize,
 ) -> Result<()> {
     let codecs: [&mut dyn Codec; 2] = [&mut Huff::new(options)?, peer];
-    let (mut encoding, mut decoding) = (vec![[0.0; 2]; rounds + 1], vec![[0.0; 2]; rounds + 1]);
+    let turns = 1 + 2 * rounds;
+    let (mut encoding, mut decoding) = (vec![[0.0; 2]; turns], vec![[0.0; 2]; turns]);
     let mut sizes = [0; 2];
-    for round in 0..=rounds {
+    for turn in 0..turns {
         sizes = [0; 2];
         for File { name, bytes } in files {
-            for who in order(round) {
-                sizes[who] += timed(&mut encoding[round][who], || codecs[who].compress(bytes));
+            for who in order(turn) {
+                sizes[who] += timed(&mut encoding[turn][who], || codecs[who].compress(bytes));
             }
-            for who in order(round) {
-                let restored = timed(&mut decoding[round][who], || {
+            for who in order(turn) {
+                let restored = timed(&mut decoding[turn][who], || {
                     codecs[who].decompress(bytes.len())
                 });
                 ensure!(restored == bytes, "{name} did not survive the round trip");
@@ -136,7 +132,7 @@ fn contest(
     let total = files.iter().map(|file| file.bytes.len()).sum::<usize>() as f64;
     let [size, peer_size] = sizes.map(|size| 100.0 * size as f64 / total);
     print!("| {name} | {} | {size:.2}% | {peer_size:.2}% |", sizes[0]);
-    // The first round only warms the buffers up.
+    // The first turn only warms the buffers up.
     for Comparison { ratio, seconds } in [
         Comparison::of(&encoding[1..]),
         Comparison::of(&decoding[1..]),

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-/// One round's seconds, for huff and for its peer.
+/// One turn's seconds, for huff and for its peer.
 pub type Pair = [f64; 2];
 
 pub struct Comparison {
@@ -13,22 +13,28 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    pub fn of(rounds: &[Pair]) -> Self {
-        let median = |value: fn(&Pair) -> f64| {
-            let mut values: Vec<f64> = rounds.iter().map(value).collect();
-            values.sort_by(f64::total_cmp);
-            values[values.len() / 2]
-        };
+    /// A round is two turns, one in each order, since whoever goes second finds a warm cache.
+    pub fn of(turns: &[Pair]) -> Self {
+        let rounds = turns
+            .as_chunks()
+            .0
+            .iter()
+            .map(|[first, second]: &[Pair; 2]| [0, 1].map(|who| (first[who] + second[who]) / 2.0));
         Self {
-            ratio: median(|[huff, peer]| peer / huff),
-            seconds: [median(|pair| pair[0]), median(|pair| pair[1])],
+            ratio: median(rounds.clone().map(|[huff, peer]| peer / huff).collect()),
+            seconds: [0, 1].map(|who| median(rounds.clone().map(|pair| pair[who]).collect())),
         }
     }
 }
 
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
+}
+
 /// The contenders take turns to go first.
-pub fn order(round: usize) -> [usize; 2] {
-    [round % 2, 1 - round % 2]
+pub fn order(turn: usize) -> [usize; 2] {
+    [turn % 2, 1 - turn % 2]
 }
 
 /// Adds the time that `work` takes to `seconds`.

@@ -1,5 +1,5 @@
 //! Files made to be slow or large. A decoder whose work outgrew its input and output would not
-//! finish these; `tests/cli` checks the memory.
+//! finish these.
 
 use std::io;
 
@@ -13,6 +13,18 @@ fn original_size(file: &[u8]) -> u64 {
     huff::decompress(file, io::sink(), &Options::new().threads(2))
         .unwrap()
         .original_size
+}
+
+fn header_for(model: Model, original: &[u8]) -> BlockHeader {
+    BlockHeader {
+        model,
+        continues: false,
+        masked: false,
+        offset: 0,
+        size: original.len(),
+        payload_size: 0,
+        crc: crc32fast::hash(original),
+    }
 }
 
 #[test]
@@ -40,20 +52,68 @@ fn a_flood_of_one_byte_spans_and_of_the_largest_blocks() {
     let original = [vec![9; MIB], vec![0; 7 * MIB]].concat();
     let mut payload = [1, 9].repeat(MIB);
     payload.extend([0xfd, 0xff, 0xff, 0x0d, 0]);
-    let (size, crc) = (original.len(), crc32fast::hash(&original));
-    let header = BlockHeader {
-        model: Model::Bytes,
-        continues: false,
-        masked: false,
-        offset: 0,
-        size,
-        payload_size: 0,
-        crc,
-    };
+    let (size, header) = (original.len(), header_for(Model::Bytes, &original));
     assert_eq!(
         original_size(&forge(vec![(header, &payload[..]); 4])),
         4 * size as u64
     );
+}
+
+/// Each method in turn at the largest size, in the forms that make the decoder's buffers largest.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_largest_blocks_decode_within_256_mib_of_address_space() {
+    const SIZE: usize = 8 * MIB;
+    let varint = |value: usize| {
+        let mut bytes = huff::internals::Buffer::default();
+        bytes.push_varint(value as u64);
+        bytes.to_vec()
+    };
+    // A pivot span at the very end asks for working room after all the rest.
+    let zeros = |len: usize| {
+        let table_and_bits = [0x6b, 0x1b, 0x00];
+        [&varint(4 * (len - 3) + 1)[..], &[0, 4 + 3], &table_and_bits].concat()
+    };
+    let payloads = [
+        (Model::Stored, vec![0; SIZE]),
+        (Model::Bytes, zeros(SIZE)),
+        (
+            Model::Planes,
+            [vec![3 << 3], vec![0; 8], zeros(SIZE / 8 - 1).repeat(8)].concat(),
+        ),
+        (
+            Model::Planes,
+            [vec![2 << 3], vec![0; 4], zeros(SIZE / 4 - 1).repeat(4)].concat(),
+        ),
+        (Model::Runs, [varint(SIZE), zeros(SIZE).repeat(2)].concat()),
+    ];
+
+    let original = vec![0; SIZE];
+    let masked = BlockHeader {
+        masked: true,
+        ..header_for(Model::Stored, &original)
+    };
+    let ones = vec![1; SIZE];
+    let blocks = payloads
+        .iter()
+        .map(|(model, payload)| (header_for(*model, &original), &payload[..]));
+    // Several of each in a row reach both threads.
+    let blocks = blocks
+        .chain([(masked, &ones[..])])
+        .flat_map(|block| [block; 4]);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, forge(blocks)).unwrap();
+
+    let output = std::process::Command::new("sh")
+        .args([
+            "-c",
+            r#"ulimit -v 262144 && exec "$0" -T2 -t "$1""#,
+            env!("CARGO_BIN_EXE_huff"),
+        ])
+        .arg(file.path())
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
 }
 
 #[test]
