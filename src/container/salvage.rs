@@ -21,6 +21,9 @@ use crate::simd::Simd;
 const SMALLEST_BLOCK: u64 = 13;
 /// An end marker and a frame header take at least this.
 const SMALLEST_FRAME_CHANGE: u64 = 16;
+/// Salvage gives up when the blocks out of sequence add up to this much more than its output.
+/// Real damage comes nowhere near it, and a flood of forged blocks would be decoded for hours.
+const VAIN_ALLOWANCE: u64 = 8 * MAX_BLOCK_SIZE as u64;
 const MOST_LOSSES_LISTED: usize = 1000;
 
 /// What was recovered, and what was not. No losses means that the file was intact.
@@ -107,6 +110,8 @@ struct Salvager<'a> {
     /// The part of the frame that was last found absent.
     absent: Range<u64>,
     trouble: Option<Trouble>,
+    /// The sizes of the blocks out of sequence that have been tried.
+    tried_out_of_sequence: u64,
     report: Salvage,
 }
 
@@ -125,6 +130,7 @@ pub fn salvage<'a>(
         seen_to: 0,
         absent: 0..0,
         trouble: None,
+        tried_out_of_sequence: 0,
         report: Salvage {
             summary: Summary::default(),
             losses: Vec::new(),
@@ -138,6 +144,10 @@ pub fn salvage<'a>(
             Record::Frame => salvager.start_frame(position)?,
             Record::Block(header) => salvager.recover(&header, position)?,
             Record::End(end) => salvager.end_frame(&end, position)?,
+        }
+        if salvager.tried_out_of_sequence > salvager.report.summary.original_size + VAIN_ALLOWANCE {
+            salvager.note(position, Damage::Header.at(position));
+            break;
         }
     }
     match salvager.trouble.take() {
@@ -219,6 +229,9 @@ impl Salvager<'_> {
 
     fn recover(&mut self, header: &BlockHeader, position: u64) -> Result<(), Error> {
         self.enter_frame(header.offset, position)?;
+        if header.offset != self.seen_to {
+            self.tried_out_of_sequence += header.size as u64;
+        }
         self.seen_to = self.seen_to.max(header.end());
         // After a failure the search goes on inside the payload: bytes may have dropped out of it.
         if !self.window.fill(header.payload_size)? {

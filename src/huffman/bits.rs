@@ -204,6 +204,14 @@ impl<'a> BitReader<'a> {
         }
     }
 
+    /// Refuses to start on more codewords than there are bits left, which would be work in vain.
+    pub fn expect_codewords(&self, count: usize) -> Result<(), Damage> {
+        if self.position + count > 8 * self.bytes.len() {
+            return Err(Damage::PayloadTooShort);
+        }
+        Ok(())
+    }
+
     /// The bytes read so far, counting a partly read one.
     pub fn size(&self) -> usize {
         self.position.div_ceil(8)

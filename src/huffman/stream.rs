@@ -141,6 +141,7 @@ impl StreamCoder {
                 Kind::Serial => {
                     let mut reader = BitReader::new(input.rest());
                     let decoder = serial::Decoder::new(&CodeLengths::read(&mut reader, 256, len)?);
+                    reader.expect_codewords(len)?;
                     out.spare(len).fill_with(|| decoder.read(&mut reader) as u8);
                     out.advance(len);
                     reader.finish(input)?;

@@ -162,6 +162,7 @@ impl Modeller {
             Model::Adaptive => {
                 let tree = self.adaptive.get_or_insert_default();
                 let mut reader = BitReader::new(payload);
+                reader.expect_codewords(len)?;
                 out.spare(len).fill_with(|| tree.decode(&mut reader));
                 out.advance(len);
                 reader.finish(input)?;

@@ -33,6 +33,7 @@ pub fn decode(input: &mut Cursor, len: usize, out: &mut Buffer) -> Result<(), Da
     let mut reader = BitReader::new(input.rest());
     if reader.read(1) == 1 {
         let decoder = serial::Decoder::new(&CodeLengths::read(&mut reader, ALPHABET, pairs.len())?);
+        reader.expect_codewords(pairs.len())?;
         pairs.fill_with(|| decoder.read(&mut reader).to_be_bytes());
     } else {
         pairs.fill((reader.read(16) as u16).to_be_bytes());

@@ -7,7 +7,7 @@ use huff::internals::{BlockHeader, Model, Stream, salvage};
 use huff::{Method, Options};
 
 use crate::data::{self, MIB};
-use crate::support::{blocks, compress_with, forge};
+use crate::support::{blocks, compress, compress_with, decompress, forge, records};
 
 fn original_size(file: &[u8]) -> u64 {
     huff::decompress(file, io::sink(), &Options::new().threads(2))
@@ -136,6 +136,17 @@ fn salvage_gets_through_a_flood_of_false_starts() {
 }
 
 #[test]
+fn salvage_does_not_decode_a_flood_of_the_largest_blocks_in_vain() {
+    let options = Options::new().level(7);
+    let file = compress(&vec![0; 8 * MIB], &options);
+    let block = &file[records(&file)[1].1.clone()];
+    let flood = [&file[..6], &block.repeat(200_000)].concat();
+    let report = salvage(Stream(&flood[..]), io::sink(), &options).unwrap();
+    assert_eq!(report.summary.original_size, 8 * MIB as u64);
+    assert!(report.summary.compressed_size < 1000);
+}
+
+#[test]
 fn inputs_that_trouble_match_finders() {
     let periodic = |period: usize| data::noise(period).repeat(MIB / period);
     let near_misses: Vec<u8> = data::noise(MIB / 200)
@@ -150,9 +161,9 @@ fn inputs_that_trouble_match_finders() {
         near_misses,
     ] {
         for level in [2, 5, 9] {
-            let file = crate::support::compress(&original, &Options::new().level(level));
+            let file = compress(&original, &Options::new().level(level));
             assert!(file.len() < original.len() / 50);
-            assert!(crate::support::decompress(&file) == original);
+            assert!(decompress(&file) == original);
         }
     }
 }
