@@ -1,5 +1,6 @@
 //! The library, through its interface: round trips, sizes, damage, ranges, salvage and gzip.
 
+mod agreement;
 mod damage;
 mod data;
 mod frozen;
@@ -8,6 +9,7 @@ mod hostile;
 mod live;
 mod optimality;
 mod range;
+mod reference;
 mod round_trip;
 mod salvage;
 mod sizes;

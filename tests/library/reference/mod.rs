@@ -1,0 +1,27 @@
+//! A slow, plain decoder, written from `docs/format.md` alone to show that the page is enough.
+//!
+//! It shares no code with the library. Its modules follow the sections of the page.
+
+mod adaptive;
+mod conventions;
+mod frames;
+mod lz;
+mod methods;
+mod planes;
+mod streams;
+mod tables;
+
+use anyhow::Result;
+
+use conventions::Reader;
+pub use frames::WrongCrc;
+
+/// The original of a whole `.huff` file.
+pub fn decode(file: &[u8]) -> Result<Vec<u8>> {
+    let mut reader = Reader::new(file);
+    let mut original = frames::read_frame(&mut reader)?;
+    while !reader.is_at_end() {
+        original.extend(frames::read_frame(&mut reader)?);
+    }
+    Ok(original)
+}
