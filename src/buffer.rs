@@ -29,8 +29,10 @@ impl Buffer {
 
     #[cold]
     fn grow(&mut self, needed: usize) {
-        // Fresh zeroed pages take no memory until they are written.
-        let mut storage = vec![0; needed.max(2 * self.storage.len()) + ALIGNMENT];
+        // Fresh zeroed pages take no memory until they are written. The extra quarter covers the
+        // coder's working room after a whole block, which would otherwise mean moving it.
+        let size = (needed + needed / 4).max(2 * self.storage.len());
+        let mut storage = vec![0; size + ALIGNMENT];
         let start = storage.as_ptr().addr().wrapping_neg() % ALIGNMENT;
         storage[start..][..self.len].copy_from_slice(self);
         (self.storage, self.start) = (storage, start);

@@ -11,7 +11,7 @@ use crate::pipeline::{self, Next};
 use crate::{Error, Format, Options, Summary, gzip};
 
 /// A short input should not pay for a whole chunk's memory.
-const FIRST_READ: usize = 32 * 1024;
+const FIRST_READ: usize = 8 * 1024;
 
 pub fn compress(
     input: &mut (dyn Read + Send),

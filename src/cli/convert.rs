@@ -30,7 +30,7 @@ pub fn test(path: &Path, plan: &Plan) -> Result<Status> {
     let source = Source::open(path, plan)?;
     let start = Instant::now();
     let progress = match plan.verbosity {
-        Verbosity::Quiet => Progress::Hidden,
+        Verbosity::Quiet => Progress::hidden(),
         _ => Progress::new(&source.name, source.length),
     };
     let summary = decompress_input(source.reader(progress, None), io::sink(), &plan.options)
@@ -135,7 +135,7 @@ fn progress<'a>(
         Sink::File(_) => false,
     };
     match action {
-        _ if shares_the_screen || verbosity == Verbosity::Quiet => Progress::Hidden,
+        _ if shares_the_screen || verbosity == Verbosity::Quiet => Progress::hidden(),
         Action::Extract(_) => Progress::new(&source.name, None),
         _ => Progress::new(&source.name, source.length),
     }

@@ -1,75 +1,103 @@
 //! A progress bar that costs nothing until the work turns out to be long.
+//!
+//! It is drawn here because the usual crate links the maths library, which slows every start.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use super::report::decimal_bytes;
 
 const DELAY: Duration = Duration::from_millis(500);
+const REDRAW: Duration = Duration::from_millis(100);
 
 const NAME_LETTERS: usize = 28;
-
-const WITH_TOTAL: &str =
-    "{prefix} [{wide_bar}] {percent:>3}% {decimal_bytes_per_sec:>11}, {eta} left";
-const WITHOUT_TOTAL: &str = "{prefix} {decimal_bytes}, {decimal_bytes_per_sec}, {elapsed}";
+const BAR_CELLS: usize = 16;
 
 /// Counts input bytes. The bar is erased on drop.
-pub enum Progress<'a> {
-    Hidden,
-    Waiting {
-        name: &'a str,
-        total: Option<u64>,
-        done: u64,
-        start: Instant,
-    },
-    Shown(ProgressBar),
+pub struct Progress<'a> {
+    name: &'a str,
+    total: Option<u64>,
+    done: u64,
+    start: Instant,
+    /// From the start. `None` once it is clear that nothing will be drawn.
+    next_draw: Option<Duration>,
+    is_on_screen: bool,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(name: &'a str, total: Option<u64>) -> Self {
-        Self::Waiting {
+        Self {
             name,
             total,
             done: 0,
             start: Instant::now(),
+            next_draw: Some(DELAY),
+            is_on_screen: false,
         }
+    }
+
+    pub fn hidden() -> Self {
+        let mut progress = Self::new("", None);
+        progress.next_draw = None;
+        progress
     }
 
     pub fn advance(&mut self, bytes: u64) {
-        match self {
-            Self::Hidden => {}
-            Self::Shown(bar) => bar.inc(bytes),
-            Self::Waiting {
-                name,
-                total,
-                done,
-                start,
-            } => {
-                *done += bytes;
-                if start.elapsed() >= DELAY {
-                    *self = Self::show(name, *total, *done, start.elapsed());
-                }
-            }
+        self.done += bytes;
+        let elapsed = self.start.elapsed();
+        if self.next_draw.is_none_or(|due| elapsed < due) {
+            return;
+        }
+        self.is_on_screen = self.is_on_screen || can_draw();
+        self.next_draw = self.is_on_screen.then_some(elapsed + REDRAW);
+        if self.is_on_screen {
+            // With wrapping off, a narrow terminal cuts the line instead of scrolling.
+            replace_line(&format!(
+                "\x1b[?7l{}\x1b[?7h",
+                self.line(elapsed.as_secs_f64())
+            ));
         }
     }
 
-    fn show(name: &str, total: Option<u64>, done: u64, elapsed: Duration) -> Self {
-        if !io::stderr().is_terminal() {
-            return Self::Hidden;
+    fn line(&self, seconds: f64) -> String {
+        let (name, done) = (shortened(self.name), self.done as f64);
+        let rate = decimal_bytes(done / seconds);
+        // A file can grow while it is read.
+        let Some(total) = self.total.filter(|&total| (1..=total).contains(&self.done)) else {
+            return format!(
+                "{name} {}, {rate}/s, {}",
+                decimal_bytes(done),
+                clock(seconds)
+            );
+        };
+        let share = done / total as f64;
+        let bar = "=".repeat((share * BAR_CELLS as f64) as usize);
+        let (percent, left) = ((100.0 * share) as u32, clock(seconds / share - seconds));
+        format!("{name} [{bar:BAR_CELLS$}] {percent:>3}% {rate}/s, {left} left")
+    }
+}
+
+impl Drop for Progress<'_> {
+    fn drop(&mut self) {
+        if self.is_on_screen {
+            replace_line("");
         }
-        let template = total.map_or(WITHOUT_TOTAL, |_| WITH_TOTAL);
-        let style = ProgressStyle::with_template(template).expect("the templates are valid");
-        let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden())
-            .with_style(style.progress_chars("=> "))
-            .with_prefix(shortened(name))
-            .with_finish(ProgressFinish::AndClear)
-            .with_elapsed(elapsed)
-            .with_position(done);
-        // The bytes so far did not arrive in this instant: keep them out of the rate.
-        bar.tick();
-        bar.reset_eta();
-        bar.set_draw_target(ProgressDrawTarget::stderr());
-        Self::Shown(bar)
+    }
+}
+
+fn can_draw() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+fn replace_line(text: &str) {
+    let _ = io::stderr().write_all(format!("\r\x1b[2K{text}").as_bytes());
+}
+
+fn clock(seconds: f64) -> String {
+    let seconds = seconds as u64;
+    match [seconds / 3600, seconds / 60 % 60, seconds % 60] {
+        [0, minutes, seconds] => format!("{minutes}:{seconds:02}"),
+        [hours, minutes, seconds] => format!("{hours}:{minutes:02}:{seconds:02}"),
     }
 }
 
@@ -78,5 +106,25 @@ fn shortened(name: &str) -> String {
     match name.char_indices().nth_back(NAME_LETTERS - 1) {
         Some((start, _)) if start > 0 => format!("...{}", &name[start..]),
         _ => name.to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_line_gives_rate_and_time_left() {
+        let line = |total, seconds| {
+            let mut progress = Progress::new("big", total);
+            progress.done = 250_000_000;
+            progress.line(seconds)
+        };
+        assert_eq!(
+            line(Some(1_000_000_000), 25.0),
+            "big [====            ]  25% 10.0 MB/s, 1:15 left"
+        );
+        assert_eq!(line(None, 5000.0), "big 250.0 MB, 50.0 kB/s, 1:23:20");
+        assert_eq!(line(Some(9), 5000.0), line(None, 5000.0));
     }
 }

@@ -7,7 +7,6 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::error::{ContextKind, ContextValue};
-use indicatif::{DecimalBytes, HumanCount};
 
 use super::escape::printable;
 use super::platform;
@@ -49,10 +48,10 @@ impl Verbosity {
         let speed = sizes.original_size as f64 / time.as_secs_f64().max(1e-6);
         line(format_args!(
             "{name}: {} bytes, {} compressed ({}), {}/s, {outcome}",
-            HumanCount(sizes.original_size),
-            HumanCount(sizes.compressed_size),
+            sizes.original_size,
+            sizes.compressed_size,
             percentage(ratio(sizes.compressed_size, sizes.original_size)),
-            DecimalBytes(speed as u64),
+            decimal_bytes(speed),
         ));
     }
 }
@@ -64,6 +63,16 @@ pub fn ratio(compressed_size: u64, original_size: u64) -> Option<f64> {
 
 pub fn percentage(ratio: Option<f64>) -> String {
     ratio.map_or_else(|| "-".into(), |ratio| format!("{:.1}%", 100.0 * ratio))
+}
+
+pub fn decimal_bytes(mut bytes: f64) -> String {
+    for unit in ["B", "kB", "MB", "GB"] {
+        if bytes < 999.95 {
+            return format!("{bytes:.1} {unit}");
+        }
+        bytes /= 1000.0;
+    }
+    format!("{bytes:.1} TB")
 }
 
 pub fn problem(name: &str, message: impl Display) {

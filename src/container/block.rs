@@ -178,6 +178,7 @@ impl BlockEncoder {
         // The header's size depends on the payload's. A guess is nearly always right, and saves
         // moving the payload.
         let start = out.len();
+        out.spare(block.len());
         Record::Block(header).write(out);
         let guessed_start = out.len();
         header.model = self.modeller.encode(recipe, block, out);

@@ -85,16 +85,23 @@ with_avx512!(
         vector
     }
 
+    pub fn count(bytes: &[u8], counts: &mut [u32; 256]) {
+        if bytes.len() < 4 * BATCH {
+            portable::count(bytes, counts);
+        } else {
+            count_by_vectors(bytes, counts);
+        }
+    }
+
     /// After Harold Aptroot's "Histogramming bytes with positional popcount": sort the bytes into
     /// four lists by their top two bits, then count each list's 64 symbols as one-hot bits.
-    pub fn count(bytes: &[u8], counts: &mut [u32; 256]) {
+    /// It is not inlined, so that a short input never touches the pages of its large frame.
+    #[inline(never)]
+    fn count_by_vectors(bytes: &[u8], counts: &mut [u32; 256]) {
         const CHUNK: usize = 32 * BATCH;
         #[repr(align(64))]
         struct List([MaybeUninit<u8>; CHUNK + BATCH + 64]);
 
-        if bytes.len() < 4 * BATCH {
-            return portable::count(bytes, counts);
-        }
         let mut lists = [const { List([MaybeUninit::uninit(); CHUNK + BATCH + 64]) }; 4];
         let lists = lists
             .each_mut()
