@@ -21,8 +21,12 @@ def save(target, seed):
 
 for path in Path(sys.argv[1]).glob("*.huff"):
     file = path.read_bytes()
-    save("container", file)
-    for header in BLOCK_HEADER.finditer(file):
+    headers = list(BLOCK_HEADER.finditer(file))
+    # Large originals only slow the search down.
+    small = [header for header in headers if number(header[3]) < 70_000]
+    if small == headers:
+        save("container", file)
+    for header in small:
         method, size, saving = header[1][0] & 0xF, number(header[3]), number(header[4])
         payload = file[header.end() :][: size - saving]
         save("payload", bytes([method]) + size.to_bytes(3, "little") + payload)

@@ -10,10 +10,13 @@ const WINDOWS: usize = 16;
 const WINDOW: usize = 512;
 
 /// A slower model has to come under this share of the size of plain bytes.
-const PLANES_MUST_REACH: f32 = 0.975;
+const PLANES_MUST_REACH: f32 = 0.96;
 const RUNS_MUST_REACH: f32 = 0.9;
 /// More planes mean more tables, and more room for a sample to flatter them.
 const WIDER_MUST_REACH: f32 = 0.99;
+
+/// Below this, trying planes takes longer than coding, and a file fills one disk block anyway.
+const SHORTEST_FOR_PLANES: usize = 4096;
 
 /// What the sample suggests. Sizes are in bytes, for the whole block.
 #[derive(Clone, Copy)]
@@ -51,8 +54,8 @@ pub fn recipe(modeller: &mut Modeller, block: &[u8]) -> Choice {
         best = (Recipe::Runs, size);
     }
     // Numbers of any width show in eight planes, so one look rules out text.
-    let widest = sample.at_width(8);
-    if widest.least() < as_bytes {
+    let widest = (block.len() >= SHORTEST_FOR_PLANES).then(|| sample.at_width(8));
+    if let Some(widest) = widest.filter(|widest| widest.least() < as_bytes) {
         let (layout, size) = sample.best_layout(widest);
         if size < best.1.min(PLANES_MUST_REACH * as_bytes) {
             best = (Recipe::Planes(layout), size);

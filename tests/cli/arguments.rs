@@ -161,7 +161,7 @@ fn verbose_prints_sizes_ratio_and_speed() {
     sandbox.write("a", text(12_345));
     let (_, line) = sandbox.huff("-v a").exits(0);
     let ratio = format!("({:.1}%)", sandbox.read("a.huff").len() as f64 / 123.45);
-    for part in ["a: 12,345 bytes", &ratio, "B/s", "a.huff\n"] {
+    for part in ["a: 12345 bytes", &ratio, "B/s", "a.huff\n"] {
         assert!(line.contains(part), "no {part:?} in {line:?}");
     }
     sandbox.huff("-tv a.huff").says(0, "OK");

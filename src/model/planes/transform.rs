@@ -97,12 +97,16 @@ fn running_sums<const SIZE: usize, T: Lane<SIZE>, const LANES: usize>(
     differences: &mut [[u8; SIZE]],
 ) {
     let mut sums: [T; LANES] = std::array::from_fn(|lane| T::from_bytes(first[lane]));
-    for value in differences.as_chunks_mut::<LANES>().0 {
-        for (sum, lane) in sums.iter_mut().zip(value) {
-            *sum = sum.plus(T::from_bytes(*lane));
-            *lane = sum.to_bytes();
+    let mut add_up = |differences: &mut [[u8; SIZE]]| {
+        for (place, lane) in differences.iter_mut().enumerate() {
+            sums[place % LANES] = sums[place % LANES].plus(T::from_bytes(*lane));
+            *lane = sums[place % LANES].to_bytes();
         }
-    }
+    };
+    // Groups of a fixed size are unrolled.
+    let (groups, rest) = differences.as_chunks_mut::<16>();
+    groups.iter_mut().for_each(|group| add_up(group));
+    add_up(rest);
 }
 
 /// An unsigned integer of `SIZE` bytes. All its arithmetic wraps.
