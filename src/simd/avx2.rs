@@ -1,11 +1,11 @@
-//! The primitives for AVX2, by table-driven shuffles. It avoids `pdep` and `pext`, which are very
+//! The primitives for AVX2, by byte shuffles. It avoids `pdep` and `pext`, which are very
 //! slow on AMD before Zen 3.
 //!
 //! Every `unsafe fn` here assumes the slice lengths that its method on [`Simd`](super::Simd) checks.
 
 use std::arch::x86_64::*;
 
-use super::shuffles::{CLOSE_UP, MERGE, SPLIT, SPREAD};
+use super::shuffles::{CLOSE_UP, NIBBLE_MERGE, SPLIT, SPREAD};
 use super::{FieldTable, Upcoming, portable};
 
 pub fn is_supported() -> bool {
@@ -233,7 +233,36 @@ with_avx2!(
         }
     }
 
-    /// `add_low` gets the number of low items so far, their shuffle, and the placed high items.
+    /// For each item of 128 bits, in vectors of 32: its entry as in [`NIBBLE_MERGE`], counted from
+    /// the start of its 16-item lane. Computing these is a third faster than loading them.
+    #[inline]
+    fn merge_shuffles(bits: &[u8; 16]) -> [__m256i; 4] {
+        // The even pairs of bytes serve the lower lanes, and the odd pairs the upper ones.
+        let words = _mm256_shuffle_epi8(
+            in_both_lanes(bits),
+            _mm256_setr_epi16(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15),
+        );
+        let words = _mm256_and_si256(words, _mm256_set1_epi16(0xff));
+        let nibbles = _mm256_or_si256(words, _mm256_slli_epi16::<4>(words));
+        let nibbles = _mm256_and_si256(nibbles, _mm256_set1_epi8(0xf));
+        let at_place =
+            |place: usize| _mm256_shuffle_epi8(in_both_lanes(&NIBBLE_MERGE[place].0), nibbles);
+        // Multiplying adds each nibble's low items to the later nibbles of its four.
+        let earlier = _mm256_mullo_epi32(at_place(4), _mm256_set1_epi32(0x0101_0100));
+        let entries = |place| _mm256_add_epi8(earlier, at_place(place));
+        let (a, b, c, d) = (entries(0), entries(1), entries(2), entries(3));
+        let first = (_mm256_unpacklo_epi8(a, b), _mm256_unpacklo_epi8(c, d));
+        let second = (_mm256_unpackhi_epi8(a, b), _mm256_unpackhi_epi8(c, d));
+        [
+            _mm256_unpacklo_epi16(first.0, first.1),
+            _mm256_unpackhi_epi16(first.0, first.1),
+            _mm256_unpacklo_epi16(second.0, second.1),
+            _mm256_unpackhi_epi16(second.0, second.1),
+        ]
+    }
+
+    /// `add_low` gets the number of low items before each lane, their shuffle, and the placed
+    /// high items.
     #[inline]
     unsafe fn merge_with(
         bits: &[u8],
@@ -243,6 +272,8 @@ with_avx2!(
         next: Upcoming,
         add_low: impl Fn([usize; 2], __m256i, __m256i) -> __m256i,
     ) {
+        // The high items before a place are those that are not low; the 128 flips who gets zero.
+        let places = in_both_lanes(&std::array::from_fn(|place| 128 + place as u8));
         let list = list.as_mut_ptr();
         let mut highs = 0;
         for (round, masks) in bits.as_chunks::<16>().0[..len.div_ceil(128)]
@@ -250,27 +281,21 @@ with_avx2!(
             .enumerate()
         {
             next.fetch(128 * round, masks.as_ptr());
-            for (step, masks) in masks.as_chunks::<4>().0.iter().enumerate() {
-                let at = 128 * round + 32 * step;
-                let entries = |half: usize| {
-                    let entry =
-                        |lane: usize| load(&MERGE[half][usize::from(masks[2 * lane + half])].0);
-                    _mm256_set_m128i(entry(1), entry(0))
-                };
-                let shuffle = _mm256_add_epi8(entries(0), entries(1));
-                let masks = u32::from_le_bytes(*masks);
-                let midway = highs + (masks << 16).count_ones() as usize;
+            let shuffles = merge_shuffles(masks);
+            for (step, &mask) in masks.as_chunks().0.iter().enumerate() {
+                let (at, shuffle) = (128 * round + 32 * step, shuffles[step]);
+                let mask = u32::from_le_bytes(mask);
+                let midway = highs + (mask << 16).count_ones() as usize;
                 // SAFETY: `highs <= at` whatever the bits are, and a round that starts within
                 // `len` reaches 128 bytes further in `list`, which is within the slack.
                 unsafe {
                     let high = list.add(high_start);
                     let high = _mm256_loadu2_m128i(high.add(midway).cast(), high.add(highs).cast());
-                    let high =
-                        _mm256_shuffle_epi8(high, _mm256_xor_si256(shuffle, _mm256_set1_epi8(-1)));
+                    let high = _mm256_shuffle_epi8(high, _mm256_sub_epi8(places, shuffle));
                     let merged = add_low([at - highs, at + 16 - midway], shuffle, high);
                     _mm256_storeu_si256(list.add(at).cast(), merged);
                 }
-                highs += masks.count_ones() as usize;
+                highs += mask.count_ones() as usize;
             }
         }
     }

@@ -24,6 +24,7 @@ pub static SPLIT: [Shuffle; 256] = {
 /// A low item's entry is its index, and a high item's is the complement of its index. With `n`
 /// bits set in the first mask, the second mask's low items lie `8 - n` further on and its high
 /// items `n`; after the complement, both corrections subtract `n`.
+#[cfg(target_arch = "aarch64")]
 pub static MERGE: [[Shuffle; 256]; 2] = {
     let mut table = [[Shuffle([0; 16]); 256]; 2];
     let mut entry = 0;
@@ -33,6 +34,23 @@ pub static MERGE: [[Shuffle; 256]; 2] = {
         table[0][mask].0[place] = if is_high { !index } else { index };
         table[0][mask].0[8 + place] = (mask.count_ones() as u8).wrapping_neg();
         table[1][mask].0[8 + place] = if is_high { !index } else { 8 + index };
+        entry += 1;
+    }
+    table
+};
+
+/// By place in a 4-bit mask: the low items before it, plus 128 if its own item is high. Place 4
+/// lies past the mask, so it has the number of all low items.
+#[cfg(target_arch = "x86_64")]
+pub static NIBBLE_MERGE: [Shuffle; 5] = {
+    let mut table = [Shuffle([0; 16]); 5];
+    let mut entry = 0;
+    while entry < 5 * 16 {
+        let (place, mask) = (entry / 16, entry % 16);
+        table[place].0[mask] = match source(mask, place) {
+            (true, highs) => 128 + place as u8 - highs,
+            (false, lows) => lows,
+        };
         entry += 1;
     }
     table
