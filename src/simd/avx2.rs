@@ -4,6 +4,7 @@
 //! Every `unsafe fn` here assumes the slice lengths that its method on [`Simd`](super::Simd) checks.
 
 use std::arch::x86_64::*;
+use std::hint::black_box;
 
 use super::shuffles::{CLOSE_UP, NIBBLE_MERGE, SPLIT, SPREAD};
 use super::{FieldTable, Upcoming, portable};
@@ -274,28 +275,31 @@ with_avx2!(
     ) {
         // The high items before a place are those that are not low; the 128 flips who gets zero.
         let places = in_both_lanes(&std::array::from_fn(|place| 128 + place as u8));
+        let rounds = &bits.as_chunks::<16>().0[..len.div_ceil(128)];
+        // If the compiler knew these for the same bytes, it would pick them out of a vector.
+        let same_rounds = black_box(rounds);
         let list = list.as_mut_ptr();
-        let mut highs = 0;
-        for (round, masks) in bits.as_chunks::<16>().0[..len.div_ceil(128)]
-            .iter()
-            .enumerate()
-        {
+        let (mut lows, mut highs) = (0, high_start);
+        for (round, (vector, masks)) in rounds.iter().zip(same_rounds).enumerate() {
             next.fetch(128 * round, masks.as_ptr());
-            let shuffles = merge_shuffles(masks);
-            for (step, &mask) in masks.as_chunks().0.iter().enumerate() {
-                let (at, shuffle) = (128 * round + 32 * step, shuffles[step]);
-                let mask = u32::from_le_bytes(mask);
-                let midway = highs + (mask << 16).count_ones() as usize;
-                // SAFETY: `highs <= at` whatever the bits are, and a round that starts within
-                // `len` reaches 128 bytes further in `list`, which is within the slack.
+            let shuffles = merge_shuffles(vector);
+            for (step, &[a, b, c, d]) in masks.as_chunks().0.iter().enumerate() {
+                let mut pass = |mask| {
+                    let count = u16::from_le_bytes(mask).count_ones() as usize;
+                    let before = (lows, highs);
+                    (lows, highs) = (lows + 16 - count, highs + count);
+                    before
+                };
+                let (first, second, shuffle) = (pass([a, b]), pass([c, d]), shuffles[step]);
+                // SAFETY: neither list has given more items than were merged, whatever the bits
+                // are, and a round that starts within `len` merges 128, which is within the slack.
                 unsafe {
-                    let high = list.add(high_start);
-                    let high = _mm256_loadu2_m128i(high.add(midway).cast(), high.add(highs).cast());
+                    let high =
+                        _mm256_loadu2_m128i(list.add(second.1).cast(), list.add(first.1).cast());
                     let high = _mm256_shuffle_epi8(high, _mm256_sub_epi8(places, shuffle));
-                    let merged = add_low([at - highs, at + 16 - midway], shuffle, high);
-                    _mm256_storeu_si256(list.add(at).cast(), merged);
+                    let merged = add_low([first.0, second.0], shuffle, high);
+                    _mm256_storeu_si256(list.add(128 * round + 32 * step).cast(), merged);
                 }
-                highs += mask.count_ones() as usize;
             }
         }
     }
