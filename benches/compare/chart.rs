@@ -1,5 +1,6 @@
 //! Size against speed, for each tool at its usual levels, as whole processes on all cores.
 
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::Result;
@@ -71,7 +72,7 @@ pub fn draw(shell: &Shell, rounds: usize, file: Option<&Path>) -> Result<()> {
     let Some(file) = file else {
         return Ok(());
     };
-    let page = SVGBackend::new(file, (960, 440)).into_drawing_area();
+    let page = SVGBackend::new(file, (960, 500)).into_drawing_area();
     page.fill(&WHITE)?;
     for (direction, panel) in page.split_evenly((1, 2)).iter().enumerate() {
         draw_panel(panel, &curves, direction)?;
@@ -113,20 +114,19 @@ fn draw_panel(
     direction: usize,
 ) -> Result<()> {
     let place = |point: &Point| (point.speeds[direction], point.percent);
-    let (mut slowest, mut fastest, mut largest) = (f64::MAX, 0f64, 0f64);
-    for (speed, percent) in curves.iter().flatten().map(place) {
-        (slowest, fastest, largest) =
-            (slowest.min(speed), fastest.max(speed), largest.max(percent));
-    }
+    let places = curves.iter().flatten().map(place);
+    let speeds = with_margins(places.clone().map(|(speed, _)| speed), 1.5, 1.7);
+    let percents = with_margins(places.map(|(_, percent)| percent), 2.0, 1.1);
+    let ticks = (-1..6)
+        .flat_map(|power| [1.0, 3.0].map(|digit| digit * 10f64.powi(power)))
+        .filter(|tick| speeds.contains(tick))
+        .collect();
     let mut chart = ChartBuilder::on(panel)
         .caption(["Compress", "Decompress"][direction], ("sans-serif", 20))
         .margin(14)
         .x_label_area_size(44)
         .y_label_area_size(50)
-        .build_cartesian_2d(
-            (slowest / 1.5..fastest * 2.0).log_scale(),
-            0.0..1.1 * largest,
-        )?;
+        .build_cartesian_2d(speeds.log_scale().with_key_points(ticks), percents)?;
     chart
         .configure_mesh()
         .x_desc("MB/s (right is better)")
@@ -134,6 +134,7 @@ fn draw_panel(
         .x_label_formatter(&|speed| format!("{speed:.0}"))
         .y_label_formatter(&|percent| format!("{percent:.0}"))
         .y_max_light_lines(0)
+        .bold_line_style(BLACK.mix(0.1))
         .label_style(("sans-serif", 14))
         .draw()?;
     for (Tool { name, colour, .. }, curve) in TOOLS.into_iter().zip(curves) {
@@ -145,10 +146,12 @@ fn draw_panel(
             .label(name)
             .legend(move |(x, y)| Circle::new((x + 10, y), 4, colour.filled()));
         let font = ("sans-serif", 14).into_font().color(&colour);
+        // huff's curve runs close to zstd's, so their labels go on opposite sides.
+        let offset = if name == "huff" { (4, 6) } else { (-18, -17) };
         chart.draw_series(curve.iter().map(|point| {
             EmptyElement::at(place(point))
                 + Circle::new((0, 0), 4, colour.filled())
-                + Text::new(point.level, (5, 4), font.clone())
+                + Text::new(point.level, offset, font.clone())
         }))?;
     }
     let mut legend = chart.configure_series_labels();
@@ -156,4 +159,9 @@ fn draw_panel(
         .position(SeriesLabelPosition::LowerLeft)
         .label_font(("sans-serif", 15));
     Ok(legend.draw()?)
+}
+
+/// From the least value divided by `below` to the greatest multiplied by `above`.
+fn with_margins(values: impl Iterator<Item = f64> + Clone, below: f64, above: f64) -> Range<f64> {
+    values.clone().fold(f64::MAX, f64::min) / below..values.fold(0.0, f64::max) * above
 }
