@@ -8,6 +8,7 @@ use crate::container::frame::Tally;
 use crate::container::record::{BlockHeader, Record};
 use crate::container::window::read_some;
 use crate::pipeline::{self, Next};
+use crate::simd::Simd;
 use crate::{Error, Format, Options, Summary, gzip};
 
 /// A short input should not pay for a whole chunk's memory.
@@ -39,72 +40,76 @@ pub fn compress(
             .and_then(|()| output.flush())
             .map_err(Error::Write)
     };
-
-    match options.format {
-        Format::Huff => {
-            let new_worker = || {
-                let mut encoder = BlockEncoder::new(simd, strategy);
-                move |chunk: &Chunk, out: &mut Buffer| {
-                    if chunk.offset == 0 {
-                        Record::Frame.write(out);
-                    }
-                    Ok((
-                        encoder.encode(&chunk.bytes, chunk.offset, out),
-                        chunk.is_last,
-                    ))
-                }
-            };
-            let mut frame = Tally::default();
-            let write = |out: &mut Buffer, (blocks, is_last): (Vec<BlockHeader>, bool)| {
-                blocks.iter().for_each(|block| frame.add(block));
-                if is_last {
-                    Record::End(frame.end_marker()).write(out);
-                }
-                send(out)
-            };
-            pipeline::run(
-                options.threads,
-                |chunk| chunker.read(chunk),
-                new_worker,
-                write,
-            )?;
-        }
-        Format::Gzip => {
-            let effort = gzip::effort(strategy.method, strategy.level)?;
-            chunker.chunk_size = gzip::CHUNK_SIZE;
-            chunker.history_size = effort.map_or(0, |_| gzip::WINDOW);
-            let new_worker = || {
-                let mut encoder = gzip::Encoder::new(simd, effort);
-                move |chunk: &Chunk, out: &mut Buffer| {
-                    if chunk.offset == 0 {
-                        out.extend(&gzip::HEADER);
-                    }
-                    Ok((
-                        encoder.encode(&chunk.bytes, chunk.history, chunk.is_last, out),
-                        chunk.is_last,
-                    ))
-                }
-            };
-            let mut trailer = gzip::Trailer::default();
-            let write = |out: &mut Buffer, (part, is_last): (gzip::Trailer, bool)| {
-                trailer.append(&part);
-                if is_last {
-                    trailer.write(out);
-                }
-                send(out)
-            };
-            pipeline::run(
-                options.threads,
-                |chunk| chunker.read(chunk),
-                new_worker,
-                write,
-            )?;
-        }
-    }
+    let write_format = match options.format {
+        Format::Huff => write_huff,
+        Format::Gzip => write_gzip,
+    };
+    write_format(simd, strategy, options.threads, &mut chunker, &mut send)?;
     Ok(Summary {
         original_size: chunker.offset,
         compressed_size,
     })
+}
+
+type Sender<'a> = &'a mut (dyn FnMut(&[u8]) -> Result<(), Error> + Send);
+
+fn write_huff(
+    simd: Simd,
+    strategy: Strategy,
+    threads: usize,
+    chunker: &mut Chunker,
+    send: Sender,
+) -> Result<(), Error> {
+    let new_worker = || {
+        let mut encoder = BlockEncoder::new(simd, strategy);
+        move |chunk: &Chunk, out: &mut Buffer| {
+            if chunk.offset == 0 {
+                Record::Frame.write(out);
+            }
+            let blocks = encoder.encode(&chunk.bytes, chunk.offset, out);
+            Ok((blocks, chunk.is_last))
+        }
+    };
+    let mut frame = Tally::default();
+    let write = |out: &mut Buffer, (blocks, is_last): (Vec<BlockHeader>, bool)| {
+        blocks.iter().for_each(|block| frame.add(block));
+        if is_last {
+            Record::End(frame.end_marker()).write(out);
+        }
+        send(out)
+    };
+    pipeline::run(threads, |chunk| chunker.read(chunk), new_worker, write)
+}
+
+fn write_gzip(
+    simd: Simd,
+    strategy: Strategy,
+    threads: usize,
+    chunker: &mut Chunker,
+    send: Sender,
+) -> Result<(), Error> {
+    let effort = gzip::effort(strategy.method, strategy.level)?;
+    chunker.chunk_size = gzip::CHUNK_SIZE;
+    chunker.history_size = effort.map_or(0, |_| gzip::WINDOW);
+    let new_worker = || {
+        let mut encoder = gzip::Encoder::new(simd, effort);
+        move |chunk: &Chunk, out: &mut Buffer| {
+            if chunk.offset == 0 {
+                out.extend(&gzip::HEADER);
+            }
+            let part = encoder.encode(&chunk.bytes, chunk.history, chunk.is_last, out);
+            Ok((part, chunk.is_last))
+        }
+    };
+    let mut trailer = gzip::Trailer::default();
+    let write = |out: &mut Buffer, (part, is_last): (gzip::Trailer, bool)| {
+        trailer.append(&part);
+        if is_last {
+            trailer.write(out);
+        }
+        send(out)
+    };
+    pipeline::run(threads, |chunk| chunker.read(chunk), new_worker, write)
 }
 
 /// Only the last chunk can be empty.
