@@ -195,17 +195,23 @@ impl Salvager<'_> {
     fn start_frame(&mut self, position: u64) -> Result<(), Error> {
         if self.frame.is_some() {
             self.note(position, Damage::UnfinishedFrame.at(position));
-            let extent = match self.fill_to(self.seen_to, position)? {
-                Extent::Nothing => Extent::Unknown {
-                    from: self.report.summary.original_size,
-                },
-                extent => extent,
-            };
-            self.settle(extent);
+            let extent = self.fill_to(self.seen_to, position)?;
+            if extent != Extent::Nothing {
+                self.settle(extent);
+                self.note(position, Damage::UnfinishedFrame.at(position));
+            }
+            self.settle(self.rest_of_frame());
         }
         self.settle(Extent::Nothing);
         self.reset(Some(Tally::default()));
         Ok(())
+    }
+
+    /// Without its end marker, a frame may have gone on past the last header that was seen.
+    fn rest_of_frame(&self) -> Extent {
+        Extent::Unknown {
+            from: self.report.summary.original_size,
+        }
     }
 
     fn reset(&mut self, frame: Option<Tally>) {
@@ -222,6 +228,7 @@ impl Salvager<'_> {
             if extent != Extent::Nothing {
                 self.list(extent, Damage::UnfinishedFrame.at(position));
             }
+            self.list(self.rest_of_frame(), Damage::UnfinishedFrame.at(position));
             self.reset(Some(Tally::default()));
         }
         Ok(())
@@ -325,9 +332,8 @@ impl Salvager<'_> {
     fn finish(mut self, trouble: Option<Trouble>) -> Result<Salvage, Error> {
         let cause = trouble.map(|trouble| trouble.cause);
         if self.frame.is_some() {
-            let from = self.report.summary.original_size;
             self.list(
-                Extent::Unknown { from },
+                self.rest_of_frame(),
                 cause.unwrap_or(self.window.truncated()),
             );
         } else if let Some(cause) = cause {

@@ -78,6 +78,22 @@ fn a_cut_file_gives_its_whole_blocks() {
 }
 
 #[test]
+fn a_cut_frame_before_another_is_reported_as_open_ended() {
+    let (file, original) = sample();
+    let first_block = records(&file)[1].1.clone();
+    for len in first_block.end..records(&file)[4].1.end {
+        let with_header = [&file[..len], &file].concat();
+        let without_header = [&file[..len], &[0; 16], &file[first_block.start..]].concat();
+        for joined in [with_header, without_header] {
+            let (recovered, losses) = recover(&joined);
+            assert!(recovered.ends_with(&original), "{len}");
+            let from = (recovered.len() - original.len()) as u64;
+            assert!(losses.contains(&Extent::Unknown { from }), "{len}");
+        }
+    }
+}
+
+#[test]
 fn bytes_that_drop_out_or_creep_in_cost_only_their_blocks() {
     let (file, original) = sample();
     let second = records(&file)[2].1.clone();
