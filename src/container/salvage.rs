@@ -19,8 +19,6 @@ use crate::simd::Simd;
 
 /// No block of the largest size takes fewer bytes, header and all.
 const SMALLEST_BLOCK: u64 = 13;
-/// An end marker and a frame header take at least this.
-const SMALLEST_FRAME_CHANGE: u64 = 16;
 /// Salvage gives up when the blocks out of sequence add up to this much more than its output.
 /// Real damage comes nowhere near it, and a flood of forged blocks would be decoded for hours.
 const VAIN_ALLOWANCE: u64 = 8 * MAX_BLOCK_SIZE as u64;
@@ -223,7 +221,8 @@ impl Salvager<'_> {
         if self.frame.is_none() {
             self.note(position, Damage::Header.at(position));
             self.reset(Some(Tally::default()));
-        } else if offset < self.written_to && self.skipped(position) >= SMALLEST_FRAME_CHANGE {
+        } else if offset < self.written_to && self.skipped(position) > 0 {
+            // A few bytes are enough: a cut block can swallow the start of the next frame's header.
             let extent = self.fill_to(self.seen_to, position)?;
             if extent != Extent::Nothing {
                 self.list(extent, Damage::UnfinishedFrame.at(position));

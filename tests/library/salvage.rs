@@ -83,7 +83,7 @@ fn a_cut_frame_before_another_is_reported_as_open_ended() {
     let first_block = records(&file)[1].1.clone();
     for len in first_block.end..records(&file)[4].1.end {
         let with_header = [&file[..len], &file].concat();
-        let without_header = [&file[..len], &[0; 16], &file[first_block.start..]].concat();
+        let without_header = [&file[..len], &file[1..]].concat();
         for joined in [with_header, without_header] {
             let (recovered, losses) = recover(&joined);
             assert!(recovered.ends_with(&original), "{len}");
