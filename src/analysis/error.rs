@@ -12,7 +12,9 @@ pub enum WeightsError {
     Empty,
     #[error("'{entry}' has no name; put a space or a comma in quotes, as in \"' '=5\"")]
     NoName { entry: String },
-    #[error("'{name}' has no weight; write NAME=WEIGHT, with commas only between entries")]
+    #[error(
+        "'{name}' is not NAME=WEIGHT; write a list such as a=5,b=2, with commas only between entries"
+    )]
     NoWeight { name: String },
     #[error("'{name}' is given twice")]
     Repeated { name: String },

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
 use huff::{Format, Method};
 
@@ -165,6 +165,10 @@ pub struct Compression {
     /// Pass on what has been read when a pipe is quiet for MS milliseconds (50 with adaptive)
     #[arg(long, value_name = "MS")]
     pub flush_timeout: Option<u32>,
+
+    /// Accepted for gzip's sake: huff never stores a name or a time
+    #[arg(short = 'n', long, hide = true)]
+    no_name: bool,
 }
 
 #[derive(Args, Default)]
@@ -296,5 +300,6 @@ impl From<ListArgs> for Request {
 
 /// A mistake in the arguments that their definitions cannot express.
 pub fn usage_error(message: impl Display) -> clap::Error {
-    Cli::command().error(ErrorKind::InvalidValue, message)
+    let message = format!("{message}\n\nFor more information, try '--help'.\n");
+    clap::Error::raw(ErrorKind::InvalidValue, message)
 }

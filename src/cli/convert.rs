@@ -1,14 +1,16 @@
 //! Compresses, decompresses or tests one file.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, bail};
 use huff::internals::{decompress_input, decompress_range, salvage};
 use huff::{Error, Options, Summary};
 
 use super::destination::{self, Destination, Sink};
+use super::escape::printable;
 use super::inputs;
 use super::plan::{Action, Conversion, Plan, Target};
 use super::platform::FileKind;
@@ -16,14 +18,49 @@ use super::progress::Progress;
 use super::report::{self, Status, Verbosity};
 use super::source::Source;
 use super::staged::Durability;
+use super::suffix;
 
 pub fn convert_all(conversion: &Conversion, plan: &Plan) -> Result<Status> {
     if matches!(conversion.target, Target::Stdout) {
         destination::refuse_appending_to_an_input(&plan.inputs)?;
     }
-    Ok(inputs::for_each(plan, |path| {
-        convert(path, conversion, plan)
+    let is_beside_input = matches!(conversion.target, Target::BesideInput);
+    let mut restored = HashSet::new();
+    Ok(inputs::for_each(plan, |path| match plan.compresses_to() {
+        None if is_beside_input => restore_once(path, &mut restored, conversion, plan),
+        Some(format)
+            if is_beside_input
+                && !conversion.may_compress_again
+                && suffix::format_of(path) == Some(format)
+                && path.is_file() =>
+        {
+            let advice =
+                "skipped for its suffix; use -d to decompress it, or -z to compress it again";
+            plan.verbosity.warn(&printable(path.as_os_str()), advice);
+            Ok(Status::Success)
+        }
+        _ => convert(path, conversion, plan),
     }))
+}
+
+/// `a.huff` and `a.gz` both restore to `a`, and not even `-f` asks for one to be lost.
+fn restore_once(
+    path: &Path,
+    restored: &mut HashSet<PathBuf>,
+    conversion: &Conversion,
+    plan: &Plan,
+) -> Result<Status> {
+    let output = suffix::removed(path).and_then(|output| std::path::absolute(output).ok());
+    if output
+        .as_ref()
+        .is_some_and(|output| restored.contains(output))
+    {
+        let name = printable(path.as_os_str());
+        bail!("{name}: an earlier input was just restored to the same name; use -o OUT");
+    }
+    let status = convert(path, conversion, plan)?;
+    restored.extend(output);
+    Ok(status)
 }
 
 pub fn test(path: &Path, plan: &Plan) -> Result<Status> {

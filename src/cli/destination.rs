@@ -4,7 +4,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf, is_separator};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::escape::printable;
 use super::plan::{Plan, Target, is_standard_stream};
@@ -157,11 +157,29 @@ fn open_path(path: &Path, links: Links, source: &Source, force: bool) -> Result<
         }
         (None, Some(folder)) if folder.is_dir() => bail!("is a folder; OUT names a file"),
         (None, Some(special)) if !special.is_file() => {
+            // A stray FIFO would make huff wait for ever, at a name that nobody typed.
+            let is_meant = force || links == Links::Follow;
+            ensure!(
+                is_meant,
+                "already exists as a FIFO or a device; use -f to write to it"
+            );
             open_stream(File::options().write(true).open(path)?)
         }
-        (None, Some(file)) if file.len() > 0 && !force => Err(staged::already_exists().into()),
+        (None, Some(file)) if file.len() > 0 && !force => Err(already_exists(path, source)),
         (None, _) => stage(&real_path, overwrite, existing.as_ref()),
     }
+}
+
+/// In `huff decompress *.huff` the second match becomes OUT, and `-f` alone would be bad advice.
+fn already_exists(path: &Path, source: &Source) -> anyhow::Error {
+    let extension = source.path.and_then(Path::extension);
+    if extension.is_none() || extension != path.extension() {
+        return staged::already_exists().into();
+    }
+    anyhow!(
+        "already exists, and is named as the output. For several inputs, \
+         write 'huff FILE...' or 'huff -d FILE...'; to replace it, use -f"
+    )
 }
 
 fn open_stream(file: File) -> Result<Sink> {

@@ -21,15 +21,23 @@ pub fn for_each(plan: &Plan, mut work: impl FnMut(&Path) -> Result<Status>) -> S
             record(work(operand));
             continue;
         }
+        let mut is_idle = true;
         // Sorting reads a folder to its end first, so the walk never meets its own outputs.
         for entry in WalkDir::new(operand).sort_by_file_name() {
             match entry {
                 Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path(), plan) => {
+                    is_idle = false;
                     record(work(entry.path()));
                 }
                 Ok(_) => {}
                 Err(error) => record(Err(walk_error(error, operand))),
             }
+        }
+        // Silence after `huff -tr backup` would pass for a verified backup.
+        if is_idle && plan.compresses_to().is_none() {
+            let name = printable(operand.as_os_str());
+            plan.verbosity
+                .warn(&name, "found no .huff or .gz file in it");
         }
     }
     worst

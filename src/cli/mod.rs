@@ -69,6 +69,7 @@ fn dispatch() -> Result<Status> {
 }
 
 fn execute(request: Request) -> Result<Status> {
+    suggest::refuse_two_digit_level()?;
     let plan = Plan::new(request)?;
     // A bad HUFF_SIMD is one error, not one for each file.
     Simd::chosen()?;

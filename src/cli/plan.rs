@@ -36,6 +36,8 @@ pub struct Conversion {
     pub action: Action,
     pub target: Target,
     pub remove_input: bool,
+    /// Whether the user said so outright. Otherwise `huff a.huff` has most likely lost its `-d`.
+    pub may_compress_again: bool,
 }
 
 pub enum Action {
@@ -157,6 +159,7 @@ fn conversion(request: &Request) -> Result<Conversion, clap::Error> {
         action,
         target,
         remove_input: request.writing.rm,
+        may_compress_again: request.compress || request.general.force,
     })
 }
 

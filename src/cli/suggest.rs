@@ -1,4 +1,4 @@
-//! Catches `huff decompres a b` before it compresses `a` and `b`.
+//! Catches slips that would parse, such as `huff decompres a b`, before any file is touched.
 
 use std::path::PathBuf;
 
@@ -40,6 +40,19 @@ pub fn refuse_mistyped_command(operands: &[PathBuf]) -> Result<(), clap::Error> 
     Err(usage_error(format!(
         "there is no file '{name}'; did you mean 'huff {command}'?{rule}"
     )))
+}
+
+/// zstd's `-12` would count as `-1 -2`.
+pub fn refuse_two_digit_level() -> Result<(), clap::Error> {
+    let mut flags = std::env::args_os().take_while(|argument| argument != "--");
+    let is_level = |flag: &[u8]| matches!(flag, [b'-', b'1'..=b'9', b'0'..=b'9', ..]);
+    match flags.find(|flag| is_level(flag.as_encoded_bytes())) {
+        Some(flag) => Err(usage_error(format!(
+            "there is no level '{}': levels run from -1 to -9",
+            printable(&flag)
+        ))),
+        None => Ok(()),
+    }
 }
 
 fn closest_command(word: &str) -> Option<&'static str> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use huff::{Format, Method};
 
@@ -51,11 +51,20 @@ impl FromArgMatches for Level {
 }
 
 pub fn method() -> impl TypedValueParser<Value = Method> {
-    one_of(Method::ALL, Method::name)
+    one_of(Method::ALL, Method::name, |method| match method {
+        Method::Auto => Some("Choose for each block"),
+        Method::Bytes => Some("Plain Huffman coding"),
+        Method::Planes => Some("For arrays of numbers: weights, scans, samples"),
+        Method::Runs => Some("For sparse data, with long runs of one byte"),
+        Method::Pairs => Some("Two bytes as one symbol: smaller than bytes, and slower"),
+        Method::Adaptive => Some("For live streams: no table, and flushes when idle"),
+        Method::Lz => Some("For data with repeats: LZ77, as in gzip"),
+        _ => None,
+    })
 }
 
 pub fn format() -> impl TypedValueParser<Value = Format> {
-    one_of(&[Format::Huff, Format::Gzip], format_name)
+    one_of(&[Format::Huff, Format::Gzip], format_name, |_| None)
 }
 
 pub fn format_name(format: Format) -> &'static str {
@@ -69,9 +78,14 @@ pub fn format_name(format: Format) -> &'static str {
 fn one_of<T: Copy + Send + Sync>(
     choices: &'static [T],
     name: fn(T) -> &'static str,
+    help: fn(T) -> Option<&'static str>,
 ) -> impl TypedValueParser<Value = T> {
     let choices = choices.iter().copied();
-    PossibleValuesParser::new(choices.clone().map(name)).try_map(move |text| {
+    let values = choices.clone().map(|choice| match help(choice) {
+        Some(help) => PossibleValue::new(name(choice)).help(help),
+        None => PossibleValue::new(name(choice)),
+    });
+    PossibleValuesParser::new(values).try_map(move |text| {
         let chosen = choices.clone().find(|&choice| name(choice) == text);
         chosen.ok_or("unknown name")
     })

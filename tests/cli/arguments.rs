@@ -10,6 +10,7 @@ fn usage_errors_exit_2_and_touch_nothing() {
     for (arguments, message) in [
         ("--unheard-of a", "--unheard-of"),
         ("-0 a", "-0"),
+        ("-12 a", "from -1 to -9"),
         ("-T many a", "many"),
         ("--method magic a", "planes"),
         ("--format zip a", "gzip"),
@@ -50,6 +51,7 @@ fn flags_repeat_and_combine_and_the_last_wins() {
         ("-c -1 -9", "-9c"),
         ("-c --best", "-c -9 -9"),
         ("-c --fast", "-cc -ff -kk -T1 -T2"),
+        ("-c -n", "-c --no-name"),
         ("-c -d -z", "--stdout --compress"),
         ("-c -v -q", "-c --rm --keep"),
         (

@@ -57,3 +57,46 @@ fn no_descriptor_outlives_its_file() {
         assert_eq!(sandbox.files().len(), 200);
     }
 }
+
+#[test]
+fn a_folder_with_nothing_to_test_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("mkdir d; echo data > d/a").succeeds();
+    sandbox.huff("-tr d").says(0, "d: found no .huff");
+}
+
+#[test]
+fn a_compressed_name_is_compressed_again_only_on_request() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("echo data | huff > a.huff").succeeds();
+    sandbox.huff("--rm a.huff").says(0, "a.huff: skipped");
+    assert_eq!(sandbox.files(), ["a.huff"]);
+    for arguments in ["-z a.huff", "compress a.huff", "-f a.huff"] {
+        sandbox.huff(arguments).succeeds();
+        sandbox.shell("rm a.huff.huff").succeeds();
+    }
+}
+
+#[test]
+fn one_run_does_not_replace_its_own_output() {
+    let sandbox = Sandbox::new();
+    let setup = "echo first | huff > a.huff; echo second | huff -o a.gz";
+    sandbox.shell(setup).succeeds();
+    sandbox
+        .huff("-df --rm a.huff ./a.gz")
+        .says(1, "a.gz: an earlier input");
+    assert_eq!(sandbox.files(), ["a", "a.gz"]);
+    assert_eq!(sandbox.read("a"), b"first\n");
+}
+
+#[test]
+fn a_glob_after_a_subcommand_is_pointed_to_the_other_form() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .shell("echo a > a; echo b > b; huff --rm a b")
+        .succeeds();
+    sandbox
+        .shell("huff decompress *.huff")
+        .says(1, "huff -d FILE...");
+    assert_eq!(sandbox.decompressed("b.huff"), b"b\n");
+}

@@ -123,6 +123,11 @@ fn fifos_and_devices_are_written_to_rather_than_replaced() {
     let script = "echo data > in; mkfifo fifo; huff compress in fifo & huff -dc fifo; wait $!";
     assert_eq!(sandbox.shell(script).prints(), "data\n");
     assert!(sandbox.metadata("fifo").file_type().is_fifo());
+    sandbox
+        .shell("mkfifo in.huff; huff in")
+        .says(1, "in.huff: already exists as a FIFO");
+    let forced = "huff -f in & huff -dc in.huff; wait $!";
+    assert_eq!(sandbox.shell(forced).prints(), "data\n");
     sandbox.huff("compress in /dev/null").succeeds();
     assert!(sandbox.metadata("/dev/null").file_type().is_char_device());
 }

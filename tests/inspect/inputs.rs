@@ -108,7 +108,7 @@ fn bad_weights_are_refused_by_name() {
         ("rain=1,b=2,rain=3", "'rain' is given twice"),
         ("a=1,rain=lots", "'rain' is not a number"),
         ("a=1,rain=nan", "'rain' is not a number"),
-        ("a=1,rain,b=2", "'rain' has no weight"),
+        ("a=1,rain,b=2", "'rain' is not NAME=WEIGHT"),
         ("a=1,rain=1e999", "'rain' is out of range"),
         ("a=1,rain=1e-300", "'rain' is too small"),
         ("=5", "'=5' has no name"),

@@ -67,6 +67,10 @@ fn write_assignment(page: &mut Page, code: &Code) -> io::Result<()> {
     page.heading(
         "A symbol's length is its depth. Sorted by length, the canonical codes count up.",
     )?;
+    writeln!(
+        page,
+        "Only the lengths carry over, so their tree may pair the symbols differently."
+    )?;
     writeln!(page)?;
     let line = |previous_length: &mut Option<u8>, Coded { symbol, codeword }| {
         let rule = match previous_length.replace(codeword.length) {
