@@ -8,7 +8,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use crate::shell::Shell;
-use crate::timing::median;
+use crate::timing::{few, median};
 
 struct Tool {
     name: &'static str,
@@ -55,7 +55,7 @@ struct Point {
 pub fn draw(shell: &Shell, rounds: usize, file: Option<&Path>) -> Result<()> {
     println!("\n## Size against speed\n");
     println!("| | size | compress MB/s | decompress MB/s |\n| --- | ---: | ---: | ---: |");
-    let curves = measure(shell, rounds.min(3))?;
+    let curves = measure(shell, few(rounds))?;
     for (tool, curve) in TOOLS.iter().zip(&curves) {
         for Point {
             level,
@@ -116,7 +116,7 @@ fn draw_panel(
     let place = |point: &Point| (point.speeds[direction], point.percent);
     let places = curves.iter().flatten().map(place);
     let speeds = with_margins(places.clone().map(|(speed, _)| speed), 1.5, 1.7);
-    let percents = with_margins(places.map(|(_, percent)| percent), 2.0, 1.1);
+    let percents = with_margins(places.map(|(_, percent)| percent), 1.2, 1.1);
     let ticks = (-1..6)
         .flat_map(|power| [1.0, 3.0].map(|digit| digit * 10f64.powi(power)))
         .filter(|tick| speeds.contains(tick))
@@ -144,7 +144,7 @@ fn draw_panel(
                 colour.stroke_width(2),
             ))?
             .label(name)
-            .legend(move |(x, y)| Circle::new((x + 10, y), 4, colour.filled()));
+            .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3)));
         let font = ("sans-serif", 14).into_font().color(&colour);
         // huff's curve runs close to zstd's, so their labels go on opposite sides.
         let offset = if name == "huff" { (4, 6) } else { (-18, -17) };
@@ -156,7 +156,7 @@ fn draw_panel(
     }
     let mut legend = chart.configure_series_labels();
     legend
-        .position(SeriesLabelPosition::LowerLeft)
+        .position(SeriesLabelPosition::UpperLeft)
         .label_font(("sans-serif", 15));
     Ok(legend.draw()?)
 }

@@ -6,7 +6,7 @@ use huff::{Method, Options};
 
 use crate::codecs::{Codec, Huff, Huff0, Zstd};
 use crate::corpus::{Corpus, File};
-use crate::timing::{Comparison, order, timed};
+use crate::timing::{Comparison, few, order, timed};
 
 pub fn kernels(corpus: &Corpus, rounds: usize) -> Result<()> {
     heading("Kernels, `--method bytes`, beside huff0");
@@ -48,7 +48,7 @@ pub fn methods(corpus: &Corpus, rounds: usize) -> Result<()> {
         Method::Adaptive,
     ] {
         let rounds = if method == Method::Adaptive {
-            rounds.min(2)
+            few(rounds)
         } else {
             rounds
         };
@@ -83,7 +83,7 @@ pub fn levels(corpus: &Corpus, rounds: usize) -> Result<()> {
         (9, 9),
     ] {
         let name = format!("-{level} beside zstd -{zstd_level}");
-        let rounds = if level > 5 { rounds.min(2) } else { rounds };
+        let rounds = if level > 5 { few(rounds) } else { rounds };
         contest(
             &name,
             &Options::new().level(level),

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::corpus::Corpus;
 use crate::shell::Shell;
-use crate::timing::{Comparison, order};
+use crate::timing::{Comparison, few, order};
 
 const BIG: u64 = 200_000_000;
 const SMALL_FILES: usize = 10_000;
@@ -41,51 +41,27 @@ pub fn speeds(shell: &Shell, rounds: usize) -> Result<()> {
         "Whole process; `big` has {} bytes",
         shell.size("big")?
     ));
-    for (rounds, contenders) in [
-        (rounds.min(2), ["huff -c big", "pigz -H -c big"]),
-        (rounds.min(2), ["huff -c big", "lz4 -c big"]),
-        (rounds.min(2), ["huff -c big", "zstd -1 -T0 -c big"]),
-        (rounds, ["huff -dc big.huff", "lz4 -dc big.lz4"]),
-        (rounds, ["huff -dc big.huff", "zstd -dc big.zst"]),
-        (
-            rounds,
-            ["taskset -c 0,1 huff -c big", "taskset -c 0 huff -c big"],
-        ),
-        (
-            rounds,
-            [
-                "taskset -c 0,1 huff -dc big.huff",
-                "taskset -c 0 huff -dc big.huff",
-            ],
-        ),
-        (
-            rounds,
-            [
-                "huff compress big out",
-                "dd if=big of=out bs=128K status=none",
-            ],
-        ),
-        (
-            rounds,
-            [
-                "huff decompress big.huff out",
-                "dd if=big of=out bs=128K status=none",
-            ],
-        ),
-        (rounds, ["cat big | huff | cat", "cat big | cat | cat"]),
-        (
-            rounds,
-            ["cat big.huff | huff -d | cat", "cat big | cat | cat"],
-        ),
-        (50 * rounds, ["huff -c tiny", "gzip -c tiny"]),
-        (
-            rounds.min(2),
-            ["huff -T1 --method adaptive -c first", "gzip -6 -c first"],
-        ),
+    let copy = "dd if=big of=out bs=128K status=none";
+    for contenders in [
+        ["huff -c big", "pigz -H -c big"],
+        ["huff -c big", "lz4 -c big"],
+        ["huff -c big", "zstd -1 -T0 -c big"],
+        ["huff -dc big.huff", "lz4 -dc big.lz4"],
+        ["huff -dc big.huff", "zstd -dc big.zst"],
+        ["taskset -c 0,1 huff -c big", "taskset -c 0 huff -c big"],
+        [
+            "taskset -c 0,1 huff -dc big.huff",
+            "taskset -c 0 huff -dc big.huff",
+        ],
+        ["huff compress big out", copy],
+        ["huff decompress big.huff out", copy],
+        ["cat big | huff | cat", "cat big | cat | cat"],
+        ["cat big.huff | huff -d | cat", "cat big | cat | cat"],
+        ["huff -T1 --method adaptive -c first", "gzip -6 -c first"],
     ] {
         contest(shell, contenders, rounds)?;
     }
-    Ok(())
+    contest(shell, ["huff -c tiny", "gzip -c tiny"], 50 * rounds)
 }
 
 pub fn gzip(shell: &Shell, rounds: usize) -> Result<()> {
@@ -95,7 +71,7 @@ pub fn gzip(shell: &Shell, rounds: usize) -> Result<()> {
     ];
     heading("Writing gzip files");
     for contenders in contests {
-        contest(shell, contenders, rounds.min(3))?;
+        contest(shell, contenders, few(rounds))?;
     }
     println!();
     for [huff, peer] in contests {
@@ -115,14 +91,14 @@ pub fn scale(shell: &Shell, rounds: usize) -> Result<()> {
     heading(&format!(
         "Scale; `huge` is ten times `big`, and `many` holds {SMALL_FILES} files"
     ));
-    contest(shell, ["huff -c big", "huff -c huge"], rounds.min(3))?;
+    contest(shell, ["huff -c big", "huff -c huge"], few(rounds))?;
     contest(
         shell,
         ["huff -dc big.huff", "huff -dc huge.huff"],
-        rounds.min(3),
+        few(rounds),
     )?;
-    contest(shell, [&range, "huff -dc huge.huff"], rounds.min(3))?;
-    many_files(shell, rounds.min(3))?;
+    contest(shell, [&range, "huff -dc huge.huff"], few(rounds))?;
+    many_files(shell, few(rounds))?;
 
     shell.save("huff -9 -c all", "best.huff")?;
     println!("\n| command | peak MiB |\n| --- | ---: |");

@@ -32,6 +32,11 @@ pub fn median(mut values: Vec<f64>) -> f64 {
     (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
 
+/// The rounds of a slow contest: still enough for the median to set two disturbed ones aside.
+pub fn few(rounds: usize) -> usize {
+    rounds.min(5)
+}
+
 /// The contenders take turns to go first.
 pub fn order(turn: usize) -> [usize; 2] {
     [turn % 2, 1 - turn % 2]
