@@ -147,18 +147,22 @@ fn draw_panel(
             .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3)));
         let font = ("sans-serif", 14).into_font().color(&colour);
         // huff's curve runs close to zstd's, so their labels go on opposite sides.
-        let offset = if name == "huff" { (4, 6) } else { (-18, -17) };
+        let offset = if name == "huff" { (8, 3) } else { (-18, -17) };
         chart.draw_series(curve.iter().map(|point| {
             EmptyElement::at(place(point))
                 + Circle::new((0, 0), 4, colour.filled())
                 + Text::new(point.level, offset, font.clone())
         }))?;
     }
-    let mut legend = chart.configure_series_labels();
-    legend
-        .position(SeriesLabelPosition::UpperLeft)
-        .label_font(("sans-serif", 15));
-    Ok(legend.draw()?)
+    // One legend serves both panels, and only the first has a free corner.
+    if direction == 0 {
+        chart
+            .configure_series_labels()
+            .position(SeriesLabelPosition::UpperLeft)
+            .label_font(("sans-serif", 15))
+            .draw()?;
+    }
+    Ok(())
 }
 
 /// From the least value divided by `below` to the greatest multiplied by `above`.
