@@ -116,7 +116,8 @@ impl StreamCoder {
         true
     }
 
-    fn encode_raw(bytes: &[u8], out: &mut Buffer) {
+    /// Appends `bytes`, of which there is at least one, as they are.
+    pub fn encode_raw(bytes: &[u8], out: &mut Buffer) {
         Kind::Raw.write(bytes.len(), out);
         out.extend(bytes);
     }

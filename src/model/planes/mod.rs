@@ -3,6 +3,7 @@
 //! A number's high byte is predictable and its low byte is noise. Mixed, the noise spoils the
 //! code; apart, each plane gets the code that it deserves.
 
+mod noise;
 mod transform;
 
 pub use transform::Transform;
@@ -129,7 +130,11 @@ pub fn encode(
     out.push(layout.to_byte());
     out.extend(&block[..head]);
     for plane in &planes[..layout.width] {
-        coder.encode(plane, out);
+        if noise::fills(coder.simd, plane) {
+            StreamCoder::encode_raw(plane, out);
+        } else {
+            coder.encode(plane, out);
+        }
     }
     out.extend(&block[head + size..]);
 }

@@ -31,10 +31,7 @@ impl Transform {
         let source = &values[width..][..out.len()];
         match self {
             Self::None => out.copy_from_slice(source),
-            Self::Float => {
-                out.copy_from_slice(source);
-                for_size!(width, rotate(out, float_rotation(width)));
-            }
+            Self::Float => for_size!(width, copy_rotated(source, out, float_rotation(width))),
             Self::Difference { lane } => for_size!(lane, subtract(source, values, out)),
         }
     }
@@ -62,6 +59,13 @@ fn float_rotation(width: usize) -> u32 {
 fn rotate<const SIZE: usize, T: Lane<SIZE>>(values: &mut [u8], bits: u32) {
     for value in values.as_chunks_mut().0 {
         *value = T::from_bytes(*value).rotated(bits).to_bytes();
+    }
+}
+
+#[inline(always)]
+fn copy_rotated<const SIZE: usize, T: Lane<SIZE>>(values: &[u8], out: &mut [u8], bits: u32) {
+    for (out, &value) in out.as_chunks_mut().0.iter_mut().zip(values.as_chunks().0) {
+        *out = T::from_bytes(value).rotated(bits).to_bytes();
     }
 }
 
