@@ -24,23 +24,23 @@ pub fn convert_all(conversion: &Conversion, plan: &Plan) -> Result<Status> {
     if matches!(conversion.target, Target::Stdout) {
         destination::refuse_appending_to_an_input(&plan.inputs)?;
     }
-    let is_beside_input = matches!(conversion.target, Target::BesideInput);
     let mut restored = HashSet::new();
-    Ok(inputs::for_each(plan, |path| match plan.compresses_to() {
-        None if is_beside_input => restore_once(path, &mut restored, conversion, plan),
-        Some(format)
-            if is_beside_input
-                && !conversion.may_compress_again
-                && suffix::format_of(path) == Some(format)
-                && path.is_file() =>
-        {
-            let advice =
-                "skipped for its suffix; use -d to decompress it, or -z to compress it again";
-            plan.verbosity.warn(&printable(path.as_os_str()), advice);
-            Ok(Status::Success)
+    Ok(inputs::for_each(plan, |path| {
+        match (&conversion.target, plan.compresses_to()) {
+            (Target::BesideInput, Some(_)) => compress_once(path, conversion, plan),
+            (Target::BesideInput, None) => restore_once(path, &mut restored, conversion, plan),
+            _ => convert(path, conversion, plan),
         }
-        _ => convert(path, conversion, plan),
     }))
+}
+
+fn compress_once(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> {
+    if conversion.may_compress_again || inputs::is_wanted(path, plan) || !path.is_file() {
+        return convert(path, conversion, plan);
+    }
+    let advice = "skipped for its suffix; use -d to decompress it, or -z to compress it again";
+    plan.verbosity.warn(&printable(path.as_os_str()), advice);
+    Ok(Status::Success)
 }
 
 /// `a.huff` and `a.gz` both restore to `a`, and not even `-f` asks for one to be lost.

@@ -43,7 +43,8 @@ pub fn for_each(plan: &Plan, mut work: impl FnMut(&Path) -> Result<Status>) -> S
     worst
 }
 
-fn is_wanted(path: &Path, plan: &Plan) -> bool {
+/// Whether the name's suffix fits the task.
+pub fn is_wanted(path: &Path, plan: &Plan) -> bool {
     let named_format = suffix::format_of(path);
     match plan.compresses_to() {
         Some(format) => named_format != Some(format),

@@ -81,10 +81,9 @@ fn one_of<T: Copy + Send + Sync>(
     help: fn(T) -> Option<&'static str>,
 ) -> impl TypedValueParser<Value = T> {
     let choices = choices.iter().copied();
-    let values = choices.clone().map(|choice| match help(choice) {
-        Some(help) => PossibleValue::new(name(choice)).help(help),
-        None => PossibleValue::new(name(choice)),
-    });
+    let values = choices
+        .clone()
+        .map(|choice| PossibleValue::new(name(choice)).help(help(choice)));
     PossibleValuesParser::new(values).try_map(move |text| {
         let chosen = choices.clone().find(|&choice| name(choice) == text);
         chosen.ok_or("unknown name")
