@@ -83,12 +83,13 @@ pub struct Options {
 }
 
 impl Options {
-    /// The defaults: huff's format, level 1, [`Method::Auto`], all cores.
+    /// The defaults: huff's format, level 2, [`Method::Auto`], all cores.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// From 1 (fastest) to 9 (smallest). The default is 1, or 6 for [`Format::Gzip`].
+    /// From 1 (Huffman coding with no match search) to 9 (smallest). The default is 2, or 6 for
+    /// [`Format::Gzip`].
     pub fn level(mut self, level: u8) -> Self {
         self.level = Some(level);
         self
@@ -121,7 +122,7 @@ impl Options {
 
     pub(crate) fn checked_level(&self) -> Result<u8, Error> {
         match (self.level, self.format) {
-            (None, Format::Huff) => Ok(1),
+            (None, Format::Huff) => Ok(2),
             (None, Format::Gzip) => Ok(6),
             (Some(level @ 1..=9), _) => Ok(level),
             (Some(level), _) => Err(Error::Level { level }),

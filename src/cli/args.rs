@@ -17,6 +17,7 @@ const USAGE: &str = "huff [OPTIONS] [FILE]...\n       huff <COMMAND> [OPTIONS] [
 pub const EXAMPLES: &str = "  \
   huff data.bin                        write data.bin.huff and keep data.bin
   huff -d data.bin.huff                get data.bin back
+  huff -1 weights.bin                  Huffman coding alone, at top speed
   huff -9 --rm *.log                   compress harder, and remove the originals
   huff compress notes.txt notes.gz     write a standard gzip file
   tar -I huff -cf src.tar.huff src     use it as tar's compressor

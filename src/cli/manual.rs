@@ -12,6 +12,8 @@ use super::args::{Cli, EXAMPLES};
 use super::stream;
 
 const DESCRIPTION: &str = "huff compresses each FILE to FILE.huff, and with -d restores it. \
+    By default it makes a quick search for repeats and Huffman codes the result; -1 leaves the \
+    search out, and -3 to -9 search harder. \
     The input is kept unless --rm is given. An output file appears whole or not at all, and \
     takes the input's permissions and times. Only the first argument can be a command; \
     ./test or -- test names a file called test.";

@@ -22,10 +22,11 @@ impl Args for Level {
             match digit {
                 '1' => flag
                     .long("fast")
-                    .help("Fastest, with no match search (the default; -6 for gzip)"),
+                    .help("Fastest: Huffman coding with no search for repeats"),
+                '2' => flag.help("A quick search for repeats (the default; -6 for gzip)"),
                 '9' => flag
                     .long("best")
-                    .help("Smallest; -2 to -9 search for repeats with growing effort"),
+                    .help("Smallest; -3 to -9 search with growing effort"),
                 _ => flag.hide(true),
             }
         }))
@@ -53,7 +54,7 @@ impl FromArgMatches for Level {
 pub fn method() -> impl TypedValueParser<Value = Method> {
     one_of(Method::ALL, Method::name, |method| match method {
         Method::Auto => Some("Choose for each block"),
-        Method::Bytes => Some("Plain Huffman coding"),
+        Method::Bytes => Some("The textbook's Huffman coding, with optimal codes"),
         Method::Planes => Some("For arrays of numbers: weights, scans, samples"),
         Method::Runs => Some("For sparse data, with long runs of one byte"),
         Method::Pairs => Some("Two bytes as one symbol: smaller than bytes, and slower"),

@@ -47,10 +47,11 @@ fn flags_repeat_and_combine_and_the_last_wins() {
     let output = |arguments| sandbox.huff(arguments).arg("in").succeeds();
     assert!(output("-c9").len() < output("-c1").len());
     for (one, other) in [
-        ("-c -9 -1", "-c"),
+        ("-c -9 -2", "-c"),
+        ("-c -9 -1", "-c --fast"),
         ("-c -1 -9", "-9c"),
         ("-c --best", "-c -9 -9"),
-        ("-c --fast", "-cc -ff -kk -T1 -T2"),
+        ("-c", "-cc -ff -kk -T1 -T2"),
         ("-c -n", "-c --no-name"),
         ("-c -d -z", "--stdout --compress"),
         ("-c -v -q", "-c --rm --keep"),

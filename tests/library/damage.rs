@@ -64,7 +64,7 @@ fn every_flipped_bit_is_caught_or_harmless() {
 #[test]
 fn blocks_out_of_place_are_caught_before_they_are_written() {
     let original = data::text(3 * MIB);
-    let file = compress_with(Method::Auto, &original);
+    let file = compress_at_level_1(&original);
     let (one, two) = (MIB as u64, 2 * MIB as u64);
     let cases: [(&[usize], usize, Damage); 5] = [
         (
@@ -114,7 +114,7 @@ fn blocks_out_of_place_are_caught_before_they_are_written() {
 
 #[test]
 fn a_splice_of_two_files_is_caught() {
-    let [first, second] = [1, 2].map(|byte| compress_with(Method::Auto, &vec![byte; 2 * MIB]));
+    let [first, second] = [1, 2].map(|byte| compress_at_level_1(&vec![byte; 2 * MIB]));
     let spliced = [rearranged(&first, &[0, 1]), rearranged(&second, &[2, 3])].concat();
     assert!(matches!(
         error_of(&spliced),

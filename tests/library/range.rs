@@ -6,7 +6,7 @@ use huff::internals::{Stream, decompress_range, list};
 use huff::{Error, Method, Options};
 
 use crate::data::{self, MIB};
-use crate::support::{Seekable, compress, compress_live, compress_with};
+use crate::support::{Seekable, compress, compress_at_level_1, compress_live, compress_with};
 
 fn extract(file: &[u8], range: Range<usize>, bytes_read: &mut usize) -> Result<Vec<u8>, Error> {
     let (mut part, range) = (Vec::new(), range.start as u64..range.end as u64);
@@ -71,7 +71,7 @@ fn any_range_across_frames_and_adaptive_groups() {
 #[test]
 fn a_range_reads_only_its_own_block_and_the_headers() {
     let original = data::noise(8 * MIB);
-    let mut file = compress_with(Method::Auto, &original);
+    let mut file = compress_at_level_1(&original);
     file[1000] ^= 1;
     let (range, mut bytes_read) = (6 * MIB + 5..6 * MIB + 50, 0);
     assert!(extract(&file, range.clone(), &mut bytes_read).unwrap() == original[range]);
@@ -83,11 +83,19 @@ fn a_range_reads_only_its_own_block_and_the_headers() {
 }
 
 #[test]
+fn a_range_at_the_default_level_reads_only_its_own_block() {
+    let original = data::text(MIB).repeat(7);
+    let file = compress(&original, &Options::new());
+    for range in [5..50, 2 * MIB - 9..2 * MIB, 7 * MIB - 1..7 * MIB] {
+        let mut bytes_read = 0;
+        assert!(extract(&file, range.clone(), &mut bytes_read).unwrap() == original[range]);
+        assert!(bytes_read < file.len() / 2);
+    }
+}
+
+#[test]
 fn a_listing_counts_blocks_by_method_and_notices_a_cut() {
-    let first = compress_with(
-        Method::Auto,
-        &[data::noise(2 * MIB), data::text(MIB)].concat(),
-    );
+    let first = compress_at_level_1(&[data::noise(2 * MIB), data::text(MIB)].concat());
     let file = [first, compress_with(Method::Runs, &data::sparse(5000))].concat();
     let mut bytes_read = 0;
     let listing = list(

@@ -111,7 +111,7 @@ fn threads_and_the_way_input_arrives_change_nothing() {
 #[test]
 fn the_benchmark_measures_the_real_file() {
     let original = [data::text(2 * MIB), data::f32s(300_000)].concat();
-    for options in [Options::new(), Options::new().level(2)] {
+    for options in [Options::new().level(1), Options::new()] {
         let (mut codec, mut out) = (MemoryCodec::new(&options).unwrap(), Buffer::default());
         codec.compress(&original, &mut out);
         let compressed = compress(&original, &options);
@@ -178,7 +178,11 @@ fn a_failing_reader_or_writer_stops_every_thread() {
     ));
 
     let compressed = compress(&original, &options);
-    let result = huff::decompress(compressed[..MIB].chain(Broken), io::sink(), &options);
+    let result = huff::decompress(
+        compressed[..compressed.len() / 2].chain(Broken),
+        io::sink(),
+        &options,
+    );
     assert!(matches!(result, Err(Error::Read(_))));
     assert!(matches!(
         huff::decompress(&compressed[..], Broken, &options),

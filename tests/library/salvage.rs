@@ -162,6 +162,17 @@ fn a_huff_file_inside_is_not_mistaken_for_the_outer_one() {
 }
 
 #[test]
+fn damage_at_the_default_level_costs_one_block() {
+    let original = data::text(50_000).repeat(100);
+    let mut file = compress_with(Method::Auto, &original);
+    let (Record::Block(second), place) = records(&file)[2].clone() else {
+        panic!("the file has several blocks");
+    };
+    file[place.start.midpoint(place.end)] ^= 0xff;
+    assert!(recover(&file) == zeroed(&original, second.offset as usize..second.end() as usize));
+}
+
+#[test]
 fn adaptive_damage_costs_the_rest_of_its_group() {
     let original = data::text(MIB + 5000);
     let mut file = compress_live(Method::Adaptive, &original, 300_000);

@@ -4,7 +4,7 @@ use huff::internals::Model;
 use huff::{Method, Options};
 
 use crate::data::{self, MIB};
-use crate::support::{blocks, compress, compress_with, decompress};
+use crate::support::{blocks, compress, compress_at_level_1, compress_with, decompress};
 
 fn size(method: Method, original: &[u8]) -> f64 {
     compress_with(method, original).len() as f64
@@ -21,7 +21,7 @@ fn noise_hardly_grows() {
 }
 
 #[test]
-fn the_default_picks_the_model_that_fits() {
+fn level_1_picks_the_model_that_fits() {
     let len = 200_000;
     let cases = [
         (data::noise(len), Model::Stored),
@@ -36,10 +36,18 @@ fn the_default_picks_the_model_that_fits() {
         (data::walks::<4>(len, 1), Model::Planes),
     ];
     for (index, (original, model)) in cases.iter().enumerate() {
-        let compressed = compress_with(Method::Auto, original);
+        let compressed = compress_at_level_1(original);
         assert_eq!(blocks(&compressed)[0].0.model, *model, "case {index}");
         assert!(decompress(&compressed) == *original);
     }
+}
+
+#[test]
+fn the_default_is_level_2_and_finds_repeats() {
+    let original = data::text(20_000).repeat(5);
+    let file = compress(&original, &Options::new());
+    assert!(file == compress(&original, &Options::new().level(2)));
+    assert!(file.len() < compress_at_level_1(&original).len() / 4);
 }
 
 #[test]
@@ -74,11 +82,12 @@ fn a_few_strays_do_not_cost_a_bit_for_every_byte() {
 }
 
 #[test]
-fn the_default_is_never_worse_than_bytes() {
+fn level_1_is_never_worse_than_bytes() {
     let (mut rng, kinds) = (fastrand::Rng::with_seed(12), data::kinds(100_000));
     for _ in 0..300 {
         let original = data::patchwork(&mut rng, &kinds);
-        assert!(size(Method::Auto, &original) <= 1.002 * size(Method::Bytes, &original));
+        let chosen = compress_at_level_1(&original).len() as f64;
+        assert!(chosen <= 1.002 * size(Method::Bytes, &original));
     }
 }
 

@@ -18,6 +18,11 @@ pub fn compress_with(method: Method, original: &[u8]) -> Vec<u8> {
     compress(original, &Options::new().method(method))
 }
 
+/// Level 1 writes a block for each MiB, and none with matches.
+pub fn compress_at_level_1(original: &[u8]) -> Vec<u8> {
+    compress(original, &Options::new().level(1))
+}
+
 /// What was written, even if it then failed.
 pub fn try_decompress(compressed: &[u8], options: &Options) -> (Vec<u8>, Result<(), Error>) {
     let mut restored = Vec::new();
