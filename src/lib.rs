@@ -14,14 +14,13 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 
-mod analysis;
 mod buffer;
 mod compress;
 mod container;
 mod decompress;
 mod error;
 mod gzip;
-mod huffman;
+pub mod huffman;
 mod memory;
 mod model;
 mod options;
@@ -74,13 +73,16 @@ pub mod internals {
     pub use crate::container::salvage::{Extent, Loss, Salvage};
     pub use crate::container::window::{Input, Stream};
     pub use crate::decompress::{Listing, decompress_input, decompress_range, list, salvage};
-    pub use crate::huffman::{canonical, tree};
     pub use crate::memory::MemoryCodec;
     pub use crate::model::{Model, Modeller};
     pub use crate::simd::Simd;
 
-    pub mod analysis {
-        pub use crate::analysis::*;
+    pub mod canonical {
+        pub use crate::huffman::canonical::{assign, order};
+    }
+
+    pub mod tree {
+        pub use crate::huffman::tree::Tree;
     }
 
     /// Uses `simd` whatever `HUFF_SIMD` says.

@@ -3,25 +3,43 @@
 //! Line the symbols up by length, and by symbol within a length. The first gets all zeros. Each
 //! next one gets the previous codeword plus one, with zeros appended until it is long enough.
 
+use std::fmt;
+
 use bitvec::prelude::*;
 
-/// A string of up to [`Codeword::MAX_LENGTH`] bits.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// The bits that stand for one symbol. It prints as `0` and `1`, and the default is empty.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Codeword {
-    /// The bits as a binary number: the first bit is the most significant.
-    pub value: u128,
-    pub length: u8,
+    pub(crate) value: u128,
+    pub(crate) length: u8,
 }
 
 impl Codeword {
-    /// Counts that sum to less than 2^88 cannot make a longer codeword.
+    /// The most bits in a codeword. Counts that sum to less than 2<sup>88</sup> never need more.
     pub const MAX_LENGTH: u8 = 127;
+
+    /// The bits as a binary number, in which the first bit is the most significant.
+    pub fn value(self) -> u128 {
+        self.value
+    }
+
+    /// The number of bits, which is 0 for an unused symbol.
+    pub fn length(self) -> u8 {
+        self.length
+    }
 
     /// The bits in the order they are sent.
     pub fn bits(self) -> BitVec<u8, Msb0> {
         let bytes = self.value.to_be_bytes();
         let all = bytes.view_bits::<Msb0>();
         all[all.len() - usize::from(self.length)..].to_bitvec()
+    }
+}
+
+impl fmt::Display for Codeword {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digit = |bit| if bit { '1' } else { '0' };
+        formatter.pad(&self.bits().into_iter().map(digit).collect::<String>())
     }
 }
 

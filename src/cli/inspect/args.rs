@@ -4,8 +4,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, ValueEnum};
-use huff::internals::analysis::BlockLength;
 
+use super::analysis::BlockLength;
 use crate::cli::args::usage_error;
 
 const EXAMPLES: &str = "\

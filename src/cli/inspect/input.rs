@@ -5,10 +5,10 @@ use std::io::{self, Cursor, IsTerminal, Read, Seek};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use huff::internals::analysis::{self, BlockLength, Cost, Distribution, Weights};
 
 use super::InspectArgs;
-use super::label::printable_text;
+use super::analysis::{self, BlockLength, Cost, Distribution, Weights};
+use super::view::label::printable_text;
 use crate::cli::args::usage_error;
 use crate::cli::escape::printable;
 use crate::cli::plan::is_standard_stream;

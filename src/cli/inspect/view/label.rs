@@ -2,9 +2,8 @@
 
 use std::ffi::OsStr;
 
-use huff::internals::analysis::{Coded, Distribution, Letter, Symbol};
-
 use crate::cli::escape::printable;
+use crate::cli::inspect::analysis::{Coded, Distribution, Letter, Symbol};
 
 pub fn printable_text(text: &str) -> String {
     printable(OsStr::new(text))

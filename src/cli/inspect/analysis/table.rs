@@ -1,7 +1,8 @@
 //! A code laid against the source that it is to encode.
 
+use huff::huffman::Codeword;
+
 use super::{Code, Distribution, Symbol};
-use crate::huffman::canonical::Codeword;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Row<'a> {
@@ -40,11 +41,15 @@ impl<'a> Table<'a> {
     /// The sum of 2^-length over the codewords. It is 1 when no bit string is wasted.
     pub fn kraft_sum(&self) -> f64 {
         let share = |length: u8| 1u128 << (Codeword::MAX_LENGTH - length);
-        let sum: u128 = self.rows.iter().map(|row| share(row.codeword.length)).sum();
+        let sum: u128 = self
+            .rows
+            .iter()
+            .map(|row| share(row.codeword.length()))
+            .sum();
         sum as f64 / share(0) as f64
     }
 
     pub fn max_length(&self) -> u8 {
-        self.rows.last().map_or(0, |row| row.codeword.length)
+        self.rows.last().map_or(0, |row| row.codeword.length())
     }
 }

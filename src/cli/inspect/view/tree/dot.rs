@@ -2,10 +2,9 @@
 
 use std::io::{self, Write};
 
-use huff::internals::analysis::{CodeTree, Distribution, Shape, digits};
-
 use super::escape_markup;
-use crate::cli::inspect::label;
+use crate::cli::inspect::analysis::{CodeTree, Distribution, Shape};
+use crate::cli::inspect::view::label;
 
 pub fn write(out: &mut impl Write, tree: &CodeTree, source: &Distribution) -> io::Result<()> {
     writeln!(out, "digraph huffman {{")?;
@@ -26,7 +25,7 @@ fn write_subtree(
     let weight = label::weight(source, tree.weight);
     if let Shape::Leaf(row) = tree.shape {
         let symbol = escape_markup(&label::symbol(row.symbol)).replace('\\', r"\\");
-        let code = digits(row.codeword);
+        let code = row.codeword.to_string();
         return writeln!(
             out,
             r#"  {name} [shape=box, label="{symbol}\n{weight}\n{code}"];"#

@@ -2,14 +2,17 @@
 
 use std::io::{self, Write};
 
-use huff::internals::analysis::{Coded, digits};
 use unicode_width::UnicodeWidthStr;
 
 use super::label::{self, quantity};
 use super::page::{PAGE_WIDTH, Page, padding};
+use crate::cli::inspect::analysis::Coded;
 
 pub fn bit_string(message: &[Coded]) -> String {
-    message.iter().map(|coded| digits(coded.codeword)).collect()
+    message
+        .iter()
+        .map(|coded| coded.codeword.to_string())
+        .collect()
 }
 
 pub fn write_encoded(page: &mut Page, message: &[Coded]) -> io::Result<()> {
@@ -32,7 +35,7 @@ pub fn write_decoded(page: &mut Page, message: &[Coded]) -> io::Result<()> {
 /// Lines of symbols, each above its codeword.
 fn write_pairs(page: &mut Page, message: &[Coded]) -> io::Result<()> {
     let mut pairs = (message.iter())
-        .map(|coded| [label::symbol(coded.symbol), digits(coded.codeword)])
+        .map(|coded| [label::symbol(coded.symbol), coded.codeword.to_string()])
         .map(|pair| (pair[0].width().max(pair[1].width()), pair))
         .peekable();
     while pairs.peek().is_some() {

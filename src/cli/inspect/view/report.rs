@@ -2,12 +2,11 @@
 
 use std::io::{self, Write};
 
-use huff::internals::analysis::{BlockLength, Distribution, Figures, Row, Table, digits};
-
 use super::label::{self, quantity};
 use super::page::Column::{Left, Right};
 use super::page::{Line, Page};
 use super::{Findings, Input};
+use crate::cli::inspect::analysis::{BlockLength, Distribution, Figures, Row, Table};
 
 pub fn write(page: &mut Page, findings: &Findings) -> io::Result<()> {
     let table = &findings.table;
@@ -84,8 +83,8 @@ fn write_codes(page: &mut Page, table: &Table) -> io::Result<()> {
         cells.extend(source.count(row.weight).map(|count| count.to_string()));
         cells.extend([
             label::probability(probability),
-            row.codeword.length.to_string(),
-            digits(row.codeword),
+            row.codeword.length().to_string(),
+            row.codeword.to_string(),
         ]);
         Line {
             cells,

@@ -2,10 +2,9 @@
 
 use std::io::{self, Write};
 
-use huff::internals::analysis::{Bits, BlockLength, Coder, Cost};
-
 use super::page::Column::{Left, Right};
 use super::page::{Line, Page};
+use crate::cli::inspect::analysis::{Bits, BlockLength, Coder, Cost};
 
 pub fn write(page: &mut Page, costs: &[Cost]) -> io::Result<()> {
     let has_totals = costs.iter().any(|cost| cost.total.is_some());

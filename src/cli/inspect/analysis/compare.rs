@@ -3,13 +3,14 @@
 use std::cmp::Reverse;
 use std::io::{self, Read, Seek};
 
+use huff::{Method, Options};
+
 use super::count::{byte_distribution, count_single_bytes};
 use super::figures::{mean, total};
 use super::{
     AnalysisError, BlockLength, Code, Distribution, Figures, Table, arithmetic, count_blocks,
     shannon_fano,
 };
-use crate::{Method, Options};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coder {
@@ -108,7 +109,7 @@ pub fn compare_bytes(
     costs.push(Cost::exact(Coder::Arithmetic, bits, letters));
     for &method in Method::ALL {
         let options = Options::new().method(method);
-        let summary = crate::compress(rewound(&mut input)?, io::sink(), &options)?;
+        let summary = huff::compress(rewound(&mut input)?, io::sink(), &options)?;
         let bits = 8 * u128::from(summary.compressed_size);
         costs.push(Cost::exact(Coder::Huff(method), bits, letters));
     }

@@ -6,9 +6,9 @@ pub mod svg;
 pub mod text;
 
 use anyhow::{Result, ensure};
-use huff::internals::analysis::CodeTree;
 
 use super::Findings;
+use crate::cli::inspect::analysis::CodeTree;
 
 /// Viewers give up on pictures that are much larger.
 const MAX_PICTURE_LEAVES: usize = 1024;

@@ -2,12 +2,11 @@
 
 use std::io::{self, Write};
 
-use huff::internals::analysis::{CodeTree, Distribution};
-
 use super::escape_markup;
 use super::layout::{
     Caption, Direction, FONT_SIZE, LINE_HEIGHT, Layout, NODE_HEIGHT, Node, SPACING, text_width,
 };
+use crate::cli::inspect::analysis::{CodeTree, Distribution};
 
 const FONTS: &str = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 /// The picture brings its own background, since it cannot know the page's.

@@ -18,14 +18,14 @@ mod symbol;
 mod table;
 mod weights;
 
-pub use code::{Code, Coded, digits};
+pub use code::{Code, Coded};
 pub use code_tree::{CodeTree, Shape};
 pub use compare::{Bits, Coder, Cost, compare_bytes, compare_weights};
 pub use count::count_blocks;
 pub use distribution::{Distribution, MAX_ALPHABET};
 pub use error::{AnalysisError, WeightsError};
 pub use figures::Figures;
-pub use steps::{Node, Origin, Queue, Step};
+pub use steps::{Node, Origin, Queue};
 pub use symbol::{BlockLength, Letter, Symbol};
 pub use table::{Row, Table};
 pub use weights::Weights;

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
+use huff::huffman::{Codeword, Merge, Tree, canonical_codes};
+
 use super::{AnalysisError, Distribution, Symbol};
-use crate::huffman::canonical::{self, Codeword};
-use crate::huffman::tree::Tree;
 
 /// A symbol and its codeword.
 #[derive(Clone, Copy, Debug)]
@@ -16,22 +16,18 @@ pub struct Coded<'a> {
 #[derive(Debug)]
 pub struct Code<'a> {
     basis: &'a Distribution,
-    tree: Tree<u128>,
+    tree: Tree,
     /// One for each symbol of the basis.
     codewords: Vec<Codeword>,
 }
 
 impl<'a> Code<'a> {
     pub fn build(basis: &'a Distribution) -> Result<Self, AnalysisError> {
-        let tree = Tree::build(basis.weights());
-        let lengths = tree.code_lengths();
-        if let Some(&length) = lengths.iter().max().filter(|&&n| n > Codeword::MAX_LENGTH) {
-            return Err(AnalysisError::CodewordTooLong { length });
-        }
+        let tree = Tree::new(basis.weights())?;
         Ok(Self {
             basis,
+            codewords: canonical_codes(tree.code_lengths())?,
             tree,
-            codewords: canonical::assign(&lengths),
         })
     }
 
@@ -40,15 +36,16 @@ impl<'a> Code<'a> {
         self.basis
     }
 
-    pub(super) fn tree(&self) -> &Tree<u128> {
-        &self.tree
+    /// Their leaves are positions in the basis.
+    pub(super) fn merges(&self) -> &[Merge] {
+        self.tree.merges()
     }
 
     /// Every codeword in the order of assignment, which is also ascending order.
     pub fn in_canonical_order(&self) -> impl Iterator<Item = Coded<'a>> + Clone {
-        let lengths: Vec<_> = self.codewords.iter().map(|word| word.length).collect();
-        let positions = canonical::order(&lengths).into_iter();
-        positions.map(|position| self.at(position as usize))
+        let mut positions: Vec<_> = (0..self.codewords.len()).collect();
+        positions.sort_by_key(|&position| self.tree.code_lengths()[position]);
+        positions.into_iter().map(|position| self.at(position))
     }
 
     fn at(&self, position: usize) -> Coded<'a> {
@@ -72,38 +69,31 @@ impl<'a> Code<'a> {
     /// Decodes a string of `0` and `1`, skipping white space.
     ///
     /// No codeword is the start of another, so the first match is the only possible one.
-    pub fn decode(&self, bits: &str) -> Result<Vec<Coded<'a>>, AnalysisError> {
+    pub fn decode(&self, text: &str) -> Result<Vec<Coded<'a>>, AnalysisError> {
         let by_bits: HashMap<_, _> = (self.in_canonical_order())
-            .map(|coded| ((coded.codeword.length, coded.codeword.value), coded))
+            .map(|coded| (coded.codeword.to_string(), coded))
             .collect();
-        let longest = by_bits.keys().map(|&(length, _)| length).max().unwrap_or(0);
+        let longest = by_bits.keys().map(String::len).max().unwrap_or(0);
 
         let mut message = Vec::new();
         let mut offset = 0;
-        let mut pending = Codeword::default();
-        for found in bits.chars().filter(|c| !c.is_whitespace()) {
-            let bit = found.to_digit(2).ok_or(AnalysisError::NotABit { found })?;
-            pending.value = pending.value << 1 | u128::from(bit);
-            pending.length += 1;
-            if let Some(&coded) = by_bits.get(&(pending.length, pending.value)) {
+        let mut bits = String::new();
+        for found in text.chars().filter(|c| !c.is_whitespace()) {
+            if !found.is_digit(2) {
+                return Err(AnalysisError::NotABit { found });
+            }
+            bits.push(found);
+            if let Some(&coded) = by_bits.get(&bits) {
                 message.push(coded);
-                offset += usize::from(pending.length);
-                pending = Codeword::default();
-            } else if pending.length >= longest {
-                let bits = digits(pending);
+                offset += bits.len();
+                bits.clear();
+            } else if bits.len() >= longest {
                 return Err(AnalysisError::UnknownBits { bits, offset });
             }
         }
-        if pending.length > 0 {
-            let bits = digits(pending);
+        if !bits.is_empty() {
             return Err(AnalysisError::UnfinishedCodeword { bits, offset });
         }
         Ok(message)
     }
-}
-
-/// A codeword written out in `0` and `1`.
-pub fn digits(codeword: Codeword) -> String {
-    let digit = |bit| if bit { '1' } else { '0' };
-    codeword.bits().into_iter().map(digit).collect()
 }

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use huff::internals::analysis::{Bits, BlockLength, Coder, Cost, Figures, Symbol, Table, digits};
 use serde::{Serialize, Serializer};
 
 use super::{Findings, label, message};
+use crate::cli::inspect::analysis::{Bits, BlockLength, Coder, Cost, Figures, Symbol, Table};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -98,8 +98,8 @@ pub fn write(out: &mut impl Write, findings: &Findings) -> io::Result<()> {
 fn codes<S: Serializer>(table: &Table, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(table.rows.iter().map(|row| CodeEntry {
         frequency: frequency(table, row.symbol, row.weight),
-        length: row.codeword.length,
-        code: digits(row.codeword),
+        length: row.codeword.length(),
+        code: row.codeword.to_string(),
     }))
 }
 

@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
-use huff::internals::analysis::{CodeTree, Distribution, Shape, digits};
-
-use crate::cli::inspect::label;
+use crate::cli::inspect::analysis::{CodeTree, Distribution, Shape};
+use crate::cli::inspect::view::label;
 
 pub fn write(out: &mut impl Write, tree: &CodeTree, source: &Distribution) -> io::Result<()> {
     write_subtree(out, tree, source, "")
@@ -22,7 +21,7 @@ fn write_subtree(
             out,
             " {} = {}",
             label::symbol(row.symbol),
-            digits(row.codeword)
+            row.codeword.to_string()
         )?;
     }
     writeln!(out)?;

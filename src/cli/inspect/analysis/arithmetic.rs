@@ -42,7 +42,7 @@ mod tests {
     use constriction::stream::queue::DefaultRangeDecoder;
 
     use super::*;
-    use crate::analysis::count::count_single_bytes;
+    use crate::cli::inspect::analysis::count::count_single_bytes;
 
     #[test]
     fn the_counted_bits_decode_to_the_input() {

@@ -2,8 +2,9 @@
 
 use std::io;
 
+use huff::huffman::CodeError;
+
 use super::{MAX_ALPHABET, Symbol};
-use crate::huffman::canonical::Codeword;
 
 /// A fault in a typed list of weights.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,16 +35,13 @@ pub enum AnalysisError {
     #[error(transparent)]
     Read(#[from] io::Error),
     #[error(transparent)]
-    Compress(#[from] crate::Error),
+    Compress(#[from] huff::Error),
     #[error("blocks of {letters} make an alphabet past the limit of {MAX_ALPHABET} symbols")]
     AlphabetTooLarge { letters: usize },
     #[error("the rarest block of {letters} has a probability under the limit of 1e-30")]
     VanishingBlock { letters: usize },
-    #[error(
-        "the code needs a codeword of {length} bits, past the limit of {}",
-        Codeword::MAX_LENGTH
-    )]
-    CodewordTooLong { length: u8 },
+    #[error(transparent)]
+    Code(#[from] CodeError),
     #[error("the code lacks the symbol at byte {offset}")]
     NoCodeword { symbol: Symbol, offset: usize },
     #[error("'{found}' is not a bit; write only 0, 1 and spaces")]

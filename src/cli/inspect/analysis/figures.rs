@@ -1,10 +1,10 @@
 //! How good a code is.
 
+use huff::huffman::Tree;
 // The system's `log2` would make every run of huff load the C maths library.
 use libm::log2;
 
 use super::Table;
-use crate::huffman::tree::Tree;
 
 /// The figures of a [`Table`], over the symbols that its code covers. Lengths are bits per block.
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +25,7 @@ impl Figures {
     pub fn of(table: &Table) -> Self {
         let rows = table.rows.iter().filter(|row| row.weight > 0);
         let weights: Vec<_> = rows.clone().map(|row| row.weight).collect();
-        let lengths: Vec<_> = rows.clone().map(|row| row.codeword.length).collect();
+        let lengths: Vec<_> = rows.clone().map(|row| row.codeword.length()).collect();
         let letters: Vec<_> = rows.map(|row| row.symbol.letters().len() as u8).collect();
         let blocks = table.source.count(weights.iter().sum());
         let fixed_length = fixed_length(weights.len());
@@ -44,7 +44,8 @@ impl Figures {
     pub fn best_mean_length(table: &Table) -> f64 {
         let weights = table.rows.iter().map(|row| row.weight);
         let weights: Vec<_> = weights.filter(|&weight| weight > 0).collect();
-        mean(&weights, &Tree::build(&weights).code_lengths())
+        let tree = Tree::new(&weights).expect("a distribution's size and sum are in range");
+        mean(&weights, tree.code_lengths())
     }
 
     /// Whether there was anything to measure.

@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::io::{self, Read};
 
 use super::{AnalysisError, BlockLength, Distribution, MAX_ALPHABET, Symbol};
-use crate::huffman::frequency::count_bytes;
-use crate::simd::Simd;
 
 /// A multiple of every block length, so that no block straddles two chunks.
 const CHUNK_SIZE: usize = 12 << 14;
+
+/// Neighbouring bytes are counted in separate tables, so that a run does not wait on one counter.
+const TABLES: usize = 8;
 
 /// Counts non-overlapping blocks. A short last block is a symbol of its own.
 pub fn count_blocks(input: impl Read, length: BlockLength) -> Result<Distribution, AnalysisError> {
@@ -26,16 +27,21 @@ pub(super) fn byte_distribution(counts: &[u64; 256]) -> Distribution {
     Distribution::of_counts(counts.collect(), BlockLength::SINGLE)
 }
 
-pub(super) fn count_single_bytes(input: impl Read) -> Result<[u64; 256], AnalysisError> {
-    let simd = Simd::chosen()?;
-    let mut totals = [0; 256];
+pub(super) fn count_single_bytes(input: impl Read) -> io::Result<[u64; 256]> {
+    let mut tables = [[0; 256]; TABLES];
+    let mut count = |bytes: &[u8]| {
+        for (table, &byte) in tables.iter_mut().zip(bytes) {
+            table[usize::from(byte)] += 1;
+        }
+    };
     let mut chunks = Chunks::new(input);
     while let Some(chunk) = chunks.next_chunk()? {
-        for (total, count) in totals.iter_mut().zip(count_bytes(simd, chunk)) {
-            *total += u64::from(count);
-        }
+        let (rows, rest) = chunk.as_chunks::<TABLES>();
+        rows.iter().for_each(|row| count(row));
+        count(rest);
     }
-    Ok(totals)
+    let total = |byte| tables.iter().map(|table| table[byte]).sum();
+    Ok(std::array::from_fn(total))
 }
 
 fn count_packed_blocks(

@@ -2,11 +2,10 @@
 
 use std::io::{self, Write};
 
-use huff::internals::analysis::{Code, Coded, Distribution, Node, Origin, Queue, digits};
-
 use super::label;
 use super::page::Column::{Left, Right};
 use super::page::{Line, Page};
+use crate::cli::inspect::analysis::{Code, Coded, Distribution, Node, Origin, Queue};
 
 /// Whole queues make the output grow with the square of the alphabet. Past this many symbols,
 /// only their lightest nodes are shown.
@@ -73,18 +72,18 @@ fn write_assignment(page: &mut Page, code: &Code) -> io::Result<()> {
     )?;
     writeln!(page)?;
     let line = |previous_length: &mut Option<u8>, Coded { symbol, codeword }| {
-        let rule = match previous_length.replace(codeword.length) {
+        let rule = match previous_length.replace(codeword.length()) {
             None => "all zeros".into(),
-            Some(length) if length == codeword.length => "add 1".into(),
+            Some(length) if length == codeword.length() => "add 1".into(),
             Some(length) => format!(
                 "add 1, append {}",
-                "0".repeat((codeword.length - length).into())
+                "0".repeat((codeword.length() - length).into())
             ),
         };
         let cells = vec![
             label::symbol(symbol),
-            codeword.length.to_string(),
-            digits(codeword),
+            codeword.length().to_string(),
+            codeword.to_string(),
             rule,
         ];
         Some(Line { cells, bar: 0.0 })

@@ -26,10 +26,10 @@ impl<'a> CodeTree<'a> {
     /// From the rows whose codewords share their first `depth` bits.
     fn below(rows: &'a [Row<'a>], depth: u8) -> Self {
         let shape = match rows {
-            [row] if row.codeword.length == depth => Shape::Leaf(row),
+            [row] if row.codeword.length() == depth => Shape::Leaf(row),
             _ => {
                 let next_bit =
-                    |row: &Row| row.codeword.value >> (row.codeword.length - depth - 1) & 1;
+                    |row: &Row| row.codeword.value() >> (row.codeword.length() - depth - 1) & 1;
                 let sides = rows.chunk_by(|a, b| next_bit(a) == next_bit(b));
                 Shape::Branch(sides.map(|side| Self::below(side, depth + 1)).collect())
             }

@@ -3,10 +3,10 @@
 //! Every leaf has a lane to itself and every branch sits midway between its children, so nothing
 //! overlaps.
 
-use huff::internals::analysis::{CodeTree, Distribution, Shape, digits};
 use unicode_width::UnicodeWidthStr;
 
-use crate::cli::inspect::label;
+use crate::cli::inspect::analysis::{CodeTree, Distribution, Shape};
+use crate::cli::inspect::view::label;
 
 pub const FONT_SIZE: usize = 14;
 /// A monospace character is about 0.6 of the font size wide.
@@ -89,7 +89,7 @@ impl Node {
         let weight = label::weight(source, tree.weight);
         let (text, caption) = match tree.shape {
             Shape::Leaf(row) => {
-                let code = digits(row.codeword);
+                let code = row.codeword.to_string();
                 (label::symbol(row.symbol), Some(Caption { weight, code }))
             }
             Shape::Branch(_) => (weight, None),
