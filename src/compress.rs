@@ -7,7 +7,8 @@ use crate::container::block::{BlockEncoder, Strategy};
 use crate::container::frame::Tally;
 use crate::container::record::{BlockHeader, Record};
 use crate::container::window::read_some;
-use crate::pipeline::{self, Next};
+use crate::pipeline::budget::{Budget, encoding_need};
+use crate::pipeline::{self, Next, Stop};
 use crate::simd::Simd;
 use crate::{Error, Format, Options, Summary, gzip};
 
@@ -24,8 +25,12 @@ pub fn compress(
         method: options.method,
         level: options.checked_level()?,
     };
+    let stop = Stop::default();
     let mut chunker = Chunker {
-        input,
+        input: &mut stop.guard(input),
+        stop: &stop,
+        budget: options.budget,
+        level: strategy.level,
         flush_when_quiet: options.flush_when_quiet,
         chunk_size: strategy.chunk_size(),
         history_size: 0,
@@ -78,7 +83,7 @@ fn write_huff(
         }
         send(out)
     };
-    pipeline::run(threads, |chunk| chunker.read(chunk), new_worker, write)
+    chunker.run(threads, new_worker, write)
 }
 
 fn write_gzip(
@@ -109,7 +114,7 @@ fn write_gzip(
         }
         send(out)
     };
-    pipeline::run(threads, |chunk| chunker.read(chunk), new_worker, write)
+    chunker.run(threads, new_worker, write)
 }
 
 /// Only the last chunk can be empty.
@@ -126,6 +131,9 @@ struct Chunk {
 /// Cuts at multiples of the chunk size, however the input arrives, and where it goes quiet.
 struct Chunker<'a> {
     input: &'a mut (dyn Read + Send),
+    stop: &'a Stop,
+    budget: Budget,
+    level: u8,
     flush_when_quiet: bool,
     chunk_size: usize,
     history_size: usize,
@@ -134,6 +142,28 @@ struct Chunker<'a> {
 }
 
 impl Chunker<'_> {
+    /// Sends every chunk through the pipeline.
+    fn run<Note: Default + Send, Worker: FnMut(&Chunk, &mut Buffer) -> Result<Note, Error>>(
+        &mut self,
+        threads: usize,
+        new_worker: impl Fn() -> Worker + Sync,
+        write: impl FnMut(&mut Buffer, Note) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        let threads = self.budget.threads(threads, self.need(self.chunk_size));
+        self.budget.check(self.need(0))?;
+        pipeline::run(
+            threads,
+            self.stop,
+            |chunk| self.read(chunk),
+            new_worker,
+            write,
+        )
+    }
+
+    fn need(&self, size: usize) -> usize {
+        encoding_need(self.level, self.chunk_size, size)
+    }
+
     fn read(&mut self, chunk: &mut Chunk) -> Result<Next, Error> {
         chunk.bytes.clear();
         chunk.bytes.extend(&self.history);
@@ -141,6 +171,11 @@ impl Chunker<'_> {
         let full =
             chunk.history + self.chunk_size - (self.offset % self.chunk_size as u64) as usize;
         let next = loop {
+            let size = chunk.bytes.len() - chunk.history;
+            if let Err(error) = self.budget.check(self.need(size)) {
+                chunk.bytes.truncate(chunk.history);
+                break Err(error);
+            }
             let missing = full - chunk.bytes.len();
             let most = if self.offset < FIRST_READ as u64 {
                 FIRST_READ - self.offset as usize

@@ -7,10 +7,11 @@ use std::ops::Range;
 use crate::buffer::Buffer;
 use crate::container::block::BlockDecoder;
 use crate::container::reader::{Block, BlockReader, recognise};
-use crate::container::record::GROUP_SIZE;
+use crate::container::record::{GROUP_SIZE, MAX_BLOCK_SIZE};
 use crate::container::salvage::{self, Salvage};
 use crate::container::window::{Input, Window};
-use crate::pipeline::{self, Next};
+use crate::pipeline::budget::{Budget, decoding_need};
+use crate::pipeline::{self, Next, Stop};
 use crate::{Error, Format, Options, Summary, gzip};
 
 /// Small blocks are gathered until a job has this many original bytes, or this many blocks.
@@ -18,36 +19,44 @@ const BATCH_SIZE: usize = 512 * 1024;
 const BATCH_BLOCKS: usize = 32 * 1024;
 
 pub fn decompress_input(
-    mut input: impl Input,
+    input: impl Input,
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<Summary, Error> {
     options.checked_simd()?;
-    let mut window = Window::new(&mut input);
+    let stop = Stop::default();
+    let mut input = stop.guard(input);
+    let mut window = open(&mut input, options)?;
     match recognise(&mut window)? {
-        Format::Huff => decode(
-            &mut BlockReader::new(window),
-            &mut output,
-            0..u64::MAX,
-            options,
-        ),
+        Format::Huff => {
+            let mut reader = BlockReader::new(window);
+            decode(&mut reader, &stop, &mut output, 0..u64::MAX, options)
+        }
         Format::Gzip => gzip::decompress(&mut window, &mut output).map(|(summary, _)| summary),
     }
 }
 
+/// Checks for the memory that any way of reading needs, whatever the file holds.
+fn open<'a>(input: &'a mut dyn Input, options: &Options) -> Result<Window<'a>, Error> {
+    options.budget.check(decoding_need(0))?;
+    Ok(Window::new(input))
+}
+
 /// Writes only `range` of the original, and decodes only the blocks that it needs.
 pub fn decompress_range(
-    mut input: impl Input,
+    input: impl Input,
     mut output: impl Write + Send,
     range: Range<u64>,
     options: &Options,
 ) -> Result<Summary, Error> {
-    let mut window = Window::new(&mut input);
+    let stop = Stop::default();
+    let mut input = stop.guard(input);
+    let mut window = open(&mut input, options)?;
     if recognise(&mut window)? == Format::Gzip {
         return Err(Error::GzipHasNoBlocks);
     }
     let (mut reader, start) = (BlockReader::new(window), range.start);
-    let summary = decode(&mut reader, &mut output, range, options)?;
+    let summary = decode(&mut reader, &stop, &mut output, range, options)?;
     match reader.original_size() {
         size if size < start => Err(Error::RangePastEnd { start, size }),
         _ => Ok(summary),
@@ -60,12 +69,12 @@ pub fn salvage(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<Salvage, Error> {
-    let mut window = Window::new(&mut input);
+    let mut window = open(&mut input, options)?;
     match recognise(&mut window) {
         Ok(Format::Gzip) => Err(Error::GzipHasNoBlocks),
         // The damage may be in the very first bytes.
-        Ok(Format::Huff) | Err(Error::NotHuff) => {
-            salvage::salvage(options.checked_simd()?, window, &mut output)
+        Ok(Format::Huff) | Err(Error::NotHuff | Error::Damaged { .. }) => {
+            salvage::salvage(options.checked_simd()?, options.budget, window, &mut output)
         }
         Err(error) => Err(error),
     }
@@ -87,7 +96,7 @@ pub struct Listing {
 /// Hops from header to header. A gzip file has no such headers, so it is decoded.
 pub fn list(mut input: impl Input, options: &Options) -> Result<Listing, Error> {
     options.checked_simd()?;
-    let mut window = Window::new(&mut input);
+    let mut window = open(&mut input, options)?;
     let format = recognise(&mut window)?;
     let mut methods = BTreeMap::new();
     let (summary, frames) = if format == Format::Gzip {
@@ -129,6 +138,7 @@ struct Batch {
 
 fn decode(
     reader: &mut BlockReader,
+    stop: &Stop,
     output: &mut (dyn Write + Send),
     range: Range<u64>,
     options: &Options,
@@ -147,9 +157,12 @@ fn decode(
             .and_then(|()| output.flush())
             .map_err(Error::Write)
     };
+    // Any later block may be of the largest size.
+    let need = decoding_need(GROUP_SIZE as usize + MAX_BLOCK_SIZE);
     pipeline::run(
-        options.threads,
-        |batch| read_batch(reader, range, batch),
+        options.budget.threads(options.threads, need),
+        stop,
+        |batch| read_batch(reader, range, options.budget, batch),
         new_worker,
         write,
     )?;
@@ -162,6 +175,7 @@ fn decode(
 fn read_batch(
     reader: &mut BlockReader,
     range: &Range<u64>,
+    budget: Budget,
     batch: &mut Batch,
 ) -> Result<Next, Error> {
     batch.blocks.clear();
@@ -188,6 +202,7 @@ fn read_batch(
             reader.window.skip(header.payload_size)?;
             continue;
         }
+        budget.check(decoding_need(size + header.size))?;
         reader
             .window
             .take(header.payload_size, &mut batch.payloads)?;

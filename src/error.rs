@@ -14,6 +14,13 @@ pub enum Error {
     /// The writer failed.
     #[error("cannot write: {0}")]
     Write(io::Error),
+    /// The process's limits leave too little memory for one thread. Both sizes are in bytes.
+    #[error(
+        "not enough memory: this needs up to {} MiB, and the process's limit leaves {} MiB",
+        needed.div_ceil(1 << 20),
+        available >> 20
+    )]
+    OutOfMemory { needed: u64, available: u64 },
 
     /// The level is not from 1 to 9.
     #[error("there is no level {level}: levels run from 1 to 9")]

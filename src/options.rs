@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::Error;
+use crate::pipeline::budget::Budget;
 use crate::simd::Simd;
 
 /// The model that prepares each block for the Huffman coder.
@@ -79,6 +80,7 @@ pub struct Options {
     pub(crate) format: Format,
     pub(crate) threads: usize,
     pub(crate) flush_when_quiet: bool,
+    pub(crate) budget: Budget,
     pub(crate) simd: Option<Simd>,
 }
 
@@ -108,6 +110,11 @@ impl Options {
     }
 
     /// The most threads to use; 0 means one for each core. The output does not depend on it.
+    ///
+    /// A failure is returned once every thread is done, and one of them may be waiting in the
+    /// reader. A reader that can wait for long should return
+    /// [`Interrupted`](std::io::ErrorKind::Interrupted) now and then: after a failure it is not
+    /// asked again.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads;
         self
@@ -117,6 +124,14 @@ impl Options {
     /// write out all input so far and read again. The reader should then wait for data.
     pub fn flush_when_quiet(mut self, flush: bool) -> Self {
         self.flush_when_quiet = flush;
+        self
+    }
+
+    /// How many more bytes of address space the process may map. huff then uses the threads that
+    /// fit, and gives [`Error::OutOfMemory`] if one does not.
+    #[doc(hidden)]
+    pub fn address_space(mut self, bytes: Option<usize>) -> Self {
+        self.budget = Budget(bytes);
         self
     }
 

@@ -8,7 +8,13 @@ use crate::error::{Damage, Error};
 
 pub const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
-const OTHER_FORMATS: [(&[u8], &str); 8] = [
+/// tar pads a compressor's output with zeros to a multiple of this, on a pipe or a device.
+const TAR_BLOCK: u64 = 512;
+
+/// The magic, the version and the flags.
+const FRAME_HEADER_SIZE: usize = MAGIC.len() + 2;
+
+const OTHER_FORMATS: [(&[u8], &str); 11] = [
     (b"\x28\xb5\x2f\xfd", "zstd"),
     (b"\xfd7zXZ\0", "xz"),
     (b"BZh", "bzip2"),
@@ -17,30 +23,47 @@ const OTHER_FORMATS: [(&[u8], &str); 8] = [
     (b"PK\x03\x04", "zip"),
     (b"PK\x05\x06", "zip"),
     (b"7z\xbc\xaf\x27\x1c", "7z"),
+    (b"\x1f\x9d", "compress"),
+    (b"LZIP\x01", "lzip"),
+    (b"\x89LZO\0", "lzop"),
 ];
 
 /// Tells the format from the first bytes.
 pub fn recognise(window: &mut Window) -> Result<Format, Error> {
-    window.fill(6)?;
-    match window.ahead() {
-        [] => Err(Error::Empty),
-        start if start.starts_with(&GZIP_MAGIC) => Ok(Format::Gzip),
-        start if could_be_frame(start) => Ok(Format::Huff),
-        start => match OTHER_FORMATS
-            .iter()
-            .find(|(magic, _)| start.starts_with(magic))
+    if !window.fill(1)? {
+        return Err(Error::Empty);
+    }
+    if window.starts_with(&GZIP_MAGIC)? {
+        return Ok(Format::Gzip);
+    }
+    if could_be_frame(window)? {
+        return Ok(Format::Huff);
+    }
+    for (magic, format) in OTHER_FORMATS {
+        // Text can start with bzip2's three letters too, but hardly with its digit after them.
+        if window.starts_with(magic)?
+            && (format != "bzip2" || (window.fill(4)? && window.ahead()[3].is_ascii_digit()))
         {
-            Some(&(_, format)) => Err(Error::OtherFormat { format }),
-            None => Err(Error::NotHuff),
-        },
+            return Err(Error::OtherFormat { format });
+        }
+    }
+    // A sound record where a frame has its first shows that the magic was damaged.
+    let after_header = window.ahead().get(FRAME_HEADER_SIZE..).unwrap_or_default();
+    match Record::parse(after_header, 0) {
+        Ok(Some((Record::Block(_) | Record::End(_), _))) => Err(Damage::Header.at(0)),
+        _ => Err(Error::NotHuff),
     }
 }
 
-fn could_be_frame(bytes: &[u8]) -> bool {
-    bytes
-        .iter()
-        .zip(MAGIC)
-        .all(|(&byte, expected)| byte == expected)
+/// Whether the magic is ahead, or as much of it as the input has left.
+fn could_be_frame(window: &mut Window) -> Result<bool, Error> {
+    Ok(window.starts_with(&MAGIC)? || MAGIC.starts_with(window.ahead()))
+}
+
+/// Moves past the zeros after a frame, and says whether they were tar's padding. Other zeros may
+/// be a frame that a crash wiped.
+pub fn skip_padding(window: &mut Window) -> Result<bool, Error> {
+    Ok(window.skip_zeros_to_end()? && window.position().is_multiple_of(TAR_BLOCK))
 }
 
 /// The record ahead and its size, or `None` if the input ends first. It reads no more than it
@@ -111,11 +134,14 @@ impl<'a> BlockReader<'a> {
         loop {
             let position = self.window.position();
             if self.frame.is_none() {
-                self.window.fill(MAGIC.len())?;
-                match self.window.ahead() {
-                    [] => return Ok(None),
-                    start if could_be_frame(start) => {}
-                    _ => return Err(Error::TrailingGarbage { offset: position }),
+                if !self.window.fill(1)? {
+                    return Ok(None);
+                }
+                if !could_be_frame(&mut self.window)? {
+                    return match skip_padding(&mut self.window)? {
+                        true => Ok(None),
+                        false => Err(Error::TrailingGarbage { offset: position }),
+                    };
                 }
             }
             let (record, size) =

@@ -9,12 +9,13 @@ use std::ops::Range;
 
 use super::block::BlockDecoder;
 use super::frame::Tally;
-use super::reader::peek_record;
+use super::reader::{peek_record, skip_padding};
 use super::record::{BlockHeader, EndMarker, MAX_BLOCK_SIZE, Record, SYNC};
 use super::window::Window;
 use crate::Summary;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
+use crate::pipeline::budget::{Budget, decoding_need};
 use crate::simd::Simd;
 
 /// No block of the largest size takes fewer bytes, header and all.
@@ -115,6 +116,7 @@ struct Salvager<'a> {
 
 pub fn salvage<'a>(
     simd: Simd,
+    budget: Budget,
     window: Window<'a>,
     output: &'a mut dyn Write,
 ) -> Result<Salvage, Error> {
@@ -140,7 +142,10 @@ pub fn salvage<'a>(
         found_any = true;
         match record {
             Record::Frame => salvager.start_frame(position)?,
-            Record::Block(header) => salvager.recover(&header, position)?,
+            Record::Block(header) => {
+                budget.check(decoding_need(header.size))?;
+                salvager.recover(&header, position)?;
+            }
             Record::End(end) => salvager.end_frame(&end, position)?,
         }
         if salvager.tried_out_of_sequence > salvager.report.summary.original_size + VAIN_ALLOWANCE {
@@ -159,6 +164,13 @@ impl Salvager<'_> {
     fn find_record(&mut self) -> Result<Option<(Record, u64)>, Error> {
         while self.window.fill(1)? {
             let position = self.window.position();
+            let follows_frame = position > 0 && self.frame.is_none() && self.trouble.is_none();
+            if follows_frame && self.window.ahead()[0] == 0 {
+                if !skip_padding(&mut self.window)? {
+                    self.note(position, Error::TrailingGarbage { offset: position });
+                }
+                continue;
+            }
             let cause = match peek_record(&mut self.window) {
                 Ok(Some((record, size))) => {
                     self.window.consume(size);

@@ -1,6 +1,6 @@
 //! Compressed input, with a view of what comes next.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, Read};
 
 use crate::Error;
 use crate::buffer::Buffer;
@@ -91,14 +91,15 @@ impl<'a> Window<'a> {
     }
 
     /// Reads once more, up to `most` bytes. False means that the input has ended.
-    fn read_more(&mut self, most: usize) -> io::Result<bool> {
+    pub fn read_more(&mut self, most: usize) -> Result<bool, Error> {
         // Waiting until half is used up keeps the moving in proportion to the reading.
         if 2 * self.consumed >= self.buffer.len() {
             self.buffer
                 .splice(0..std::mem::take(&mut self.consumed), &[]);
         }
         // A terminal gives more after an end of input, so never ask again.
-        self.has_ended = self.has_ended || read_some(self.input, &mut self.buffer, most)? == 0;
+        self.has_ended = self.has_ended
+            || read_some(self.input, &mut self.buffer, most).map_err(Error::Read)? == 0;
         Ok(!self.has_ended)
     }
 
@@ -106,10 +107,28 @@ impl<'a> Window<'a> {
     pub fn fill(&mut self, count: usize) -> Result<bool, Error> {
         while self.ahead().len() < count {
             let missing = count - self.ahead().len();
-            if !self
-                .read_more(missing.max(READ_SIZE))
-                .map_err(Error::Read)?
-            {
+            if !self.read_more(missing.max(READ_SIZE))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether `bytes` come next. It reads no more than it must, since a live input may be quiet.
+    pub fn starts_with(&mut self, bytes: &[u8]) -> Result<bool, Error> {
+        for (index, &byte) in bytes.iter().enumerate() {
+            if !self.fill(index + 1)? || self.ahead()[index] != byte {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Moves past zeros, and says whether the input ends with them.
+    pub fn skip_zeros_to_end(&mut self) -> Result<bool, Error> {
+        while self.fill(1)? {
+            self.consume(self.ahead().iter().take_while(|&&byte| byte == 0).count());
+            if !self.ahead().is_empty() {
                 return Ok(false);
             }
         }
@@ -145,7 +164,7 @@ impl<'a> Window<'a> {
             if count == 0 {
                 return Ok(());
             }
-            if !self.read_more(count).map_err(Error::Read)? {
+            if !self.read_more(count)? {
                 return Err(self.truncated());
             }
         }
@@ -156,26 +175,5 @@ impl<'a> Window<'a> {
         Error::Truncated {
             offset: self.position + self.ahead().len() as u64,
         }
-    }
-}
-
-impl Read for Window<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.fill_buf()?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
-    }
-}
-
-impl BufRead for Window<'_> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.ahead().is_empty() {
-            self.read_more(32 * READ_SIZE)?;
-        }
-        Ok(self.ahead())
-    }
-
-    fn consume(&mut self, count: usize) {
-        Window::consume(self, count);
     }
 }

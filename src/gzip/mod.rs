@@ -1,19 +1,18 @@
 //! Standard gzip files (RFC 1952): written with huff's own code builder, read with `flate2`.
 
 mod deflate;
+mod read;
 mod tables;
 
-use std::io::{self, ErrorKind, Read, Write};
-
 pub use deflate::WINDOW;
+pub use read::decompress;
 
 use crate::buffer::Buffer;
 use crate::container::reader::GZIP_MAGIC;
-use crate::container::window::Window;
 use crate::huffman::bits::BitWriter;
 use crate::model::lz::{Effort, Parser};
 use crate::simd::Simd;
-use crate::{Error, Method, Summary};
+use crate::{Error, Method};
 
 /// The input of one job. Each ends on a whole byte, so that the results join into one member.
 pub const CHUNK_SIZE: usize = 1 << 20;
@@ -91,63 +90,5 @@ impl Encoder {
             crc,
             size: bytes.len() as u32,
         }
-    }
-}
-
-/// Decompresses all members, and also returns how many there were.
-pub fn decompress(window: &mut Window, output: &mut dyn Write) -> Result<(Summary, u64), Error> {
-    let mut buffer = vec![0; 256 * 1024];
-    let (mut original_size, mut members) = (0, 0);
-    while has_member(window)? {
-        members += 1;
-        let mut decoder = flate2::bufread::GzDecoder::new(&mut *window);
-        loop {
-            let count = decoder
-                .read(&mut buffer)
-                .map_err(|error| explain(error, decoder.get_ref()))?;
-            if count == 0 {
-                break;
-            }
-            original_size += count as u64;
-            output
-                .write_all(&buffer[..count])
-                .and_then(|()| output.flush())
-                .map_err(Error::Write)?;
-        }
-    }
-    Ok((
-        Summary {
-            original_size,
-            compressed_size: window.position(),
-        },
-        members,
-    ))
-}
-
-/// Like GNU gzip, it lets a file end in zeros, which tapes and block devices add.
-fn has_member(window: &mut Window) -> Result<bool, Error> {
-    let offset = window.position();
-    window.fill(GZIP_MAGIC.len())?;
-    if window.ahead().starts_with(&GZIP_MAGIC) {
-        return Ok(true);
-    }
-    while window.fill(1)? {
-        if window.ahead().iter().any(|&byte| byte != 0) {
-            return Err(Error::TrailingGarbage { offset });
-        }
-        window.consume(window.ahead().len());
-    }
-    Ok(false)
-}
-
-fn explain(cause: io::Error, window: &Window) -> Error {
-    match cause.kind() {
-        _ if cause.raw_os_error().is_some() => Error::Read(cause),
-        ErrorKind::UnexpectedEof => window.truncated(),
-        ErrorKind::InvalidInput | ErrorKind::InvalidData => Error::DamagedGzip {
-            offset: window.position(),
-            cause,
-        },
-        _ => Error::Read(cause),
     }
 }

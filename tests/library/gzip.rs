@@ -139,6 +139,24 @@ fn damage_is_an_error() {
 }
 
 #[test]
+fn all_that_comes_before_the_damage_is_written() {
+    for len in [1, 1000, 300_000] {
+        let original = data::text(len);
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(&original).unwrap();
+        encoder.flush().unwrap();
+        let cut = encoder.get_ref().clone();
+        let restarted = [cut.clone(), compress(b"again", &gzip(6))].concat();
+        let mut bad_checksum = encoder.finish().unwrap();
+        *bad_checksum.iter_mut().nth_back(7).unwrap() ^= 1;
+        for file in [cut, restarted, bad_checksum] {
+            let (written, result) = try_decompress(&file, &Options::new());
+            assert!(result.is_err() && written == original, "{len}");
+        }
+    }
+}
+
+#[test]
 fn ranges_and_salvage_refuse_it() {
     let (file, options) = (compress(b"text", &gzip(6)), Options::new());
     assert!(matches!(

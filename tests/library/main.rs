@@ -1,6 +1,7 @@
 //! The library, through its interface: round trips, sizes, damage, ranges, salvage and gzip.
 
 mod agreement;
+mod callers;
 mod damage;
 mod data;
 mod frozen;
@@ -8,6 +9,7 @@ mod gzip;
 mod hostile;
 mod live;
 mod optimality;
+mod padding;
 mod range;
 mod reference;
 mod round_trip;

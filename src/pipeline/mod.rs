@@ -4,9 +4,16 @@
 //! and writes whatever results are next in line. So one thread's reading and writing overlap the
 //! others' work, and a short input starts no thread at all.
 
+pub mod budget;
+mod stop;
+
+use std::any::Any;
 use std::collections::BTreeMap;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
+
+pub use stop::Stop;
 
 use crate::Error;
 use crate::buffer::Buffer;
@@ -27,8 +34,10 @@ pub enum Next {
 ///
 /// `read` refills a job. A worker appends its result to a buffer, and returns a note for `write`.
 /// If either fails, what they had done by then is still written. `threads` is 0 for all cores.
+/// `stop` should guard the input of `read`. A panic on any thread goes on in the caller's.
 pub fn run<Job: Default, Note: Default + Send, Worker>(
     threads: usize,
+    stop: &Stop,
     mut read: impl FnMut(&mut Job) -> Result<Next, Error> + Send,
     new_worker: impl Fn() -> Worker + Sync,
     mut write: impl FnMut(&mut Buffer, Note) -> Result<(), Error> + Send,
@@ -38,6 +47,7 @@ where
 {
     let pipeline = Pipeline {
         new_worker: &new_worker,
+        stop,
         reading: Mutex::new(Reading {
             read: &mut read,
             jobs: 0,
@@ -50,13 +60,24 @@ where
             written: 0,
             waiting: BTreeMap::new(),
             free: vec![Buffer::default()],
-            has_stopped: false,
             error: None,
+            panic: None,
         }),
         buffer_freed: Condvar::new(),
     };
     thread::scope(|scope| pipeline.work(scope));
-    lock(&pipeline.writing).error.take().map_or(Ok(()), Err)
+    let mut writing = lock(&pipeline.writing);
+    if let Some(panic) = writing.panic.take() {
+        panic::resume_unwind(panic);
+    }
+    writing.error.take().map_or(Ok(()), Err)
+}
+
+fn thread_count(wanted: usize) -> usize {
+    match wanted {
+        0 => thread::available_parallelism().map_or(1, usize::from),
+        _ => wanted,
+    }
 }
 
 type ReadJob<'a, Job> = &'a mut (dyn FnMut(&mut Job) -> Result<Next, Error> + Send);
@@ -64,6 +85,7 @@ type WriteResult<'a, Note> = &'a mut (dyn FnMut(&mut Buffer, Note) -> Result<(),
 
 struct Pipeline<'a, Job, Note, Worker> {
     new_worker: &'a (dyn Fn() -> Worker + Sync),
+    stop: &'a Stop,
     reading: Mutex<Reading<'a, Job>>,
     writing: Mutex<Writing<'a, Note>>,
     buffer_freed: Condvar,
@@ -85,8 +107,9 @@ struct Writing<'a, Note> {
     waiting: BTreeMap<u64, (Buffer, Result<Note, Error>)>,
     /// A job cannot start without one of these, which is what bounds the memory.
     free: Vec<Buffer>,
-    has_stopped: bool,
     error: Option<Error>,
+    /// The scope would put a message of its own in place of this.
+    panic: Option<Box<dyn Any + Send>>,
 }
 
 impl<Job: Default, Note: Default + Send, Worker> Pipeline<'_, Job, Note, Worker>
@@ -94,12 +117,25 @@ where
     Worker: FnMut(&Job, &mut Buffer) -> Result<Note, Error>,
 {
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
-        let _guard = StopOnPanic(&self.writing, &self.buffer_freed);
+        if let Err(panic) = panic::catch_unwind(AssertUnwindSafe(|| self.take_jobs(scope))) {
+            let mut writing = lock(&self.writing);
+            writing.panic.get_or_insert(panic);
+            self.stop_all(writing);
+        }
+    }
+
+    /// It takes the lock so that no thread can miss the news between its check and its wait.
+    fn stop_all(&self, _writing: MutexGuard<Writing<Note>>) {
+        self.stop.set();
+        self.buffer_freed.notify_all();
+    }
+
+    fn take_jobs<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         let (mut job, mut worker) = (Job::default(), (self.new_worker)());
         let mut kept_input = None;
         loop {
             let mut reading = kept_input.take().unwrap_or_else(|| lock(&self.reading));
-            if reading.has_ended {
+            if reading.has_ended || self.reading.is_poisoned() {
                 return;
             }
             // Every earlier job has its buffer already, so this wait always ends.
@@ -109,6 +145,9 @@ where
             let number = reading.jobs;
             reading.jobs += 1;
             let next = (reading.read)(&mut job);
+            if self.stop.is_set() {
+                return;
+            }
             match next {
                 Ok(Next::AnyWorker) => {
                     self.add_thread(&mut reading, scope);
@@ -130,9 +169,7 @@ where
         reading: &mut Reading<Job>,
         scope: &'scope Scope<'scope, '_>,
     ) {
-        if reading.threads == 0 {
-            reading.threads = thread::available_parallelism().map_or(1, usize::from);
-        }
+        reading.threads = thread_count(reading.threads);
         if reading.started < reading.threads.min(MOST_THREADS) {
             reading.started += 1;
             // A spare buffer for every two threads lets one move on while its result waits.
@@ -148,12 +185,12 @@ where
     /// Waits for a buffer, unless the pipeline has stopped.
     fn free_buffer(&self) -> Option<Buffer> {
         let is_blocked =
-            |writing: &mut Writing<Note>| writing.free.is_empty() && !writing.has_stopped;
+            |writing: &mut Writing<Note>| writing.free.is_empty() && !self.stop.is_set();
         let waited = self
             .buffer_freed
             .wait_while(lock(&self.writing), is_blocked);
         let mut writing = waited.unwrap_or_else(PoisonError::into_inner);
-        writing.free.pop().filter(|_| !writing.has_stopped)
+        writing.free.pop().filter(|_| !self.stop.is_set())
     }
 
     /// Queues a result. Unless another thread is writing, it then writes all that are due.
@@ -179,22 +216,10 @@ where
             writing.written += 1;
             writing.free.push(result);
             if let Err(error) = outcome {
-                (writing.has_stopped, writing.error) = (true, Some(error));
-                return self.buffer_freed.notify_all();
+                writing.error = Some(error);
+                return self.stop_all(writing);
             }
             self.buffer_freed.notify_one();
-        }
-    }
-}
-
-/// If a caller's reader or writer panics, the other threads must not wait for ever.
-struct StopOnPanic<'a, 'b, Note>(&'a Mutex<Writing<'b, Note>>, &'a Condvar);
-
-impl<Note> Drop for StopOnPanic<'_, '_, Note> {
-    fn drop(&mut self) {
-        if thread::panicking() {
-            lock(self.0).has_stopped = true;
-            self.1.notify_all();
         }
     }
 }

@@ -1,0 +1,62 @@
+//! Fits a run into a limited address space, where a failed allocation would abort the process.
+
+use crate::Error;
+
+const MIB: usize = 1 << 20;
+
+/// What one more thread takes before it does any work: its stack, and the 128 MiB that glibc maps
+/// to cut the thread's own heap from.
+const THREAD_OVERHEAD: usize = 130 * MIB;
+
+/// What the shortest job needs: code tables, the first buffers, and room for the heap to grow.
+const LEAST_NEED: usize = 2 * MIB;
+
+/// To decode a byte takes its payload, that payload unmasked, its streams and the byte itself,
+/// each in a buffer with room to spare.
+const DECODING_NEED_PER_BYTE: usize = 5;
+
+/// How many more bytes the process may map.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Budget(pub Option<usize>);
+
+impl Budget {
+    /// Lowers `wanted`, which is 0 for all cores, to the threads that fit if each takes `need`.
+    pub fn threads(self, wanted: usize, need: usize) -> usize {
+        let Some(room) = self.0 else {
+            return wanted;
+        };
+        let most = 1 + room.saturating_sub(need) / (need + THREAD_OVERHEAD);
+        super::thread_count(wanted).min(most)
+    }
+
+    /// Refuses a job that does not fit even on one thread.
+    pub fn check(self, needed: usize) -> Result<(), Error> {
+        match self.0 {
+            Some(available) if available < needed => Err(Error::OutOfMemory {
+                needed: needed as u64,
+                available: available as u64,
+            }),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The most that a thread maps to decode blocks of `size` original bytes in all.
+pub fn decoding_need(size: usize) -> usize {
+    LEAST_NEED + DECODING_NEED_PER_BYTE * size
+}
+
+/// The most that a thread maps to encode a chunk of `chunk_size` that holds `size` bytes so far.
+/// A test of the command holds these bounds against real limits.
+pub fn encoding_need(level: u8, chunk_size: usize, size: usize) -> usize {
+    // Harder searches keep more for each position.
+    let need_per_byte = match level {
+        ..=3 => 8,
+        4..=6 => 16,
+        7.. => 24,
+    };
+    let full = need_per_byte * chunk_size;
+    // The chunk's buffer and the search tables come at their full size long before it is full.
+    let fixed = (full / 3).min(256 * size);
+    LEAST_NEED + fixed + (need_per_byte * size).min(full - fixed)
+}
