@@ -73,3 +73,68 @@ fn too_many_pairs_cost_only_their_own_row() {
     assert!(chart.contains("Huffman, k=1"), "{chart}");
     assert!(chart.contains("k=2 is left out"), "{chart}");
 }
+
+#[test]
+fn level_one_has_a_row_whatever_the_default_is() {
+    let data = noise(5000).repeat(20);
+    let level_one = huff::compress(&data[..], std::io::sink(), &Options::new().level(1)).unwrap();
+    let report = piped_json(&["--compare"], &data);
+    assert_eq!(
+        rival(&report, "level-1")["bits"],
+        8 * level_one.compressed_size
+    );
+}
+
+/// The comparison of `data`, with its paragraphs unwrapped.
+fn prose(data: &[u8]) -> String {
+    stdout(run(&["--compare"], data)).replace('\n', " ")
+}
+
+#[test]
+fn codes_and_whole_files_each_fill_their_own_scale() {
+    let chart = text(&["--compare", "--text=abracadabra"]);
+    let (codes, files) = chart.split_once("Whole files").unwrap();
+    let full_bar = "█".repeat(24);
+    assert!(
+        codes.contains(&full_bar) && files.contains(&full_bar),
+        "{chart}"
+    );
+}
+
+#[test]
+fn results_that_seem_to_defy_the_theory_are_explained() {
+    let short = prose(b"abracadabra");
+    assert!(short.contains("32 bits to 23, only because this coder ends on a whole 32-bit word"));
+    assert!(short.contains("seems to beat the entropy because its table is free"));
+
+    let correlated = prose(&b"ab".repeat(1000));
+    assert!(correlated.contains("what a byte says about its neighbours"));
+
+    let ordinary = prose(&skewed());
+    assert!(!ordinary.contains("seems"), "{ordinary}");
+}
+
+#[test]
+fn the_choice_of_the_default_is_named_with_its_reason() {
+    let steps = noise(100_000).into_iter();
+    let walk = steps.scan(0u32, |value, step| {
+        *value += u32::from(step);
+        Some(value.to_le_bytes())
+    });
+    let uneven = noise(200_000)
+        .chunks(2)
+        .map(|two| two[0] & two[1])
+        .collect();
+    for (data, method, words) in [
+        (noise(5000).repeat(20), "lz", "Repeats, in"),
+        (walk.flatten().collect(), "planes", "Numbers"),
+        (uneven, "bytes", "Plain bytes, in"),
+        (noise(50_000), "stored", "already compressed"),
+        (b"abracadabra".to_vec(), "stored", "so short"),
+    ] {
+        let choices = &piped_json(&["--compare"], &data)["default"];
+        assert_eq!(choices[0]["method"], method);
+        assert!(prose(&data).contains(words), "{words}");
+    }
+    assert_eq!(json(&["--compare", "--weights=a=1"]).get("default"), None);
+}

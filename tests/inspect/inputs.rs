@@ -159,6 +159,7 @@ fn an_unreadable_file_is_named() {
 fn contradictions_are_usage_errors() {
     assert_refused(&["--text=a", "--weights=a=1"], 2, "cannot be used with");
     assert_refused(&["--json", "--steps"], 2, "cannot be used with");
+    assert_refused(&["--json", "--tree-of=merges"], 2, "cannot be used with");
     assert_refused(&["--tree=svg", "--bits"], 2, "cannot be used with");
     assert_refused(&["--weights=a=1", "--bits"], 2, "needs a message");
     assert_refused(&["--code-from=-"], 2, "standard input cannot be both");

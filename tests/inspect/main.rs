@@ -8,3 +8,4 @@ mod published;
 mod run;
 mod trees;
 mod views;
+mod weights;

@@ -7,7 +7,14 @@ use crate::run::*;
 #[test]
 fn any_bytes_give_plain_text_that_fits_a_terminal() {
     let file = file_of(&noise(4000));
-    for view in ["-k1", "-k2", "--steps", "--compare", "--tree=text"] {
+    for view in [
+        "-k1",
+        "-k2",
+        "--steps",
+        "--compare",
+        "--tree=text",
+        "--tree-of=merges",
+    ] {
         for line in text(&[path(&file), view]).lines() {
             assert!(line.width() <= 80, "{line}");
             assert!(!line.contains(char::is_control), "{line:?}");
@@ -36,16 +43,29 @@ fn wide_names_keep_the_columns_straight() {
 #[test]
 fn steps_show_every_merge_with_a_queue_one_shorter() {
     let steps = text(&["--weights", &weight_list(1..=256), "--steps"]);
-    let (merges, _assignment) = steps.split_once("\nA symbol's length").unwrap();
-    let queue_lengths = (merges.split("queue").skip(1))
-        .map(|after| after.split("merge").next().unwrap().matches(':').count());
-    assert!(queue_lengths.eq((1..=256).rev()));
+    let queue_lengths = steps.split("\nStep ").map(|step| {
+        let weights = step.lines().filter_map(|l| l.strip_prefix("    weight "));
+        weights.flat_map(str::split_whitespace).count()
+    });
+    assert!(queue_lengths.eq((2..=256).rev().chain([0])));
+}
+
+#[test]
+fn a_step_sets_symbols_apart_from_nodes_and_punctuation() {
+    let steps = text(&["--weights", "#=1,:=2,node 1=4,\"'\"=9", "--steps"]);
+    for step in [
+        "Step 1: merge '#' and ':' into node 1, which weighs 1 + 2 = 3",
+        "Step 2: merge node 1 and 'node 1' into node 2, which weighs 3 + 4 = 7",
+        "Step 3: merge node 2 and \"'\" into node 3, which weighs 7 + 9 = 16",
+    ] {
+        assert!(steps.lines().any(|line| line == step), "{steps}");
+    }
 }
 
 #[test]
 fn steps_shorten_the_queues_of_a_large_alphabet() {
     let steps = text(&["--weights", &weight_list(1..=300), "--steps"]);
-    assert_eq!(steps.matches("\nmerge ").count(), 299);
+    assert_eq!(steps.matches("\nStep ").count(), 299);
     assert!(steps.contains("... and 292 more"));
 }
 

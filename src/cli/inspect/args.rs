@@ -5,14 +5,14 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, ValueEnum};
 
-use super::analysis::BlockLength;
+use super::analysis::{BlockLength, TreeKind};
 use crate::cli::args::usage_error;
 
 const EXAMPLES: &str = "\
 Examples:
   huff inspect --text abracadabra --steps --bits
   huff inspect --weights a=0.7,b=0.2,c=0.1 -k 2
-  huff inspect --tree svg notes.txt > tree.svg
+  huff inspect --tree svg --tree-of merges notes.txt > tree.svg
   huff inspect --code-from old.log new.log
   huff inspect --compare data.bin";
 
@@ -28,7 +28,7 @@ pub struct InspectArgs {
     #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
     pub(super) text: Option<OsString>,
 
-    /// Inspect a distribution, as counts (a=5,b=2) or probabilities (a=0.75,b=1/4)
+    /// Inspect a distribution, as counts (a=5,b=2 or "a:5 b:2") or probabilities (a=0.75,b=1/4)
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     pub(super) weights: Option<String>,
 
@@ -50,7 +50,11 @@ pub struct InspectArgs {
 
     /// Draw the code's tree
     #[arg(long, value_name = "FORMAT")]
-    pub(super) tree: Option<TreeFormat>,
+    tree: Option<TreeFormat>,
+
+    /// Which tree to draw [default: merges with --steps, otherwise canonical]
+    #[arg(long, value_name = "TREE")]
+    tree_of: Option<TreeOf>,
 
     /// Show the encoded input, of up to 64 KiB
     #[arg(long)]
@@ -60,12 +64,12 @@ pub struct InspectArgs {
     #[arg(long, value_name = "BITS")]
     pub(super) decode: Option<String>,
 
-    /// Compare with other codes and with huff's methods
+    /// Compare with other codes and huff's methods, and explain the default's choice
     #[arg(long)]
     pub(super) compare: bool,
 
     /// Print one JSON object
-    #[arg(long, conflicts_with_all = ["steps", "tree"])]
+    #[arg(long, conflicts_with_all = ["steps", "tree", "tree_of"])]
     pub(super) json: bool,
 }
 
@@ -76,14 +80,31 @@ pub enum TreeFormat {
     Svg,
 }
 
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum TreeOf {
+    Merges,
+    Canonical,
+}
+
 impl InspectArgs {
+    /// The tree to draw, if any. `--tree-of` alone draws it as text.
+    pub(super) fn tree(&self) -> Option<(TreeFormat, TreeKind)> {
+        let format = self.tree.or(self.tree_of.and(Some(TreeFormat::Text)))?;
+        let kind = match (self.tree_of, self.steps) {
+            (Some(TreeOf::Merges), _) | (None, true) => TreeKind::Merges,
+            (Some(TreeOf::Canonical), _) | (None, false) => TreeKind::Canonical,
+        };
+        Some((format, kind))
+    }
+
     /// Refuses the one combination that clap cannot express.
     pub(super) fn check(&self) -> Result<(), clap::Error> {
         let is_picture = matches!(self.tree, Some(TreeFormat::Dot | TreeFormat::Svg));
         if is_picture && self.shows_more_than_a_tree() {
             return Err(usage_error(
                 "--tree dot and --tree svg write a whole file, \
-                 and cannot be used with --steps, --bits, --decode or --compare",
+                 and cannot be used with --steps, --bits, --decode or --compare; \
+                 --tree-of merges draws the tree that --steps builds",
             ));
         }
         Ok(())
@@ -95,7 +116,7 @@ impl InspectArgs {
 
     /// The report is what is shown when nothing else is asked for.
     pub(super) fn shows_report(&self) -> bool {
-        self.tree.is_none() && !self.shows_more_than_a_tree()
+        self.tree().is_none() && !self.shows_more_than_a_tree()
     }
 }
 

@@ -7,12 +7,13 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use super::InspectArgs;
-use super::analysis::{self, BlockLength, Cost, Distribution, Weights};
+use super::analysis::{self, BlockLength, Comparison, Distribution, Weights};
 use super::view::label::printable_text;
 use crate::cli::args::usage_error;
 use crate::cli::escape::printable;
 use crate::cli::plan::is_standard_stream;
 use crate::cli::platform::FileKind;
+use crate::cli::report;
 use crate::cli::stream::{STDIN, Stream};
 
 /// The longest input that `--bits` spells out.
@@ -90,9 +91,16 @@ impl Input {
 
     fn parse(option: &str, list: &str) -> Result<Self> {
         let refuse = |error| usage_error(printable_text(&format!("{option}: {error}")));
+        let weights: Weights = list.parse().map_err(refuse)?;
+        if let Some(name) = &weights.doubtful_name {
+            let name = name.escape_debug();
+            let doubt =
+                format!("'{name}' is read as one name; if it is not, end the list with ';'");
+            report::problem(option, doubt);
+        }
         Ok(Self {
             name: option.into(),
-            data: Data::Weights(list.parse().map_err(refuse)?),
+            data: Data::Weights(weights),
         })
     }
 
@@ -154,7 +162,7 @@ impl Input {
     }
 
     /// Needs [`make_rereadable`](Self::make_rereadable) before the first read.
-    pub fn compare(&self, length: BlockLength) -> Result<Vec<Cost>> {
+    pub fn compare(&self, length: BlockLength) -> Result<Comparison> {
         match &self.data {
             Data::Memory(bytes) => analysis::compare_bytes(Cursor::new(bytes), length),
             Data::Stream(stream) => analysis::compare_bytes(&stream.file, length),

@@ -44,7 +44,7 @@ pub fn run(args: &InspectArgs) -> Result<()> {
         table: Table::new(&code, &source),
         encoded: encoded.map_err(|error| refusal(&input.name, &error))?,
         decoded: decoded.map_err(|error| refusal("--decode", &error))?,
-        costs: args.compare.then(|| input.compare(length)).transpose()?,
+        comparison: args.compare.then(|| input.compare(length)).transpose()?,
     };
 
     view::print(args, &findings)

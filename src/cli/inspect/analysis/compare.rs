@@ -1,16 +1,23 @@
 //! What the same data costs under Huffman's code and its rivals.
 
 use std::cmp::Reverse;
-use std::io::{self, Read, Seek};
+use std::io::{Read, Seek};
 
-use huff::{Method, Options};
-
-use super::count::{byte_distribution, count_single_bytes};
+use super::count::{byte_distribution, count_single_bytes, rewound};
 use super::figures::{mean, total};
 use super::{
-    AnalysisError, BlockLength, Code, Distribution, Figures, Table, arithmetic, count_blocks,
-    shannon_fano,
+    AnalysisError, BlockLength, Code, Distribution, Figures, Files, Surprise, Table, arithmetic,
+    count_blocks, shannon_fano,
 };
+
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    /// Of the message alone, without a table.
+    pub codes: Vec<Cost>,
+    pub surprises: Vec<Surprise>,
+    /// Absent for weights, which have no bytes to compress.
+    pub files: Option<Files>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coder {
@@ -23,8 +30,6 @@ pub enum Coder {
     Arithmetic,
     /// The limit that arithmetic coding approaches, where there is no message to encode.
     IdealArithmetic,
-    /// A whole compressed file. Only this one counts its code tables and headers.
-    Huff(Method),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,7 +79,7 @@ impl Cost {
 pub fn compare_weights(
     singles: &Distribution,
     extra: BlockLength,
-) -> Result<Vec<Cost>, AnalysisError> {
+) -> Result<Comparison, AnalysisError> {
     let letters = singles.letters();
     let (figures, mut costs) = single_letter_costs(singles)?;
     for length in longer_blocks(extra) {
@@ -89,7 +94,11 @@ pub fn compare_weights(
         figures.entropy,
         letters,
     ));
-    Ok(costs)
+    Ok(Comparison {
+        codes: costs,
+        surprises: Vec::new(),
+        files: None,
+    })
 }
 
 /// Compares the coders, and each of huff's methods, on a stream that is read once for each.
@@ -97,28 +106,31 @@ pub fn compare_weights(
 pub fn compare_bytes(
     mut input: impl Read + Seek + Send,
     extra: BlockLength,
-) -> Result<Vec<Cost>, AnalysisError> {
+) -> Result<Comparison, AnalysisError> {
     let counts = count_single_bytes(rewound(&mut input)?)?;
-    let letters = counts.iter().copied().map(u128::from).sum();
-    let (_, mut costs) = single_letter_costs(&byte_distribution(&counts))?;
+    let size: u64 = counts.iter().sum();
+    let letters = u128::from(size);
+    let (figures, mut codes) = single_letter_costs(&byte_distribution(&counts))?;
+    let entropy = figures.entropy * size as f64;
+    let mut surprises = Vec::new();
     for length in longer_blocks(extra) {
         let blocks = count_blocks(rewound(&mut input)?, length)?;
-        costs.push(huffman_cost(&blocks, Some(letters))?);
+        let cost = huffman_cost(&blocks, Some(letters))?;
+        if let Some(Bits::Exact(bits)) = cost.total {
+            surprises.extend(Surprise::of_blocks(&blocks, bits, entropy));
+        }
+        codes.push(cost);
     }
     let bits = arithmetic::coded_bits(rewound(&mut input)?, &counts)?;
-    costs.push(Cost::exact(Coder::Arithmetic, bits, letters));
-    for &method in Method::ALL {
-        let options = Options::new().method(method);
-        let summary = huff::compress(rewound(&mut input)?, io::sink(), &options)?;
-        let bits = 8 * u128::from(summary.compressed_size);
-        costs.push(Cost::exact(Coder::Huff(method), bits, letters));
+    codes.push(Cost::exact(Coder::Arithmetic, bits, letters));
+    if let Some(huffman_bits) = figures.total_bits {
+        surprises.extend(Surprise::of_arithmetic(bits, huffman_bits, entropy));
     }
-    Ok(costs)
-}
-
-fn rewound<R: Seek>(input: &mut R) -> io::Result<&mut R> {
-    input.rewind()?;
-    Ok(input)
+    Ok(Comparison {
+        codes,
+        surprises,
+        files: Some(Files::of(input, size)?),
+    })
 }
 
 fn longer_blocks(extra: BlockLength) -> impl Iterator<Item = BlockLength> {

@@ -1,7 +1,7 @@
 //! Count the bytes of a stream, or its blocks, in bounded memory.
 
 use std::collections::HashMap;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 
 use super::{AnalysisError, BlockLength, Distribution, MAX_ALPHABET, Symbol};
 
@@ -69,6 +69,11 @@ fn pack(block: &[u8]) -> u64 {
 fn unpack(packed: u64) -> Symbol {
     let start = packed.leading_zeros() as usize / 8 + 1;
     Symbol::of_bytes(&packed.to_be_bytes()[start..])
+}
+
+pub(super) fn rewound<R: Seek>(input: &mut R) -> io::Result<&mut R> {
+    input.rewind()?;
+    Ok(input)
 }
 
 /// A stream in pieces of [`CHUNK_SIZE`], however its reads fall. Only the last may be shorter.

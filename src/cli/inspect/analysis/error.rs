@@ -6,30 +6,6 @@ use huff::huffman::CodeError;
 
 use super::{MAX_ALPHABET, Symbol};
 
-/// A fault in a typed list of weights.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum WeightsError {
-    #[error("no symbol has a weight above 0; write a list such as a=5,b=2,c=1")]
-    Empty,
-    #[error("'{entry}' has no name; put a space or a comma in quotes, as in \"' '=5\"")]
-    NoName { entry: String },
-    #[error(
-        "'{name}' is not NAME=WEIGHT; write a list such as a=5,b=2, with commas only between entries"
-    )]
-    NoWeight { name: String },
-    #[error("'{name}' is given twice")]
-    Repeated { name: String },
-    #[error("the weight of '{name}' is negative: {weight}")]
-    Negative { name: String, weight: String },
-    #[error("the weight of '{name}' is not a number such as 3, 0.25, 1/4 or 25%: '{weight}'")]
-    Unreadable { name: String, weight: String },
-    #[error("the weight of '{name}' is out of range: {weight}")]
-    OutOfRange { name: String, weight: String },
-    #[error("the weight of '{name}' is too small beside the others: under 1e-30 of their sum")]
-    Vanishing { name: String },
-}
-
-/// Any other refusal.
 #[derive(Debug, thiserror::Error)]
 pub enum AnalysisError {
     #[error(transparent)]

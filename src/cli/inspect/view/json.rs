@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 
 use super::{Findings, label, message};
-use crate::cli::inspect::analysis::{Bits, BlockLength, Coder, Cost, Figures, Symbol, Table};
+use crate::cli::inspect::analysis::{
+    Bits, BlockLength, Coder, Comparison, Cost, Figures, Files, Setting, Symbol, Table,
+};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -30,7 +32,9 @@ struct Report<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     decoded: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    compare: Option<Vec<Comparison>>,
+    compare: Option<Vec<Rival>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    default: Option<Vec<DefaultChoice<'a>>>,
 }
 
 /// What is added when the code was built for another source.
@@ -57,7 +61,7 @@ struct Frequency {
 }
 
 #[derive(Serialize)]
-struct Comparison {
+struct Rival {
     name: String,
     #[serde(serialize_with = "bits")]
     bits: Option<Bits>,
@@ -65,9 +69,17 @@ struct Comparison {
     ideal: bool,
 }
 
+#[derive(Serialize)]
+struct DefaultChoice<'a> {
+    method: &'a str,
+    shape: Option<&'a str>,
+    blocks: u64,
+}
+
 pub fn write(out: &mut impl Write, findings: &Findings) -> io::Result<()> {
     let table = &findings.table;
     let figures = Figures::of(table);
+    let comparison = findings.comparison.as_ref();
     let report = Report {
         symbols: table.source.letters(),
         distinct: table.source.symbols().len(),
@@ -88,7 +100,8 @@ pub fn write(out: &mut impl Write, findings: &Findings) -> io::Result<()> {
         }),
         encoded: findings.encoded.as_deref().map(message::bit_string),
         decoded: findings.decoded.as_deref().map(label::message),
-        compare: (findings.costs.as_ref()).map(|costs| costs.iter().map(comparison).collect()),
+        compare: comparison.map(rivals),
+        default: (comparison.and_then(|comparison| comparison.files.as_ref())).map(default_choices),
     };
     serde_json::to_writer_pretty(&mut *out, &report)?;
     writeln!(out)
@@ -116,7 +129,36 @@ fn frequency(table: &Table, symbol: &Symbol, weight: u128) -> Frequency {
     }
 }
 
-fn comparison(cost: &Cost) -> Comparison {
+fn rivals(comparison: &Comparison) -> Vec<Rival> {
+    let files = comparison.files.iter().flat_map(|files| {
+        files.sizes.iter().map(|&(setting, size)| Rival {
+            name: match setting {
+                Setting::Method(method) => format!("huff-{method}"),
+                Setting::LevelOne => "level-1".into(),
+            },
+            bits: Some(Bits::Exact(8 * u128::from(size))),
+            bits_per_symbol: files.per_letter(size),
+            ideal: false,
+        })
+    });
+    comparison
+        .codes
+        .iter()
+        .map(code_rival)
+        .chain(files)
+        .collect()
+}
+
+fn default_choices(files: &Files) -> Vec<DefaultChoice<'_>> {
+    let choices = files.verdict.choices.iter().map(|choice| DefaultChoice {
+        method: choice.method,
+        shape: choice.shape.as_deref(),
+        blocks: choice.blocks,
+    });
+    choices.collect()
+}
+
+fn code_rival(cost: &Cost) -> Rival {
     let name = match cost.coder {
         Coder::Entropy => "entropy".into(),
         Coder::FixedLength => "fixed".into(),
@@ -124,9 +166,8 @@ fn comparison(cost: &Cost) -> Comparison {
         Coder::Huffman(BlockLength::SINGLE) => "huffman".into(),
         Coder::Huffman(length) => format!("huffman-k{}", length.get()),
         Coder::Arithmetic | Coder::IdealArithmetic => "arithmetic".into(),
-        Coder::Huff(method) => format!("huff-{method}"),
     };
-    Comparison {
+    Rival {
         name,
         bits: cost.total,
         bits_per_symbol: cost.per_letter,

@@ -27,6 +27,21 @@ pub fn symbol(symbol: &Symbol) -> String {
     }
 }
 
+/// A symbol in a sentence: always in quotes, so that none looks like a number or punctuation.
+pub fn quoted(symbol: &Symbol) -> String {
+    let text = spelling(symbol);
+    if text.contains('\'') && !text.contains('"') {
+        format!("\"{text}\"")
+    } else {
+        format!("'{}'", text.replace('\'', r"\'"))
+    }
+}
+
+/// The node that the merge with this number made.
+pub fn merged_node(number: usize) -> String {
+    format!("node {number}")
+}
+
 /// Decoded symbols as text, in which only the bytes that are not UTF-8 are escaped.
 pub fn message(message: &[Coded]) -> String {
     let letters = message.iter().flat_map(|coded| coded.symbol.letters());

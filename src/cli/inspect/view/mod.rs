@@ -8,16 +8,18 @@ mod page;
 mod report;
 mod steps;
 mod tree;
+mod verdict;
 
 use std::io::{self, BufWriter, Write};
 
 use anyhow::{Context, Result};
 
-use super::analysis::{Code, CodeTree, Coded, Cost, Table};
+use super::analysis::{Code, Coded, Comparison, Table, TreeKind};
 use super::args::{InspectArgs, TreeFormat};
 use super::input::Input;
 use crate::cli::stream::{STDOUT, Stream};
 use page::Page;
+use tree::Drawing;
 
 /// All that was asked for. It is complete before anything is printed, so a refusal comes alone.
 pub struct Findings<'a> {
@@ -28,15 +30,15 @@ pub struct Findings<'a> {
     pub table: Table<'a>,
     pub encoded: Option<Vec<Coded<'a>>>,
     pub decoded: Option<Vec<Coded<'a>>>,
-    pub costs: Option<Vec<Cost>>,
+    pub comparison: Option<Comparison>,
 }
 
 pub fn print(args: &InspectArgs, findings: &Findings) -> Result<()> {
-    let source = findings.table.source;
+    let picture = |kind| Drawing::for_picture(findings, kind);
     let mut out = BufWriter::new(Stream::stdout().context(STDOUT)?);
-    let written = match args.tree {
-        Some(TreeFormat::Dot) => tree::dot::write(&mut out, &tree::drawable(findings)?, source),
-        Some(TreeFormat::Svg) => tree::svg::write(&mut out, &tree::drawable(findings)?, source),
+    let written = match args.tree() {
+        Some((TreeFormat::Dot, kind)) => tree::dot::write(&mut out, &picture(kind)?),
+        Some((TreeFormat::Svg, kind)) => tree::svg::write(&mut out, &picture(kind)?),
         _ if args.json => json::write(&mut out, findings),
         _ => write_text(&mut Page::for_stdout(&mut out), args, findings),
     };
@@ -44,24 +46,32 @@ pub fn print(args: &InspectArgs, findings: &Findings) -> Result<()> {
 }
 
 fn write_text(page: &mut Page, args: &InspectArgs, findings: &Findings) -> io::Result<()> {
-    let table = &findings.table;
+    let write_tree_if = |page: &mut Page, kind| match args.tree() {
+        Some((_, asked)) if asked == kind => {
+            tree::text::write(page.section()?, &Drawing::new(findings, kind))
+        }
+        _ => Ok(()),
+    };
     if args.shows_report() {
         report::write(page.section()?, findings)?;
     }
+    // Each tree follows the half of the steps that makes it.
     if args.steps {
-        steps::write(page.section()?, findings.code)?;
+        steps::write_merges(page.section()?, findings.code)?;
     }
-    if args.tree.is_some() {
-        tree::text::write(page.section()?, &CodeTree::new(&table.rows), table.source)?;
+    write_tree_if(page, TreeKind::Merges)?;
+    if args.steps && !findings.table.rows.is_empty() {
+        steps::write_assignment(page.section()?, findings.code)?;
     }
+    write_tree_if(page, TreeKind::Canonical)?;
     if let Some(encoded) = &findings.encoded {
         message::write_encoded(page.section()?, encoded)?;
     }
     if let Some(decoded) = &findings.decoded {
         message::write_decoded(page.section()?, decoded)?;
     }
-    if let Some(costs) = &findings.costs {
-        compare::write(page.section()?, costs)?;
+    if let Some(comparison) = &findings.comparison {
+        compare::write(page.section()?, comparison)?;
     }
     Ok(())
 }

@@ -122,6 +122,48 @@ impl<'a> Page<'a> {
         writeln!(self)
     }
 
+    /// Writes `text` in lines that fit the page.
+    pub fn paragraph(&mut self, text: &str) -> io::Result<()> {
+        let mut column = 0;
+        for word in text.split(' ') {
+            if column > 0 {
+                let fits = column + 1 + word.width() <= PAGE_WIDTH;
+                write!(self, "{}", if fits { ' ' } else { '\n' })?;
+                column = if fits { column + 1 } else { 0 };
+            }
+            write!(self, "{word}")?;
+            column += word.width();
+        }
+        writeln!(self)
+    }
+
+    /// Writes pairs of cells one above the other, `gap` columns apart, behind two `leads` of equal
+    /// width. A blank line follows each pair of lines.
+    pub fn stacked(
+        &mut self,
+        leads: [&str; 2],
+        gap: usize,
+        pairs: impl Iterator<Item = [String; 2]>,
+    ) -> io::Result<()> {
+        let start = leads[0].width();
+        let with_width = |pair: [String; 2]| (pair[0].width().max(pair[1].width()), pair);
+        let mut pairs = pairs.map(with_width).peekable();
+        while pairs.peek().is_some() {
+            let mut lines = leads.map(String::from);
+            let mut used = start;
+            while let Some((width, pair)) =
+                pairs.next_if(|(width, _)| used == start || used + width <= PAGE_WIDTH)
+            {
+                for (line, cell) in lines.iter_mut().zip(pair) {
+                    line.extend([&*cell, &padding(&cell, width + gap)]);
+                }
+                used += width + gap;
+            }
+            writeln!(self, "{}\n{}\n", lines[0].trim_end(), lines[1].trim_end())?;
+        }
+        Ok(())
+    }
+
     fn style(&self, style: Style) -> Style {
         if self.has_colour { style } else { Style::new() }
     }
@@ -153,7 +195,7 @@ fn aligned(columns: &[Column], widths: &[usize], cells: &[String]) -> String {
 }
 
 /// The spaces that fill `text` out to `width`. `format!` would count a wide character as one.
-pub fn padding(text: &str, width: usize) -> String {
+fn padding(text: &str, width: usize) -> String {
     " ".repeat(width.saturating_sub(text.width()))
 }
 

@@ -2,39 +2,47 @@
 
 use std::io::{self, Write};
 
-use super::escape_markup;
-use crate::cli::inspect::analysis::{CodeTree, Distribution, Shape};
+use super::{Drawing, escape_markup};
+use crate::cli::inspect::analysis::{Distribution, Shape, Subtree};
 use crate::cli::inspect::view::label;
 
-pub fn write(out: &mut impl Write, tree: &CodeTree, source: &Distribution) -> io::Result<()> {
+pub fn write(out: &mut impl Write, drawing: &Drawing) -> io::Result<()> {
+    let (title, legend) = (drawing.title(), drawing.picture_legend().join(r"\n"));
     writeln!(out, "digraph huffman {{")?;
+    writeln!(out, r#"  label="{title}\n{legend}";"#)?;
+    writeln!(out, "  labelloc=t;")?;
+    writeln!(out, "  fontname=monospace;")?;
     writeln!(out, "  ordering=out;")?;
     writeln!(out, "  node [fontname=monospace];")?;
     writeln!(out, "  edge [fontname=monospace, arrowhead=none];")?;
-    write_subtree(out, tree, source, "n")?;
+    write_subtree(out, &drawing.tree.root, drawing.tree.source, "")?;
     writeln!(out, "}}")
 }
 
-/// A node's name is `n` and the bits that lead to it.
+/// A node's name is `n` and the `bits` that lead to it.
 fn write_subtree(
     out: &mut impl Write,
-    tree: &CodeTree,
+    tree: &Subtree,
     source: &Distribution,
-    name: &str,
+    bits: &str,
 ) -> io::Result<()> {
     let weight = label::weight(source, tree.weight);
-    if let Shape::Leaf(row) = tree.shape {
-        let symbol = escape_markup(&label::symbol(row.symbol)).replace('\\', r"\\");
-        let code = row.codeword.to_string();
-        return writeln!(
-            out,
-            r#"  {name} [shape=box, label="{symbol}\n{weight}\n{code}"];"#
-        );
+    match &tree.shape {
+        Shape::Leaf(symbol) => {
+            let symbol = escape_markup(&label::symbol(symbol)).replace('\\', r"\\");
+            writeln!(
+                out,
+                r#"  n{bits} [shape=box, label="{symbol}\n{weight}\n{bits}"];"#
+            )
+        }
+        Shape::Branch { merge, children } => {
+            let name = merge.map_or(String::new(), |number| label::merged_node(number) + r"\n");
+            writeln!(out, r#"  n{bits} [label="{name}{weight}"];"#)?;
+            for (bit, child) in children.iter().enumerate() {
+                writeln!(out, r#"  n{bits} -> n{bits}{bit} [label=" {bit}"];"#)?;
+                write_subtree(out, child, source, &format!("{bits}{bit}"))?;
+            }
+            Ok(())
+        }
     }
-    writeln!(out, r#"  {name} [label="{weight}"];"#)?;
-    for (bit, child) in tree.children().iter().enumerate() {
-        writeln!(out, r#"  {name} -> {name}{bit} [label=" {bit}"];"#)?;
-        write_subtree(out, child, source, &format!("{name}{bit}"))?;
-    }
-    Ok(())
 }

@@ -5,17 +5,22 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::cli::inspect::analysis::{CodeTree, Distribution, Shape};
+use crate::cli::inspect::analysis::{CodeTree, Distribution, Shape, Subtree};
 use crate::cli::inspect::view::label;
 
 pub const FONT_SIZE: usize = 14;
 /// A monospace character is about 0.6 of the font size wide.
 const CHARACTER_WIDTH: usize = 9;
+/// For the name of a merged node.
+pub const SMALL_FONT_SIZE: usize = 11;
+const SMALL_CHARACTER_WIDTH: usize = 7;
 pub const NODE_HEIGHT: usize = 26;
+/// What the name adds to the height of a merged node.
+pub const NAME_HEIGHT: usize = 14;
 pub const LINE_HEIGHT: usize = 18;
 pub const SPACING: usize = 12;
-const MARGIN: usize = 24;
-const LEVEL_HEIGHT: usize = 72;
+pub const MARGIN: usize = 24;
+const LEVEL_HEIGHT: usize = 80;
 const EDGE_WIDTH: usize = 44;
 /// What a page shows without shrinking it.
 const MAX_DOWNWARD_WIDTH: usize = 1000;
@@ -33,6 +38,9 @@ pub struct Node {
     pub x: usize,
     pub y: usize,
     pub width: usize,
+    pub height: usize,
+    /// In the box of a merged node, above `text`.
+    pub name: Option<String>,
     /// In the box: a leaf's symbol or a branch's weight.
     pub text: String,
     /// Beside a leaf's box.
@@ -53,8 +61,8 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(tree: &CodeTree, source: &Distribution) -> Self {
-        let downward = Self::arrange(Node::new(tree, source), Direction::Downward);
+    pub fn new(tree: &CodeTree) -> Self {
+        let downward = Self::arrange(Node::new(&tree.root, tree.source, ""), Direction::Downward);
         if downward.width <= MAX_DOWNWARD_WIDTH {
             return downward;
         }
@@ -85,23 +93,43 @@ impl Layout {
 }
 
 impl Node {
-    fn new(tree: &CodeTree, source: &Distribution) -> Self {
+    /// `bits` lead from the root to `tree`.
+    fn new(tree: &Subtree, source: &Distribution, bits: &str) -> Self {
         let weight = label::weight(source, tree.weight);
-        let (text, caption) = match tree.shape {
-            Shape::Leaf(row) => {
-                let code = row.codeword.to_string();
-                (label::symbol(row.symbol), Some(Caption { weight, code }))
+        let (name, text, caption, children) = match &tree.shape {
+            Shape::Leaf(symbol) => {
+                let code = bits.into();
+                (
+                    None,
+                    label::symbol(symbol),
+                    Some(Caption { weight, code }),
+                    &[][..],
+                )
             }
-            Shape::Branch(_) => (weight, None),
+            Shape::Branch { merge, children } => {
+                (merge.map(label::merged_node), weight, None, &children[..])
+            }
         };
-        let children = tree.children().iter().map(|child| Self::new(child, source));
+        let child = |(bit, child)| Self::new(child, source, &format!("{bits}{bit}"));
+        let name_width = (name.as_ref()).map_or(0, |name| name.len() * SMALL_CHARACTER_WIDTH);
         Self {
             x: 0,
             y: 0,
-            width: (text_width(&text) + SPACING).max(NODE_HEIGHT),
+            width: (text_width(&text).max(name_width) + SPACING).max(NODE_HEIGHT),
+            height: NODE_HEIGHT + name.as_ref().map_or(0, |_| NAME_HEIGHT),
+            name,
             text,
             caption,
-            children: children.collect(),
+            children: children.iter().enumerate().map(child).collect(),
+        }
+    }
+
+    /// Moves the whole subtree right and down.
+    pub fn shift(&mut self, right: usize, down: usize) {
+        self.x += right;
+        self.y += down;
+        for child in &mut self.children {
+            child.shift(right, down);
         }
     }
 

@@ -1,4 +1,4 @@
-//! `--tree`: the canonical code's tree, in three formats.
+//! `--tree`: either tree of the code, in three formats.
 
 pub mod dot;
 mod layout;
@@ -8,21 +8,75 @@ pub mod text;
 use anyhow::{Result, ensure};
 
 use super::Findings;
-use crate::cli::inspect::analysis::CodeTree;
+use crate::cli::inspect::analysis::{CodeTree, TreeKind};
 
 /// Viewers give up on pictures that are much larger.
 const MAX_PICTURE_LEAVES: usize = 1024;
 
-/// The tree, if it is small enough for a picture.
-pub fn drawable<'a>(findings: &'a Findings) -> Result<CodeTree<'a>> {
-    let rows = &findings.table.rows;
-    ensure!(
-        rows.len() <= MAX_PICTURE_LEAVES,
-        "{}: {} symbols are past the limit of {MAX_PICTURE_LEAVES} for a picture; use --tree text",
-        findings.code_input.unwrap_or(findings.input).name,
-        rows.len(),
-    );
-    Ok(CodeTree::new(rows))
+/// A tree, and the words that explain it in every format.
+pub struct Drawing<'a> {
+    tree: CodeTree<'a>,
+    /// Whether the code was built for a source other than the input.
+    has_other_source: bool,
+}
+
+impl<'a> Drawing<'a> {
+    pub fn new(findings: &Findings<'a>, kind: TreeKind) -> Self {
+        Self {
+            tree: match kind {
+                TreeKind::Merges => CodeTree::of_merges(findings.code),
+                TreeKind::Canonical => CodeTree::canonical(&findings.table),
+            },
+            has_other_source: findings.code_input.is_some(),
+        }
+    }
+
+    /// Refuses a tree that is too large for a picture.
+    pub fn for_picture(findings: &Findings<'a>, kind: TreeKind) -> Result<Self> {
+        let leaves = findings.table.rows.len();
+        ensure!(
+            leaves <= MAX_PICTURE_LEAVES,
+            "{}: {leaves} symbols are past the limit of {MAX_PICTURE_LEAVES} for a picture; \
+             use --tree text",
+            findings.code_input.unwrap_or(findings.input).name,
+        );
+        Ok(Self::new(findings, kind))
+    }
+
+    fn title(&self) -> &'static str {
+        match self.tree.kind {
+            TreeKind::Merges => "The tree of the merges",
+            TreeKind::Canonical => "The tree of the canonical code",
+        }
+    }
+
+    /// What the numbers on the nodes are.
+    fn unit(&self) -> &'static str {
+        self.tree.source.blocks().map_or("probability", |_| "count")
+    }
+
+    /// The lines under the title. Each format says for itself how a leaf reads.
+    fn legend(&self, leaf: String) -> Vec<String> {
+        let mut lines = vec![leaf];
+        if self.tree.kind == TreeKind::Merges {
+            lines.push("Step 1 made node 1, and so on.".into());
+        }
+        if self.has_other_source {
+            let source = match self.tree.kind {
+                TreeKind::Merges => "the code's source",
+                TreeKind::Canonical => "the input",
+            };
+            lines.push(format!("Each {} is that in {source}.", self.unit()));
+        }
+        lines
+    }
+
+    fn picture_legend(&self) -> Vec<String> {
+        let unit = self.unit();
+        self.legend(format!(
+            "A leaf shows a symbol, its {unit} and its codeword."
+        ))
+    }
 }
 
 /// Text for SVG, and for Graphviz, which reads entities too.

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::escape_markup;
 use super::layout::{
-    Caption, Direction, FONT_SIZE, LINE_HEIGHT, Layout, NODE_HEIGHT, Node, SPACING, text_width,
+    Caption, Direction, FONT_SIZE, LINE_HEIGHT, Layout, MARGIN, NAME_HEIGHT, NODE_HEIGHT, Node,
+    SMALL_FONT_SIZE, SPACING, text_width,
 };
-use crate::cli::inspect::analysis::{CodeTree, Distribution};
+use super::{Drawing, escape_markup};
 
 const FONTS: &str = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 /// The picture brings its own background, since it cannot know the page's.
@@ -18,13 +18,18 @@ const BRANCH_FILL: &str = "#e8edf4";
 /// For 0 and for 1: blue and orange stay apart under colour blindness.
 const BIT_COLOURS: [&str; 2] = ["#1d63d8", "#c2500a"];
 
-pub fn write(out: &mut impl Write, tree: &CodeTree, source: &Distribution) -> io::Result<()> {
-    let Layout {
-        root,
-        direction,
-        width,
-        height,
-    } = Layout::new(tree, source);
+pub fn write(out: &mut impl Write, drawing: &Drawing) -> io::Result<()> {
+    let (title, legend) = (drawing.title(), drawing.picture_legend());
+    let legend_width = legend
+        .iter()
+        .map(|line| text_width(line))
+        .fold(0, usize::max);
+    let legend_height = MARGIN + legend.len() * LINE_HEIGHT + SPACING;
+    let mut layout = Layout::new(&drawing.tree);
+    let width = layout.width.max(legend_width + MARGIN);
+    let height = legend_height + layout.height;
+    layout.root.shift((width - layout.width) / 2, legend_height);
+
     writeln!(
         out,
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}""#
@@ -33,14 +38,20 @@ pub fn write(out: &mut impl Write, tree: &CodeTree, source: &Distribution) -> io
         out,
         r#"  font-family="{FONTS}" font-size="{FONT_SIZE}" text-anchor="middle" xml:space="preserve" role="img">"#
     )?;
-    writeln!(out, "<title>Huffman code tree</title>")?;
+    writeln!(out, "<title>{title}</title>")?;
     writeln!(
         out,
         r#"<rect x="0.5" y="0.5" width="{}" height="{}" rx="12" fill="{PAPER}" stroke="{BORDER}"/>"#,
         width - 1,
         height - 1,
     )?;
-    write_subtree(out, &root, direction)?;
+    writeln!(out, r#"<g font-weight="bold">"#)?;
+    write_text(out, width / 2, MARGIN, INK, title)?;
+    writeln!(out, "</g>")?;
+    for (row, line) in (1..).zip(&legend) {
+        write_text(out, width / 2, MARGIN + row * LINE_HEIGHT, FAINT_INK, line)?;
+    }
+    write_subtree(out, &layout.root, layout.direction)?;
     writeln!(out, "</svg>")
 }
 
@@ -93,12 +104,19 @@ fn write_box(out: &mut impl Write, node: &Node) -> io::Result<()> {
     };
     writeln!(
         out,
-        r#"<rect x="{}" y="{}" width="{}" height="{NODE_HEIGHT}" rx="{radius}" fill="{fill}" stroke="{border}"/>"#,
+        r#"<rect x="{}" y="{}" width="{}" height="{}" rx="{radius}" fill="{fill}" stroke="{border}"/>"#,
         node.x - node.width / 2,
-        node.y - NODE_HEIGHT / 2,
+        node.y - node.height / 2,
         node.width,
+        node.height,
     )?;
-    write_text(out, node.x, node.y, ink, &node.text)
+    let Some(name) = &node.name else {
+        return write_text(out, node.x, node.y, ink, &node.text);
+    };
+    writeln!(out, r#"<g font-size="{SMALL_FONT_SIZE}">"#)?;
+    write_text(out, node.x, node.y - LINE_HEIGHT / 2, FAINT_INK, name)?;
+    writeln!(out, "</g>")?;
+    write_text(out, node.x, node.y + NAME_HEIGHT / 2, ink, &node.text)
 }
 
 fn write_caption(

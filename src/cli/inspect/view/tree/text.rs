@@ -2,38 +2,46 @@
 
 use std::io::{self, Write};
 
-use crate::cli::inspect::analysis::{CodeTree, Distribution, Shape};
+use super::Drawing;
+use crate::cli::inspect::analysis::{Distribution, Shape, Subtree};
 use crate::cli::inspect::view::label;
+use crate::cli::inspect::view::page::Page;
 
-pub fn write(out: &mut impl Write, tree: &CodeTree, source: &Distribution) -> io::Result<()> {
-    write_subtree(out, tree, source, "")
+pub fn write(page: &mut Page, drawing: &Drawing) -> io::Result<()> {
+    page.heading(drawing.title())?;
+    let leaf = format!("A leaf reads: ({}) symbol = codeword.", drawing.unit());
+    page.paragraph(&drawing.legend(leaf).join(" "))?;
+    writeln!(page)?;
+    write_subtree(page, &drawing.tree.root, drawing.tree.source, "", "")
 }
 
+/// `bits` lead from the root to `tree`.
 fn write_subtree(
     out: &mut impl Write,
-    tree: &CodeTree,
+    tree: &Subtree,
     source: &Distribution,
+    bits: &str,
     indent: &str,
 ) -> io::Result<()> {
     write!(out, "({})", label::weight(source, tree.weight))?;
-    if let Shape::Leaf(row) = tree.shape {
-        write!(
-            out,
-            " {} = {}",
-            label::symbol(row.symbol),
-            row.codeword.to_string()
-        )?;
-    }
-    writeln!(out)?;
-    for (bit, child) in tree.children().iter().enumerate() {
-        let is_last = bit + 1 == tree.children().len();
+    let (merge, children) = match &tree.shape {
+        Shape::Leaf(symbol) => return writeln!(out, " {} = {bits}", label::symbol(symbol)),
+        Shape::Branch { merge, children } => (merge, children),
+    };
+    match *merge {
+        Some(number) => writeln!(out, " {}", label::merged_node(number)),
+        None => writeln!(out),
+    }?;
+    for (bit, child) in children.iter().enumerate() {
+        let is_last = bit + 1 == children.len();
         let (corner, rail) = if is_last {
             ('└', ' ')
         } else {
             ('├', '│')
         };
         write!(out, "{indent} {corner}─{bit}─")?;
-        write_subtree(out, child, source, &format!("{indent} {rail}   "))?;
+        let (bits, indent) = (format!("{bits}{bit}"), format!("{indent} {rail}   "));
+        write_subtree(out, child, source, &bits, &indent)?;
     }
     Ok(())
 }

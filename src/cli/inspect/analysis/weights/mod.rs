@@ -1,11 +1,17 @@
 //! Read a list such as `a=0.05, b=0.10`.
 
+mod assignments;
+mod error;
+mod number;
+mod pasted;
+
 use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use super::distribution::rounded_weight;
-use super::number::{Number, NumberError, exact_proportions};
-use super::{BlockLength, Distribution, Letter, Symbol, WeightsError};
+use super::{BlockLength, Distribution, Letter, Symbol};
+pub use error::WeightsError;
+use number::{Number, NumberError, exact_proportions};
 
 /// A typed distribution, with what its author may want to be told about it.
 #[derive(Clone, Debug)]
@@ -13,22 +19,40 @@ pub struct Weights {
     pub distribution: Distribution,
     /// The symbols of weight 0, which get no codeword.
     pub unused: Vec<Symbol>,
+    /// A name that would be none if the list were read as pasted, like `5;b` in `a=0,5;b=1`.
+    pub doubtful_name: Option<String>,
     /// The sum of the weights as typed.
     pub sum: f64,
 }
 
-/// One `name=weight`, as typed.
-struct Entry<'a> {
-    name: &'a str,
-    weight: &'a str,
+/// A name and its weight, as typed.
+struct Entry {
+    name: String,
+    weight: String,
 }
 
 impl FromStr for Weights {
     type Err = WeightsError;
 
+    /// Scripts rely on what a list of assignments means, so that reading always comes first.
     fn from_str(list: &str) -> Result<Self, WeightsError> {
-        let entries = split_entries(list)?;
-        let symbols = distinct_symbols(&entries)?;
+        let pasted = pasted::split_entries(list);
+        let assigned = assignments::split_entries(list).and_then(|entries| {
+            let others = pasted.as_deref().unwrap_or_default();
+            let mut pairs = entries.iter().zip(others);
+            let doubtful = pairs.find(|(entry, other)| entry.name != other.name);
+            Ok(Self {
+                doubtful_name: doubtful.map(|(entry, _)| entry.name.clone()),
+                ..Self::of(&entries)?
+            })
+        });
+        assigned.or_else(|_| Self::of(&pasted?))
+    }
+}
+
+impl Weights {
+    fn of(entries: &[Entry]) -> Result<Self, WeightsError> {
+        let symbols = distinct_symbols(entries)?;
         let numbers: Vec<_> = (entries.iter().map(Entry::number)).collect::<Result<_, _>>()?;
         let sum = numbers.iter().map(|number| number.approximate).sum();
         if sum == 0.0 {
@@ -36,7 +60,7 @@ impl FromStr for Weights {
         }
         let weights = match exact_proportions(&numbers) {
             Some(weights) => weights,
-            None => rounded_proportions(&entries, &numbers)?,
+            None => rounded_proportions(entries, &numbers)?,
         };
 
         let weighted: Vec<_> = symbols.into_iter().zip(weights).collect();
@@ -54,64 +78,9 @@ impl FromStr for Weights {
         Ok(Self {
             distribution,
             unused,
+            doubtful_name: None,
             sum,
         })
-    }
-}
-
-fn split_entries(list: &str) -> Result<Vec<Entry<'_>>, WeightsError> {
-    let mut entries = Vec::new();
-    let mut rest = list.trim();
-    while !rest.is_empty() {
-        // A spare comma is skipped, unless it is the name in ",=3".
-        if let Some(after) = rest.strip_prefix(',').filter(|after| !is_assignment(after)) {
-            rest = after.trim_start();
-            continue;
-        }
-        let (name, after_name) = split_quoted_name(rest).map_or_else(|| split_name(rest), Ok)?;
-        let (weight, after_weight) = split_weight(after_name.trim_start());
-        entries.push(Entry { name, weight });
-        rest = after_weight.trim_start();
-    }
-    Ok(entries)
-}
-
-/// Whether `text` starts with the `=` of an entry, and not with the name in `==3`.
-fn is_assignment(text: &str) -> bool {
-    (text.trim_start().strip_prefix('=')).is_some_and(|after| !after.trim_start().starts_with('='))
-}
-
-/// A name in quotes, and what follows its `=`. Any other quote is an ordinary character.
-fn split_quoted_name(text: &str) -> Option<(&str, &str)> {
-    let quote = text.chars().next().filter(|c| matches!(c, '\'' | '"'))?;
-    let (name, after) = text[1..].split_once(quote)?;
-    let after = after.trim_start().strip_prefix('=')?;
-    (!name.is_empty()).then_some((name, after))
-}
-
-/// A bare name, and what follows its `=`.
-fn split_name(text: &str) -> Result<(&str, &str), WeightsError> {
-    let end = (text.match_indices(',').map(|(at, _)| at))
-        .find(|&at| at > 0)
-        .unwrap_or(text.len());
-    let entry = text[..end].trim_end();
-    let equals =
-        (entry.match_indices('=').map(|(at, _)| at)).find(|&at| is_assignment(&entry[at..]));
-    match equals {
-        None => Err(WeightsError::NoWeight { name: entry.into() }),
-        Some(0) => Err(WeightsError::NoName {
-            entry: entry.into(),
-        }),
-        Some(at) => Ok((text[..at].trim_end(), &text[at + 1..])),
-    }
-}
-
-/// A weight, and what follows it. It ends at a comma, or at a space that another entry follows.
-fn split_weight(text: &str) -> (&str, &str) {
-    let (weight, after_comma) = text.split_once(',').unwrap_or((text, ""));
-    match weight.split_once(char::is_whitespace) {
-        Some((first, more)) if more.contains('=') => (first, &text[first.len()..]),
-        _ => (weight.trim_end(), after_comma),
     }
 }
 
@@ -121,7 +90,7 @@ fn distinct_symbols(entries: &[Entry]) -> Result<Vec<Symbol>, WeightsError> {
     for entry in entries {
         let letter = entry.letter();
         if !seen.insert(letter.clone()) {
-            let name = entry.name.into();
+            let name = entry.name.clone();
             return Err(WeightsError::Repeated { name });
         }
         symbols.push(Symbol::from_iter([letter]));
@@ -139,13 +108,13 @@ fn rounded_proportions(entries: &[Entry], numbers: &[Number]) -> Result<Vec<u128
             return Ok(0);
         }
         rounded_weight(value / largest / sum).ok_or_else(|| WeightsError::Vanishing {
-            name: entry.name.into(),
+            name: entry.name.clone(),
         })
     };
     entries.iter().zip(values).map(round).collect()
 }
 
-impl Entry<'_> {
+impl Entry {
     /// A byte may be typed the way the report shows it.
     fn letter(&self) -> Letter {
         let byte = match self.name.as_bytes() {
@@ -159,12 +128,12 @@ impl Entry<'_> {
             }
             _ => None,
         };
-        byte.map_or_else(|| Letter::Name(self.name.into()), Letter::Byte)
+        byte.map_or_else(|| Letter::Name(self.name.as_str().into()), Letter::Byte)
     }
 
     fn number(&self) -> Result<Number, WeightsError> {
-        Number::parse(self.weight).map_err(|cause| {
-            let (name, weight) = (self.name.to_owned(), self.weight.to_owned());
+        Number::parse(&self.weight).map_err(|cause| {
+            let (name, weight) = (self.name.clone(), self.weight.clone());
             match cause {
                 NumberError::Negative => WeightsError::Negative { name, weight },
                 NumberError::Unreadable => WeightsError::Unreadable { name, weight },
@@ -177,25 +146,6 @@ impl Entry<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn lists_are_split_as_people_type_them() {
-        for (list, names) in [
-            (" a = 1 , b = 2 , ", ["a", "b"]),
-            ("a=1 b=2", ["a", "b"]),
-            ("a=1\nb = 2\n", ["a", "b"]),
-            (",a=1,,b=2", ["a", "b"]),
-            ("light rain=1,雪=2", ["light rain", "雪"]),
-            (",=1,==2", [",", "="]),
-            ("<==1,,=2", ["<=", ","]),
-            ("' '=1,\"x=1,y\"=2", [" ", "x=1,y"]),
-            ("'=1,\"=2", ["'", "\""]),
-        ] {
-            let entries = split_entries(list).unwrap();
-            let found: Vec<_> = entries.iter().map(|e| (e.name, e.weight)).collect();
-            assert_eq!(found, [(names[0], "1"), (names[1], "2")], "{list}");
-        }
-    }
 
     #[test]
     fn two_spellings_of_one_byte_are_a_repeat() {

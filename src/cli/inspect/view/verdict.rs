@@ -1,0 +1,118 @@
+//! The end of `--compare`: what the default would do with the input, and why.
+
+use std::io;
+
+use huff::Method;
+
+use super::label::quantity;
+use super::page::Page;
+use crate::cli::inspect::analysis::{Choice, Files, Pattern, Setting};
+
+/// A difference in size under this share, or of fewer bytes, is not worth a sentence.
+const NOTABLE_SHARE: f64 = 0.01;
+const NOTABLE_BYTES: u64 = 16;
+
+pub fn write(page: &mut Page, files: &Files) -> io::Result<()> {
+    page.heading("What huff does with this input by default")?;
+    let verdict = &files.verdict;
+    if verdict.choices.is_empty() {
+        return page
+            .section()?
+            .paragraph("The input is empty, so the file is only a header and an end mark.");
+    }
+    let blocks = verdict.blocks();
+    for choice in &verdict.choices {
+        let share = match choice.blocks {
+            1 if blocks == 1 => "its one block".into(),
+            2 if blocks == 2 => "both blocks".into(),
+            all if all == blocks => format!("all {blocks} blocks"),
+            some => format!("{some} of {}", quantity(blocks.into(), "block")),
+        };
+        let (finding, reason) = explain(choice, files);
+        page.section()?.paragraph(&format!(
+            "{finding}, in {share} ({}). {reason}",
+            choice.method
+        ))?;
+    }
+    let gains = gains(files);
+    if gains.is_empty() {
+        return Ok(());
+    }
+    page.section()?.paragraph(&gains.join(" "))
+}
+
+/// What was found, and why the method suits it.
+fn explain(choice: &Choice, files: &Files) -> (String, &'static str) {
+    let (finding, reason) = match choice.pattern() {
+        Pattern::Repeats => (
+            "Repeats",
+            "Stretches of the input occur again, and pointing back to the earlier copy is \
+             shorter than coding their bytes.",
+        ),
+        Pattern::Numbers => (
+            "Numbers",
+            "The input is made of values of one size. The bytes at the same place in each value \
+             are alike, so each place gets a code of its own.",
+        ),
+        Pattern::Runs => (
+            "Runs",
+            "The same byte often comes many times in a row, so each run is stored as a byte and \
+             a length.",
+        ),
+        Pattern::PlainBytes => (
+            "Plain bytes",
+            "Some byte values are commoner than others, which a Huffman code can use, and huff \
+             found no other pattern that pays.",
+        ),
+        Pattern::Nothing if files.is_short => (
+            "Stored as it is",
+            "The input is so short that a code's table would cost more than the code saves.",
+        ),
+        Pattern::Nothing => (
+            "Stored as it is",
+            "All byte values are about equally common and huff found no pattern, as in data that \
+             is already compressed or encrypted.",
+        ),
+        Pattern::Other => ("Another pattern", "It promised the smallest size."),
+    };
+    match &choice.shape {
+        Some(shape) => (format!("{finding} ({shape})"), reason),
+        None => (finding.into(), reason),
+    }
+}
+
+/// The measured evidence: what the choice gains, and whether another setting gains more.
+fn gains(files: &Files) -> Vec<String> {
+    let size = files.verdict.compressed_size;
+    let saving = |smaller: u64, larger: u64| {
+        let share = 1.0 - smaller as f64 / larger as f64;
+        let is_notable = share >= NOTABLE_SHARE && larger - smaller >= NOTABLE_BYTES;
+        // Rounding must not claim that nothing is left.
+        is_notable.then(|| format!("{:.1}%", (100.0 * share).min(99.9)))
+    };
+    let saving_over = |setting| saving(size, files.size(setting)?);
+
+    let plain_bytes = Setting::Method(Method::Bytes);
+    let mut sentences = Vec::new();
+    if let Some(share) = saving_over(plain_bytes) {
+        sentences.push(format!(
+            "The file is {share} smaller than with plain bytes."
+        ));
+    }
+    if files.verdict.finds(Pattern::Repeats)
+        && files.size(Setting::LevelOne) != files.size(plain_bytes)
+        && let Some(share) = saving_over(Setting::LevelOne)
+    {
+        sentences.push(format!(
+            "It is {share} smaller than at level 1, which looks for no repeats."
+        ));
+    }
+    if let Some(&(Setting::Method(method), least)) = files.sizes.iter().min_by_key(|file| file.1)
+        && let Some(share) = saving(least, size)
+    {
+        sentences.push(format!(
+            "The {method} method would make the file {share} smaller than the default does."
+        ));
+    }
+    sentences
+}

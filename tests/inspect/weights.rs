@@ -1,0 +1,115 @@
+//! The forms of a `--weights` list.
+
+use serde_json::{Value, json};
+
+use crate::run::*;
+
+#[track_caller]
+fn assert_all_mean(plain: &str, lists: &[&str]) {
+    let expected = json(&["--weights", plain]);
+    for list in lists {
+        assert_eq!(json(&["--weights", list]), expected, "{list:?}");
+    }
+}
+
+#[test]
+fn every_joiner_goes_with_every_separator() {
+    for joiner in ["=", " = ", ":", ": ", " ", "\t", "\u{a0}", ",", ";"] {
+        for separator in [",", ", ", ";", "; ", " ", "\t", "\n", "\r\n", ",\n"] {
+            let list = format!("a{joiner}5{separator}rain{joiner}3{separator}");
+            assert_all_mean("a=5,rain=3", &[&list]);
+        }
+    }
+}
+
+#[test]
+fn pasted_tables_and_dictionaries_are_read() {
+    assert_all_mean(
+        "light rain=5,b=3",
+        &[
+            "light rain 5\n\n  b   3  \n",
+            "\u{feff}light rain\t5\t\r\nb\t3\t\r\n\t\t\r\n",
+            "light rain;5;\n;;\nb;3;",
+            "\"light rain\",\"5\"\n\"b\",\"3\"",
+            "{\n  \"light rain\": 5,\n  \"b\": 3\n}",
+            "{'light rain': 5, 'b': 3}",
+            "“light rain” 5; ‘b’ 3",
+        ],
+    );
+}
+
+#[test]
+fn commas_are_decimal_where_rows_part_the_entries() {
+    assert_all_mean(
+        "a=0.125,b=0.875",
+        &[
+            "a 0,125\nb 0,875",
+            "a=0,125; b=0,875",
+            "a:12,5%;b:87,5 %",
+            "a\t0,125\nb\t7 / 8",
+            "a;0,125\nb;0,875",
+            "a,\"0,125\"\nb,\"0,875\"",
+        ],
+    );
+    assert_all_mean("a=1.125,b=2.5", &["a 1,125\nb 2,5", "a 1,1250\nb 2.5"]);
+}
+
+#[test]
+fn marks_and_numbers_can_be_names() {
+    assert_all_mean(
+        "#=1,:=2,','=3,;=4",
+        &["#:1 ::2 ,:3 ;:4", "# 1\n: 2\n, 3\n; 4"],
+    );
+    assert_all_mean("1=5,2=3", &["1:5,2:3", "1 5\n2 3", "1\t5;2\t3"]);
+    assert_all_mean(
+        "route 66=5,b=3",
+        &[
+            "route 66: 5, b: 3",
+            "route 66\t5\nb\t3",
+            "'route 66' 5\nb 3",
+        ],
+    );
+}
+
+#[test]
+fn an_unclear_list_is_refused_with_the_cause() {
+    for (list, cause) in [
+        ("a:0,5 b:1", "'a:0,5' is ambiguous: the comma"),
+        ("a=0,5,b=0,5", "'a=0,5' is ambiguous: the comma"),
+        ("a:1, b:0,5; c:2", "'b:0,5' is ambiguous: the comma"),
+        ("a 1.234,5\nb 2", "'a 1.234,5' is ambiguous: the comma"),
+        ("a 1,500\nb 20", "1,500 may have thousands or decimals"),
+        ("a 1.500\nb 0,5", "1.500 may have thousands or decimals"),
+        ("a 1 500\nb 20", "the number 500 belongs to no name"),
+        ("a\t5\t0.2\nb\t3\t0.8", "the number 0.2 belongs to no name"),
+        ("route 66 east 5\nb 3", "two entries or one"),
+        ("5 3 2 1", "a weight without one"),
+        ("0,5;1,25", "a weight without one"),
+        ("a ,5\nb ,25", "is not"),
+        ("a 0,5\nb 0,25\nc,1", "is not"),
+        ("symbol\tcount\na\t5", "if it is a heading"),
+        ("a: 5\nb 3", "'b 3' is not NAME=WEIGHT"),
+        ("a=1;b\t3", "is not NAME=WEIGHT"),
+        ("a:1 b:lots", "'b' is not a number"),
+        ("a -0,5\nb 1", "'a' is negative"),
+    ] {
+        assert_refused(&["--weights", list], 2, cause);
+    }
+}
+
+#[test]
+fn a_list_of_assignments_keeps_marks_in_its_names() {
+    let report = json(&["--weights", "a:1 b=4,c;d=2,e 1\tf=1"]);
+    let names = json!(["a:1 b", "c;d", "e 1\\tf"]);
+    assert_eq!(column(&report["codes"], "symbol"), names);
+}
+
+#[test]
+fn assignments_that_look_like_decimals_get_a_warning_whose_advice_works() {
+    let output = run(&["--json", "--weights", "a=1,5;b=2"], b"");
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(column(&report["codes"], "symbol"), json!(["a", "5;b"]));
+    let warning = String::from_utf8(output.stderr).unwrap();
+    assert!(warning.contains("'5;b' is read as one name"), "{warning}");
+    assert_all_mean("a=1.5,b=2", &["a=1,5;b=2;"]);
+}
