@@ -7,13 +7,10 @@ use crate::container::block::{BlockEncoder, Strategy};
 use crate::container::frame::Tally;
 use crate::container::record::{BlockHeader, Record};
 use crate::container::window::read_some;
-use crate::pipeline::budget::{Budget, encoding_need};
+use crate::pipeline::budget::{Budget, SHORT_INPUT, encoding_need};
 use crate::pipeline::{self, Next, Stop};
 use crate::simd::Simd;
 use crate::{Error, Format, Options, Summary, gzip};
-
-/// A short input should not pay for a whole chunk's memory.
-const FIRST_READ: usize = 8 * 1024;
 
 pub fn compress(
     input: &mut (dyn Read + Send),
@@ -149,7 +146,7 @@ impl Chunker<'_> {
         new_worker: impl Fn() -> Worker + Sync,
         write: impl FnMut(&mut Buffer, Note) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        let threads = self.budget.threads(threads, self.need(self.chunk_size));
+        let threads = self.budget.threads(threads, self.need(u64::MAX));
         self.budget.check(self.need(0))?;
         pipeline::run(
             threads,
@@ -160,7 +157,7 @@ impl Chunker<'_> {
         )
     }
 
-    fn need(&self, size: usize) -> usize {
+    fn need(&self, size: u64) -> usize {
         encoding_need(self.level, self.chunk_size, size)
     }
 
@@ -171,14 +168,13 @@ impl Chunker<'_> {
         let full =
             chunk.history + self.chunk_size - (self.offset % self.chunk_size as u64) as usize;
         let next = loop {
-            let size = chunk.bytes.len() - chunk.history;
-            if let Err(error) = self.budget.check(self.need(size)) {
+            if let Err(error) = self.budget.check(self.need(self.offset)) {
                 chunk.bytes.truncate(chunk.history);
                 break Err(error);
             }
             let missing = full - chunk.bytes.len();
-            let most = if self.offset < FIRST_READ as u64 {
-                FIRST_READ - self.offset as usize
+            let most = if self.offset < SHORT_INPUT as u64 {
+                SHORT_INPUT - self.offset as usize
             } else {
                 missing
             };

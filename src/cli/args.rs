@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
 use clap::{Args, Parser, Subcommand};
@@ -106,11 +106,16 @@ pub struct Request {
 
     #[command(flatten)]
     pub recovery: Recovery,
+
+    /// Whether OUT was given without `-o`, where a pattern can put it by accident.
+    #[arg(skip)]
+    pub out_is_operand: bool,
 }
 
 #[derive(Args, Default)]
 pub struct General {
-    /// Replace existing files; let compressed data go to or come from a terminal
+    /// Replace existing files; let compressed data go to or come from a terminal; with -dc,
+    /// copy data that is not compressed
     #[arg(short, long)]
     pub force: bool,
 
@@ -148,6 +153,10 @@ pub struct Writing {
     /// Remove the input once its output is complete and on disk
     #[arg(long)]
     pub rm: bool,
+
+    /// Write long runs of zeros out, where decompression would leave holes in a file
+    #[arg(long)]
+    pub no_sparse: bool,
 }
 
 #[derive(Args, Default)]
@@ -166,6 +175,10 @@ pub struct Compression {
     /// Pass on what has been read when a pipe is quiet for MS milliseconds (50 with adaptive)
     #[arg(long, value_name = "MS")]
     pub flush_timeout: Option<u32>,
+
+    /// Skip files with the suffix of a compressed format, such as .gz, .zip or .jpg
+    #[arg(long)]
+    pub exclude_compressed: bool,
 
     /// Accepted for gzip's sake: huff never stores a name or a time
     #[arg(short = 'n', long, hide = true)]
@@ -246,6 +259,7 @@ impl From<InAndOut> for Request {
     fn from(args: InAndOut) -> Self {
         Self {
             files: Vec::from_iter(args.input),
+            out_is_operand: args.out.is_some(),
             writing: Writing {
                 output: args.out.or(args.writing.output),
                 ..args.writing
@@ -296,6 +310,15 @@ impl From<ListArgs> for Request {
             general: args.general,
             ..Self::default()
         }
+    }
+}
+
+/// The flags that the program's name stands for, when a link gives it another.
+pub fn flags_implied_by(program: &Path) -> Option<&'static str> {
+    match program.file_stem()?.to_str()? {
+        "unhuff" | "gunzip" => Some("-d"),
+        "huffcat" | "zcat" => Some("-dc"),
+        _ => None,
     }
 }
 

@@ -1,43 +1,54 @@
 //! Decides where an output goes, and whether it may go there.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf, is_separator};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use huff::{Error, Options};
 
 use super::escape::printable;
-use super::plan::{Plan, Target, is_standard_stream};
-use super::platform::{self, Access, Descriptor, FileKind};
+use super::plan::{Conversion, Plan, Target, is_standard_stream};
+use super::platform::{self, Direction, FileId, FileKind};
 use super::source::Source;
+use super::sparse::Zeros;
 use super::staged::{self, Overwrite, StagedFile};
 use super::stream::{STDOUT, Stream};
-use super::suffix;
+use super::{inputs, links, suffix};
 
-/// As many as Linux follows.
-const MOST_LINKS: usize = 40;
+/// Enough of a file to tell its format, and too little to hold data worth the decoding.
+const SIGNATURE_BYTES: u64 = 12;
 
 const SAME_FILE: &str = "the input and the output are the same file";
 
-pub struct Destination {
+pub struct Destination<'a> {
     /// Safe to print.
     pub name: String,
-    pub sink: Sink,
+    pub sink: Sink<'a>,
 }
 
-pub enum Sink {
+pub enum Sink<'a> {
     /// Takes bytes as they come: stdout, another descriptor, a FIFO or a device.
-    Stream(Stream),
+    Stream(Stream, Zeros),
     /// Appears whole or not at all.
-    File(StagedFile),
+    File(Box<StagedFile<'a>>),
 }
 
-impl Sink {
-    pub fn writer(&mut self) -> &mut (dyn Write + Send) {
+impl Write for Sink<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
-            Self::Stream(stream) => stream,
-            Self::File(file) => file,
+            Self::Stream(stream, zeros) if stream.kind() == FileKind::Regular => {
+                zeros.write_all(&stream.file, bytes)?
+            }
+            Self::Stream(stream, _) => return stream.write(bytes),
+            Self::File(file) => file.write_all(bytes)?,
         }
+        Ok(bytes.len())
+    }
+
+    /// Nothing is held back.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
@@ -50,9 +61,9 @@ enum Links {
     Replace,
 }
 
-impl Destination {
-    pub fn open(target: &Target, source: &Source, plan: &Plan) -> Result<Self> {
-        let path = match (target, source.path) {
+impl<'a> Destination<'a> {
+    pub fn open(conversion: &Conversion, source: &'a Source, plan: &Plan) -> Result<Self> {
+        let path = match (&conversion.target, source.path) {
             (Target::Path(path), _) => Some((path.clone(), Links::Follow)),
             (Target::BesideInput, Some(input)) => {
                 Some((path_beside(input, source, plan)?, Links::Replace))
@@ -62,12 +73,15 @@ impl Destination {
         let (name, sink) = match path {
             Some((path, links)) => (
                 printable(path.as_os_str()),
-                open_path(&path, links, source, plan.force),
+                open_path(&path, links, source, conversion, plan),
             ),
-            None => (STDOUT.into(), open_stdout(source)),
+            None => (
+                STDOUT.into(),
+                open_stream(Stream::stdout(), source, conversion),
+            ),
         };
         let sink = sink.with_context(|| name.clone())?;
-        if let Sink::Stream(stream) = &sink
+        if let Sink::Stream(stream, _) = &sink
             && plan.compresses_to().is_some()
             && !plan.force
             && stream.is_terminal()
@@ -79,16 +93,20 @@ impl Destination {
 }
 
 /// In `huff -c a b >> b`, the check on each file would come too late for `b`.
-pub fn refuse_appending_to_an_input(inputs: &[PathBuf]) -> Result<()> {
-    if inputs.len() < 2 {
+pub fn refuse_appending_to_an_input(plan: &Plan) -> Result<()> {
+    if plan.inputs.len() < 2 && !plan.recursive {
         return Ok(());
     }
     let stdout = Stream::stdout().context(STDOUT)?.metadata;
     if !stdout.is_file() || stdout.len() == 0 {
         return Ok(());
     }
-    for path in inputs.iter().filter(|path| !is_standard_stream(path)) {
-        if fs::metadata(path).is_ok_and(|input| platform::is_same_file(&input, &stdout)) {
+    for path in inputs::all(plan) {
+        let input = match is_standard_stream(&path) {
+            true => Stream::stdin().map(|stdin| stdin.metadata),
+            false => fs::metadata(&path),
+        };
+        if input.is_ok_and(|input| platform::is_same_file(&input, &stdout)) {
             bail!("{}: {SAME_FILE}", printable(path.as_os_str()));
         }
     }
@@ -99,7 +117,7 @@ fn path_beside(input: &Path, source: &Source, plan: &Plan) -> Result<PathBuf> {
     const ADVICE: &str = "name the output with -o OUT, or use -c for stdout";
     let name = &source.name;
     let is_device = !matches!(source.stream.kind(), FileKind::Regular | FileKind::Pipe);
-    if is_device || Descriptor::named_by(input).is_some() {
+    if is_device || source.is_descriptor {
         bail!("{name}: no file belongs beside a device or a descriptor; {ADVICE}");
     }
     match plan.compresses_to() {
@@ -109,26 +127,52 @@ fn path_beside(input: &Path, source: &Source, plan: &Plan) -> Result<PathBuf> {
     }
 }
 
-fn open_stdout(source: &Source) -> Result<Sink> {
-    let stdout = Stream::stdout()?;
-    refuse_same_file(source, &stdout.metadata)?;
-    Ok(Sink::Stream(stdout))
+fn open_stream(
+    stream: io::Result<Stream>,
+    source: &Source,
+    conversion: &Conversion,
+) -> Result<Sink<'static>> {
+    let stream = stream?;
+    refuse_same_file(source, &stream.metadata)?;
+    Ok(Sink::Stream(stream, conversion.zeros))
 }
 
-fn open_path(path: &Path, links: Links, source: &Source, force: bool) -> Result<Sink> {
-    let stage = |path: &Path, overwrite, earlier| {
-        let access = Access::for_output(&source.stream.metadata, earlier);
-        Ok(Sink::File(StagedFile::create(path, overwrite, access)?))
-    };
+fn open_path<'a>(
+    path: &Path,
+    links: Links,
+    source: &'a Source,
+    conversion: &Conversion,
+    plan: &Plan,
+) -> Result<Sink<'a>> {
+    let force = plan.force;
     let overwrite = if force {
         Overwrite::Anything
     } else {
         Overwrite::EmptyFile
     };
+    let stage = |path: &Path| {
+        let file = StagedFile::create(path, overwrite, conversion.zeros, &source.stream)?;
+        Ok(Sink::File(Box::new(file)))
+    };
+    let stream =
+        |file: io::Result<File>| open_stream(file.and_then(Stream::new), source, conversion);
+    let real_path = match links {
+        Links::Follow => match links::follow(path)? {
+            (name, Some(descriptor)) => {
+                return stream(platform::open_descriptor(
+                    descriptor,
+                    &name,
+                    Direction::Write,
+                ));
+            }
+            (real_path, None) => real_path,
+        },
+        Links::Replace => path.to_owned(),
+    };
     let Some(entry) = if_present(path.symlink_metadata())? else {
         let names_folder = path.to_string_lossy().ends_with(is_separator);
         ensure!(!names_folder, "there is no such folder");
-        return stage(path, overwrite, None);
+        return stage(path);
     };
     let is_link = entry.is_symlink();
     let existing = match links {
@@ -142,35 +186,55 @@ fn open_path(path: &Path, links: Links, source: &Source, force: bool) -> Result<
     if is_link && (links == Links::Replace || existing.is_none()) {
         ensure!(force, "already exists as a symbolic link; use -f to go on");
         if links == Links::Replace {
-            return stage(path, overwrite, None);
+            return stage(path);
         }
     }
 
-    let (real_path, descriptor) = follow_links(path)?;
-    match (descriptor, &existing) {
-        (Some(Descriptor::Stdout), _) => open_stdout(source),
-        (Some(Descriptor::Other), _) => {
-            // Opening it anew would give rights that the descriptor's owner withheld.
-            let is_read_only = real_path.symlink_metadata()?.permissions().readonly();
-            ensure!(!is_read_only, "is not open for writing");
-            open_stream(File::options().append(true).open(path)?)
-        }
-        (None, Some(folder)) if folder.is_dir() => bail!("is a folder; OUT names a file"),
-        (None, Some(special)) if !special.is_file() => {
+    match &existing {
+        Some(folder) if folder.is_dir() => bail!("is a folder; OUT names a file"),
+        Some(special) if !special.is_file() => {
             // A stray FIFO would make huff wait for ever, at a name that nobody typed.
             let is_meant = force || links == Links::Follow;
             ensure!(
                 is_meant,
                 "already exists as a FIFO or a device; use -f to write to it"
             );
-            open_stream(File::options().write(true).open(path)?)
+            stream(File::options().write(true).open(path))
         }
-        (None, Some(file)) if file.len() > 0 && !force => Err(already_exists(path, source)),
-        (None, _) => stage(&real_path, overwrite, existing.as_ref()),
+        Some(file) if file.len() == 0 => stage(&real_path),
+        Some(_) if conversion.out_is_operand && is_second_archive(path, source, plan) => bail!(
+            "is a compressed file too, and is named as the output. For several inputs, \
+             write 'huff FILE...' or 'huff -d FILE...'; to replace it, use -f -o OUT"
+        ),
+        Some(_) if !force => Err(already_exists(path, source)),
+        _ => stage(&real_path),
     }
 }
 
-/// In `huff decompress *.huff` the second match becomes OUT, and `-f` alone would be bad advice.
+/// Whether OUT looks like the second match of a pattern, as in `huff decompress -f *.huff`.
+fn is_second_archive(output: &Path, source: &Source, plan: &Plan) -> bool {
+    let Some(input) = source.path else {
+        return false;
+    };
+    let usual_output = match plan.compresses_to() {
+        Some(format) => Some(suffix::added(input, format)),
+        None => suffix::removed(input),
+    };
+    let usual_output = usual_output.and_then(|path| FileId::at(&path));
+    suffix::promise_one_format(input, output)
+        && usual_output != FileId::at(output)
+        && may_be_compressed(output)
+}
+
+fn may_be_compressed(path: &Path) -> bool {
+    let Ok(file) = File::open(path) else {
+        return true;
+    };
+    let result = huff::decompress(file.take(SIGNATURE_BYTES), io::sink(), &Options::new());
+    !matches!(result, Err(Error::NotHuff | Error::Empty))
+}
+
+/// In `huff compress *.log` the second match becomes OUT, and `-f` alone would be bad advice.
 fn already_exists(path: &Path, source: &Source) -> anyhow::Error {
     let extension = source.path.and_then(Path::extension);
     if extension.is_none() || extension != path.extension() {
@@ -182,38 +246,12 @@ fn already_exists(path: &Path, source: &Source) -> anyhow::Error {
     )
 }
 
-fn open_stream(file: File) -> Result<Sink> {
-    Ok(Sink::Stream(Stream::new(file)?))
-}
-
 fn refuse_same_file(source: &Source, output: &Metadata) -> Result<()> {
     // A terminal, a socket or the null device can be read and written at once.
     let is_two_way = FileKind::of(output) == FileKind::OtherDevice;
     let is_same = platform::is_same_file(&source.stream.metadata, output);
     ensure!(is_two_way || !is_same, SAME_FILE);
     Ok(())
-}
-
-/// The end of a chain of links. It stops at a descriptor, such as `/dev/fd/3`: replacing the
-/// file behind one would cut off whoever holds it open.
-fn follow_links(path: &Path) -> io::Result<(PathBuf, Option<Descriptor>)> {
-    let mut path = path.to_owned();
-    for _ in 0..MOST_LINKS {
-        if let Some(descriptor) = Descriptor::named_by(&path) {
-            return Ok((path, Some(descriptor)));
-        }
-        let Ok(next) = path.read_link() else {
-            return Ok((path, None));
-        };
-        let folder = staged::folder_of(&path);
-        if let (Ok(real_folder), Some(name)) = (folder.canonicalize(), path.file_name())
-            && let Some(descriptor) = Descriptor::named_by(&real_folder.join(name))
-        {
-            return Ok((path, Some(descriptor)));
-        }
-        path = folder.join(next);
-    }
-    Err(io::Error::other("too many levels of symbolic links"))
 }
 
 fn if_present(metadata: io::Result<Metadata>) -> io::Result<Option<Metadata>> {

@@ -1,6 +1,6 @@
 //! Goes through the operands, and with `-r` through the folders among them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use walkdir::WalkDir;
@@ -17,21 +17,14 @@ pub fn for_each(plan: &Plan, mut work: impl FnMut(&Path) -> Result<Status>) -> S
         worst = worst.max(result.unwrap_or_else(report::failure));
     };
     for operand in &plan.inputs {
-        if !plan.recursive || is_standard_stream(operand) || !operand.is_dir() {
+        if !is_walked(operand, plan) {
             record(work(operand));
             continue;
         }
         let mut is_idle = true;
-        // Sorting reads a folder to its end first, so the walk never meets its own outputs.
-        for entry in WalkDir::new(operand).sort_by_file_name() {
-            match entry {
-                Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path(), plan) => {
-                    is_idle = false;
-                    record(work(entry.path()));
-                }
-                Ok(_) => {}
-                Err(error) => record(Err(walk_error(error, operand))),
-            }
+        for file in walk(operand, plan) {
+            is_idle &= file.is_err();
+            record(file.and_then(|path| work(&path)));
         }
         // Silence after `huff -tr backup` would pass for a verified backup.
         if is_idle && plan.compresses_to().is_none() {
@@ -41,6 +34,32 @@ pub fn for_each(plan: &Plan, mut work: impl FnMut(&Path) -> Result<Status>) -> S
         }
     }
     worst
+}
+
+/// Every input that can be found now.
+pub fn all(plan: &Plan) -> impl Iterator<Item = PathBuf> {
+    plan.inputs
+        .iter()
+        .flat_map(|operand| match is_walked(operand, plan) {
+            true => walk(operand, plan).flatten().collect(),
+            false => vec![operand.clone()],
+        })
+}
+
+fn is_walked(operand: &Path, plan: &Plan) -> bool {
+    plan.recursive && !is_standard_stream(operand) && operand.is_dir()
+}
+
+fn walk(folder: &Path, plan: &Plan) -> impl Iterator<Item = Result<PathBuf>> {
+    // Sorting reads a folder to its end first, so the walk never meets its own outputs.
+    let entries = WalkDir::new(folder).sort_by_file_name().into_iter();
+    entries.filter_map(move |entry| match entry {
+        Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path(), plan) => {
+            Some(Ok(entry.into_path()))
+        }
+        Ok(_) => None,
+        Err(error) => Some(Err(walk_error(error, folder))),
+    })
 }
 
 /// Whether the name's suffix fits the task.

@@ -1,10 +1,6 @@
 //! Decides when a live input has been quiet for long enough to flush.
 
-use std::fs::File;
-use std::io;
-use std::time::{Duration, Instant};
-
-use super::platform::{self, Direction};
+use std::time::Duration;
 
 /// A steady trickle is never quiet, so it is flushed once its waits add up to this many timeouts.
 const TRICKLE_TIMEOUTS: u32 = 10;
@@ -17,6 +13,7 @@ pub struct FlushTimer {
     has_unflushed_data: bool,
     recent_bytes: usize,
     recent_waits: Duration,
+    quiet_for: Duration,
 }
 
 impl FlushTimer {
@@ -26,29 +23,33 @@ impl FlushTimer {
             has_unflushed_data: false,
             recent_bytes: 0,
             recent_waits: Duration::ZERO,
+            quiet_for: Duration::ZERO,
         }
     }
 
-    /// Waits for more of `input`, and says whether to flush instead of reading on.
-    pub fn expires(&mut self, input: &File) -> io::Result<bool> {
-        if !self.has_unflushed_data {
-            return Ok(false);
+    /// How much longer to wait for input before flushing, if there is anything to flush.
+    pub fn time_left(&self) -> Option<Duration> {
+        let as_trickle = (self.timeout * TRICKLE_TIMEOUTS).saturating_sub(self.recent_waits);
+        let as_quiet = self.timeout.saturating_sub(self.quiet_for);
+        self.has_unflushed_data.then(|| as_trickle.min(as_quiet))
+    }
+
+    pub fn record_wait(&mut self, time: Duration) {
+        if self.has_unflushed_data {
+            self.recent_waits += time;
+            self.quiet_for += time;
         }
-        let patience = (self.timeout * TRICKLE_TIMEOUTS).saturating_sub(self.recent_waits);
-        let start = Instant::now();
-        if platform::wait_until_ready(input, Direction::Read, Some(patience.min(self.timeout)))? {
-            self.recent_waits += start.elapsed();
-            return Ok(false);
-        }
-        *self = Self::new(self.timeout);
-        Ok(true)
     }
 
     pub fn record_read(&mut self, bytes: usize) {
         self.recent_bytes += bytes;
         if self.recent_bytes >= BULK_BYTES {
-            *self = Self::new(self.timeout);
+            self.restart();
         }
-        self.has_unflushed_data = bytes > 0;
+        (self.has_unflushed_data, self.quiet_for) = (bytes > 0, Duration::ZERO);
+    }
+
+    pub fn restart(&mut self) {
+        *self = Self::new(self.timeout);
     }
 }

@@ -6,6 +6,7 @@ mod destination;
 mod escape;
 mod inputs;
 mod inspect;
+mod links;
 mod list;
 mod live;
 mod manual;
@@ -14,16 +15,19 @@ mod platform;
 mod progress;
 mod report;
 mod source;
+mod sparse;
 mod staged;
 mod stream;
 mod suffix;
 mod suggest;
+mod transfer;
 mod values;
 
+use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use huff::internals::Simd;
@@ -39,13 +43,20 @@ pub fn run() -> ExitCode {
 }
 
 fn dispatch() -> Result<Status> {
-    if std::env::args_os().len() <= 1 && io::stdin().is_terminal() {
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let program = arguments.first().map(AsRef::as_ref);
+    let implied_flags = program.and_then(args::flags_implied_by);
+    if let Some(flags) = implied_flags {
+        // After a flag no word is a subcommand, so `zcat list` reads the file of that name.
+        arguments.insert(1, flags.into());
+    }
+    if arguments.len() <= 1 && io::stdin().is_terminal() {
         return greet();
     }
-    let cli = match Cli::try_parse() {
+    let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         Err(help) if help.kind() == ErrorKind::DisplayHelp => {
-            return printed(help.print().context(stream::STDOUT));
+            return printed(stream::confirm_stdout(help.print()));
         }
         Err(error) => return Err(error.into()),
     };
@@ -55,7 +66,9 @@ fn dispatch() -> Result<Status> {
     }
     match cli.command {
         None => {
-            suggest::refuse_mistyped_command(&cli.request.files)?;
+            if implied_flags.is_none() {
+                suggest::refuse_mistyped_command(&cli.request.files)?;
+            }
             execute(cli.request)
         }
         Some(Command::Compress(args)) => execute(args.into()),
@@ -83,7 +96,7 @@ fn execute(request: Request) -> Result<Status> {
 /// Nobody types `huff` alone to compress the keyboard.
 fn greet() -> Result<Status> {
     if io::stdout().is_terminal() {
-        printed(Cli::command().print_help().context(stream::STDOUT))
+        printed(stream::confirm_stdout(Cli::command().print_help()))
     } else {
         Err(args::usage_error("no input: name a file, or use - to read the terminal").into())
     }

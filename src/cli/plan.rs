@@ -7,7 +7,9 @@ use std::time::Duration;
 use huff::{Format, Method, Options};
 
 use super::args::{Compression, General, Request, usage_error};
+use super::platform;
 use super::report::Verbosity;
+use super::sparse::Zeros;
 use super::suffix;
 
 /// The name that stands for stdin or stdout.
@@ -35,7 +37,11 @@ pub enum Task {
 pub struct Conversion {
     pub action: Action,
     pub target: Target,
+    /// Whether OUT was given without `-o`.
+    pub out_is_operand: bool,
+    pub zeros: Zeros,
     pub remove_input: bool,
+    pub excludes_compressed: bool,
     /// Whether the user said so outright. Otherwise `huff a.huff` has most likely lost its `-d`.
     pub may_compress_again: bool,
 }
@@ -45,7 +51,10 @@ pub enum Action {
         format: Format,
         flush_timeout: Option<Duration>,
     },
-    Decompress,
+    Decompress {
+        /// Whether an input in no compressed format passes through.
+        copies_plain_data: bool,
+    },
     Extract(Range<u64>),
     Salvage,
 }
@@ -137,12 +146,17 @@ fn conversion(request: &Request) -> Result<Conversion, clap::Error> {
         matches!(target, Target::Path(_)) && (request.files.len() > 1 || request.general.recursive),
         "OUT takes one input file; use --stdout to join several",
     )?;
+    let reads_only_stdin = request.files.iter().all(|path| is_standard_stream(path));
+    let writes_stdout = match target {
+        Target::BesideInput => reads_only_stdin,
+        Target::Stdout => true,
+        Target::Path(_) => false,
+    };
     if recovers_part(request) {
         refuse_if(
             request.writing.rm,
             "--range and --salvage refuse --rm: their output is not the whole original",
         )?;
-        let reads_only_stdin = request.files.iter().all(|path| is_standard_stream(path));
         refuse_if(
             matches!(target, Target::BesideInput) && !reads_only_stdin,
             "--range and --salvage need an explicit OUT, or --stdout",
@@ -152,13 +166,21 @@ fn conversion(request: &Request) -> Result<Conversion, clap::Error> {
         Some(range) => Action::Extract(range.clone()),
         None if request.recovery.salvage => Action::Salvage,
         // Compression flags are ignored here, because `tar -I 'huff -9'` only appends -d.
-        None if request.decompress => Action::Decompress,
+        None if request.decompress => Action::Decompress {
+            copies_plain_data: request.general.force && writes_stdout,
+        },
         None => compress_action(&request.compression, &target)?,
     };
     Ok(Conversion {
         action,
         target,
+        out_is_operand: request.out_is_operand,
+        zeros: match request.decompress && !request.writing.no_sparse {
+            true => Zeros::AsHoles,
+            false => Zeros::Written,
+        },
         remove_input: request.writing.rm,
+        excludes_compressed: request.compression.exclude_compressed,
         may_compress_again: request.compress || request.general.force,
     })
 }
@@ -184,7 +206,9 @@ fn compress_action(flags: &Compression, target: &Target) -> Result<Action, clap:
 }
 
 fn options(request: &Request, task: &Task) -> Options {
-    let options = Options::new().threads(request.general.threads.unwrap_or(0));
+    let options = Options::new()
+        .threads(request.general.threads.unwrap_or(0))
+        .address_space(platform::memory_for_work());
     let Task::Convert(conversion) = task else {
         return options;
     };

@@ -3,17 +3,26 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek};
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use huff::internals::Input;
 
 use super::escape::printable;
+use super::links;
 use super::live::FlushTimer;
 use super::plan::{Plan, is_standard_stream};
-use super::platform::{self, FileKind};
+use super::platform::{self, Direction, FileKind};
 use super::progress::Progress;
 use super::stream::{STDIN, Stream};
+
+/// While the input is quiet, the library is asked after the first of these whether the run has
+/// failed, and then less and less often, so that an idle huff costs next to nothing.
+const FIRST_PATIENCE: Duration = Duration::from_millis(10);
+const LONGEST_PATIENCE: Duration = Duration::from_millis(500);
+
+/// The library knows an input's format before it has asked for more than this many bytes.
+const HEAD_BYTES: usize = 16;
 
 pub struct Source<'a> {
     /// `None` for stdin.
@@ -21,6 +30,8 @@ pub struct Source<'a> {
     /// Safe to print.
     pub name: String,
     pub stream: Stream,
+    /// Whether this is stdin, or a name such as `/dev/fd/3`.
+    pub is_descriptor: bool,
     /// How much there is to read, if this is a regular file.
     pub length: Option<u64>,
 }
@@ -29,7 +40,8 @@ impl<'a> Source<'a> {
     pub fn open(operand: &'a Path, plan: &Plan) -> Result<Self> {
         let path = (!is_standard_stream(operand)).then_some(operand);
         let name = path.map_or_else(|| STDIN.into(), |path| printable(path.as_os_str()));
-        let (stream, length) = open_and_measure(path).with_context(|| name.clone())?;
+        let (stream, is_descriptor) = open_stream(path).with_context(|| name.clone())?;
+        let length = length_left(&stream, is_descriptor).with_context(|| name.clone())?;
         if stream.kind() == FileKind::Folder {
             bail!("{name}: is a folder; use -r for the files in it, or tar to make it one file");
         }
@@ -40,6 +52,7 @@ impl<'a> Source<'a> {
             path,
             name,
             stream,
+            is_descriptor,
             length,
         })
     }
@@ -56,6 +69,8 @@ impl<'a> Source<'a> {
             timer: flush_timeout
                 .filter(|_| self.length.is_none())
                 .map(FlushTimer::new),
+            patience: FIRST_PATIENCE,
+            head: Vec::new(),
             progress,
         }
     }
@@ -63,36 +78,49 @@ impl<'a> Source<'a> {
     /// The path to remove, if it leads straight to a regular file. Removing a link, a FIFO or a
     /// device frees no space, and could take `/dev/stdin` away from everyone.
     pub fn removable_path(&self) -> Option<&Path> {
-        self.path
-            .filter(|path| self.stream.kind() == FileKind::Regular && !path.is_symlink())
+        self.path.filter(|path| {
+            self.stream.kind() == FileKind::Regular && !self.is_descriptor && !path.is_symlink()
+        })
     }
 
-    /// Removes `path` if it still holds just the `bytes_read` that went into the output.
-    pub fn remove_if_unchanged(&self, path: &Path, bytes_read: u64) -> Result<()> {
+    /// Removes `path` if it still holds just the `bytes_read` that went into the output. Returns
+    /// how many other names the file has.
+    pub fn remove_if_unchanged(&self, path: &Path, bytes_read: u64) -> Result<u64> {
         let not_removed = || format!("{}: not removed", self.name);
         let now = path.symlink_metadata().with_context(not_removed)?;
         if now.len() != bytes_read || !platform::is_unchanged(&self.stream.metadata, &now) {
             bail!("{}: it changed while it was read", not_removed());
         }
-        fs::remove_file(path).with_context(not_removed)
+        fs::remove_file(path).with_context(not_removed)?;
+        Ok(platform::hard_links(&now).saturating_sub(1))
     }
 }
 
-fn open_and_measure(path: Option<&Path>) -> io::Result<(Stream, Option<u64>)> {
-    let mut stream = match path {
-        Some(path) => Stream::new(File::open(path)?)?,
-        None => Stream::stdin()?,
+/// Also says whether the stream is a descriptor that was open before.
+fn open_stream(path: Option<&Path>) -> io::Result<(Stream, bool)> {
+    let Some(path) = path else {
+        let stdin = Stream::stdin()?;
+        platform::check_open_for(&stdin.file, Direction::Read)?;
+        return Ok((stdin, true));
     };
+    let (name, descriptor) = links::follow(path)?;
+    let file = match descriptor {
+        Some(descriptor) => platform::open_descriptor(descriptor, &name, Direction::Read)?,
+        None => File::open(path)?,
+    };
+    Ok((Stream::new(file)?, descriptor.is_some()))
+}
+
+fn length_left(stream: &Stream, is_descriptor: bool) -> io::Result<Option<u64>> {
     if stream.kind() != FileKind::Regular {
-        return Ok((stream, None));
+        return Ok(None);
     }
-    // An earlier command may have read part of stdin.
-    let position = match path {
-        Some(_) => 0,
-        None => stream.file.stream_position()?,
+    // An earlier command may have read part of it.
+    let position = match is_descriptor {
+        true => (&stream.file).stream_position()?,
+        false => 0,
     };
-    let length = stream.metadata.len().saturating_sub(position);
-    Ok((stream, Some(length)))
+    Ok(Some(stream.metadata.len().saturating_sub(position)))
 }
 
 pub struct Reader<'a> {
@@ -100,10 +128,41 @@ pub struct Reader<'a> {
     /// Bytes before the end, if the input can seek.
     remaining: Option<u64>,
     timer: Option<FlushTimer>,
+    patience: Duration,
+    head: Vec<u8>,
     progress: Progress<'a>,
 }
 
 impl Reader<'_> {
+    /// All that the first reads gave, from which the library told the format.
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+
+    /// Waits for a pipe or a device. `WouldBlock` tells the library to flush, and `Interrupted`
+    /// lets it end a run that has failed on another thread.
+    fn wait_for_input(&mut self) -> io::Result<()> {
+        let flush_in = self.timer.as_ref().and_then(FlushTimer::time_left);
+        // Only Unix can end a wait early.
+        let patience = cfg!(unix).then_some(self.patience);
+        let timeout = flush_in.into_iter().chain(patience).min();
+        let start = Instant::now();
+        let is_ready = platform::wait_until_ready(&self.stream.file, Direction::Read, timeout)?;
+        if let Some(timer) = &mut self.timer {
+            timer.record_wait(start.elapsed());
+            if !is_ready && timeout == flush_in {
+                timer.restart();
+                return Err(ErrorKind::WouldBlock.into());
+            }
+        }
+        if !is_ready {
+            self.patience = LONGEST_PATIENCE.min(2 * self.patience);
+            return Err(ErrorKind::Interrupted.into());
+        }
+        self.patience = FIRST_PATIENCE;
+        Ok(())
+    }
+
     fn advance(&mut self, bytes: u64) {
         self.remaining = self.remaining.map(|left| left.saturating_sub(bytes));
         self.progress.advance(bytes);
@@ -112,12 +171,13 @@ impl Reader<'_> {
 
 impl Read for Reader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if let Some(timer) = &mut self.timer
-            && timer.expires(&self.stream.file)?
-        {
-            return Err(ErrorKind::WouldBlock.into());
+        if self.remaining.is_none() {
+            self.wait_for_input()?;
         }
         let bytes = self.stream.read(buffer)?;
+        if self.head.len() < HEAD_BYTES {
+            self.head.extend(&buffer[..bytes]);
+        }
         if let Some(timer) = &mut self.timer {
             timer.record_read(bytes);
         }
@@ -126,7 +186,7 @@ impl Read for Reader<'_> {
     }
 }
 
-impl Input for Reader<'_> {
+impl Input for &mut Reader<'_> {
     fn is_seekable(&self) -> bool {
         self.remaining.is_some()
     }

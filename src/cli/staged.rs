@@ -2,18 +2,28 @@
 
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, ErrorKind, IoSlice, Write};
+use std::io::{self, ErrorKind, Read, Seek};
 use std::path::{Path, PathBuf};
 
+use super::links::folder_of;
 use super::platform::{self, Access, Undo};
+use super::sparse::Zeros;
 use super::stream::Stream;
 
+/// The size of one step, when a finished file has to be copied.
+const COPY_PIECE: usize = 256 * 1024;
+
 /// Dropping it before [`publish`](Self::publish) leaves no trace, and neither does a signal.
-pub struct StagedFile {
+pub struct StagedFile<'a> {
     file: File,
     path: PathBuf,
     overwrite: Overwrite,
+    zeros: Zeros,
     stage: Stage,
+    input: &'a Stream,
+    access: Access,
+    /// Why the file lacks the input's permissions or times.
+    attribute_error: Option<io::Error>,
 }
 
 /// What may be lost if it stands at the output's name.
@@ -31,119 +41,175 @@ pub enum Durability {
 }
 
 /// Where the bytes are until they are complete.
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     /// In a file with no name, which vanishes however the process ends.
     Unnamed,
-    /// Under a temporary name in the same folder.
-    Named(PathBuf),
+    /// Under a temporary name in the same folder, which the [`Undo`] holds.
+    Named,
     /// In the output itself: an empty file in a folder that takes no new ones.
     InPlace,
 }
 
-impl StagedFile {
-    pub fn create(path: &Path, overwrite: Overwrite, access: Access) -> io::Result<Self> {
-        let (file, stage) = match platform::create_unnamed(folder_of(path), access) {
+impl<'a> StagedFile<'a> {
+    pub fn create(
+        path: &Path,
+        overwrite: Overwrite,
+        zeros: Zeros,
+        input: &'a Stream,
+    ) -> io::Result<Self> {
+        let access = Access::for_output(&input.file, &input.metadata, path);
+        let (file, stage) = match platform::create_unnamed(folder_of(path), &access) {
             Some(file) => (file, Stage::Unnamed),
-            None => create_guarded(path, access)?,
+            None => create_guarded(path, &access)?,
         };
         Ok(Self {
             file,
             path: path.to_owned(),
             overwrite,
+            zeros,
             stage,
+            input,
+            access,
+            attribute_error: None,
         })
     }
 
-    /// Copies the owner, permissions and times of `input`, if that is a regular file.
-    pub fn take_attributes_of(&self, input: &Stream) -> io::Result<()> {
-        if !input.metadata.is_file() {
-            return Ok(());
+    pub fn write_all(&self, bytes: &[u8]) -> io::Result<()> {
+        let write = || self.zeros.write_all(&self.file, bytes);
+        match self.stage {
+            // No write may land after a signal has emptied the file.
+            Stage::InPlace => platform::uninterrupted(|undo| match undo {
+                Some(_) => write(),
+                None => Err(emptied()),
+            }),
+            _ => write(),
         }
-        let times = fs::FileTimes::new()
-            .set_accessed(input.metadata.accessed()?)
-            .set_modified(input.metadata.modified()?);
-        let dated = self.file.set_times(times);
-        platform::copy_permissions(&input.file, &input.metadata, &self.file).and(dated)
     }
 
-    /// Gives the finished file its name.
-    pub fn publish(self, durability: Durability) -> io::Result<()> {
-        let may_fail_late =
-            matches!(self.stage, Stage::Named(_)) && platform::NAMED_FILES_MAY_BE_REMOTE;
-        if durability == Durability::OnDisk || may_fail_late {
-            self.file.sync_all()?;
+    /// Gives the finished file the input's attributes and its name. An error that it returns
+    /// inside `Ok` says why the attributes are lacking.
+    pub fn publish(mut self, durability: Durability) -> io::Result<Option<io::Error>> {
+        if self.stage != Stage::InPlace {
+            self.access.look_again_at(&self.path);
         }
-        match &self.stage {
-            Stage::Unnamed => self.link_into_place()?,
-            Stage::Named(temporary) => platform::uninterrupted(|undo| {
-                self.rename_into_place(temporary).map(|()| *undo = None)
-            })?,
-            Stage::InPlace => platform::uninterrupted(|undo| *undo = None),
+        self.complete(durability)?;
+        platform::heed_signals();
+        match self.stage {
+            Stage::Unnamed if platform::link_unnamed(&self.file, &self.path).is_ok() => {}
+            Stage::InPlace => drop(platform::uninterrupted(Option::take).ok_or_else(emptied)?),
+            _ => platform::uninterrupted(|undo| self.move_into_place(undo.take(), durability))?,
         }
         if durability == Durability::OnDisk {
             // The link count is part of the file, and the name is part of the folder.
             self.file.sync_all()?;
-            platform::sync_folder(folder_of(&self.path))?;
+            platform::sync_folder(folder_of(&self.path), &self.file)?;
+        }
+        Ok(self.attribute_error.take())
+    }
+
+    /// All that follows the last write.
+    fn complete(&mut self, durability: Durability) -> io::Result<()> {
+        platform::check_close(&self.file)?;
+        let dated = self.copy_times();
+        self.attribute_error = self.access.grant_on(&self.file).and(dated).err();
+        match durability {
+            Durability::OnDisk => self.file.sync_all(),
+            Durability::Cached => Ok(()),
+        }
+    }
+
+    fn copy_times(&self) -> io::Result<()> {
+        let input = &self.input.metadata;
+        if !input.is_file() {
+            return Ok(());
+        }
+        let times = fs::FileTimes::new().set_accessed(input.accessed()?);
+        self.file.set_times(times.set_modified(input.modified()?))
+    }
+
+    /// Only a rename replaces a file in one step. Where that is refused, as in a sticky folder or
+    /// at a mount point, the bytes are copied into the file that stands there.
+    fn move_into_place(&mut self, undo: Option<Undo>, durability: Durability) -> io::Result<()> {
+        let (temporary, named) = match undo {
+            Some(Undo::Remove(temporary)) => (temporary, Ok(())),
+            _ => {
+                let temporary = temporary_beside(&self.path);
+                let named = self.give_name(&temporary, durability);
+                (temporary, named)
+            }
+        };
+        let renamed = named.and_then(|()| self.rename_into_place(&temporary));
+        let _ = fs::remove_file(&temporary);
+        match renamed {
+            Err(error) if is_refusal(&error) => match platform::open_existing(&self.path) {
+                Ok(target) if target.metadata()?.is_file() => self.fill(target, durability),
+                _ => Err(error),
+            },
+            result => result,
+        }
+    }
+
+    /// Links the unnamed file or, where the system refuses that, goes on with a copy.
+    fn give_name(&mut self, name: &Path, durability: Durability) -> io::Result<()> {
+        if platform::link_unnamed(&self.file, name).is_err() {
+            self.switch_to(self.access.create_new(name)?, self.zeros, durability)?;
         }
         Ok(())
     }
 
-    fn link_into_place(&self) -> io::Result<()> {
-        match platform::link_unnamed(&self.file, &self.path) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
-            result => return result,
-        }
-        // Only a rename replaces a file in one step, and it needs a name to start from.
-        let temporary = temporary_beside(&self.path);
-        platform::uninterrupted(|_| {
-            platform::link_unnamed(&self.file, &temporary)?;
-            self.replace_with(&temporary).inspect_err(|_| {
-                let _ = fs::remove_file(&temporary);
-            })
-        })
-    }
-
+    /// It may leave `temporary` as a second name.
     fn rename_into_place(&self, temporary: &Path) -> io::Result<()> {
         // Unlike a rename, a link cannot replace a file that has just appeared.
-        match fs::hard_link(temporary, &self.path) {
-            Ok(()) => fs::remove_file(temporary),
-            Err(_) => self.replace_with(temporary),
+        if fs::hard_link(temporary, &self.path).is_ok() {
+            return Ok(());
         }
-    }
-
-    fn replace_with(&self, temporary: &Path) -> io::Result<()> {
-        // The name was checked before the work, but that may be long ago.
-        if self.overwrite == Overwrite::EmptyFile
-            && self.path.symlink_metadata().is_ok()
-            && !is_empty_file(&self.path)
-        {
-            return Err(already_exists());
-        }
+        self.check_overwrite()?;
         fs::rename(temporary, &self.path)
     }
-}
 
-impl Write for StagedFile {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.write_vectored(&[IoSlice::new(bytes)])
-    }
-
-    fn write_vectored(&mut self, pieces: &[IoSlice<'_>]) -> io::Result<usize> {
-        match self.stage {
-            // No write may land after a signal has emptied the file.
-            Stage::InPlace => platform::uninterrupted(|_| self.file.write_vectored(pieces)),
-            _ => self.file.write_vectored(pieces),
+    /// The name was checked before the work, but that may be long ago.
+    fn check_overwrite(&self) -> io::Result<()> {
+        let is_taken = self.path.symlink_metadata().is_ok() && !is_empty_file(&self.path);
+        if is_taken && self.overwrite == Overwrite::EmptyFile {
+            return Err(already_exists());
         }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+
+    fn fill(&mut self, target: File, durability: Durability) -> io::Result<()> {
+        self.check_overwrite()?;
+        if target.metadata()?.len() > 0 {
+            // The old content cannot be brought back, so a full disk must show before it goes.
+            platform::reserve_space(&target, self.file.metadata()?.len())?;
+            self.access.impose_on(&target)?;
+            return self.switch_to(target, Zeros::Written, durability);
+        }
+        let undo = Undo::emptying(&target)?;
+        self.access.impose_on(&target)?;
+        self.switch_to(target, self.zeros, durability)
+            .inspect_err(|_| undo.run())
+    }
+
+    /// Copies the finished bytes to `copy`, which then takes the file's place.
+    fn switch_to(&mut self, copy: File, zeros: Zeros, durability: Durability) -> io::Result<()> {
+        let mut piece = vec![0; COPY_PIECE];
+        self.file.rewind()?;
+        while let count @ 1.. = self.file.read(&mut piece)? {
+            zeros.write_all(&copy, &piece[..count])?;
+        }
+        let size = self.file.metadata()?.len();
+        if copy.metadata()?.len() > size {
+            copy.set_len(size)?;
+        }
+        self.file = copy;
+        self.complete(durability)
+    }
 }
 
-impl Drop for StagedFile {
+impl Drop for StagedFile<'_> {
     fn drop(&mut self) {
-        if !matches!(self.stage, Stage::Unnamed) {
+        if self.stage != Stage::Unnamed {
             platform::uninterrupted(|undo| undo.take().map(Undo::run));
         }
     }
@@ -156,24 +222,30 @@ pub fn already_exists() -> io::Error {
     )
 }
 
-pub fn folder_of(path: &Path) -> &Path {
-    let parent = path.parent().filter(|parent| *parent != Path::new(""));
-    parent.unwrap_or(Path::new("."))
+fn emptied() -> io::Error {
+    io::Error::other("emptied after a signal")
 }
 
-/// Starts a file that others can see, together with the way to take it back.
-fn create_guarded(path: &Path, access: Access) -> io::Result<(File, Stage)> {
-    platform::watch_for_signals()?;
+/// Starts a file that others can see, together with the way to take it back. If nothing can watch
+/// for signals, the work goes to a file that has lost its name, and is copied at the end.
+fn create_guarded(path: &Path, access: &Access) -> io::Result<(File, Stage)> {
+    let is_watched = platform::watch_for_signals();
     platform::uninterrupted(|undo| {
         let temporary = temporary_beside(path);
         match access.create_new(&temporary) {
+            Ok(file) if !is_watched && fs::remove_file(&temporary).is_ok() => {
+                Ok((file, Stage::Unnamed))
+            }
             Ok(file) => {
-                *undo = Some(Undo::Remove(temporary.clone()));
-                Ok((file, Stage::Named(temporary)))
+                *undo = Some(Undo::Remove(temporary));
+                Ok((file, Stage::Named))
             }
             Err(error) if is_refusal(&error) && is_empty_file(path) => {
-                let file = File::options().write(true).open(path)?;
-                let emptying = Undo::Empty(file.try_clone()?, file.metadata()?.permissions());
+                let file = platform::open_existing(path)?;
+                if !is_watched && let Ok(elsewhere) = tempfile::tempfile() {
+                    return Ok((elsewhere, Stage::Unnamed));
+                }
+                let emptying = Undo::emptying(&file)?;
                 access.impose_on(&file)?;
                 *undo = Some(emptying);
                 Ok((file, Stage::InPlace))
@@ -189,10 +261,15 @@ fn temporary_beside(path: &Path) -> PathBuf {
     folder_of(path).join(format!(".huff-{random:016x}"))
 }
 
+/// Whether the trouble is with the name alone, so that writing to the file itself may work.
 fn is_refusal(error: &io::Error) -> bool {
     matches!(
         error.kind(),
-        ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem
+        ErrorKind::PermissionDenied
+            | ErrorKind::ReadOnlyFilesystem
+            | ErrorKind::ResourceBusy
+            | ErrorKind::CrossesDevices
+            | ErrorKind::Unsupported
     )
 }
 

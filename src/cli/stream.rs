@@ -2,6 +2,8 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
@@ -10,20 +12,44 @@ use super::platform::{self, Direction, FileKind};
 pub const STDIN: &str = "stdin";
 pub const STDOUT: &str = "stdout";
 
+/// A pipe is enlarged once it has carried this much in this time. Slower data gains nothing, and a
+/// user whose pipes take too many pages gets only tiny new ones.
+const FAST_BYTES: usize = 4 << 20;
+const FAST_TIME: Duration = Duration::from_millis(250);
+
 /// Blocks as usual even if another program left the descriptor in non-blocking mode.
 pub struct Stream {
     pub file: File,
     /// As it was when the file was opened.
     pub metadata: Metadata,
+    /// `None` unless this is a pipe that has yet to be enlarged.
+    flow: Mutex<Option<Flow>>,
+}
+
+/// How much a pipe has carried lately.
+struct Flow {
+    since: Instant,
+    bytes: usize,
+}
+
+impl Flow {
+    fn new() -> Self {
+        Self {
+            since: Instant::now(),
+            bytes: 0,
+        }
+    }
 }
 
 impl Stream {
     pub fn new(file: File) -> io::Result<Self> {
         let metadata = file.metadata()?;
-        if FileKind::of(&metadata) == FileKind::Pipe {
-            platform::enlarge_pipe(&file);
-        }
-        Ok(Self { file, metadata })
+        let flow = Mutex::new((FileKind::of(&metadata) == FileKind::Pipe).then(Flow::new));
+        Ok(Self {
+            file,
+            metadata,
+            flow,
+        })
     }
 
     pub fn stdin() -> io::Result<Self> {
@@ -53,8 +79,22 @@ impl Stream {
                     platform::wait_until_ready(&self.file, direction, None)?;
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                result => return result,
+                result => return result.inspect(|&bytes| self.record_flow(bytes)),
             }
+        }
+    }
+
+    fn record_flow(&self, bytes: usize) {
+        let mut watched = self.flow.lock().unwrap_or_else(PoisonError::into_inner);
+        let Some(flow) = &mut *watched else {
+            return;
+        };
+        flow.bytes += bytes;
+        if flow.since.elapsed() > FAST_TIME {
+            *flow = Flow::new();
+        } else if flow.bytes >= FAST_BYTES {
+            platform::enlarge_pipe(&self.file);
+            *watched = None;
         }
     }
 }
@@ -67,25 +107,34 @@ impl Read for &Stream {
 
 impl Write for Stream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.write_vectored(&[io::IoSlice::new(bytes)])
-    }
-
-    fn write_vectored(&mut self, pieces: &[io::IoSlice<'_>]) -> io::Result<usize> {
-        match self.when_ready(Direction::Write, |mut file| file.write_vectored(pieces)) {
-            // An error would have to wait for the thread that reads, and that may be for ever.
+        match self.when_ready(Direction::Write, |mut file| file.write(bytes)) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => platform::die_of_closed_pipe(),
             result => result,
         }
     }
 
+    /// Brings out the errors that the system keeps until `close`. On NFS that means waiting for
+    /// the server, so call it once, at the end.
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        platform::check_close(&self.file)
     }
 }
 
 /// Writes `text` to stdout.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
     Stream::stdout()
-        .and_then(|mut stdout| stdout.write_all(text.as_ref()))
+        .and_then(|mut stdout| {
+            stdout
+                .write_all(text.as_ref())
+                .and_then(|()| stdout.flush())
+        })
         .context(STDOUT)
+}
+
+/// Adds the errors that come only at `close` to those of `printing` by other means.
+pub fn confirm_stdout(printing: io::Result<()>) -> Result<()> {
+    printing
+        .and_then(|()| io::stdout().flush())
+        .context(STDOUT)?;
+    print("")
 }

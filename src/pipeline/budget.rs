@@ -11,6 +11,12 @@ const THREAD_OVERHEAD: usize = 130 * MIB;
 /// What the shortest job needs: code tables, the first buffers, and room for the heap to grow.
 const LEAST_NEED: usize = 2 * MIB;
 
+/// An input under this size does not pay for a whole chunk's memory.
+pub const SHORT_INPUT: usize = 8 * 1024;
+
+/// Its search tables are sized to it, with many slots for each position.
+const SHORT_NEED_PER_BYTE: usize = 256;
+
 /// To decode a byte takes its payload, that payload unmasked, its streams and the byte itself,
 /// each in a buffer with room to spare.
 const DECODING_NEED_PER_BYTE: usize = 5;
@@ -46,9 +52,9 @@ pub fn decoding_need(size: usize) -> usize {
     LEAST_NEED + DECODING_NEED_PER_BYTE * size
 }
 
-/// The most that a thread maps to encode a chunk of `chunk_size` that holds `size` bytes so far.
+/// The most that a thread maps to encode chunks of `chunk_size`, once `size` bytes have come.
 /// A test of the command holds these bounds against real limits.
-pub fn encoding_need(level: u8, chunk_size: usize, size: usize) -> usize {
+pub fn encoding_need(level: u8, chunk_size: usize, size: u64) -> usize {
     // Harder searches keep more for each position.
     let need_per_byte = match level {
         ..=3 => 8,
@@ -56,7 +62,11 @@ pub fn encoding_need(level: u8, chunk_size: usize, size: usize) -> usize {
         7.. => 24,
     };
     let full = need_per_byte * chunk_size;
-    // The chunk's buffer and the search tables come at their full size long before it is full.
-    let fixed = (full / 3).min(256 * size);
-    LEAST_NEED + fixed + (need_per_byte * size).min(full - fixed)
+    let size = size.min(chunk_size as u64) as usize;
+    // Past a short input, the chunk's buffer and the search tables come at their full size.
+    let fixed = match size {
+        ..SHORT_INPUT => (full / 3).min(SHORT_NEED_PER_BYTE * size),
+        _ => full / 3,
+    };
+    LEAST_NEED + full.min(fixed + need_per_byte * size)
 }

@@ -1,5 +1,6 @@
 //! Bad input, full disks and signals leave nothing behind and lose nothing.
 
+use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Child;
 
@@ -9,6 +10,34 @@ use crate::support::*;
 
 fn send(child: &Child, signal: Signal) {
     kill_process(Pid::from_child(child), signal).unwrap();
+}
+
+/// All that end a process and can be caught, with two real-time ones. huff turns SIGPIPE and
+/// SIGXFSZ into the errors of a write.
+fn fatal_signals() -> impl Iterator<Item = i32> {
+    use Signal as S;
+    let named = [
+        S::HUP,
+        S::INT,
+        S::QUIT,
+        S::ILL,
+        S::TRAP,
+        S::ABORT,
+        S::BUS,
+        S::FPE,
+        S::USR1,
+        S::SEGV,
+        S::USR2,
+        S::ALARM,
+        S::TERM,
+        S::XCPU,
+        S::VTALARM,
+        S::PROF,
+        S::IO,
+        S::POWER,
+        S::SYS,
+    ];
+    named.map(Signal::as_raw).into_iter().chain([40, 64])
 }
 
 #[test]
@@ -88,19 +117,17 @@ fn a_full_or_closed_stderr_changes_no_exit_code() {
 #[test]
 fn a_signal_leaves_no_trace_and_is_the_cause_of_death() {
     for sandbox in Sandbox::each_staging() {
-        for (signal, name) in [
-            (Signal::INT, "INT"),
-            (Signal::TERM, "TERM"),
-            (Signal::HUP, "HUP"),
-        ] {
+        for signal in fatal_signals() {
             sandbox.write("out", "earlier");
             // The tests themselves may run with the signal ignored.
-            let script = format!("exec env --default-signal={name} huff -f -o out");
-            let mut huff = sandbox.shell(&script).start();
+            let script = "ulimit -c 0; exec env --default-signal huff -1 -f -o out";
+            let mut huff = sandbox.shell(script).start();
             feed_until_working(&mut huff);
             let _still_open = huff.stdin.take();
-            send(&huff, signal);
-            assert_eq!(finish(huff).status.signal(), Some(signal.as_raw()));
+            // Rust's check for a stack overflow can swallow the first SIGSEGV or SIGBUS.
+            let kill = format!("kill -n {signal} {}", huff.id());
+            wait_until(|| sandbox.allows(&kill) && huff.try_wait().unwrap().is_some());
+            assert_eq!(finish(huff).status.signal(), Some(signal));
             assert_eq!(sandbox.files(), ["out"]);
             assert_eq!(sandbox.read("out"), b"earlier");
         }
@@ -141,5 +168,57 @@ fn an_ignored_signal_stays_ignored() {
         send(&huff, Signal::INT);
         assert!(finish(huff).status.success());
         assert!(sandbox.decompressed("out") == data);
+    }
+}
+
+#[test]
+fn signals_work_where_the_system_does_not_tell_which_are_ignored() {
+    let sandbox = Sandbox::new();
+    if is_skipped(
+        "mounts",
+        sandbox.allows("unshare -m mount -t tmpfs none /proc"),
+    ) {
+        return;
+    }
+    for handling in ["default", "ignore"] {
+        let script = format!(
+            "exec unshare -m sh -c 'mount -t tmpfs none /proc; exec env --{handling}-signal=HUP huff -o out'"
+        );
+        let mut huff = sandbox.shell(&script).start();
+        let data = feed_until_working(&mut huff);
+        send(&huff, Signal::HUP);
+        let status = finish(huff).status;
+        if handling == "ignore" {
+            assert!(status.success() && sandbox.decompressed("out") == data);
+        } else {
+            assert_eq!(status.signal(), Some(Signal::HUP.as_raw()));
+            assert!(sandbox.files().is_empty());
+        }
+    }
+}
+
+#[test]
+fn a_failure_ends_the_run_while_the_input_is_quiet() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", noise(2 * MIB + 100));
+    let good = sandbox.huff("-c a").succeeds();
+    let mut damaged = good.clone();
+    damaged[good.len() - 1000] ^= 1;
+    let trailed = [&good[..], b"x"].concat();
+    for (arguments, input) in [
+        ("-o /dev/full", &noise(2 * MIB + 100)[..]),
+        ("--flush-timeout 999999 -o /dev/full", &noise(2 * MIB + 100)),
+        ("-do /dev/full", &good),
+        ("-t", &damaged),
+        ("-t", &trailed),
+        ("-t", b"hi"),
+    ] {
+        for threads in ["-T1", "-T2", "-T4"] {
+            let mut huff = sandbox.huff(arguments).arg(threads).start();
+            let mut still_open = huff.stdin.take().unwrap();
+            // huff may be gone before all is written.
+            let _ = still_open.write_all(input);
+            assert_eq!(finish(huff).status.code(), Some(1), "{arguments}");
+        }
     }
 }

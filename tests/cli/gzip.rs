@@ -60,3 +60,22 @@ fn another_format_is_refused_by_name() {
     sandbox.write("a", b"\x28\xb5\x2f\xfd\x24\x00\x01\x00\x00\x99\xe9\xd8\x51");
     sandbox.huff("-dc a").says(1, "zstd");
 }
+
+#[test]
+fn whole_members_before_other_bytes_are_kept_and_so_is_the_input() {
+    for sandbox in Sandbox::each_staging() {
+        let setup = "{ echo one | gzip; echo two | gzip; printf '\\r\\n'; } > a.gz; echo other | huff > a.huff";
+        sandbox.shell(setup).succeeds();
+        sandbox
+            .huff("-dqf --rm a.gz a.huff")
+            .says(1, "a.gz: trailing garbage");
+        assert_eq!(sandbox.files(), ["a", "a.gz", "a.huff"]);
+        assert_eq!(sandbox.read("a"), b"one\ntwo\n");
+        sandbox.huff("-t a.gz").says(1, "trailing garbage");
+        // A member that is cut short is damage.
+        sandbox
+            .shell("head -c 40 a.gz | huff -do cut")
+            .says(1, "truncated");
+        assert!(!sandbox.path("cut").exists());
+    }
+}

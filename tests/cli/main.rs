@@ -2,8 +2,12 @@
 #![cfg(target_os = "linux")]
 
 mod arguments;
+mod descriptors;
 mod failures;
 mod gzip;
+mod habits;
+mod last_step;
+mod limits;
 mod many_files;
 mod outputs;
 mod permissions;
@@ -11,5 +15,6 @@ mod pipes;
 mod reading;
 mod removal;
 mod round_trips;
+mod sparse;
 mod support;
 mod terminal;

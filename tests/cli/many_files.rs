@@ -79,24 +79,41 @@ fn a_compressed_name_is_compressed_again_only_on_request() {
 
 #[test]
 fn one_run_does_not_replace_its_own_output() {
-    let sandbox = Sandbox::new();
-    let setup = "echo first | huff > a.huff; echo second | huff -o a.gz";
-    sandbox.shell(setup).succeeds();
-    sandbox
-        .huff("-df --rm a.huff ./a.gz")
-        .says(1, "a.gz: an earlier input");
-    assert_eq!(sandbox.files(), ["a", "a.gz"]);
-    assert_eq!(sandbox.read("a"), b"first\n");
+    for second in ["./a.gz", "../work/a.gz", "../link/a.gz"] {
+        let sandbox = Sandbox::new();
+        let setup = "ln -s work ../link; echo first | huff > a.huff; echo second | huff -o a.gz";
+        sandbox.shell(setup).succeeds();
+        sandbox
+            .huff("-df --rm a.huff")
+            .arg(second)
+            .says(1, "a.gz: an earlier input");
+        assert_eq!(sandbox.files(), ["a", "a.gz"]);
+        assert_eq!(sandbox.read("a"), b"first\n");
+    }
 }
 
 #[test]
 fn a_glob_after_a_subcommand_is_pointed_to_the_other_form() {
     let sandbox = Sandbox::new();
     sandbox
-        .shell("echo a > a; echo b > b; huff --rm a b")
+        .shell("echo a > a; echo b > b; gzip -k a b; huff --rm a b")
         .succeeds();
-    sandbox
-        .shell("huff decompress *.huff")
-        .says(1, "huff -d FILE...");
-    assert_eq!(sandbox.decompressed("b.huff"), b"b\n");
+    for arguments in [
+        "decompress *.huff",
+        "decompress -f *.huff",
+        "decompress -f *.gz",
+        "compress -f *.gz",
+    ] {
+        sandbox
+            .shell(&format!("huff {arguments}"))
+            .says(1, "huff -d FILE...");
+    }
+    assert_eq!(sandbox.huff("-dc b.huff b.gz").prints(), "b\nb\n");
+    // Twice each: the second time, OUT exists.
+    let meant = "for _ in 1 2; do
+                     huff compress -f a.huff a.huff.huff; huff decompress -f a.huff.huff ./a.huff
+                 done
+                 huff decompress -f a.huff -o b.huff; huff decompress -f a.huff b.huff";
+    sandbox.shell(meant).succeeds();
+    assert_eq!(sandbox.read("b.huff"), b"a\n");
 }

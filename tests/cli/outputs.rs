@@ -51,6 +51,8 @@ fn the_input_is_never_the_output() {
         "huff -c f >> f",
         "huff < f >> f",
         "huff -c other f >> f",
+        "huff -c other - < f >> f",
+        "mkdir -p d; echo > d/a; ln f d/z; huff -rc d >> f",
         "huff compress -f f /dev/stdout >> f",
         "huff compress -f f /dev/fd/7 7>> f",
     ] {

@@ -70,9 +70,10 @@ fn an_unfinished_output_is_private() {
 fn root_hands_the_output_to_the_owner_of_the_input() {
     let sandbox = Sandbox::new();
     sandbox.write("a", "data");
-    if is_root() {
-        chown(sandbox.path("a"), Some(1234), Some(5678)).unwrap();
+    if is_skipped("root", is_root()) {
+        return;
     }
+    chown(sandbox.path("a"), Some(1234), Some(5678)).unwrap();
     sandbox.huff("a").succeeds();
     let owner = |name| (sandbox.metadata(name).uid(), sandbox.metadata(name).gid());
     assert_eq!(owner("a.huff"), owner("a"));
@@ -83,12 +84,52 @@ fn a_group_that_cannot_be_copied_gains_nothing() {
     let sandbox = Sandbox::unprivileged();
     sandbox.shell("echo data > a; chmod 664 a").succeeds();
     // Only root can set up a file in a group that its owner is not in.
-    let is_foreign = is_root() && chown(sandbox.path("a"), None, Some(5678)).is_ok();
+    if is_skipped("root", is_root()) {
+        return;
+    }
+    chown(sandbox.path("a"), None, Some(5678)).unwrap();
     sandbox.huff("a").succeeds();
-    assert_eq!(
-        sandbox.mode("a.huff"),
-        if is_foreign { 0o644 } else { 0o664 }
-    );
+    assert_eq!(sandbox.mode("a.huff"), 0o644);
+}
+
+#[test]
+fn a_replaced_file_is_no_more_open_than_it_was() {
+    for sandbox in Sandbox::each_staging() {
+        for (input, earlier, expected) in [
+            (0o644, 0o600, 0o600),
+            (0o664, 0o640, 0o640),
+            (0o600, 0o644, 0o600),
+            (0o755, 0o640, 0o750),
+        ] {
+            sandbox.shell("echo data | tee a > out").succeeds();
+            sandbox.set_mode("a", input);
+            sandbox.set_mode("out", earlier);
+            sandbox.huff("compress -f a out").succeeds();
+            assert_eq!(sandbox.mode("out"), expected, "{input:o} over {earlier:o}");
+        }
+    }
+}
+
+#[test]
+fn a_replaced_file_opens_to_no_other_group() {
+    if is_skipped("root", is_root()) {
+        return;
+    }
+    // Root may keep the group, and an ordinary user who is not in it may not.
+    for (sandbox, from_pipe) in [(Sandbox::new(), 0o640), (Sandbox::unprivileged(), 0o600)] {
+        for (script, mode) in [
+            ("cat a | huff -fo out", from_pipe),
+            ("huff -fo out a", 0o600),
+        ] {
+            sandbox
+                .shell("umask 027; rm -f out; echo data | tee a > out")
+                .succeeds();
+            chown(sandbox.path("out"), None, Some(5678)).unwrap();
+            sandbox.shell(&format!("umask 022; {script}")).succeeds();
+            assert_eq!(sandbox.mode("out"), mode, "{script}");
+            assert_eq!(sandbox.metadata("out").gid() == 5678, mode == 0o640);
+        }
+    }
 }
 
 /// Linux's form of `user::rw-, user:1234:r--, group::---, mask::r--, other::---`.
@@ -109,29 +150,50 @@ fn acl_for_one_reader() -> Vec<u8> {
         .collect()
 }
 
-#[test]
-fn an_access_control_list_is_copied_and_not_inherited() {
-    const ACCESS: &str = "system.posix_acl_access";
+const ACCESS: &str = "system.posix_acl_access";
+
+/// A sandbox with a file `listed` that has a list, a file `plain` that has none, and a folder
+/// `shared` that hands one down.
+fn with_lists() -> Option<Sandbox> {
     let sandbox = Sandbox::new();
     sandbox
-        .shell("mkdir shared; echo data | tee listed > plain; chmod 640 plain")
+        .shell(
+            "mkdir shared; echo data | tee listed shared/old > plain; chmod 640 plain shared/old",
+        )
         .succeeds();
-    // Where the file system has no such lists, all four files have none.
-    for (name, attribute) in [("listed", ACCESS), ("shared", "system.posix_acl_default")] {
-        let _ = setxattr(
-            sandbox.path(name),
-            attribute,
-            &acl_for_one_reader(),
-            XattrFlags::empty(),
-        );
-    }
+    let acl = acl_for_one_reader();
+    let set = |name, kind| setxattr(sandbox.path(name), kind, &acl, XattrFlags::empty()).is_ok();
+    let has_lists = set("listed", ACCESS) && set("shared", "system.posix_acl_default");
+    (!is_skipped("access control lists", has_lists)).then_some(sandbox)
+}
+
+fn acl(sandbox: &Sandbox, name: &str) -> Option<Vec<u8>> {
+    let mut bytes = [0; 64];
+    let size = getxattr(sandbox.path(name), ACCESS, &mut bytes).ok()?;
+    Some(bytes[..size].to_vec())
+}
+
+#[test]
+fn an_access_control_list_is_copied_and_not_inherited() {
+    let Some(sandbox) = with_lists() else { return };
     sandbox
-        .shell("huff listed; huff compress plain shared/out")
+        .shell("huff listed; huff -f listed; huff compress plain shared/out")
         .succeeds();
-    let acl = |name| {
-        let mut bytes = [0; 64];
-        getxattr(sandbox.path(name), ACCESS, &mut bytes).map(|size| bytes[..size].to_vec())
-    };
-    assert_eq!(acl("listed.huff"), acl("listed"));
-    assert_eq!(acl("shared/out"), acl("plain"));
+    assert_eq!(acl(&sandbox, "listed.huff"), Some(acl_for_one_reader()));
+    assert_eq!(acl(&sandbox, "shared/out"), None);
+}
+
+#[test]
+fn no_access_control_list_opens_a_replaced_file() {
+    let Some(sandbox) = with_lists() else { return };
+    let script = "umask 022; echo new | huff -fo listed; echo new | huff -fo shared/old";
+    sandbox.shell(script).succeeds();
+    assert_eq!(acl(&sandbox, "listed"), Some(acl_for_one_reader()));
+    assert_eq!(acl(&sandbox, "shared/old"), None);
+    sandbox
+        .shell("huff -zfo shared/old listed; huff -fo listed plain")
+        .succeeds();
+    for name in ["shared/old", "listed"] {
+        assert_eq!((acl(&sandbox, name), sandbox.mode(name)), (None, 0o600));
+    }
 }

@@ -1,6 +1,7 @@
 //! Closed, stalled, non-blocking and live pipes.
 
 use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Child;
 use std::time::Duration;
@@ -115,4 +116,22 @@ fn a_trickle_that_is_never_quiet_comes_out_too() {
     pipeline.stdout = None;
     finish(pipeline);
     trickle.join().unwrap();
+}
+
+#[test]
+fn a_pipe_is_enlarged_only_once_data_flows_fast() {
+    let size = |pipe: BorrowedFd| rustix::pipe::fcntl_getpipe_size(pipe).unwrap();
+    let usual = size(io::pipe().unwrap().0.as_fd());
+    let sandbox = Sandbox::new();
+    let mut huff = sandbox.huff("-dcf").start();
+    feed(&mut huff, b"a line");
+    receive(&mut huff, 6);
+    let (mut stdin, mut stdout) = (huff.stdin.take().unwrap(), huff.stdout.take().unwrap());
+    assert_eq!([size(stdin.as_fd()), size(stdout.as_fd())], [usual; 2]);
+    let drain = std::thread::spawn(move || io::copy(&mut stdout, &mut io::sink()));
+    let bulk = vec![0; 8 * MIB];
+    wait_until(|| stdin.write_all(&bulk).is_ok() && size(stdin.as_fd()) > usual);
+    drop(stdin);
+    drain.join().unwrap().unwrap();
+    assert!(finish(huff).status.success());
 }

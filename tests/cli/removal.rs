@@ -57,7 +57,7 @@ fn symbolic_links_and_fifos_stay_and_a_hard_link_loses_one_name() {
     sandbox
         .shell("echo data > fifo & huff --rm fifo")
         .says(0, "fifo: not removed");
-    sandbox.huff("--rm hard").succeeds();
+    sandbox.huff("--rm hard").says(0, "1 other hard link");
     assert_eq!(
         sandbox.files(),
         ["a", "fifo", "fifo.huff", "hard.huff", "soft", "soft.huff"]
@@ -78,4 +78,15 @@ fn an_input_that_changes_while_it_is_read_stays() {
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("in: not removed: it changed"));
     assert_eq!(sandbox.read("in"), b"news");
+}
+
+#[test]
+fn removing_another_name_is_no_change_to_the_input() {
+    let sandbox = Sandbox::new().without_unnamed_files();
+    let script = "seq 2000000 > in; ln in other
+                  huff --rm -T1 --method adaptive in &
+                  until compgen -G '.huff-*' > /dev/null || [ -e in.huff ]; do :; done
+                  rm other; wait $!";
+    sandbox.shell(script).exits(0);
+    assert_eq!(sandbox.files(), ["in.huff"]);
 }

@@ -137,6 +137,15 @@ fn tar_uses_it_both_ways() {
 }
 
 #[test]
+fn an_archive_that_tar_wrote_to_a_pipe_is_read() {
+    let sandbox = Sandbox::new();
+    let script = "seq 1000 > file; mkdir copy; tar -I huff -cf /dev/stdout file | cat > a.tar.huff
+                  tar -I huff -xf a.tar.huff -C copy; huff -d --rm a.tar.huff";
+    sandbox.shell(script).succeeds();
+    assert_eq!(sandbox.files(), ["a.tar", "copy/file", "file"]);
+}
+
+#[test]
 #[ignore = "slow without --release"]
 fn more_than_four_gibibytes_pass_through_a_pipe() {
     let script = "data() { head -c 4400000000 < <(yes 'a line of thirty-one characters'); }

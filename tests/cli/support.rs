@@ -16,6 +16,9 @@ pub const MIB: usize = 1 << 20;
 const HUFF: &str = env!("CARGO_BIN_EXE_huff");
 const NOBODY: u32 = 65534;
 
+/// Put before a command, with `-e inject=` after it, this makes chosen system calls fail.
+pub const STRACE: &str = "strace -f -qq -o /dev/null";
+
 /// Only a test that would otherwise hang waits this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
@@ -39,9 +42,7 @@ impl Sandbox {
 
     /// One sandbox for each way that huff holds an unfinished file.
     pub fn each_staging() -> [Self; 2] {
-        let mut named = Self::new();
-        named.has_unnamed_files = false;
-        [Self::new(), named]
+        [Self::new(), Self::new().without_unnamed_files()]
     }
 
     /// Commands run as an ordinary user even if the tests run as root.
@@ -55,6 +56,17 @@ impl Sandbox {
             sandbox.user = Some(NOBODY);
         }
         sandbox
+    }
+
+    /// Has huff hold an unfinished file under a name, as it must on NFS or macOS.
+    pub fn without_unnamed_files(mut self) -> Self {
+        self.has_unnamed_files = false;
+        self
+    }
+
+    /// Whether `script` works here, such as one that tries a tool or a privilege.
+    pub fn allows(&self, script: &str) -> bool {
+        self.shell(script).output().unwrap().status.success()
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
@@ -181,6 +193,17 @@ impl Run for Command {
 
 pub fn is_root() -> bool {
     rustix::process::geteuid().is_root()
+}
+
+/// Says on stderr that the calling test is skipped, unless it has what it `needs`.
+pub fn is_skipped(needs: &str, has_it: bool) -> bool {
+    if !has_it {
+        let test = std::thread::current().name().unwrap_or("a test").to_owned();
+        // The test runner would hide what `eprintln!` prints for a test that passes.
+        let line = format!("skipped {test}: it needs {needs}\n");
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
+    }
+    !has_it
 }
 
 pub fn feed(child: &mut Child, bytes: &[u8]) {

@@ -6,13 +6,13 @@ use std::os::fd::AsRawFd;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use rustix::fs::{AtFlags, CWD, Mode, OFlags, XattrFlags};
+use nix::sys::signal::SigSet;
+use nix::sys::signalfd::{SfdFlags, SignalFd};
+use rustix::fs::{AtFlags, CWD, FallocateFlags, Mode, OFlags, XattrFlags};
+use rustix::io::Errno;
+use rustix::process::{Pid, PidfdFlags, PidfdGetfdFlags, pidfd_getfd, pidfd_open};
 
 use super::Access;
-
-/// The file systems that lack unnamed files are mostly NFS, SMB and FUSE, which can report a
-/// failed write as late as `close`. Rust discards that result, so such files are synced.
-pub const NAMED_FILES_MAY_BE_REMOTE: bool = true;
 
 /// The most that an ordinary user may ask for by default, and one block.
 const PIPE_BYTES: usize = 1 << 20;
@@ -26,11 +26,11 @@ static CAN_LINK_UNNAMED: LazyLock<bool> = LazyLock::new(|| {
 });
 
 /// A file in `folder` that has no name yet, where the system allows one.
-pub fn create_unnamed(folder: &Path, access: Access) -> Option<File> {
+pub fn create_unnamed(folder: &Path, access: &Access) -> Option<File> {
     if !*CAN_LINK_UNNAMED {
         return None;
     }
-    let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+    let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
     let file = rustix::fs::open(folder, flags, Mode::from_raw_mode(access.creation_mode));
     file.ok().map(File::from)
 }
@@ -49,31 +49,73 @@ pub fn link_unnamed(file: &File, path: &Path) -> io::Result<()> {
 
 /// Best effort: the default of 64 KiB costs sixteen task switches a block.
 pub fn enlarge_pipe(pipe: &File) {
-    let _ = rustix::pipe::fcntl_setpipe_size(pipe, PIPE_BYTES);
+    if rustix::pipe::fcntl_getpipe_size(pipe).is_ok_and(|size| size < PIPE_BYTES) {
+        let _ = rustix::pipe::fcntl_setpipe_size(pipe, PIPE_BYTES);
+    }
 }
 
-/// The signals that this process was started to ignore: bit `n - 1` stands for signal `n`.
-pub fn ignored_signals() -> Option<u64> {
+/// Fails, with the file unchanged, if the disk is known to have no room for `size` bytes in it.
+pub fn reserve_space(file: &File, size: u64) -> io::Result<()> {
+    match rustix::fs::fallocate(file, FallocateFlags::KEEP_SIZE, 0, size) {
+        Err(error @ (Errno::NOSPC | Errno::DQUOT)) => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
+/// Puts everything on disk that shares a file system with `file`.
+pub fn sync_file_system(file: &File) -> io::Result<()> {
+    Ok(rustix::fs::syncfs(file)?)
+}
+
+/// A copy of another process's descriptor, where the system allows one.
+pub fn borrow_descriptor(process: i32, number: i32) -> Option<File> {
+    let process = pidfd_open(Pid::from_raw(process.max(0))?, PidfdFlags::empty()).ok()?;
+    let copy = pidfd_getfd(process, number, PidfdGetfdFlags::empty());
+    copy.ok().map(File::from)
+}
+
+/// The first word after `name` in what the system says of this process.
+pub fn process_status(name: &str) -> Option<String> {
     let status = fs::read("/proc/self/status").ok()?;
     let status = String::from_utf8_lossy(&status);
-    let mask = status
-        .lines()
-        .find_map(|line| line.strip_prefix("SigIgn:"))?;
-    u64::from_str_radix(mask.trim(), 16).ok()
+    let value = status.lines().find_map(|line| line.strip_prefix(name))?;
+    value.split_whitespace().next().map(String::from)
 }
 
-pub fn has_acl(file: &File) -> bool {
-    rustix::fs::fgetxattr(file, ACL_ATTRIBUTE, &mut [0u8; 0][..]).is_ok()
+/// Every signal, the real-time ones included.
+pub fn all_signals() -> SigSet {
+    SigSet::all()
 }
 
-/// Gives `output` the access control list of `input`, or none, in place of any it inherited.
-pub fn copy_acl(input: &File, output: &File) -> io::Result<()> {
-    if has_acl(input) {
-        let mut acl = vec![0; LARGEST_ATTRIBUTE_BYTES];
-        let size = rustix::fs::fgetxattr(input, ACL_ATTRIBUTE, &mut acl[..])?;
-        rustix::fs::fsetxattr(output, ACL_ATTRIBUTE, &acl[..size], XattrFlags::empty())?;
-    } else if has_acl(output) {
-        rustix::fs::fremovexattr(output, ACL_ATTRIBUTE)?;
+/// A function that waits for one of `signals`, which must be blocked, and returns its number.
+pub fn signal_queue(signals: SigSet) -> Option<impl FnMut() -> Option<i32>> {
+    let queue = SignalFd::with_flags(&signals, SfdFlags::SFD_CLOEXEC).ok()?;
+    Some(move || Some(queue.read_signal().ok()??.ssi_signo as i32))
+}
+
+/// A file's access control list, as the system stores it.
+pub fn acl_of(file: &File) -> Option<Vec<u8>> {
+    read_acl(|buffer| rustix::fs::fgetxattr(file, ACL_ATTRIBUTE, buffer))
+}
+
+/// The same by name, which needs no right to open the file.
+pub fn acl_at(path: &Path) -> Option<Vec<u8>> {
+    read_acl(|buffer| rustix::fs::lgetxattr(path, ACL_ATTRIBUTE, buffer))
+}
+
+fn read_acl(read: impl Fn(&mut [u8]) -> Result<usize, Errno>) -> Option<Vec<u8>> {
+    read(&mut []).ok()?;
+    let mut acl = vec![0; LARGEST_ATTRIBUTE_BYTES];
+    let size = read(&mut acl).ok()?;
+    Some(acl[..size].to_vec())
+}
+
+/// Gives `file` this list, or none, in place of any that it inherited.
+pub fn set_acl(file: &File, acl: Option<&[u8]>) -> io::Result<()> {
+    match acl {
+        Some(acl) => rustix::fs::fsetxattr(file, ACL_ATTRIBUTE, acl, XattrFlags::empty())?,
+        None if acl_of(file).is_some() => rustix::fs::fremovexattr(file, ACL_ATTRIBUTE)?,
+        None => {}
     }
     Ok(())
 }

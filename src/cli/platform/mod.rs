@@ -10,12 +10,14 @@ mod extras;
 mod system;
 
 use std::fs::{self, File, Permissions};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-pub use extras::{NAMED_FILES_MAY_BE_REMOTE, create_unnamed, enlarge_pipe, link_unnamed};
+pub use extras::{create_unnamed, enlarge_pipe, link_unnamed, reserve_space};
 pub use system::{
-    Access, copy_permissions, die_of_closed_pipe, duplicate, is_same_file, is_unchanged,
-    survive_file_size_limit, sync_folder, uninterrupted, wait_until_ready, watch_for_signals,
+    Access, FileId, check_close, check_open_for, die_of_closed_pipe, duplicate, hard_links,
+    heed_signals, is_appending, is_same_file, is_unchanged, memory_for_work, open_descriptor,
+    open_existing, survive_file_size_limit, sync_folder, uninterrupted, wait_until_ready,
+    watch_for_signals,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,29 +38,12 @@ pub enum Direction {
 }
 
 /// An open file that a path such as `/dev/fd/3` stands for.
-pub enum Descriptor {
-    Stdout,
-    Other,
-}
-
-impl Descriptor {
-    /// Judges by the spelling alone.
-    pub fn named_by(path: &Path) -> Option<Self> {
-        let parts = path
-            .strip_prefix("/")
-            .ok()?
-            .iter()
-            .map(|part| part.to_str());
-        let is_own = |process: &str| process == "self" || process.parse() == Ok(std::process::id());
-        match parts.collect::<Option<Vec<_>>>()?[..] {
-            ["dev", "stdout"] | ["dev", "fd", "1"] => Some(Self::Stdout),
-            ["proc", process, "fd", "1"] if is_own(process) => Some(Self::Stdout),
-            ["dev", "stdin" | "stderr"] | ["dev", "fd", _] | ["proc", .., "fd", _] => {
-                Some(Self::Other)
-            }
-            _ => None,
-        }
-    }
+#[derive(Clone, Copy)]
+#[cfg_attr(not(unix), allow(dead_code))]
+pub struct Descriptor {
+    /// `None` for this process.
+    pub process: Option<i32>,
+    pub number: i32,
 }
 
 /// How to take back an unfinished output.
@@ -69,6 +54,13 @@ pub enum Undo {
 }
 
 impl Undo {
+    pub fn emptying(file: &File) -> std::io::Result<Self> {
+        Ok(Self::Empty(
+            file.try_clone()?,
+            file.metadata()?.permissions(),
+        ))
+    }
+
     /// Best effort: it runs when something else has already gone wrong.
     pub fn run(self) {
         let _ = match self {

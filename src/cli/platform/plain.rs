@@ -1,13 +1,13 @@
 //! For systems other than Unix, from the standard library alone. An interrupted run can leave its
 //! temporary file behind.
 
-use std::fs::{File, Metadata};
+use std::fs::{File, Metadata, Permissions};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use super::{Direction, FileKind, Undo};
+use super::{Descriptor, Direction, FileKind, Undo};
 
 impl FileKind {
     pub fn of(metadata: &Metadata) -> Self {
@@ -19,26 +19,67 @@ impl FileKind {
     }
 }
 
-/// New files get what their folder hands down.
-#[derive(Clone, Copy)]
-pub struct Access;
+/// New files get what their folder hands down, and are read-only if the input is.
+pub struct Access(Option<Permissions>);
 
 impl Access {
-    pub fn for_output(_input: &Metadata, _replaced: Option<&Metadata>) -> Self {
-        Self
+    pub fn for_output(_input: &File, metadata: &Metadata, _output: &Path) -> Self {
+        Self(metadata.is_file().then(|| metadata.permissions()))
     }
 
-    pub fn create_new(self, path: &Path) -> io::Result<File> {
+    pub fn look_again_at(&mut self, _output: &Path) {}
+
+    pub fn create_new(&self, path: &Path) -> io::Result<File> {
         File::create_new(path)
     }
 
-    pub fn impose_on(self, _file: &File) -> io::Result<()> {
+    pub fn impose_on(&self, _file: &File) -> io::Result<()> {
         Ok(())
+    }
+
+    pub fn grant_on(&self, output: &File) -> io::Result<()> {
+        let permissions = self.0.clone();
+        permissions.map_or(Ok(()), |permissions| output.set_permissions(permissions))
     }
 }
 
-pub fn copy_permissions(_input: &File, metadata: &Metadata, output: &File) -> io::Result<()> {
-    output.set_permissions(metadata.permissions())
+/// There are no file numbers, so the real path stands in for one.
+#[derive(PartialEq, Eq, Hash)]
+pub struct FileId(PathBuf);
+
+impl FileId {
+    pub fn at(path: &Path) -> Option<Self> {
+        path.canonicalize().ok().map(Self)
+    }
+}
+
+pub fn open_descriptor(_: Descriptor, _name: &Path, _: Direction) -> io::Result<File> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+pub fn open_existing(path: &Path) -> io::Result<File> {
+    File::options().write(true).open(path)
+}
+
+pub fn check_open_for(_: &File, _: Direction) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn check_close(_: &File) -> io::Result<()> {
+    Ok(())
+}
+
+/// There is no way to ask, so this errs toward "yes".
+pub fn is_appending(_: &File) -> bool {
+    true
+}
+
+pub fn hard_links(_: &Metadata) -> u64 {
+    1
+}
+
+pub fn memory_for_work() -> Option<usize> {
+    None
 }
 
 #[cfg(windows)]
@@ -66,7 +107,7 @@ pub fn wait_until_ready(_: &File, _: Direction, timeout: Option<Duration>) -> io
     Ok(timeout.is_none())
 }
 
-pub fn sync_folder(_folder: &Path) -> io::Result<()> {
+pub fn sync_folder(_folder: &Path, _member: &File) -> io::Result<()> {
     Ok(())
 }
 
@@ -76,9 +117,11 @@ pub fn die_of_closed_pipe() -> ! {
     std::process::exit(1)
 }
 
-pub fn watch_for_signals() -> io::Result<()> {
-    Ok(())
+pub fn watch_for_signals() -> bool {
+    true
 }
+
+pub fn heed_signals() {}
 
 pub fn uninterrupted<T>(step: impl FnOnce(&mut Option<Undo>) -> T) -> T {
     static UNDO: Mutex<Option<Undo>> = Mutex::new(None);

@@ -1,21 +1,26 @@
 //! Files on Unix.
 
+mod descriptors;
+mod limits;
 mod permissions;
 mod signals;
 
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
-use std::os::fd::AsFd;
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::{Direction, FileKind};
+use super::{Direction, FileKind, extras};
 
-pub use permissions::{Access, copy_permissions};
-pub use signals::{die_of_closed_pipe, survive_file_size_limit, uninterrupted, watch_for_signals};
+pub use descriptors::{check_close, check_open_for, duplicate, is_appending, open_descriptor};
+pub use limits::memory_for_work;
+pub use permissions::Access;
+pub use signals::{
+    die_of_closed_pipe, heed_signals, survive_file_size_limit, uninterrupted, watch_for_signals,
+};
 
 impl FileKind {
     pub fn of(metadata: &Metadata) -> Self {
@@ -29,28 +34,49 @@ impl FileKind {
     }
 }
 
-/// stdin or stdout as a file, free of the standard library's buffers.
-pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
-    Ok(stream.as_fd().try_clone_to_owned()?.into())
+/// What tells a file from all others, by whatever path it is reached.
+#[derive(PartialEq, Eq, Hash)]
+pub struct FileId {
+    device: u64,
+    inode: u64,
+}
+
+impl FileId {
+    /// Of the entry itself, if it is a symbolic link.
+    pub fn at(path: &Path) -> Option<Self> {
+        path.symlink_metadata().ok().as_ref().map(Self::of)
+    }
+
+    fn of(file: &Metadata) -> Self {
+        Self {
+            device: file.dev(),
+            inode: file.ino(),
+        }
+    }
+}
+
+/// Opens for writing what stands at `path` itself, and does not wait if that is a FIFO.
+pub fn open_existing(path: &Path) -> io::Result<File> {
+    let flags = nix::libc::O_NOFOLLOW | nix::libc::O_NONBLOCK;
+    File::options().write(true).custom_flags(flags).open(path)
+}
+
+pub fn hard_links(file: &Metadata) -> u64 {
+    file.nlink()
 }
 
 pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
     let disk = |file: &Metadata| file.file_type().is_block_device().then(|| file.rdev());
-    (one.dev(), one.ino()) == (other.dev(), other.ino())
-        || (disk(one).is_some() && disk(one) == disk(other))
+    FileId::of(one) == FileId::of(other) || (disk(one).is_some() && disk(one) == disk(other))
 }
 
 pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
-    // A writer can set the modification time back, but not the change time.
-    let state = |file: &Metadata| {
-        (
-            file.len(),
-            file.modified().ok(),
-            file.ctime(),
-            file.ctime_nsec(),
-        )
-    };
-    is_same_file(before, now) && state(before) == state(now)
+    let content = |file: &Metadata| (file.len(), file.modified().ok());
+    // A writer can set the modification time back, but not the change time. That also moves when
+    // another name for the file comes or goes.
+    let change_time = |file: &Metadata| (file.ctime(), file.ctime_nsec());
+    let is_untouched = change_time(before) == change_time(now) || before.nlink() != now.nlink();
+    is_same_file(before, now) && content(before) == content(now) && is_untouched
 }
 
 /// Waits until a read or a write would not block. Returns false if `timeout` passes first.
@@ -69,9 +95,13 @@ pub fn wait_until_ready(
     Ok(ready > 0)
 }
 
-/// Puts the names in `folder` on disk.
-pub fn sync_folder(folder: &Path) -> io::Result<()> {
-    match File::open(folder)?.sync_all() {
+/// Puts the names in `folder` on disk. `member` is a file in it.
+pub fn sync_folder(folder: &Path, member: &File) -> io::Result<()> {
+    // A folder that may be written but not listed cannot be opened.
+    let Ok(folder) = File::open(folder) else {
+        return extras::sync_file_system(member);
+    };
+    match folder.sync_all() {
         // Some file systems have no such operation.
         Err(error)
             if matches!(

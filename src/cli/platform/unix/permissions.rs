@@ -1,9 +1,12 @@
-//! An output is never more readable than its input, from its first byte on.
+//! An output is never more open than its input, or than the file that it replaces, from its first
+//! byte on.
 
 use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
+
+use rustix::fs::Mode;
 
 use crate::cli::platform::{FileKind, extras};
 
@@ -12,72 +15,150 @@ const EVERYONE: u32 = 0o777;
 const READ_WRITE: u32 = 0o666;
 const READ_BY_OTHERS: u32 = 0o044;
 
-/// Who may open an output while it is being written.
-#[derive(Clone, Copy)]
+/// Who may open a file.
+struct Rights {
+    owner: u32,
+    group: u32,
+    /// Without the set-ID bits, which would lend the rights of whoever runs huff.
+    mode: u32,
+    acl: Option<Vec<u8>>,
+}
+
+/// The kind of input.
+enum Origin {
+    File(Rights),
+    Disk(Rights),
+    Stream,
+}
+
+/// Who may open an output, while it is being written and afterwards.
 pub struct Access {
     /// Before the umask.
     pub(in crate::cli::platform) creation_mode: u32,
-    /// The most that the input allows.
-    widest_mode: u32,
+    origin: Origin,
+    replaced: Option<Rights>,
 }
 
 impl Access {
-    pub fn for_output(input: &Metadata, replaced: Option<&Metadata>) -> Self {
-        match FileKind::of(input) {
-            FileKind::Regular | FileKind::Disk => Self {
-                creation_mode: input.mode() & OWNER & READ_WRITE,
-                widest_mode: input.mode(),
-            },
-            // A private file from `mktemp` stays private.
-            _ => Self {
-                creation_mode: replaced.map_or(EVERYONE, Metadata::mode) & READ_WRITE,
-                widest_mode: EVERYONE,
-            },
+    pub fn for_output(input: &File, metadata: &Metadata, output: &Path) -> Self {
+        let rights = || Rights::new(metadata, extras::acl_of(input));
+        let origin = match FileKind::of(metadata) {
+            FileKind::Regular => Origin::File(rights()),
+            FileKind::Disk => Origin::Disk(rights()),
+            _ => Origin::Stream,
+        };
+        let replaced = Rights::at(output);
+        let creation_mode = match (&origin, &replaced) {
+            (Origin::File(input) | Origin::Disk(input), _) => input.mode & OWNER,
+            (Origin::Stream, Some(_)) => OWNER,
+            (Origin::Stream, None) => EVERYONE,
+        };
+        Self {
+            creation_mode: creation_mode & READ_WRITE,
+            origin,
+            replaced,
         }
     }
 
-    pub fn create_new(self, path: &Path) -> io::Result<File> {
+    /// The file to be replaced may have appeared or changed during the work.
+    pub fn look_again_at(&mut self, output: &Path) {
+        self.replaced = Rights::at(output).or(self.replaced.take());
+    }
+
+    pub fn create_new(&self, path: &Path) -> io::Result<File> {
         let mut options = File::options();
-        options
-            .write(true)
-            .create_new(true)
-            .mode(self.creation_mode)
-            .open(path)
+        options.read(true).write(true).create_new(true);
+        options.mode(self.creation_mode).open(path)
     }
 
     /// Narrows a file that exists. Another user's file will do if it is narrow enough as it is.
-    pub fn impose_on(self, file: &File) -> io::Result<()> {
-        let mode = file.metadata()?.mode();
-        match file.set_permissions(Permissions::from_mode(mode & self.creation_mode)) {
-            Err(error) if mode & READ_BY_OTHERS & !self.widest_mode != 0 => Err(io::Error::new(
-                error.kind(),
-                format!("cannot make it as private as the input: {error}"),
-            )),
+    pub fn impose_on(&self, file: &File) -> io::Result<()> {
+        let now = Rights::new(&file.metadata()?, extras::acl_of(file));
+        let narrowed = file.set_permissions(Permissions::from_mode(now.mode & self.creation_mode));
+        let (Err(error), Origin::File(input) | Origin::Disk(input)) = (narrowed, &self.origin)
+        else {
+            return Ok(());
+        };
+        let readers = input.widest_mode(now.group, now.acl.as_deref()) & READ_BY_OTHERS;
+        let may_owner_read = now.owner == input.owner || readers != 0;
+        if may_owner_read && now.mode & READ_BY_OTHERS & !readers == 0 {
+            return Ok(());
+        }
+        let message = format!("cannot make it as private as the input: {error}");
+        Err(io::Error::new(error.kind(), message))
+    }
+
+    /// Gives a finished output its owner, group and permissions.
+    pub fn grant_on(&self, output: &File) -> io::Result<()> {
+        match (&self.origin, &self.replaced) {
+            (Origin::File(input), limit) => input.copy_to(output, EVERYONE, limit.as_ref()),
+            (Origin::Stream, Some(replaced)) => {
+                // Nobody asked for these, and without them the file is only narrower.
+                let _ = replaced.copy_to(output, READ_WRITE & !umask(), None);
+                Ok(())
+            }
             _ => Ok(()),
         }
     }
 }
 
-/// Copies what it may of the owner, the group and the permissions. Set-ID bits are dropped: they
-/// would lend the rights of whoever runs huff.
-pub fn copy_permissions(input: &File, metadata: &Metadata, output: &File) -> io::Result<()> {
-    let created = output.metadata()?;
-    let has_group =
-        created.gid() == metadata.gid() || fchown(output, None, Some(metadata.gid())).is_ok();
-    let mut mode = metadata.mode() & EVERYONE;
-    if !has_group {
-        // Members of either group now fall in the other class, so both get only what both had.
-        let shared = mode & (mode >> 3) & 0o7;
-        mode = (mode & OWNER) | (shared << 3) | shared;
+impl Rights {
+    fn new(file: &Metadata, acl: Option<Vec<u8>>) -> Self {
+        Self {
+            owner: file.uid(),
+            group: file.gid(),
+            mode: file.mode() & EVERYONE,
+            acl,
+        }
     }
-    // Beside an access control list, the group bits mean something else: copy both or neither.
-    if (!has_group && extras::has_acl(input)) || extras::copy_acl(input, output).is_err() {
-        mode &= OWNER;
+
+    /// Of the regular file at `path`, if there is one.
+    fn at(path: &Path) -> Option<Self> {
+        let file = path.symlink_metadata().ok().filter(Metadata::is_file)?;
+        Some(Self::new(&file, extras::acl_at(path)))
     }
-    output.set_permissions(Permissions::from_mode(mode))?;
-    if created.uid() != metadata.uid() {
-        // Only root may give a file away.
-        let _ = fchown(output, Some(metadata.uid()), None);
+
+    /// The widest mode with which a file of this group and list lets in nobody whom these rights
+    /// keep out.
+    fn widest_mode(&self, group: u32, acl: Option<&[u8]>) -> u32 {
+        let mode = match &self.acl {
+            own if group == self.group && own.as_deref() == acl => self.mode,
+            Some(_) => OWNER,
+            // Anyone may now fall in another class, so each class gets only what both had.
+            None => (self.mode & (self.mode >> 3) & 0o7) * 0o11,
+        };
+        // Whoever can read a program can run a copy of it.
+        OWNER | mode | (mode & READ_BY_OTHERS) >> 2
     }
-    Ok(())
+
+    /// Copies what it may of the owner, the group, the list and the bits in `mask`.
+    fn copy_to(&self, output: &File, mask: u32, limit: Option<&Self>) -> io::Result<()> {
+        let created = output.metadata()?;
+        let has_group =
+            created.gid() == self.group || fchown(output, None, Some(self.group)).is_ok();
+        let group = if has_group { self.group } else { created.gid() };
+        let mut acl = self.acl.as_deref();
+        let mut mode = self.mode & self.widest_mode(group, acl);
+        mode &= limit.map_or(EVERYONE, |limit| limit.widest_mode(group, acl));
+        // Beside a list, the group bits mean something else: copy both or neither.
+        if acl.is_some() && (mode != self.mode || !has_group) {
+            (acl, mode) = (None, mode & OWNER);
+        }
+        if extras::set_acl(output, acl).is_err() {
+            mode &= OWNER;
+        }
+        output.set_permissions(Permissions::from_mode(mode & mask))?;
+        if created.uid() != self.owner {
+            // Only root may give a file away.
+            let _ = fchown(output, Some(self.owner), None);
+        }
+        Ok(())
+    }
+}
+
+/// It can be read only by setting it. No other thread creates files.
+fn umask() -> u32 {
+    let mask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
+    rustix::process::umask(mask);
+    mask.bits() as _
 }

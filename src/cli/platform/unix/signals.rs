@@ -1,107 +1,149 @@
 //! Takes back an unfinished output when a signal ends the process.
 //!
-//! Nothing is set up until an output needs it. The process always dies of the signal it was sent,
-//! so that a shell loop around it stops too.
+//! No handler is installed. Once an output needs it, the fatal signals are blocked, and a thread
+//! waits for them. It takes the output back and lets the signal through. So the process dies of
+//! what it was sent, a shell loop around it stops too, and an ignored signal stays ignored.
 
-use std::ffi::c_int;
 use std::io;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
-use signal_hook::iterator::Signals;
-use signal_hook::{flag, low_level};
+use nix::sys::signal::{SigSet, SigmaskHow, Signal, kill};
+use nix::unistd::Pid;
+use signal_hook::low_level;
 
+use super::limits;
 use crate::cli::platform::{Undo, extras};
 
-const FATAL: [c_int; 5] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU];
+/// These stop the process or do nothing. The last two become the errors of a write.
+const NOT_FATAL: [Signal; 9] = [
+    Signal::SIGCHLD,
+    Signal::SIGCONT,
+    Signal::SIGTSTP,
+    Signal::SIGTTIN,
+    Signal::SIGTTOU,
+    Signal::SIGURG,
+    Signal::SIGWINCH,
+    Signal::SIGPIPE,
+    Signal::SIGXFSZ,
+];
+
+/// What [`heed_signals`] sends. Waiting signals come out lowest first, so this one queues behind
+/// all that a terminal or a shutdown sends to a whole pipeline.
+const MARKER: Signal = Signal::SIGVTALRM;
+static IS_MARKER_SENT: AtomicBool = AtomicBool::new(false);
+
+/// Some systems drop the marker if huff was started with it ignored.
+const MARKER_PATIENCE: Duration = Duration::from_secs(2);
 
 /// Whoever holds this lock decides what becomes of the output.
 static UNDO: Mutex<Option<Undo>> = Mutex::new(None);
 
-static HANDLERS: LazyLock<Handlers> = LazyLock::new(Handlers::install);
+/// Hears from the watcher, if there is one, each time that it meets the marker.
+static WATCHER: OnceLock<Option<Mutex<Receiver<()>>>> = OnceLock::new();
 
-struct Handlers {
-    signals: Vec<c_int>,
-    /// The number of a signal that has arrived, or 0.
-    pending: Arc<AtomicUsize>,
-    /// Set while there is nothing to take back.
-    die_at_once: Arc<AtomicBool>,
+fn fatal_signals() -> SigSet {
+    let mut signals = extras::all_signals();
+    NOT_FATAL.into_iter().for_each(|it| signals.remove(it));
+    signals
 }
 
-impl Handlers {
-    fn install() -> Self {
-        // Where the system does not tell, assume `nohup`: a stray file is the lesser harm.
-        let ignored = extras::ignored_signals().unwrap_or(1 << (SIGHUP - 1));
-        let is_heeded = |signal: &c_int| ignored & (1 << (signal - 1)) == 0;
-        let handlers = Self {
-            signals: FATAL.into_iter().filter(is_heeded).collect(),
-            pending: Arc::default(),
-            die_at_once: Arc::new(AtomicBool::new(true)),
-        };
-        for &signal in &handlers.signals {
-            // These fail only for signals that cannot be caught.
-            let _ = flag::register_conditional_default(signal, handlers.die_at_once.clone());
-            let _ = flag::register_usize(signal, handlers.pending.clone(), signal as usize);
-        }
-        handlers
-    }
-
-    fn die_if_signalled(&self, undo: &mut Option<Undo>) {
-        match self.pending.load(SeqCst) {
-            0 => {}
-            signal => die(signal as c_int, undo.take()),
-        }
-    }
-}
-
-/// Runs `step` with fatal signals held back. The step can set or clear what a later signal undoes;
-/// before setting it, call [`watch_for_signals`].
+/// Runs `step` with fatal signals held back. The step can set or clear what a later signal undoes,
+/// which takes [`watch_for_signals`].
 pub fn uninterrupted<T>(step: impl FnOnce(&mut Option<Undo>) -> T) -> T {
-    let mut undo = lock_undo();
-    HANDLERS.die_at_once.store(false, SeqCst);
-    // Ctrl-C also ends the program that feeds huff: that early end must not pass for a whole input.
-    HANDLERS.die_if_signalled(&mut undo);
-    let result = step(&mut undo);
-    HANDLERS.die_at_once.store(undo.is_none(), SeqCst);
-    HANDLERS.die_if_signalled(&mut undo);
+    let earlier_mask = fatal_signals().thread_swap_mask(SigmaskHow::SIG_BLOCK);
+    let result = step(&mut lock(&UNDO));
+    let _ = earlier_mask.and_then(|mask| mask.thread_set_mask());
     result
 }
 
-/// Starts, once, the thread that acts on a signal while the others are busy or blocked.
-pub fn watch_for_signals() -> io::Result<()> {
-    static IS_WATCHING: AtomicBool = AtomicBool::new(false);
-    if !IS_WATCHING.load(SeqCst) {
-        let mut signals = Signals::new(&HANDLERS.signals)?;
-        std::thread::Builder::new().spawn(move || {
-            if let Some(signal) = signals.forever().next() {
-                let mut undo = lock_undo();
-                die(signal, undo.take());
-            }
-        })?;
-        IS_WATCHING.store(true, SeqCst);
+/// Starts the watcher, once, and says whether there is one. Threads inherit the blocked signals,
+/// so no other may be running.
+pub fn watch_for_signals() -> bool {
+    let start = || limits::has_room_for_watcher().then(start_watcher)?.ok();
+    WATCHER.get_or_init(|| start().map(Mutex::new)).is_some()
+}
+
+fn start_watcher() -> io::Result<Receiver<()>> {
+    let mut signals = fatal_signals();
+    // What huff's parent has blocked stays blocked.
+    let earlier_mask = SigSet::thread_get_mask()?;
+    let blocked = earlier_mask.iter().filter(|&signal| signal != MARKER);
+    blocked.for_each(|signal| signals.remove(signal));
+    let next_signal = extras::signal_queue(signals).ok_or(io::ErrorKind::Unsupported)?;
+    let (sender, receiver) = mpsc::channel();
+    signals.thread_block()?;
+    let watcher = std::thread::Builder::new().spawn(move || watch(signals, next_signal, &sender));
+    if watcher.is_err() {
+        earlier_mask.thread_set_mask()?;
     }
-    Ok(())
+    watcher.map(|_| receiver)
+}
+
+fn watch(signals: SigSet, mut next_signal: impl FnMut() -> Option<i32>, markers: &Sender<()>) {
+    loop {
+        let Some(signal) = next_signal() else {
+            continue;
+        };
+        if signal == MARKER as i32 && IS_MARKER_SENT.swap(false, SeqCst) {
+            let _ = markers.send(());
+            continue;
+        }
+        let is_ignored = is_ignored(signal);
+        if is_ignored == Some(true) {
+            continue;
+        }
+        let mut undo = lock(&UNDO);
+        if let Some(undo) = undo.take() {
+            undo.run();
+        }
+        let _ = signals.thread_unblock();
+        let _ = low_level::raise(signal);
+        // Rust's check for a stack overflow swallows the first of these.
+        if signal == Signal::SIGSEGV as i32 || signal == Signal::SIGBUS as i32 {
+            let _ = low_level::raise(signal);
+        }
+        // The first process of a container cannot die of a signal.
+        if is_ignored == Some(false) {
+            low_level::exit(128 + signal);
+        }
+        // It was ignored after all. The output has lost its name, and gets a new one at the end.
+        let _ = signals.thread_block();
+    }
+}
+
+/// Whether huff was started to ignore `signal`, if the system tells.
+fn is_ignored(signal: i32) -> Option<bool> {
+    let mask = u128::from_str_radix(&extras::process_status("SigIgn:")?, 16).ok()?;
+    Some(mask >> (signal - 1) & 1 == 1)
+}
+
+/// Returns once the signals sent so far have been acted on. Ctrl-C also ends the program that
+/// feeds huff, and that early end must not pass for a whole input.
+pub fn heed_signals() {
+    if let Some(Some(markers)) = WATCHER.get() {
+        let markers = lock(markers);
+        markers.try_iter().for_each(drop);
+        if IS_MARKER_SENT.swap(true, SeqCst) || kill(Pid::this(), MARKER).is_ok() {
+            let _ = markers.recv_timeout(MARKER_PATIENCE);
+        }
+    }
 }
 
 /// Makes a write past `ulimit -f` fail like one to a full disk, rather than kill the process.
 pub fn survive_file_size_limit() {
-    let _ = flag::register(SIGXFSZ, Arc::new(AtomicBool::new(false)));
+    let _ = SigSet::from(Signal::SIGXFSZ).thread_block();
 }
 
 /// Rust ignores SIGPIPE; a filter whose reader has left should die of it.
 pub fn die_of_closed_pipe() -> ! {
-    die(SIGPIPE, None)
-}
-
-fn lock_undo() -> MutexGuard<'static, Option<Undo>> {
-    UNDO.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn die(signal: c_int, undo: Option<Undo>) -> ! {
-    if let Some(undo) = undo {
-        undo.run();
-    }
+    let signal = Signal::SIGPIPE as i32;
     let _ = low_level::emulate_default_handler(signal);
     low_level::exit(128 + signal)
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,0 +1,93 @@
+//! Moves the bytes of one input through the library.
+
+use std::io::{ErrorKind, Read, Write};
+
+use huff::internals::{decompress_input, decompress_range, salvage};
+use huff::{Error, Options, Summary};
+
+use super::plan::Action;
+use super::progress::Progress;
+use super::report;
+use super::source::{Reader, Source};
+
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+
+/// The size of one step, when data passes through unchanged.
+const COPY_PIECE: usize = 128 * 1024;
+
+/// How a transfer ended, if its output is worth keeping.
+pub enum Outcome {
+    Whole(Summary),
+    /// Some of the input is not in the output, and the user has been told.
+    Flawed(Option<Summary>),
+}
+
+pub fn run(
+    action: &Action,
+    source: &Source,
+    progress: Progress,
+    mut output: impl Write + Send,
+    options: &Options,
+) -> Result<Outcome, Error> {
+    let flush_timeout = match action {
+        Action::Compress { flush_timeout, .. } => *flush_timeout,
+        _ => None,
+    };
+    // Dropping the reader erases the progress bar, so that comes before any message.
+    let mut input = source.reader(progress, flush_timeout);
+    let summary = match action {
+        Action::Compress { .. } => huff::compress(input, output, options)?,
+        Action::Decompress { copies_plain_data } => {
+            match decompress_input(&mut input, &mut output, options) {
+                Err(Error::NotHuff) if *copies_plain_data => pass_through(input, output)?,
+                Err(Error::Empty) if *copies_plain_data => Summary::default(),
+                // Mail and web servers add such bytes. After a huff frame they may be a damaged one.
+                Err(error @ Error::TrailingGarbage { .. })
+                    if input.head().starts_with(GZIP_MAGIC) =>
+                {
+                    drop(input);
+                    let message = format_args!("{error}; all data before it is intact");
+                    report::problem(&source.name, message);
+                    return Ok(Outcome::Flawed(None));
+                }
+                result => result?,
+            }
+        }
+        Action::Extract(range) => decompress_range(&mut input, output, range.clone(), options)?,
+        Action::Salvage => {
+            let salvaged = salvage(&mut input, output, options)?;
+            drop(input);
+            for loss in &salvaged.losses {
+                report::problem(&source.name, loss);
+            }
+            if salvaged.more_losses > 0 {
+                let more = salvaged.more_losses;
+                report::problem(&source.name, format_args!("and {more} more losses"));
+            }
+            if !salvaged.losses.is_empty() {
+                return Ok(Outcome::Flawed(Some(salvaged.summary)));
+            }
+            salvaged.summary
+        }
+    };
+    Ok(Outcome::Whole(summary))
+}
+
+/// Copies an input at whose head the library has had a look.
+fn pass_through(input: Reader, mut output: impl Write) -> Result<Summary, Error> {
+    let head = input.head().to_vec();
+    let (mut input, mut piece) = (head.chain(input), vec![0; COPY_PIECE]);
+    let mut summary = Summary::default();
+    loop {
+        match input.read(&mut piece) {
+            Ok(0) => return Ok(summary),
+            Ok(count) => {
+                output.write_all(&piece[..count]).map_err(Error::Write)?;
+                summary.original_size += count as u64;
+                summary.compressed_size += count as u64;
+            }
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(Error::Read(error)),
+        }
+    }
+}
