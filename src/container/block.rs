@@ -4,15 +4,12 @@ use super::record::{BlockHeader, GROUP_SIZE, Record};
 use crate::Method;
 use crate::buffer::Buffer;
 use crate::error::Damage;
-use crate::model::lz::Effort;
-use crate::model::{Model, Modeller, Recipe, choose};
+use crate::model::choose::{Chooser, PLAIN_BLOCK};
+use crate::model::{Model, Modeller, Recipe};
 use crate::simd::Simd;
 
-/// The size of a block without matches.
-const PLAIN_BLOCK: usize = GROUP_SIZE as usize;
-
-/// A payload under this size holds too few matches for luck to even out.
-const FEW_MATCHES: usize = 32 * 1024;
+// An adaptive block is one chunk, and may not cross from one group into the next.
+const _: () = assert!(PLAIN_BLOCK as u64 == GROUP_SIZE);
 
 /// A method and a level.
 #[derive(Clone, Copy)]
@@ -35,9 +32,7 @@ impl Strategy {
 
 pub struct BlockEncoder {
     strategy: Strategy,
-    modeller: Modeller,
-    /// Holds a second attempt at the same bytes.
-    rival: Buffer,
+    chooser: Chooser,
     header: Buffer,
 }
 
@@ -45,8 +40,7 @@ impl BlockEncoder {
     pub fn new(simd: Simd, strategy: Strategy) -> Self {
         Self {
             strategy,
-            modeller: Modeller::new(simd),
-            rival: Buffer::default(),
+            chooser: Chooser::new(Modeller::new(simd)),
             header: Buffer::default(),
         }
     }
@@ -54,149 +48,73 @@ impl BlockEncoder {
     /// Appends the blocks for `chunk`, which starts at `offset` in the original, and returns
     /// their headers. The chunks of one adaptive group must come to one encoder, in order.
     pub fn encode(&mut self, chunk: &[u8], offset: u64, out: &mut Buffer) -> Vec<BlockHeader> {
-        let recipe = match self.strategy.method {
-            _ if chunk.is_empty() => return Vec::new(),
-            Method::Auto => return self.encode_smallest(chunk, offset, out),
-            Method::Bytes => Recipe::Bytes,
-            Method::Planes => choose::planes(&mut self.modeller, chunk),
-            Method::Runs => Recipe::Runs,
-            Method::Pairs => Recipe::Pairs,
-            Method::Adaptive => Recipe::Adaptive,
-            Method::Lz => return vec![self.encode_with_matches(chunk, offset, out)],
-        };
-        vec![self.encode_block(recipe, chunk, offset, out)]
+        if chunk.is_empty() {
+            return Vec::new();
+        }
+        let Strategy { method, level } = self.strategy;
+        self.chooser.encode(
+            method,
+            level,
+            chunk,
+            out,
+            &mut |modeller, recipe, part, out| {
+                let offset = offset + part.start as u64;
+                write_block(
+                    modeller,
+                    recipe,
+                    &chunk[part],
+                    offset,
+                    &mut self.header,
+                    out,
+                )
+            },
+        )
     }
+}
 
-    /// One block with matches, or the blocks that level 1 would write.
-    fn encode_smallest(&mut self, chunk: &[u8], offset: u64, out: &mut Buffer) -> Vec<BlockHeader> {
-        let blocks = chunk.chunks(PLAIN_BLOCK);
-        let choices: Vec<_> = blocks
-            .clone()
-            .map(|block| choose::recipe(&mut self.modeller, block))
-            .collect();
-        let without_matches = |encoder: &mut Self, out: &mut Buffer| -> Vec<_> {
-            let offsets = (offset..).step_by(PLAIN_BLOCK);
-            let jobs = choices.iter().zip(blocks).zip(offsets);
-            jobs.map(|((choice, block), offset)| encoder.encode_choice(choice, block, offset, out))
-                .collect()
-        };
-        if self.strategy.level == 1 {
-            return without_matches(self, out);
-        }
-        let start = out.len();
-        let headers = vec![self.encode_with_matches(chunk, offset, out)];
-        let estimate: f32 = choices
-            .iter()
-            .map(|choice| choice.least_likely_size())
-            .sum();
-        if ((out.len() - start) as f32) < estimate {
-            return headers;
-        }
-        self.replace_if_smaller(out, start, without_matches)
-            .unwrap_or(headers)
+/// Appends a header and a payload. `header_bytes` is working space.
+fn write_block(
+    modeller: &mut Modeller,
+    recipe: &Recipe,
+    block: &[u8],
+    offset: u64,
+    header_bytes: &mut Buffer,
+    out: &mut Buffer,
+) -> BlockHeader {
+    let continues = matches!(recipe, Recipe::Adaptive) && !offset.is_multiple_of(GROUP_SIZE);
+    if !continues {
+        modeller.forget();
     }
-
-    fn encode_with_matches(&mut self, chunk: &[u8], offset: u64, out: &mut Buffer) -> BlockHeader {
-        let at_level = |level| {
-            move |encoder: &mut Self, out: &mut Buffer| {
-                encoder.encode_block(Recipe::Lz(Effort::for_level(level)), chunk, offset, out)
-            }
-        };
-        let start = out.len();
-        let mut header = at_level(self.strategy.level)(self, out);
-        // Where there are few matches to average over, a harder search can be the unlucky one.
-        // Those inputs are also the quickest, so the lower levels get a try.
-        let is_short_input = offset == 0 && chunk.len() < PLAIN_BLOCK;
-        if is_short_input && header.payload_size < FEW_MATCHES.max(chunk.len() / 6) {
-            for level in (2..self.strategy.level).rev() {
-                header = self
-                    .replace_if_smaller(out, start, at_level(level))
-                    .unwrap_or(header);
-            }
-        }
-        header
+    let mut header = BlockHeader {
+        model: Model::Stored,
+        continues,
+        masked: false,
+        offset,
+        size: block.len(),
+        payload_size: block.len() / 2,
+        crc: 0,
+    };
+    // The header's size depends on the payload's. A guess is nearly always right, and saves
+    // moving the payload.
+    let start = out.len();
+    out.spare(block.len());
+    Record::Block(header).write(out);
+    let guessed_start = out.len();
+    header.model = modeller.encode(recipe, block, out);
+    header.crc = crc32fast::hash(block);
+    let payload = &mut out[guessed_start..];
+    header.payload_size = payload.len();
+    // Salvage must never mistake a .huff file inside this one for its own blocks.
+    header.masked = Record::is_anywhere_in(payload);
+    if header.masked {
+        payload
+            .iter_mut()
+            .for_each(|byte| *byte = byte.wrapping_add(1));
     }
-
-    fn encode_choice(
-        &mut self,
-        choice: &choose::Choice,
-        block: &[u8],
-        offset: u64,
-        out: &mut Buffer,
-    ) -> BlockHeader {
-        let start = out.len();
-        let header = self.encode_block(choice.recipe, block, offset, out);
-        if !choice.is_in_doubt(header.payload_size) {
-            return header;
-        }
-        let as_bytes = |encoder: &mut Self, out: &mut Buffer| {
-            encoder.encode_block(Recipe::Bytes, block, offset, out)
-        };
-        self.replace_if_smaller(out, start, as_bytes)
-            .unwrap_or(header)
-    }
-
-    /// Replaces `out` from `start` on with what `attempt` writes, unless that is larger.
-    fn replace_if_smaller<T>(
-        &mut self,
-        out: &mut Buffer,
-        start: usize,
-        attempt: impl FnOnce(&mut Self, &mut Buffer) -> T,
-    ) -> Option<T> {
-        let mut rival = std::mem::take(&mut self.rival);
-        rival.clear();
-        let result = attempt(self, &mut rival);
-        let wins = rival.len() <= out.len() - start;
-        if wins {
-            out.truncate(start);
-            out.extend(&rival);
-        }
-        self.rival = rival;
-        wins.then_some(result)
-    }
-
-    fn encode_block(
-        &mut self,
-        recipe: Recipe,
-        block: &[u8],
-        offset: u64,
-        out: &mut Buffer,
-    ) -> BlockHeader {
-        let continues = matches!(recipe, Recipe::Adaptive) && !offset.is_multiple_of(GROUP_SIZE);
-        if !continues {
-            self.modeller.forget();
-        }
-        let mut header = BlockHeader {
-            model: Model::Stored,
-            continues,
-            masked: false,
-            offset,
-            size: block.len(),
-            payload_size: block.len() / 2,
-            crc: 0,
-        };
-        // The header's size depends on the payload's. A guess is nearly always right, and saves
-        // moving the payload.
-        let start = out.len();
-        out.spare(block.len());
-        Record::Block(header).write(out);
-        let guessed_start = out.len();
-        header.model = self.modeller.encode(recipe, block, out);
-        header.crc = crc32fast::hash(block);
-        let payload = &mut out[guessed_start..];
-        header.payload_size = payload.len();
-        // Salvage must never mistake a .huff file inside this one for its own blocks.
-        header.masked = Record::is_anywhere_in(payload);
-        if header.masked {
-            payload
-                .iter_mut()
-                .for_each(|byte| *byte = byte.wrapping_add(1));
-        }
-        self.header.clear();
-        Record::Block(header).write(&mut self.header);
-        out.splice(start..guessed_start, &self.header);
-        header
-    }
+    header_bytes.clear();
+    Record::Block(header).write(header_bytes);
+    out.splice(start..guessed_start, header_bytes);
+    header
 }
 
 pub struct BlockDecoder {

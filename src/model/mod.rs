@@ -6,6 +6,7 @@ pub mod lz;
 mod pairs;
 mod planes;
 mod runs;
+mod sample;
 
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
@@ -89,11 +90,11 @@ impl Modeller {
 
     /// Appends the payload for `block`, which is not empty. A block that does not shrink is left
     /// as it is, so a payload is never larger than its block.
-    pub fn encode(&mut self, recipe: Recipe, block: &[u8], out: &mut Buffer) -> Model {
+    pub fn encode(&mut self, recipe: &Recipe, block: &[u8], out: &mut Buffer) -> Model {
         let start = out.len();
         let (coder, streams) = (&mut self.coder, &mut self.streams);
         streams.iter_mut().for_each(Buffer::clear);
-        let model = match recipe {
+        let model = match *recipe {
             Recipe::Bytes => {
                 coder.encode(block, out);
                 Model::Bytes

@@ -1,16 +1,17 @@
 //! Run-length coding, for data so skewed that even one bit a byte is too much.
 
+use super::sample::coded_size;
 use super::{Streams, lengths};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 use crate::huffman::stream::StreamCoder;
-use crate::simd::{equal_bytes, set_bits};
+use crate::simd::{Simd, equal_bytes, set_bits};
 
 /// Most runs are written as one store of this size; the next run overwrites the excess.
 const STRIDE: usize = 32;
 
 /// Appends each run's byte to `values`, and its length less one to `counts`.
-pub fn split(block: &[u8], values: &mut Buffer, counts: &mut Buffer, overflow: &mut Buffer) {
+fn split(block: &[u8], values: &mut Buffer, counts: &mut Buffer, overflow: &mut Buffer) {
     let (value_slots, count_slots) = (values.spare(block.len()), counts.spare(block.len()));
     let (mut runs, mut start) = (0, 0);
     let mut end_run = |last: usize| {
@@ -32,6 +33,18 @@ pub fn split(block: &[u8], values: &mut Buffer, counts: &mut Buffer, overflow: &
     }
     values.advance(runs);
     counts.advance(runs);
+}
+
+/// The coded size of a block that is `scale` times `sample`.
+pub fn estimate(simd: Simd, sample: &[u8], scale: f32, streams: &mut Streams) -> f32 {
+    let [values, counts, overflow, ..] = streams;
+    for stream in [&mut *values, counts, overflow] {
+        stream.clear();
+    }
+    split(sample, values, counts, overflow);
+    coded_size(simd, values, scale)
+        + coded_size(simd, counts, scale)
+        + overflow.len() as f32 * scale
 }
 
 pub fn encode(block: &[u8], coder: &mut StreamCoder, streams: &mut Streams, out: &mut Buffer) {

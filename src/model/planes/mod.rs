@@ -4,8 +4,10 @@
 //! code; apart, each plane gets the code that it deserves.
 
 mod noise;
+mod search;
 mod transform;
 
+pub use search::search;
 pub use transform::Transform;
 
 use super::Streams;
@@ -13,6 +15,9 @@ use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 use crate::huffman::stream::StreamCoder;
 use crate::simd::Simd;
+
+/// The most bytes in a record.
+pub const MAX_WIDTH: usize = 64;
 
 /// The widths of a value, in bytes.
 pub const WIDTHS: [usize; 3] = [2, 4, 8];

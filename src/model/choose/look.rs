@@ -1,0 +1,152 @@
+//! A first look at a block, cheap enough for every one: how alike are bytes a short way apart?
+//!
+//! In an array, each byte is most like the one a record earlier, so the width of a record shows as
+//! a peak among the distances.
+
+use crate::model::planes::MAX_WIDTH;
+use crate::model::sample::window_starts;
+use crate::simd::Simd;
+
+const WINDOW: usize = 32;
+/// A window and the bytes that it is compared with.
+const REACH: usize = WINDOW + MAX_WIDTH;
+const BYTES_PER_WINDOW: usize = 1024;
+const FEWEST_WINDOWS: usize = 6;
+const MOST_WINDOWS: usize = 192;
+
+/// Equal bytes score this, and one less for each step between them. A window's sum fits a byte.
+const EQUAL_SCORE: u8 = 7;
+
+/// Text has at most one byte in this many that is neither printable nor white space.
+const BYTES_PER_ODDITY: u32 = 32;
+
+/// Every plane has a table to pay for, which takes about this many records.
+const FEWEST_RECORDS: usize = 256;
+/// Below this, trying planes takes longer than coding, and a file fills one disk block anyway.
+const SHORTEST_FOR_PLANES: usize = 4096;
+
+/// A peak must cover this share of the way from the least likeness to equality. Floats with three
+/// bytes of noise reach 0.11, and machine code about 0.06.
+const LEAST_CONTRAST: f32 = 0.07;
+/// The highest of many scores is high partly by luck. This, over the root of the number of
+/// windows, allows for that.
+const LUCK: f32 = 0.08;
+/// A divisor of the best distance is a width too if its peaks have this share of the height.
+const DIVISOR_HEIGHT: f32 = 0.45;
+
+#[derive(Clone, Copy, Default)]
+pub struct Look {
+    /// The share of bytes that equal the next.
+    pub runs: f32,
+    /// The chance that two bytes near each other are equal: 1 in 256 for noise.
+    pub collisions: f32,
+    pub period: Option<Period>,
+}
+
+/// The widths that records may have.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Period {
+    /// The distance at which bytes are most alike, unless a divisor is about as good.
+    pub clearest: usize,
+    /// Its least divisor that shows at all, such as one channel of several.
+    pub shortest: usize,
+}
+
+impl Look {
+    pub fn at(simd: Simd, block: &[u8]) -> Self {
+        if block.len() < REACH {
+            // Too short to tell, so nothing is ruled out.
+            return Self {
+                runs: 1.0,
+                collisions: 1.0,
+                period: None,
+            };
+        }
+        simd.vectorized(
+            #[inline(always)]
+            || Self::compute(block),
+        )
+    }
+
+    #[inline(always)]
+    fn compute(block: &[u8]) -> Self {
+        let count = (block.len() / BYTES_PER_WINDOW).clamp(FEWEST_WINDOWS, MOST_WINDOWS);
+        let starts = window_starts(block.len(), REACH, count);
+        let windows = starts.filter_map(|start| block[start..].first_chunk::<REACH>());
+        let [mut runs, mut collisions, mut oddities, mut spaces] = [[0u8; WINDOW]; 4];
+        for window in windows.clone() {
+            for place in 0..WINDOW {
+                let byte = window[place];
+                let is_space = (byte == b' ') | (byte.wrapping_sub(b'\t') <= b'\r' - b'\t');
+                runs[place] += u8::from(byte == window[place + 1]);
+                collisions[place] += u8::from(byte == window[place + 24]);
+                spaces[place] += u8::from(is_space);
+                oddities[place] += u8::from(!is_space & !byte.is_ascii_graphic());
+            }
+        }
+        let sum = |counts: [u8; WINDOW]| counts.iter().map(|&count| u32::from(count)).sum::<u32>();
+        let total = (count * WINDOW) as u32;
+        let is_text = sum(spaces) > 0 && sum(oddities) * BYTES_PER_ODDITY <= total;
+        let mut look = Self {
+            runs: sum(runs) as f32 / total as f32,
+            collisions: (sum(runs) + sum(collisions)) as f32 / (2 * total) as f32,
+            period: None,
+        };
+        if !is_text && block.len() >= SHORTEST_FOR_PLANES {
+            let mut scores = [0; MAX_WIDTH];
+            for window in windows {
+                add_scores(window, &mut scores);
+            }
+            look.period = Period::of(&scores, count, block.len() / FEWEST_RECORDS);
+        }
+        look
+    }
+}
+
+/// Adds to `scores[i]` how alike the bytes are that lie `i + 1` apart.
+#[inline(always)]
+fn add_scores(window: &[u8; REACH], scores: &mut [u16; MAX_WIDTH]) {
+    let mut sums = [0u8; MAX_WIDTH];
+    for place in 0..WINDOW {
+        let (byte, later) = (window[place], &window[place + 1..][..MAX_WIDTH]);
+        for (sum, &other) in sums.iter_mut().zip(later) {
+            let distance = (other.wrapping_sub(byte) as i8).unsigned_abs();
+            *sum += EQUAL_SCORE.saturating_sub(distance);
+        }
+    }
+    for (score, sum) in scores.iter_mut().zip(sums) {
+        *score += u16::from(sum);
+    }
+}
+
+impl Period {
+    #[inline(always)]
+    fn of(scores: &[u16; MAX_WIDTH], windows: usize, widest: usize) -> Option<Self> {
+        let perfect = (windows * WINDOW * usize::from(EQUAL_SCORE)) as f32;
+        let floor = scores
+            .iter()
+            .fold(u16::MAX, |least, &score| least.min(score));
+        let top = scores.iter().fold(0, |most, &score| most.max(score));
+        let least_height =
+            (LEAST_CONTRAST + LUCK / (windows as f32).sqrt()) * (perfect - f32::from(floor));
+        let peak = f32::from(top - floor);
+        if peak <= least_height {
+            return None;
+        }
+        let best = 1 + scores.iter().position(|&score| score == top)?;
+        // Records are alike two apart too, which a mere pattern within them is not.
+        let height = |width: usize| {
+            let twice = scores.get(2 * width - 1).unwrap_or(&top);
+            f32::from(scores[width - 1].min(*twice) - floor)
+        };
+        let least_divisor = |share: f32| {
+            let mut widths = 1..=best.min(widest);
+            widths.find(|&width| height(width) >= share * peak && best.is_multiple_of(width))
+        };
+        let shortest = least_divisor(DIVISOR_HEIGHT)?;
+        let about_as_high = 0.95 - 0.5 / (windows as f32).sqrt();
+        let clearest =
+            least_divisor(about_as_high).unwrap_or(if best <= widest { best } else { shortest });
+        Some(Self { clearest, shortest })
+    }
+}

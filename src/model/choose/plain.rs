@@ -1,0 +1,183 @@
+//! The choice among the models without matches: bytes, runs and planes. It is the same at every
+//! level, so a higher level can always fall back on what a lower one writes.
+
+use std::ops::Range;
+
+use super::PLAIN_BLOCK;
+use super::look::Look;
+use crate::buffer::Buffer;
+use crate::huffman::frequency::{self, Estimate};
+use crate::model::sample::{coded_size, take_windows};
+use crate::model::{Modeller, Recipe, planes, runs};
+use crate::simd::Simd;
+
+/// A slower model has to come under this share of the size of plain bytes.
+const PLANES_MUST_REACH: f32 = 0.96;
+const RUNS_MUST_REACH: f32 = 0.9;
+
+/// Each run costs two codewords, so runs cannot pay unless about half of the bytes repeat.
+const LEAST_SHARE_IN_RUNS: f32 = 0.45;
+
+/// With fewer equal bytes than this, a block may be noise. Base64 has 1 in 64, machine code 1 in 30.
+const COLLISIONS_IN_NOISE: f32 = 1.0 / 45.0;
+
+/// A model is very unlikely to come under this share of what a sample suggests.
+const LEAST_SHARE_OF_SAMPLE: f32 = 0.85;
+/// The same for an estimate from all the bytes, which errs only about the tables.
+const LEAST_SHARE_OF_COUNT: f32 = 0.99;
+/// A sample that is out by more than this share says nothing sure about the other models either.
+const MISLEADING_ERROR: f32 = 0.1;
+
+/// The coder can start a new code this often, so each such piece is estimated by itself.
+const PIECE: usize = 64 * 1024;
+/// Bytes are estimated from a few short windows of each piece.
+const BYTES_WINDOW: usize = 32;
+const BYTES_WINDOWS: usize = 8;
+/// Runs need longer windows to show their length.
+const RUNS_WINDOW: usize = 256;
+const BYTES_PER_RUNS_WINDOW: usize = 8 * 1024;
+const RUNS_WINDOWS: (usize, usize) = (2, 32);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    /// Text, programs and whatever else is likely to have repeats.
+    Mixed,
+    /// Nearly every byte is a surprise.
+    Noise,
+    /// Records that planes suit.
+    Numbers { width: usize },
+}
+
+/// A part of a chunk, and how level 1 codes it.
+pub struct Block {
+    pub range: Range<usize>,
+    pub content: Content,
+    pub recipe: Recipe,
+    /// The estimated sizes by that recipe and as bytes. Both are 0 if the recipe is bytes, which
+    /// seldom needs an estimate.
+    pub size: f32,
+    pub size_as_bytes: f32,
+}
+
+impl Block {
+    pub fn width(&self) -> Option<usize> {
+        match self.content {
+            Content::Numbers { width } => Some(width),
+            _ => None,
+        }
+    }
+
+    /// Whether coding it to this size leaves any doubt that plain bytes would be larger.
+    pub fn is_in_doubt(&self, size: usize) -> bool {
+        let size = size as f32;
+        let sample_misled = (size - self.size).abs() > MISLEADING_ERROR * size;
+        let safe_share = if sample_misled {
+            0.5
+        } else {
+            PLANES_MUST_REACH
+        };
+        !matches!(self.recipe, Recipe::Bytes) && size > safe_share * self.size_as_bytes
+    }
+}
+
+/// Cuts a chunk into blocks, and chooses for each.
+pub fn blocks(modeller: &mut Modeller, sample: &mut Buffer, chunk: &[u8]) -> Vec<Block> {
+    let starts = (0..chunk.len()).step_by(PLAIN_BLOCK);
+    let ranges = starts.map(|start| start..chunk.len().min(start + PLAIN_BLOCK));
+    ranges
+        .map(|range| choose(modeller, sample, chunk, range))
+        .collect()
+}
+
+fn choose(
+    modeller: &mut Modeller,
+    sample: &mut Buffer,
+    chunk: &[u8],
+    range: Range<usize>,
+) -> Block {
+    let (simd, bytes) = (modeller.simd(), &chunk[range.clone()]);
+    let look = Look::at(simd, bytes);
+    let mut block = Block {
+        range,
+        content: if look.collisions < COLLISIONS_IN_NOISE {
+            Content::Noise
+        } else {
+            Content::Mixed
+        },
+        recipe: Recipe::Bytes,
+        size: 0.0,
+        size_as_bytes: 0.0,
+    };
+    let may_have_runs = look.runs >= LEAST_SHARE_IN_RUNS;
+    if !may_have_runs && look.period.is_none() {
+        return block;
+    }
+    let as_bytes = size_as_bytes(simd, sample, bytes);
+    let mut to_beat = PLANES_MUST_REACH * as_bytes;
+    if may_have_runs {
+        let size = size_as_runs(modeller, sample, bytes);
+        if size < RUNS_MUST_REACH * as_bytes {
+            (block.recipe, block.size, block.size_as_bytes) = (Recipe::Runs, size, as_bytes);
+            to_beat = size;
+        }
+    }
+    if let Some(period) = look.period {
+        let (layout, size) = planes::search(modeller, bytes);
+        if size < to_beat {
+            block.content = Content::Numbers {
+                width: period.clearest,
+            };
+            block.recipe = Recipe::Planes(layout);
+            (block.size, block.size_as_bytes) = (size, as_bytes);
+        }
+    }
+    block
+}
+
+/// The best way to split a block into planes, however little it gains.
+pub fn best_planes(modeller: &mut Modeller, block: &[u8]) -> Recipe {
+    Recipe::Planes(planes::search(modeller, block).0)
+}
+
+/// Whether `blocks` are sure to take more than `size` bytes without matches.
+pub fn cannot_reach(
+    simd: Simd,
+    sample: &mut Buffer,
+    chunk: &[u8],
+    blocks: &[Block],
+    size: usize,
+) -> bool {
+    let mut sampled = 0.0;
+    for block in blocks {
+        sampled += match block.recipe {
+            Recipe::Bytes => size_as_bytes(simd, sample, &chunk[block.range.clone()]),
+            _ => block.size,
+        };
+        if (size as f32) < LEAST_SHARE_OF_SAMPLE * sampled {
+            return true;
+        }
+    }
+    match blocks {
+        [block] if matches!(block.recipe, Recipe::Bytes) && block.range.len() <= PIECE => {
+            let counts = frequency::count_bytes(simd, &chunk[block.range.clone()]);
+            let estimate = Estimate::of(simd, &counts);
+            (size as f32) < LEAST_SHARE_OF_COUNT * (estimate.bits + estimate.table_bits()) / 8.0
+        }
+        _ => false,
+    }
+}
+
+fn size_as_bytes(simd: Simd, sample: &mut Buffer, bytes: &[u8]) -> f32 {
+    let size = |piece: &[u8]| {
+        let windows = BYTES_WINDOWS * (1 + 2 * piece.len() / PIECE);
+        let scale = take_windows(piece, BYTES_WINDOW, windows, sample);
+        coded_size(simd, sample, scale)
+    };
+    bytes.chunks(PIECE).map(size).sum()
+}
+
+fn size_as_runs(modeller: &mut Modeller, sample: &mut Buffer, bytes: &[u8]) -> f32 {
+    let windows = (bytes.len() / BYTES_PER_RUNS_WINDOW).clamp(RUNS_WINDOWS.0, RUNS_WINDOWS.1);
+    let scale = take_windows(bytes, RUNS_WINDOW, windows, sample);
+    runs::estimate(modeller.simd(), sample, scale, &mut modeller.streams)
+}
