@@ -23,7 +23,7 @@ pub fn decompress_input(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<Summary, Error> {
-    options.checked_simd()?;
+    let simd = options.checked_simd()?;
     let stop = Stop::default();
     let mut input = stop.guard(input);
     let mut window = open(&mut input, options)?;
@@ -32,7 +32,9 @@ pub fn decompress_input(
             let mut reader = BlockReader::new(window);
             decode(&mut reader, &stop, &mut output, 0..u64::MAX, options)
         }
-        Format::Gzip => gzip::decompress(&mut window, &mut output).map(|(summary, _)| summary),
+        Format::Gzip => {
+            gzip::decompress(simd, &mut window, &mut output).map(|(summary, _)| summary)
+        }
     }
 }
 
@@ -95,12 +97,12 @@ pub struct Listing {
 
 /// Hops from header to header. A gzip file has no such headers, so it is decoded.
 pub fn list(mut input: impl Input, options: &Options) -> Result<Listing, Error> {
-    options.checked_simd()?;
+    let simd = options.checked_simd()?;
     let mut window = open(&mut input, options)?;
     let format = recognise(&mut window)?;
     let mut methods = BTreeMap::new();
     let (summary, frames) = if format == Format::Gzip {
-        let (summary, members) = gzip::decompress(&mut window, &mut io::sink())?;
+        let (summary, members) = gzip::decompress(simd, &mut window, &mut io::sink())?;
         methods.insert("deflate", members);
         (summary, members)
     } else {

@@ -1,4 +1,4 @@
-//! Standard gzip files (RFC 1952): written with huff's own code builder, read with `flate2`.
+//! Standard gzip files (RFC 1952): written and read with huff's own Huffman codes.
 
 mod deflate;
 mod read;

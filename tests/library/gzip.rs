@@ -1,13 +1,21 @@
-//! gzip files. huff writes them with its own code, and reads them with `flate2`, so each round
-//! trip is a check against an independent decoder.
+//! gzip files. Each that huff writes is also read by `flate2`, as an independent decoder.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 
 use huff::internals::{Simd, Stream, decompress_range, list, salvage, with_kernel};
 use huff::{Error, Format, Method, Options};
 
 use crate::data::{self, MIB};
-use crate::support::{Trickle, compress, decompress, error_of, try_decompress};
+use crate::support::{Trickle, compress, error_of, try_decompress};
+
+fn decompress(file: &[u8]) -> Vec<u8> {
+    let (ours, mut theirs) = (crate::support::decompress(file), Vec::new());
+    flate2::read::MultiGzDecoder::new(file)
+        .read_to_end(&mut theirs)
+        .unwrap();
+    assert!(ours == theirs);
+    ours
+}
 
 fn gzip(level: u8) -> Options {
     Options::new().format(Format::Gzip).level(level)
@@ -110,7 +118,7 @@ fn other_writers_members_and_padding_are_read() {
     .concat();
     assert_eq!(decompress(&file), b"first, second");
     assert_eq!(
-        decompress(&[&file[..], &[0; 9000]].concat()),
+        crate::support::decompress(&[&file[..], &[0; 9000]].concat()),
         b"first, second"
     );
     assert!(matches!(

@@ -7,6 +7,7 @@ mod data;
 mod frozen;
 mod gzip;
 mod hostile;
+mod inflate;
 mod live;
 mod optimality;
 mod padding;

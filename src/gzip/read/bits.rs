@@ -1,0 +1,101 @@
+//! DEFLATE's bits, lowest first, over whatever part of the input has arrived.
+
+/// Past the end of the input it gives zeros, and [`has_overrun`](Self::has_overrun) says so.
+#[derive(Clone, Copy)]
+pub struct Bits<'a> {
+    input: &'a [u8],
+    /// The first byte that `count` does not cover.
+    next: usize,
+    held: u64,
+    /// How many bits of `held` lie before `next`, modulo 64.
+    count: u32,
+}
+
+impl<'a> Bits<'a> {
+    /// Starts at bit `skipped` of the first byte.
+    pub fn new(input: &'a [u8], skipped: u32) -> Self {
+        let mut bits = Self {
+            input,
+            next: 0,
+            held: 0,
+            count: 0,
+        };
+        bits.take(skipped);
+        bits
+    }
+
+    /// How many bits have been used.
+    pub fn position(&self) -> usize {
+        8 * self.next - self.count as usize % 64
+    }
+
+    pub fn has_overrun(&self) -> bool {
+        self.position() > 8 * self.input.len()
+    }
+
+    /// Whether [`refill_quickly`](Self::refill_quickly) may be called twice.
+    #[inline(always)]
+    pub fn is_far_from_end(&self) -> bool {
+        self.next < self.input.len().saturating_sub(16)
+    }
+
+    /// Afterwards 64 bits can be seen, and 56 can be dropped.
+    #[inline(always)]
+    pub fn refill(&mut self) {
+        let rest = self.input.get(self.next..).unwrap_or_default();
+        self.add(
+            rest.first_chunk().copied().unwrap_or_else(|| {
+                std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0))
+            }),
+        );
+    }
+
+    #[inline(always)]
+    pub fn refill_quickly(&mut self) {
+        self.add(
+            *self.input[self.next..]
+                .first_chunk()
+                .expect("the end is far"),
+        );
+    }
+
+    #[inline(always)]
+    fn add(&mut self, bytes: [u8; 8]) {
+        self.held |= u64::from_le_bytes(bytes).wrapping_shl(self.count);
+        self.next += 7 - (self.count / 8 % 8) as usize;
+        self.count |= 56;
+    }
+
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        self.held
+    }
+
+    /// `count` is taken modulo 64, so a table's entry can serve as it is. Masking it would
+    /// lengthen the chain from one look-up to the next.
+    #[inline(always)]
+    pub fn drop(&mut self, count: u32) {
+        self.held = self.held.wrapping_shr(count);
+        self.count = self.count.wrapping_sub(count);
+    }
+
+    /// Refills, and reads a number.
+    pub fn take(&mut self, count: u32) -> usize {
+        self.refill();
+        let number = self.held & ((1 << count) - 1);
+        self.drop(count);
+        number as usize
+    }
+
+    pub fn skip_to_byte(&mut self) {
+        self.drop(self.count % 8);
+    }
+
+    /// Up to `most` bytes, from a whole byte on.
+    pub fn take_bytes(&mut self, most: usize) -> &'a [u8] {
+        let start = self.position() / 8;
+        let bytes = &self.input[start..self.input.len().min(start + most)];
+        (self.next, self.held, self.count) = (start + bytes.len(), 0, 0);
+        bytes
+    }
+}

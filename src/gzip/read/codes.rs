@@ -1,0 +1,239 @@
+//! The codes of a DEFLATE block, as tables that decode a symbol in one look-up (RFC 1951, 3.2.5
+//! to 3.2.7).
+
+use super::Fault;
+use super::bits::Bits;
+use crate::huffman::canonical;
+
+const LONGEST_CODEWORD: u32 = 15;
+const END_OF_BLOCK: usize = 256;
+const MOST_SYMBOLS: usize = 286;
+const MOST_DISTANCES: usize = 30;
+
+/// The order in which a block's header gives the lengths of its own code.
+const HEADER_ORDER: [usize; 19] = [
+    16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
+];
+
+/// What a codeword means. From the low end: a byte for how many bits it takes with its extra
+/// bits, a byte for the codeword's length, and the value, over which stand the flags.
+#[derive(Clone, Copy)]
+pub struct Entry(u32);
+
+impl Entry {
+    const LITERAL: u32 = 1 << 31;
+    /// The codeword is too long for the table, and the value says where its end is looked up.
+    const LINK: u32 = 1 << 15;
+    const END: u32 = 1 << 14;
+    const INVALID: u32 = 1 << 13;
+
+    fn new(flags: u32, value: usize, extra_bits: usize) -> Self {
+        Self(flags | (value as u32) << 16 | extra_bits as u32)
+    }
+
+    fn with_length(self, length: u32) -> Self {
+        Self(self.0 + (length << 8) + length)
+    }
+
+    #[inline(always)]
+    pub fn is_literal(self) -> bool {
+        self.0 & Self::LITERAL != 0
+    }
+
+    /// Whether it is a link, the end of the block or invalid.
+    #[inline(always)]
+    pub fn is_rare(self) -> bool {
+        self.0 & (Self::LINK | Self::END | Self::INVALID) != 0
+    }
+
+    pub fn is_end(self) -> bool {
+        self.0 & Self::END != 0
+    }
+
+    #[inline(always)]
+    pub fn take_literal(self, bits: &mut Bits) -> u8 {
+        bits.drop(self.0);
+        (self.0 >> 16) as u8
+    }
+
+    /// A length or a distance, with its extra bits added.
+    #[inline(always)]
+    pub fn take_number(self, bits: &mut Bits) -> usize {
+        let own_bits = bits.peek() & ((1 << (self.0 as u8)) - 1);
+        bits.drop(self.0);
+        (self.0 >> 16) as usize + (own_bits >> (self.0 >> 8 & 63)) as usize
+    }
+
+    fn for_symbol(symbol: usize) -> Self {
+        match symbol {
+            ..END_OF_BLOCK => Self::new(Self::LITERAL, symbol, 0),
+            END_OF_BLOCK => Self::new(Self::END, 0, 0),
+            257..265 => Self::new(0, symbol - 254, 0),
+            265..285 => {
+                let extra_bits = (symbol - 261) / 4;
+                Self::new(0, 3 + ((4 + (symbol - 261) % 4) << extra_bits), extra_bits)
+            }
+            285 => Self::new(0, 258, 0),
+            _ => Self::new(Self::INVALID, 0, 0),
+        }
+    }
+
+    fn for_distance(symbol: usize) -> Self {
+        match symbol {
+            ..4 => Self::new(0, 1 + symbol, 0),
+            4..MOST_DISTANCES => {
+                let extra_bits = symbol / 2 - 1;
+                Self::new(0, 1 + ((2 + symbol % 2) << extra_bits), extra_bits)
+            }
+            _ => Self::new(Self::INVALID, 0, 0),
+        }
+    }
+}
+
+/// An entry for each of the `SIZE` ways that the input can go on.
+pub struct Table<const SIZE: usize> {
+    first: [Entry; SIZE],
+    /// For each link, an entry for every way that the longest codeword could end.
+    linked: Vec<Entry>,
+}
+
+impl<const SIZE: usize> Table<SIZE> {
+    const BITS: u32 = SIZE.ilog2();
+    const ENDINGS: usize = 1 << (LONGEST_CODEWORD - Self::BITS);
+
+    fn new() -> Self {
+        Self {
+            first: [Entry(0); SIZE],
+            linked: Vec::new(),
+        }
+    }
+
+    /// It may be a link.
+    #[inline(always)]
+    pub fn first_entry(&self, bits: &Bits) -> Entry {
+        self.first[bits.peek() as usize % SIZE]
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, bits: &Bits) -> Entry {
+        let entry = self.first_entry(bits);
+        if entry.0 & Entry::LINK == 0 {
+            return entry;
+        }
+        let ending = (bits.peek() >> Self::BITS) as usize % Self::ENDINGS;
+        self.linked[(entry.0 >> 16) as usize + ending]
+    }
+
+    fn build(&mut self, lengths: &[u8], meaning: impl Fn(usize) -> Entry) -> Result<(), Fault> {
+        const WHOLE: u32 = 1 << LONGEST_CODEWORD;
+        let order = canonical::order(lengths);
+        let length_of = |symbol: u32| u32::from(lengths[symbol as usize]);
+        match order.iter().map(|&it| WHOLE >> length_of(it)).sum::<u32>() {
+            WHOLE => {}
+            // A block may have no distance, or a single one with a codeword of one bit.
+            share if share == order.len() as u32 * WHOLE / 2 && share < WHOLE => {
+                self.first = [Entry::new(Entry::INVALID, 0, 0).with_length(1); SIZE];
+            }
+            _ => return Err(Fault::CodeLengths),
+        }
+        self.linked.clear();
+        // The next codeword, with zeros appended up to the longest length.
+        let mut codeword = 0u32;
+        for symbol in order {
+            let length = length_of(symbol);
+            let entry = meaning(symbol as usize).with_length(length);
+            let as_read = (codeword.reverse_bits() >> (32 - LONGEST_CODEWORD)) as usize;
+            codeword += WHOLE >> length;
+            if length <= Self::BITS {
+                spread(entry, &mut self.first[as_read..], length);
+                continue;
+            }
+            // Codewords that start alike come in a row, and the first of them ends in zeros.
+            let ending = as_read >> Self::BITS;
+            if ending == 0 {
+                self.first[as_read] = Entry::new(Entry::LINK, self.linked.len(), 0);
+                self.linked.resize(self.linked.len() + Self::ENDINGS, entry);
+            }
+            let start = self.linked.len() - Self::ENDINGS + ending;
+            spread(entry, &mut self.linked[start..], length - Self::BITS);
+        }
+        Ok(())
+    }
+}
+
+/// Puts `entry` in every slot whose lowest `length` bits are those of the first.
+fn spread(entry: Entry, slots: &mut [Entry], length: u32) {
+    slots
+        .iter_mut()
+        .step_by(1 << length)
+        .for_each(|slot| *slot = entry);
+}
+
+/// The sizes make links rare, yet leave the tables quick to build and in the first-level cache.
+pub struct Codes {
+    /// Literals, lengths and the end of the block.
+    pub symbols: Table<2048>,
+    pub distances: Table<512>,
+    /// Saves building the same tables for each of many tiny blocks.
+    are_fixed: bool,
+}
+
+impl Codes {
+    pub fn new() -> Self {
+        Self {
+            symbols: Table::new(),
+            distances: Table::new(),
+            are_fixed: false,
+        }
+    }
+
+    pub fn use_fixed(&mut self) -> Result<(), Fault> {
+        if !self.are_fixed {
+            let mut lengths = [8; 288];
+            lengths[144..256].fill(9);
+            lengths[256..280].fill(7);
+            self.build(&lengths, &[5; 32])?;
+            self.are_fixed = true;
+        }
+        Ok(())
+    }
+
+    /// Reads the codes from a block's header.
+    pub fn read(&mut self, bits: &mut Bits) -> Result<(), Fault> {
+        let (symbols, distances) = (257 + bits.take(5), 1 + bits.take(5));
+        if symbols > MOST_SYMBOLS || distances > MOST_DISTANCES {
+            return Err(Fault::CodeLengths);
+        }
+        let mut header_lengths = [0; HEADER_ORDER.len()];
+        for &symbol in &HEADER_ORDER[..4 + bits.take(4)] {
+            header_lengths[symbol] = bits.take(3) as u8;
+        }
+        let mut header_code = Table::<128>::new();
+        header_code.build(&header_lengths, |symbol| Entry::new(0, symbol, 0))?;
+
+        let mut lengths = Vec::with_capacity(symbols + distances);
+        while lengths.len() < symbols + distances {
+            bits.refill();
+            let entry = header_code.first_entry(bits);
+            let (length, count) = match (entry.take_number(bits), lengths.last()) {
+                _ if entry.is_rare() => return Err(Fault::CodeLengths),
+                (16, None) => return Err(Fault::CodeLengths),
+                (16, Some(&previous)) => (previous, 3 + bits.take(2)),
+                (17, _) => (0, 3 + bits.take(3)),
+                (18, _) => (0, 11 + bits.take(7)),
+                (length, _) => (length as u8, 1),
+            };
+            lengths.resize(lengths.len() + count, length);
+        }
+        if lengths.len() > symbols + distances || lengths[END_OF_BLOCK] == 0 {
+            return Err(Fault::CodeLengths);
+        }
+        self.build(&lengths[..symbols], &lengths[symbols..])
+    }
+
+    fn build(&mut self, symbols: &[u8], distances: &[u8]) -> Result<(), Fault> {
+        self.are_fixed = false;
+        self.symbols.build(symbols, Entry::for_symbol)?;
+        self.distances.build(distances, Entry::for_distance)
+    }
+}
