@@ -31,7 +31,7 @@ pub enum Sink<'a> {
     /// Takes bytes as they come: stdout, another descriptor, a FIFO or a device.
     Stream(Stream, Zeros),
     /// Appears whole or not at all.
-    File(Box<StagedFile<'a>>),
+    File(StagedFile<'a>),
 }
 
 impl Write for Sink<'_> {
@@ -152,7 +152,7 @@ fn open_path<'a>(
     };
     let stage = |path: &Path| {
         let file = StagedFile::create(path, overwrite, conversion.zeros, &source.stream)?;
-        Ok(Sink::File(Box::new(file)))
+        Ok(Sink::File(file))
     };
     let stream =
         |file: io::Result<File>| open_stream(file.and_then(Stream::new), source, conversion);

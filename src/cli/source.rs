@@ -1,6 +1,6 @@
 //! One input: opening it, reading it for the library, and removing it.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, ErrorKind, Read, Seek};
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -9,7 +9,6 @@ use anyhow::{Context, Result, bail};
 use huff::internals::Input;
 
 use super::escape::printable;
-use super::links;
 use super::live::FlushTimer;
 use super::plan::{Plan, is_standard_stream};
 use super::platform::{self, Direction, FileKind};
@@ -103,12 +102,7 @@ fn open_stream(path: Option<&Path>) -> io::Result<(Stream, bool)> {
         platform::check_open_for(&stdin.file, Direction::Read)?;
         return Ok((stdin, true));
     };
-    let (name, descriptor) = links::follow(path)?;
-    let file = match descriptor {
-        Some(descriptor) => platform::open_descriptor(descriptor, &name, Direction::Read)?,
-        None => File::open(path)?,
-    };
-    Ok((Stream::new(file)?, descriptor.is_some()))
+    Stream::open(path)
 }
 
 fn length_left(stream: &Stream, is_descriptor: bool) -> io::Result<Option<u64>> {

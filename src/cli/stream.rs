@@ -2,11 +2,13 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
+use super::links;
 use super::platform::{self, Direction, FileKind};
 
 pub const STDIN: &str = "stdin";
@@ -50,6 +52,16 @@ impl Stream {
             metadata,
             flow,
         })
+    }
+
+    /// Opens an input, and says whether `path` names a descriptor that was open before.
+    pub fn open(path: &Path) -> io::Result<(Self, bool)> {
+        let (name, descriptor) = links::follow(path)?;
+        let file = match descriptor {
+            Some(descriptor) => platform::open_descriptor(descriptor, &name, Direction::Read)?,
+            None => File::open(path)?,
+        };
+        Ok((Self::new(file)?, descriptor.is_some()))
     }
 
     pub fn stdin() -> io::Result<Self> {

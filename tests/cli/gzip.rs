@@ -55,6 +55,15 @@ fn a_bad_checksum_leaves_no_file() {
 }
 
 #[test]
+fn stdout_gets_all_that_comes_before_the_damage() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .shell("{ echo one | gzip; echo two | gzip | head -c -1; } > a.gz")
+        .succeeds();
+    assert_eq!(sandbox.huff("-dc a.gz").exits(1).0, b"one\ntwo\n");
+}
+
+#[test]
 fn another_format_is_refused_by_name() {
     let sandbox = Sandbox::new();
     sandbox.write("a", b"\x28\xb5\x2f\xfd\x24\x00\x01\x00\x00\x99\xe9\xd8\x51");

@@ -132,20 +132,22 @@ impl<const SIZE: usize> Table<SIZE> {
             WHOLE => {}
             // A block may have no distance, or a single one with a codeword of one bit.
             share if share == order.len() as u32 * WHOLE / 2 && share < WHOLE => {
-                self.first = [Entry::new(Entry::INVALID, 0, 0).with_length(1); SIZE];
+                self.first[..2].fill(Entry::new(Entry::INVALID, 0, 0).with_length(1));
             }
             _ => return Err(Fault::CodeLengths),
         }
         self.linked.clear();
         // The next codeword, with zeros appended up to the longest length.
         let mut codeword = 0u32;
+        let mut filled = 2;
         for symbol in order {
             let length = length_of(symbol);
             let entry = meaning(symbol as usize).with_length(length);
             let as_read = (codeword.reverse_bits() >> (32 - LONGEST_CODEWORD)) as usize;
             codeword += WHOLE >> length;
+            self.widen(&mut filled, SIZE.min(1 << length));
             if length <= Self::BITS {
-                spread(entry, &mut self.first[as_read..], length);
+                self.first[as_read] = entry;
                 continue;
             }
             // Codewords that start alike come in a row, and the first of them ends in zeros.
@@ -155,18 +157,24 @@ impl<const SIZE: usize> Table<SIZE> {
                 self.linked.resize(self.linked.len() + Self::ENDINGS, entry);
             }
             let start = self.linked.len() - Self::ENDINGS + ending;
-            spread(entry, &mut self.linked[start..], length - Self::BITS);
+            let slots = self.linked[start..].iter_mut();
+            slots
+                .step_by(1 << (length - Self::BITS))
+                .for_each(|slot| *slot = entry);
         }
+        self.widen(&mut filled, SIZE);
         Ok(())
     }
-}
 
-/// Puts `entry` in every slot whose lowest `length` bits are those of the first.
-fn spread(entry: Entry, slots: &mut [Entry], length: u32) {
-    slots
-        .iter_mut()
-        .step_by(1 << length)
-        .for_each(|slot| *slot = entry);
+    /// A codeword means the same whichever bit follows it, so a table for one more bit starts as
+    /// two copies of the table before.
+    #[inline]
+    fn widen(&mut self, filled: &mut usize, size: usize) {
+        while *filled < size {
+            self.first.copy_within(..*filled, *filled);
+            *filled *= 2;
+        }
+    }
 }
 
 /// The sizes make links rare, yet leave the tables quick to build and in the first-level cache.
@@ -223,7 +231,10 @@ impl Codes {
                 (18, _) => (0, 11 + bits.take(7)),
                 (length, _) => (length as u8, 1),
             };
-            lengths.resize(lengths.len() + count, length);
+            match count {
+                1 => lengths.push(length),
+                _ => lengths.resize(lengths.len() + count, length),
+            }
         }
         if lengths.len() > symbols + distances || lengths[END_OF_BLOCK] == 0 {
             return Err(Fault::CodeLengths);

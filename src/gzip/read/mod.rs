@@ -5,7 +5,7 @@ mod codes;
 mod inflate;
 
 use std::error::Error as StdError;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 
 use crc32fast::Hasher;
 
@@ -17,6 +17,9 @@ use crate::{Error, Summary};
 
 /// Fits the second-level cache beside the output, and makes system calls rare.
 const INPUT_PIECE: usize = 128 * 1024;
+
+/// Short members are written this much at a time, if the input can never keep them waiting.
+const GATHERED_OUTPUT: usize = 64 * 1024;
 
 const DEFLATE: u8 = 8;
 
@@ -119,13 +122,25 @@ pub fn decompress(
     output: &mut dyn Write,
 ) -> Result<(Summary, u64), Error> {
     let (mut reader, mut original_size) = (MemberReader::new(simd), 0);
-    while let piece @ [_, ..] = reader.read(window)? {
-        original_size += piece.len() as u64;
-        output
-            .write_all(piece)
-            .and_then(|()| output.flush())
-            .map_err(Error::Write)?;
-    }
+    let mut output = BufWriter::with_capacity(GATHERED_OUTPUT, output);
+    let mut copy_pieces = || {
+        while let piece @ [_, ..] = reader.read(window)? {
+            original_size += piece.len() as u64;
+            output.write_all(piece).map_err(Error::Write)?;
+            if !window.is_seekable() {
+                output.flush().map_err(Error::Write)?;
+            }
+        }
+        Ok(())
+    };
+    let result = match copy_pieces() {
+        Err(error @ Error::Write(_)) => Err(error),
+        // What came before any damage goes out too.
+        result => output.flush().map_err(Error::Write).and(result),
+    };
+    // Dropping it would ask a writer that has failed again.
+    drop(output.into_parts());
+    result?;
     let summary = Summary {
         original_size,
         compressed_size: window.position(),
