@@ -74,7 +74,7 @@ pub mod internals {
     pub use crate::container::window::{Input, Stream};
     pub use crate::decompress::{Listing, decompress_input, decompress_range, list, salvage};
     pub use crate::memory::MemoryCodec;
-    pub use crate::model::{Model, Modeller};
+    pub use crate::model::{Model, Modeller, Shape};
     pub use crate::simd::Simd;
 
     pub mod canonical {

@@ -13,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&[method, low, middle, high], payload)) = input.split_first_chunk() else {
         return;
     };
-    let Some(model) = Model::from_number(method % 8) else {
+    let Some(model) = Model::from_number(method % 16) else {
         return;
     };
     let size = (u32::from_le_bytes([low, middle, high, 0]) as usize).clamp(1, LARGEST_BLOCK);

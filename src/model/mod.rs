@@ -8,6 +8,8 @@ mod planes;
 mod runs;
 mod sample;
 
+pub use planes::Shape;
+
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 use crate::huffman::adaptive::AdaptiveTree;
@@ -20,17 +22,28 @@ use crate::simd::Simd;
 pub enum Model {
     Stored = 0,
     Bytes = 1,
-    Planes = 2,
+    /// Planes of one little-endian value, which are read but no longer written.
+    SimplePlanes = 2,
     Runs = 3,
     Pairs = 4,
     Adaptive = 5,
     Lz = 6,
+    Planes = 8,
 }
 
 impl Model {
     pub fn from_number(number: u8) -> Option<Self> {
         use Model::*;
-        let all = [Stored, Bytes, Planes, Runs, Pairs, Adaptive, Lz];
+        let all = [
+            Stored,
+            Bytes,
+            SimplePlanes,
+            Planes,
+            Runs,
+            Pairs,
+            Adaptive,
+            Lz,
+        ];
         all.into_iter().find(|&model| model as u8 == number)
     }
 
@@ -38,7 +51,7 @@ impl Model {
         match self {
             Self::Stored => "stored",
             Self::Bytes => "bytes",
-            Self::Planes => "planes",
+            Self::Planes | Self::SimplePlanes => "planes",
             Self::Runs => "runs",
             Self::Pairs => "pairs",
             Self::Adaptive => "adaptive",
@@ -48,10 +61,10 @@ impl Model {
 }
 
 /// A model, with what its encoder needs to know.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Recipe {
     Bytes,
-    Planes(planes::Layout),
+    Planes(Shape),
     Runs,
     Pairs,
     Adaptive,
@@ -65,6 +78,7 @@ type Streams = [Buffer; 8];
 pub struct Modeller {
     coder: StreamCoder,
     streams: Streams,
+    planes: planes::Workspace,
     parser: lz::Parser,
     adaptive: Option<Box<AdaptiveTree>>,
 }
@@ -74,6 +88,7 @@ impl Modeller {
         Self {
             coder: StreamCoder::new(simd),
             streams: Default::default(),
+            planes: planes::Workspace::default(),
             parser: lz::Parser::default(),
             adaptive: None,
         }
@@ -99,8 +114,8 @@ impl Modeller {
                 coder.encode(block, out);
                 Model::Bytes
             }
-            Recipe::Planes(layout) => {
-                planes::encode(block, layout, coder, streams, out);
+            Recipe::Planes(ref shape) => {
+                planes::encode(block, shape, coder, streams, &mut self.planes, out);
                 Model::Planes
             }
             Recipe::Runs => {
@@ -152,7 +167,9 @@ impl Modeller {
         match model {
             Model::Stored => out.extend(input.take(len)?),
             Model::Bytes => coder.decode(input, len, out)?,
-            Model::Planes => planes::decode(input, len, coder, streams, out)?,
+            Model::Planes | Model::SimplePlanes => {
+                planes::decode(model, input, len, coder, streams, &mut self.planes, out)?;
+            }
             Model::Runs => runs::decode(input, len, coder, streams, out)?,
             Model::Pairs => pairs::decode(input, len, out)?,
             Model::Adaptive if payload.len() == len => {

@@ -40,7 +40,11 @@ pub fn coded_size(simd: Simd, sample: &[u8], scale: f32) -> f32 {
         .min(sample.len() as f32 * scale)
 }
 
+/// The same from the sample's counts, and without the limit of storing it raw.
 pub fn size_of_counts(simd: Simd, counts: &ByteCounts, scale: f32) -> f32 {
     let estimate = Estimate::of(simd, counts);
-    (estimate.bits * scale + estimate.overfit_bits() * (scale - 1.0) + estimate.table_bits()) / 8.0
+    // The usual correction falls short in a small sample, by about a bit for each byte seen once.
+    let seen_once: u32 = counts.iter().map(|&count| u32::from(count == 1)).sum();
+    let overfit = estimate.overfit_bits() + seen_once as f32;
+    (estimate.bits * scale + overfit * (scale - 1.0).max(0.0) + estimate.table_bits()) / 8.0
 }

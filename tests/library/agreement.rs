@@ -1,6 +1,7 @@
 //! The library does what `docs/format.md` says: it agrees with a decoder written from that page.
 
 mod edges;
+mod fields;
 mod verdicts;
 
 use fastrand::Rng;

@@ -228,7 +228,7 @@ fn sound_headers_around_unsound_contents_are_refused() {
         Damage::TooLarge { size: 6, limit: 5 }
     );
     assert_eq!(
-        cause_of(Model::Planes, 5, &[0x40]),
+        cause_of(Model::SimplePlanes, 5, &[0x40]),
         Damage::PlaneLayout { layout: 0x40 }
     );
     assert_eq!(

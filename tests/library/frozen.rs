@@ -1,4 +1,4 @@
-//! Files that version 1 wrote, for every method and layout. They must decode for ever, so never
+//! Files of format version 1, for every method and layout. They must decode for ever, so never
 //! change or remove one.
 
 use std::fs;
@@ -22,6 +22,8 @@ const FILES: &[(&str, usize, u32)] = &[
     ("raw-and-repeated", 5006, 0xac6b_bafc),
     ("blocks", 2097352, 0x4587_a94d),
     ("planes", 19233, 0x086e_f702),
+    ("planes-records", 51410, 0xbce8_aed0),
+    ("planes-fields", 61294, 0xc5b7_fe85),
     ("runs", 32959, 0x69d7_a635),
     ("pairs", 2101, 0x9c33_5be5),
     ("adaptive", 3000, 0x1abb_0441),

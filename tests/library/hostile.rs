@@ -78,11 +78,11 @@ fn the_largest_blocks_decode_within_256_mib_of_address_space() {
         (Model::Stored, vec![0; SIZE]),
         (Model::Bytes, zeros(SIZE)),
         (
-            Model::Planes,
+            Model::SimplePlanes,
             [vec![3 << 3], vec![0; 8], zeros(SIZE / 8 - 1).repeat(8)].concat(),
         ),
         (
-            Model::Planes,
+            Model::SimplePlanes,
             [vec![2 << 3], vec![0; 4], zeros(SIZE / 4 - 1).repeat(4)].concat(),
         ),
         (Model::Runs, [varint(SIZE), zeros(SIZE).repeat(2)].concat()),

@@ -15,7 +15,7 @@ const FEWEST_WINDOWS: usize = 6;
 const MOST_WINDOWS: usize = 192;
 
 /// Equal bytes score this, and one less for each step between them. A window's sum fits a byte.
-const EQUAL_SCORE: u8 = 7;
+pub const EQUAL_SCORE: u8 = 7;
 
 /// Text has at most one byte in this many that is neither printable nor white space.
 const BYTES_PER_ODDITY: u32 = 32;
@@ -40,6 +40,7 @@ pub struct Look {
     pub runs: f32,
     /// The chance that two bytes near each other are equal: 1 in 256 for noise.
     pub collisions: f32,
+    pub is_text: bool,
     pub period: Option<Period>,
 }
 
@@ -59,6 +60,7 @@ impl Look {
             return Self {
                 runs: 1.0,
                 collisions: 1.0,
+                is_text: false,
                 period: None,
             };
         }
@@ -90,6 +92,7 @@ impl Look {
         let mut look = Self {
             runs: sum(runs) as f32 / total as f32,
             collisions: (sum(runs) + sum(collisions)) as f32 / (2 * total) as f32,
+            is_text,
             period: None,
         };
         if !is_text && block.len() >= SHORTEST_FOR_PLANES {
@@ -103,6 +106,11 @@ impl Look {
     }
 }
 
+#[inline(always)]
+pub fn likeness(byte: u8, other: u8) -> u8 {
+    EQUAL_SCORE.saturating_sub((other.wrapping_sub(byte) as i8).unsigned_abs())
+}
+
 /// Adds to `scores[i]` how alike the bytes are that lie `i + 1` apart.
 #[inline(always)]
 fn add_scores(window: &[u8; REACH], scores: &mut [u16; MAX_WIDTH]) {
@@ -110,8 +118,7 @@ fn add_scores(window: &[u8; REACH], scores: &mut [u16; MAX_WIDTH]) {
     for place in 0..WINDOW {
         let (byte, later) = (window[place], &window[place + 1..][..MAX_WIDTH]);
         for (sum, &other) in sums.iter_mut().zip(later) {
-            let distance = (other.wrapping_sub(byte) as i8).unsigned_abs();
-            *sum += EQUAL_SCORE.saturating_sub(distance);
+            *sum += likeness(byte, other);
         }
     }
     for (score, sum) in scores.iter_mut().zip(sums) {
@@ -120,6 +127,13 @@ fn add_scores(window: &[u8; REACH], scores: &mut [u16; MAX_WIDTH]) {
 }
 
 impl Period {
+    /// The widths to try, narrowest first.
+    pub fn widths(self) -> Vec<usize> {
+        let mut widths = vec![self.shortest, self.clearest];
+        widths.dedup();
+        widths
+    }
+
     #[inline(always)]
     fn of(scores: &[u16; MAX_WIDTH], windows: usize, widest: usize) -> Option<Self> {
         let perfect = (windows * WINDOW * usize::from(EQUAL_SCORE)) as f32;
@@ -143,10 +157,30 @@ impl Period {
             let mut widths = 1..=best.min(widest);
             widths.find(|&width| height(width) >= share * peak && best.is_multiple_of(width))
         };
-        let shortest = least_divisor(DIVISOR_HEIGHT)?;
+        // Bytes that are alike only in pairs are 8-bit numbers stretched to 16.
+        let shortest = least_divisor(DIVISOR_HEIGHT).or((best == 1).then_some(2))?;
         let about_as_high = 0.95 - 0.5 / (windows as f32).sqrt();
         let clearest =
             least_divisor(about_as_high).unwrap_or(if best <= widest { best } else { shortest });
+        // Where neighbouring bytes are alike, as in 0.3 as a double, records are a lesser peak.
+        let clearest = match clearest {
+            1 => sharpest(scores, widest, least_height).unwrap_or(shortest),
+            _ => clearest,
+        };
         Some(Self { clearest, shortest })
     }
+}
+
+/// The width whose first two multiples stand out most from the distances beside them.
+fn sharpest(scores: &[u16; MAX_WIDTH], widest: usize, least_height: f32) -> Option<usize> {
+    let rise = |distance: usize| {
+        let beside = scores[distance - 2].midpoint(scores[distance]);
+        scores[distance - 1].saturating_sub(beside)
+    };
+    let widths = (2..=widest.min(MAX_WIDTH / 2 - 1)).rev();
+    let (width, height) = widths
+        .map(|width| (width, rise(width).min(rise(2 * width))))
+        .max_by_key(|&(_, height)| height)?;
+    let is_about_as_high = |&divisor: &usize| width % divisor == 0 && rise(divisor) > height / 2;
+    (f32::from(height) > least_height).then(|| (2..width).find(is_about_as_high).unwrap_or(width))
 }

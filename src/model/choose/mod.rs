@@ -1,9 +1,11 @@
 //! Decides which model codes which part of a chunk, for as little time as it can.
 //!
-//! Each block gets one quick [`look`]. From that, [`plain`] settles on what level 1 writes: bytes,
-//! runs or planes. The higher levels also search for matches, except in noise and numbers in which
-//! [`repeats`] finds none, and keep the result only if it beats level 1's.
+//! Each block gets one quick [`look`], and [`cuts`] parts it where an array starts or ends. Then
+//! [`plain`] settles on what level 1 writes: bytes, runs or planes. The higher levels also search
+//! for matches, except in noise and numbers in which [`repeats`] finds none, and keep the result
+//! only if it beats level 1's.
 
+mod cuts;
 mod look;
 mod plain;
 mod repeats;
@@ -38,8 +40,8 @@ const TRIAL_SLICE: usize = 16 * 1024;
 /// Matches may do this much better on a whole block than on a slice, since they reach further.
 const GAIN_FROM_REACH: f32 = 1.25;
 
-/// Numbers give up their own block only if this share of them repeats another block.
-const SHARE_TO_JOIN: f32 = 1.0 / 8.0;
+/// Roughly what matches and codes leave of text and programs.
+const MIXED_SHARE: f32 = 0.4;
 
 /// Appends a part of the chunk as one block, coded by the recipe, and returns its header.
 pub type WriteBlock<'a, Header> =
@@ -152,9 +154,17 @@ impl Chooser {
             };
             is_open = content == Content::Mixed;
             if let Some(source) = repeats.first_source {
-                let joined = &blocks[source..=index];
-                let has_numbers = joined.iter().any(|block| block.width().is_some());
-                if !has_numbers || repeats.far_share() >= SHARE_TO_JOIN {
+                // Numbers that lie within the reach of a match lose their planes.
+                let numbers = blocks[source..=index]
+                    .iter()
+                    .filter(|it| it.width().is_some());
+                let loss: f32 = numbers.map(|it| it.size_as_bytes - it.size).sum();
+                let size = match block.content {
+                    Content::Mixed => MIXED_SHARE * block.range.len() as f32,
+                    Content::Noise => block.range.len() as f32,
+                    Content::Numbers { .. } => block.size_as_bytes,
+                };
+                if repeats.far_share() * size > loss {
                     if searches[source] == Search::Skip {
                         searches[source] = Search::Start;
                     }

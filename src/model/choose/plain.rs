@@ -3,12 +3,14 @@
 
 use std::ops::Range;
 
-use super::PLAIN_BLOCK;
-use super::look::Look;
+use super::look::{Look, Period};
+use super::{PLAIN_BLOCK, cuts};
 use crate::buffer::Buffer;
 use crate::huffman::frequency::{self, Estimate};
+use crate::model::planes::Shape;
+use crate::model::planes::search::{self, Found, Resolve};
 use crate::model::sample::{coded_size, take_windows};
-use crate::model::{Modeller, Recipe, planes, runs};
+use crate::model::{Modeller, Recipe, runs};
 use crate::simd::Simd;
 
 /// A slower model has to come under this share of the size of plain bytes.
@@ -21,8 +23,10 @@ const LEAST_SHARE_IN_RUNS: f32 = 0.45;
 /// With fewer equal bytes than this, a block may be noise. Base64 has 1 in 64, machine code 1 in 30.
 const COLLISIONS_IN_NOISE: f32 = 1.0 / 45.0;
 
-/// A model is very unlikely to come under this share of what a sample suggests.
+/// Bytes are very unlikely to come under this share of what a sample suggests.
 const LEAST_SHARE_OF_SAMPLE: f32 = 0.85;
+/// Runs and planes can be far smaller, if the sample met a rough patch in calm data.
+const LEAST_SHARE_IF_CALM: f32 = 0.4;
 /// The same for an estimate from all the bytes, which errs only about the tables.
 const LEAST_SHARE_OF_COUNT: f32 = 0.99;
 /// A sample that is out by more than this share says nothing sure about the other models either.
@@ -37,6 +41,9 @@ const BYTES_WINDOWS: usize = 8;
 const RUNS_WINDOW: usize = 256;
 const BYTES_PER_RUNS_WINDOW: usize = 8 * 1024;
 const RUNS_WINDOWS: (usize, usize) = (2, 32);
+
+/// The widths to try if planes are asked for where no records show.
+const COMMON_WIDTHS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Content {
@@ -67,6 +74,26 @@ impl Block {
         }
     }
 
+    /// Whether `next`, which follows, would be coded in the same way.
+    fn continues_as(&self, next: &Self) -> bool {
+        match (&self.recipe, &next.recipe) {
+            (Recipe::Bytes, Recipe::Bytes) | (Recipe::Runs, Recipe::Runs) => true,
+            (Recipe::Planes(shape), Recipe::Planes(next)) => {
+                shape.continues_as(next, self.range.len())
+            }
+            _ => false,
+        }
+    }
+
+    fn append(&mut self, next: &Self) {
+        self.range.end = next.range.end;
+        self.size += next.size;
+        self.size_as_bytes += next.size_as_bytes;
+        if self.content != next.content {
+            self.content = Content::Mixed;
+        }
+    }
+
     /// Whether coding it to this size leaves any doubt that plain bytes would be larger.
     pub fn is_in_doubt(&self, size: usize) -> bool {
         let size = size as f32;
@@ -82,11 +109,40 @@ impl Block {
 
 /// Cuts a chunk into blocks, and chooses for each.
 pub fn blocks(modeller: &mut Modeller, sample: &mut Buffer, chunk: &[u8]) -> Vec<Block> {
-    let starts = (0..chunk.len()).step_by(PLAIN_BLOCK);
-    let ranges = starts.map(|start| start..chunk.len().min(start + PLAIN_BLOCK));
-    ranges
-        .map(|range| choose(modeller, sample, chunk, range))
-        .collect()
+    let simd = modeller.simd();
+    let mut blocks = Vec::new();
+    for (index, bytes) in chunk.chunks(PLAIN_BLOCK).enumerate() {
+        let (start, look) = (index * PLAIN_BLOCK, Look::at(simd, bytes));
+        let ends = if look.is_text {
+            Vec::new()
+        } else {
+            cuts::ends(simd, bytes)
+        };
+        if ends.len() <= 1 {
+            blocks.push(choose(
+                modeller,
+                sample,
+                chunk,
+                start..start + bytes.len(),
+                look,
+            ));
+            continue;
+        }
+        let mut from = 0;
+        for end in ends {
+            let look = Look::at(simd, &bytes[from..end]);
+            let part = choose(modeller, sample, chunk, start + from..start + end, look);
+            match blocks
+                .last_mut()
+                .filter(|last| from > 0 && last.continues_as(&part))
+            {
+                Some(last) => last.append(&part),
+                None => blocks.push(part),
+            }
+            from = end;
+        }
+    }
+    blocks
 }
 
 fn choose(
@@ -94,9 +150,9 @@ fn choose(
     sample: &mut Buffer,
     chunk: &[u8],
     range: Range<usize>,
+    look: Look,
 ) -> Block {
     let (simd, bytes) = (modeller.simd(), &chunk[range.clone()]);
-    let look = Look::at(simd, bytes);
     let mut block = Block {
         range,
         content: if look.collisions < COLLISIONS_IN_NOISE {
@@ -109,7 +165,11 @@ fn choose(
         size_as_bytes: 0.0,
     };
     let may_have_runs = look.runs >= LEAST_SHARE_IN_RUNS;
-    if !may_have_runs && look.period.is_none() {
+    let found = look.period.and_then(|period| {
+        let (space, widths) = (&mut modeller.planes, period.widths());
+        search::best_shape(simd, space, bytes, &widths, Resolve::IfPromising)
+    });
+    if !may_have_runs && found.is_none() {
         return block;
     }
     let as_bytes = size_as_bytes(simd, sample, bytes);
@@ -121,22 +181,24 @@ fn choose(
             to_beat = size;
         }
     }
-    if let Some(period) = look.period {
-        let (layout, size) = planes::search(modeller, bytes);
-        if size < to_beat {
-            block.content = Content::Numbers {
-                width: period.clearest,
-            };
-            block.recipe = Recipe::Planes(layout);
-            (block.size, block.size_as_bytes) = (size, as_bytes);
-        }
+    if let Some(Found { shape, size }) = found.filter(|found| found.size < to_beat) {
+        block.content = Content::Numbers {
+            width: shape.width(),
+        };
+        block.recipe = Recipe::Planes(shape);
+        (block.size, block.size_as_bytes) = (size, as_bytes);
     }
     block
 }
 
 /// The best way to split a block into planes, however little it gains.
 pub fn best_planes(modeller: &mut Modeller, block: &[u8]) -> Recipe {
-    Recipe::Planes(planes::search(modeller, block).0)
+    let simd = modeller.simd();
+    let widths = Look::at(simd, block)
+        .period
+        .map_or(COMMON_WIDTHS.to_vec(), Period::widths);
+    let found = search::best_shape(simd, &mut modeller.planes, block, &widths, Resolve::Always);
+    Recipe::Planes(found.map_or_else(Shape::of_bytes, |found| found.shape))
 }
 
 /// Whether `blocks` are sure to take more than `size` bytes without matches.
@@ -147,13 +209,15 @@ pub fn cannot_reach(
     blocks: &[Block],
     size: usize,
 ) -> bool {
-    let mut sampled = 0.0;
+    let mut least = 0.0;
     for block in blocks {
-        sampled += match block.recipe {
-            Recipe::Bytes => size_as_bytes(simd, sample, &chunk[block.range.clone()]),
-            _ => block.size,
+        least += match block.recipe {
+            Recipe::Bytes => {
+                LEAST_SHARE_OF_SAMPLE * size_as_bytes(simd, sample, &chunk[block.range.clone()])
+            }
+            _ => LEAST_SHARE_IF_CALM * block.size,
         };
-        if (size as f32) < LEAST_SHARE_OF_SAMPLE * sampled {
+        if (size as f32) < least {
             return true;
         }
     }

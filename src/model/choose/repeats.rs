@@ -75,9 +75,18 @@ impl Repeats {
 /// Keeps its tables' memory between chunks.
 #[derive(Default)]
 pub struct Scanner {
-    /// For each anchor, a hash of its bytes, with its block's index as the low byte.
-    seen: Vec<u32>,
+    seen: Vec<Seen>,
     equal_by_page: Vec<u16>,
+}
+
+/// An anchor in the table.
+#[derive(Clone, Copy, Default)]
+struct Seen {
+    /// Hashes of its first 8 bytes, and of its first 32. Only the long one shows a repeat between
+    /// blocks, since any two texts share words.
+    short: u32,
+    long: u16,
+    block: u16,
 }
 
 /// What makes a place an anchor.
@@ -97,7 +106,7 @@ impl Rule {
 }
 
 impl Scanner {
-    /// The repeats of each block, of which there are at most 256.
+    /// The repeats of each block, of which there are fewer than 65,536.
     pub fn scan(&mut self, simd: Simd, chunk: &[u8], blocks: &[Block]) -> Vec<Repeats> {
         let bits = (chunk.len() / ANCHORS).max(1).ilog2();
         let second_bits = bits.saturating_sub(FIRST_BITS).min(MOST_SECOND_BITS);
@@ -109,7 +118,7 @@ impl Scanner {
         };
         self.seen.clear();
         let slots = (4 * chunk.len() / spacing).next_power_of_two();
-        self.seen.resize(slots, 0);
+        self.seen.resize(slots, Seen::default());
         let scan_block = |(index, block): (usize, &Block)| {
             let mut repeats = Repeats {
                 spacing,
@@ -119,7 +128,7 @@ impl Scanner {
             let bytes = &chunk[block.range.clone()];
             simd.vectorized(
                 #[inline(always)]
-                || self.scan_block(bytes, index as u8, rule, &mut repeats),
+                || self.scan_block(bytes, index as u16, rule, &mut repeats),
             );
             repeats.has_regular_part = self.excess_of_equal() * BYTES_PER_EXCESS > bytes.len();
             repeats
@@ -128,7 +137,7 @@ impl Scanner {
     }
 
     #[inline(always)]
-    fn scan_block(&mut self, bytes: &[u8], index: u8, rule: Rule, repeats: &mut Repeats) {
+    fn scan_block(&mut self, bytes: &[u8], index: u16, rule: Rule, repeats: &mut Repeats) {
         self.equal_by_page.clear();
         let (firsts, _) = bytes.as_chunks::<GROUP>();
         let (seconds, _) = bytes
@@ -161,21 +170,28 @@ impl Scanner {
     }
 
     #[inline(always)]
-    fn note(&mut self, from_anchor: &[u8], index: u8, repeats: &mut Repeats) {
+    fn note(&mut self, from_anchor: &[u8], index: u16, repeats: &mut Repeats) {
         const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-        let Some(&word) = from_anchor.first_chunk() else {
+        let Some(bytes) = from_anchor.first_chunk::<32>() else {
             return;
         };
-        let hash = u64::from_le_bytes(word).wrapping_mul(GOLDEN_RATIO);
-        let hash = (hash ^ hash >> 32).wrapping_mul(GOLDEN_RATIO);
-        let entry = (hash >> 32) as u32 & !0xff | u32::from(index);
-        let slot = (hash >> 16) as usize & (self.seen.len() - 1);
-        let earlier = std::mem::replace(&mut self.seen[slot], entry);
+        let mix = |hash: u64, &word| {
+            (hash.rotate_left(32) ^ u64::from_le_bytes(word)).wrapping_mul(GOLDEN_RATIO)
+        };
+        let (words, _) = bytes.as_chunks();
+        let short = mix(mix(0, &words[0]), &[0; 8]);
+        let seen = Seen {
+            short: (short >> 32) as u32,
+            long: (words[1..].iter().fold(short, mix) >> 48) as u16,
+            block: index,
+        };
+        let slot = (short >> 16) as usize & (self.seen.len() - 1);
+        let earlier = std::mem::replace(&mut self.seen[slot], seen);
         repeats.anchors += 1;
-        if earlier >> 8 == entry >> 8 {
+        if earlier.short == seen.short {
             repeats.repeated += 1;
-            if earlier != entry {
-                let source = usize::from(earlier as u8);
+            if earlier.long == seen.long && earlier.block != index {
+                let source = usize::from(earlier.block);
                 repeats.far += 1;
                 repeats.first_source = Some(repeats.first_source.unwrap_or(source).min(source));
             }

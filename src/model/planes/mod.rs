@@ -1,183 +1,195 @@
-//! Numbers split into byte planes: all first bytes, all second bytes, and so on.
+//! Records of numbers, split into byte planes: all first bytes, all second bytes, and so on.
 //!
 //! A number's high byte is predictable and its low byte is noise. Mixed, the noise spoils the
-//! code; apart, each plane gets the code that it deserves.
+//! code; apart, each plane gets the code that it deserves. Before that, each field of a record may
+//! be replaced by its distance from a prediction, which leaves more of its bytes predictable.
+//!
+//! A [`Shape`] describes the record, and [`search`] finds one. [`split`] turns a field into planes,
+//! [`join`] turns them back, and [`storage`] codes each plane.
 
+mod describe;
+mod join;
 mod noise;
-mod search;
-mod transform;
+mod scale;
+pub mod search;
+mod shape;
+mod split;
+mod storage;
+#[cfg(test)]
+mod tests;
+mod word;
 
-pub use search::search;
-pub use transform::Transform;
+pub use shape::{MAX_WIDTH, Shape};
 
-use super::Streams;
-use crate::buffer::{Buffer, Cursor};
+use super::{Model, Streams};
+use crate::buffer::{ALIGNMENT, Buffer, Cursor};
 use crate::error::Damage;
 use crate::huffman::stream::StreamCoder;
-use crate::simd::Simd;
+use join::Joiner;
+use split::{Planes, Records, Splitter};
+use storage::Plane;
 
-/// The most bytes in a record.
-pub const MAX_WIDTH: usize = 64;
+/// Records are transformed in pieces of about this size, which stay in the first-level cache.
+const PIECE: usize = 8 * 1024;
+/// Fewer records than this in a piece would leave the vector loops too short.
+const FEWEST_IN_PIECE: usize = 256;
 
-/// The widths of a value, in bytes.
-pub const WIDTHS: [usize; 3] = [2, 4, 8];
-
-/// Values are transformed and moved in pieces of this size, which stay in the first-level cache.
-const PIECE: usize = 4096;
-
-/// How a block is read as numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layout {
-    pub width: usize,
-    /// The bytes before the first whole value.
-    pub skip: usize,
-    pub transform: Transform,
+/// Memory that is kept between blocks.
+#[derive(Default)]
+pub struct Workspace {
+    columns: word::Columns,
+    planes: Buffer,
+    sample: Buffer,
 }
 
-impl Layout {
-    fn to_byte(self) -> u8 {
-        let transform = match self.transform {
-            Transform::None => 0,
-            Transform::Float => 1,
-            Transform::Difference { lane } => 4 + lane.ilog2() as u8,
-        };
-        self.skip as u8 | (self.width.ilog2() as u8) << 3 | transform << 5
-    }
-
-    fn from_byte(layout: u8) -> Result<Self, Damage> {
-        let (skip, width) = (usize::from(layout & 7), 1 << (layout >> 3 & 3));
-        let transform = match layout >> 5 {
-            0 => Some(Transform::None),
-            1 => Some(Transform::Float),
-            code @ 4.. if 1 << (code - 4) <= width => Some(Transform::Difference {
-                lane: 1 << (code - 4),
-            }),
-            _ => None,
-        };
-        let transform = transform.filter(|_| WIDTHS.contains(&width) && skip < width);
-        let transform = transform.ok_or(Damage::PlaneLayout { layout })?;
-        Ok(Self {
-            width,
-            skip,
-            transform,
-        })
-    }
-
-    /// The sizes of the bytes before, in and after the planes. The first whole value stays out of
-    /// them: it has no difference, and one stray byte would spoil a plane that is all zeros.
-    fn cut(self, len: usize) -> [usize; 3] {
-        let head = (self.skip + self.width).min(len);
-        let tail = (len - head) % self.width;
-        [head, len - head - tail, tail]
-    }
-}
-
-/// Appends the planes of `block` to the first `layout.width` of `planes`.
-pub fn split(simd: Simd, block: &[u8], layout: Layout, planes: &mut Streams) {
-    let [head, size, _] = layout.cut(block.len());
-
-    let mut transformed = [0; PIECE];
-    for plane in &mut planes[..layout.width] {
-        plane.spare(size / layout.width);
-    }
-    simd.vectorized(
-        #[inline(always)]
-        || {
-            for start in (0..size).step_by(PIECE) {
-                let piece = &mut transformed[..PIECE.min(size - start)];
-                layout
-                    .transform
-                    .apply(layout.width, &block[head + start - layout.width..], piece);
-                match layout.width {
-                    2 => scatter::<2, u16>(piece, planes),
-                    4 => scatter::<4, u32>(piece, planes),
-                    _ => scatter::<8, u64>(piece, planes),
-                }
-            }
-        },
-    );
-}
-
-#[inline(always)]
-fn scatter<const WIDTH: usize, T: transform::Lane<WIDTH>>(piece: &[u8], planes: &mut Streams) {
-    let (values, _) = piece.as_chunks::<WIDTH>();
-    for (place, plane) in planes[..WIDTH].iter_mut().enumerate() {
-        for (byte, &value) in plane.spare(values.len()).iter_mut().zip(values) {
-            *byte = T::from_bytes(value).byte(place);
-        }
-        plane.advance(values.len());
-    }
-}
-
-#[inline(always)]
-fn gather<const WIDTH: usize>(planes: &[&[u8]], start: usize, piece: &mut [u8]) {
-    let (values, _) = piece.as_chunks_mut::<WIDTH>();
-    let mut parts = [&[][..]; WIDTH];
-    for (part, plane) in parts.iter_mut().zip(planes) {
-        *part = &plane[start / WIDTH..][..values.len()];
-    }
-    for (index, value) in values.iter_mut().enumerate() {
-        for (byte, part) in value.iter_mut().zip(parts) {
-            *byte = part[index];
-        }
-    }
+/// The ranges of records that make up the pieces.
+fn pieces(records: usize, width: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let step = (PIECE / width).next_multiple_of(FEWEST_IN_PIECE);
+    (0..records)
+        .step_by(step)
+        .map(move |start| start..records.min(start + step))
 }
 
 pub fn encode(
     block: &[u8],
-    layout: Layout,
+    shape: &Shape,
     coder: &mut StreamCoder,
-    planes: &mut Streams,
+    streams: &mut Streams,
+    space: &mut Workspace,
     out: &mut Buffer,
 ) {
-    let [head, size, _] = layout.cut(block.len());
-    split(coder.simd, block, layout, planes);
-    out.push(layout.to_byte());
-    out.extend(&block[..head]);
-    for plane in &planes[..layout.width] {
-        if noise::fills(coder.simd, plane) {
-            StreamCoder::encode_raw(plane, out);
-        } else {
-            coder.encode(plane, out);
+    let (width, records) = (shape.width(), shape.records(block.len()));
+    let (body, tail) = block[shape.head..].split_at(records * width);
+    // An odd number of cache lines keeps the planes out of each other's cache sets.
+    let stride = (records.div_ceil(ALIGNMENT) | 1) * ALIGNMENT;
+    let plane_count: usize = shape.fields.iter().map(|field| field.planes()).sum();
+    space.planes.clear();
+    let planes = space.planes.spare(plane_count * stride);
+    let mut splitters: Vec<_> = shape.fields.iter().map(|_| Splitter::default()).collect();
+    for piece in pieces(records, width) {
+        let (mut from, mut to) = (piece.start * width, piece.start);
+        for (field, splitter) in shape.fields.iter().zip(&mut splitters) {
+            let records = Records {
+                bytes: &body[from..],
+                width,
+                count: piece.len(),
+            };
+            let bytes = &mut planes[to..];
+            splitter.split(
+                coder.simd,
+                field,
+                records,
+                &mut space.columns,
+                Planes { bytes, stride },
+            );
+            (from, to) = (from + field.size, to + field.planes() * stride);
         }
     }
-    out.extend(&block[head + size..]);
+
+    shape.write(block, out);
+    let mut planes = planes.chunks(stride).map(|plane| &plane[..records]);
+    let mut write = |plane: &[u8], out: &mut Buffer| {
+        storage::write(plane, coder, streams, &mut space.sample, out);
+    };
+    for (field, Splitter { exceptions, .. }) in shape.fields.iter().zip(&splitters) {
+        for plane in planes.by_ref().take(field.planes()) {
+            write(plane, out);
+        }
+        if field.has_corrections() {
+            out.push_varint((exceptions.len() / field.size) as u64);
+            for place in 0..field.size {
+                let values = exceptions.chunks_exact(field.size);
+                write(&values.map(|value| value[place]).collect::<Vec<_>>(), out);
+            }
+        }
+    }
+    out.extend(tail);
 }
 
+fn read_shape<'a>(
+    model: Model,
+    input: &mut Cursor<'a>,
+    len: usize,
+) -> Result<(Shape, &'a [u8]), Damage> {
+    match model {
+        Model::SimplePlanes => Shape::read_simple(input, len),
+        _ => Shape::read(input, len),
+    }
+}
+
+impl Shape {
+    /// The shape in the payload of a block of `len` bytes, if that is stored as planes and its
+    /// description is sound. The payload must not be masked.
+    pub fn of_payload(model: Model, payload: &[u8], len: usize) -> Option<Self> {
+        let has_planes = matches!(model, Model::Planes | Model::SimplePlanes);
+        let shape = has_planes.then(|| read_shape(model, &mut Cursor::new(payload), len));
+        Some(shape?.ok()?.0)
+    }
+}
+
+/// Decodes either method of planes.
 pub fn decode(
+    model: Model,
     input: &mut Cursor,
     len: usize,
     coder: &mut StreamCoder,
     streams: &mut Streams,
+    space: &mut Workspace,
     out: &mut Buffer,
 ) -> Result<(), Damage> {
-    let layout = Layout::from_byte(input.byte()?)?;
-    let [head, size, tail] = layout.cut(len);
-    out.extend(input.take(head)?);
-    let mut planes = [&[][..]; 8];
-    for (plane, space) in planes[..layout.width].iter_mut().zip(streams) {
-        *plane = coder.view(input, size / layout.width, space)?;
-    }
-    // Differences build on the value before them, so each piece comes with that value.
-    let first = out.len() - head.min(layout.width);
-    out.spare(size);
-    out.advance(size);
-    let values = &mut out[first..];
-    coder.simd.vectorized(
-        #[inline(always)]
-        || {
-            for start in (0..size).step_by(PIECE) {
-                let values = &mut values[start..layout.width + size.min(start + PIECE)];
-                let piece = &mut values[layout.width..];
-                match layout.width {
-                    2 => gather::<2>(&planes, start, piece),
-                    4 => gather::<4>(&planes, start, piece),
-                    _ => gather::<8>(&planes, start, piece),
-                }
-                layout.transform.undo(layout.width, values);
+    let (shape, head) = read_shape(model, input, len)?;
+    let (width, records) = (shape.width(), shape.records(len));
+    let decoded = &mut space.planes;
+    decoded.clear();
+    decoded.spare(len);
+    let mut read = |input: &mut _, len| {
+        Plane::read(
+            input,
+            len,
+            model == Model::SimplePlanes,
+            coder,
+            streams,
+            decoded,
+        )
+    };
+    let (mut planes, mut ranges) = (Vec::new(), Vec::new());
+    for field in &shape.fields {
+        let first = planes.len();
+        for _ in 0..field.planes() {
+            planes.push(read(input, records)?);
+        }
+        if field.has_corrections() {
+            let exceptions = input.size(records)?;
+            for _ in 0..field.size {
+                planes.push(read(input, exceptions)?);
             }
-        },
-    );
-    out.extend(input.take(tail)?);
+        }
+        ranges.push(first..planes.len());
+    }
+    let planes: Vec<_> = planes.iter().map(|plane| plane.bytes(decoded)).collect();
+    let fields = shape.fields.iter().zip(ranges);
+    let mut joiners: Vec<_> = fields
+        .map(|(field, range)| Joiner::new(field, &planes[range]))
+        .collect();
+
+    out.spare(len);
+    out.extend(head);
+    let body = out.spare(records * width);
+    for piece in pieces(records, width) {
+        let mut to = piece.start * width;
+        for (field, joiner) in shape.fields.iter().zip(&mut joiners) {
+            joiner.join(
+                coder.simd,
+                piece.clone(),
+                &mut space.columns,
+                width,
+                &mut body[to..],
+            )?;
+            to += field.size;
+        }
+    }
+    joiners.iter().try_for_each(Joiner::finish)?;
+    out.advance(records * width);
+    out.extend(input.take(len - head.len() - records * width)?);
     Ok(())
 }

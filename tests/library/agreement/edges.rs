@@ -8,7 +8,7 @@ use crate::data::{self, MIB};
 
 type Block<'a> = (BlockHeader, &'a [u8]);
 
-fn block(model: Model, size: usize, payload: &[u8]) -> Block<'_> {
+pub fn block(model: Model, size: usize, payload: &[u8]) -> Block<'_> {
     let header = BlockHeader {
         model,
         continues: false,
@@ -22,7 +22,7 @@ fn block(model: Model, size: usize, payload: &[u8]) -> Block<'_> {
 }
 
 #[track_caller]
-fn both_accept(blocks: &[Block]) -> bool {
+pub fn both_accept(blocks: &[Block]) -> bool {
     assert_same_verdict(&forge_with_true_crcs(blocks.to_vec()))
 }
 
@@ -66,7 +66,7 @@ fn varints_that_are_longer_than_they_need_be() {
 }
 
 #[test]
-fn every_layout_of_planes() {
+fn every_layout_of_simple_planes() {
     let mut accepted = 0;
     for layout in 0..=255 {
         let (skip, width) = (usize::from(layout & 7), 1 << (layout >> 3 & 3));
@@ -77,7 +77,7 @@ fn every_layout_of_planes() {
         }
         payload.push(b'!');
         let size = skip + 21 * width + 1;
-        accepted += usize::from(both_accept(&[block(Model::Planes, size, &payload)]));
+        accepted += usize::from(both_accept(&[block(Model::SimplePlanes, size, &payload)]));
     }
     // For each width, its skips times its transforms.
     assert_eq!(accepted, 2 * 4 + 4 * 5 + 8 * 6);

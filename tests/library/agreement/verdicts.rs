@@ -21,6 +21,7 @@ fn small_files() -> Vec<Vec<u8>> {
         compress_with(Method::Planes, &data::walks::<2>(201, 1)),
         compress_with(Method::Planes, &data::walks::<8>(203, 1)),
         compress_with(Method::Planes, &data::bf16(400)),
+        compress_with(Method::Planes, &super::fields::prices_with_gaps(60)),
         compress_with(Method::Runs, &data::sparse(2000)),
         compress_with(Method::Pairs, &data::text(13).repeat(9)),
         compress_with(Method::Pairs, &b"ab".repeat(20)),

@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::adaptive::{self, Tree};
 use super::conventions::{MIB, Reader, crc};
-use super::{lz, methods, planes, streams};
+use super::{lz, methods, planes, records, streams};
 
 const RECORD_START: &[u8] = b"\xf8\x68";
 const FRAME_HEADER: &[u8] = b"\xf8\x68\x75\x66\x01\x00";
@@ -115,6 +115,7 @@ fn decode_payload(
             adaptive::read_adaptive(reader, size, header.saving, adaptive_tree.insert(tree))?
         }
         6 => lz::read_lz(reader, size)?,
+        8 => records::read_records(reader, size)?,
         unknown => bail!("there is no method {unknown}"),
     };
     ensure!(block.len() as u64 == size, "a payload yields another size");

@@ -8,6 +8,7 @@ mod frames;
 mod lz;
 mod methods;
 mod planes;
+mod records;
 mod streams;
 mod tables;
 

@@ -1,4 +1,4 @@
-//! Method 2, "planes". A value is kept as its little-endian bytes.
+//! Method 2, "simple planes". A value is kept as its little-endian bytes.
 
 use anyhow::{Result, bail, ensure};
 

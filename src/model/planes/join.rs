@@ -1,0 +1,221 @@
+//! From a field's planes back to its place in some records.
+
+use std::ops::Range;
+
+use super::scale::{self, EXCEPTION};
+use super::shape::{Coding, Differences, Field, Prediction};
+use super::split::float_rotation;
+use super::word::{Column, Columns, Word, for_size, room};
+use crate::error::Damage;
+use crate::simd::Simd;
+
+/// Restores one field, a piece of the block at a time.
+pub struct Joiner<'a> {
+    field: &'a Field,
+    /// A plane for each byte. Then, if the field has them, its corrections and a plane for each
+    /// byte of its exceptions.
+    planes: &'a [&'a [u8]],
+    exceptions_used: usize,
+    /// The running sums that undo differences.
+    step: u64,
+    sum: u64,
+}
+
+impl<'a> Joiner<'a> {
+    pub fn new(field: &'a Field, planes: &'a [&'a [u8]]) -> Self {
+        Self {
+            field,
+            planes,
+            exceptions_used: 0,
+            step: 0,
+            sum: 0,
+        }
+    }
+
+    /// Writes the field of the `records` every `width` bytes of `out`. If it had its neighbour
+    /// taken off, that must have been joined last.
+    pub fn join(
+        &mut self,
+        simd: Simd,
+        records: Range<usize>,
+        columns: &mut Columns,
+        width: usize,
+        out: &mut [u8],
+    ) -> Result<(), Damage> {
+        for_size!(
+            self.field.size,
+            join(simd, self, records, columns, width, out)
+        )
+    }
+
+    /// Checks that every exception has found its place.
+    pub fn finish(&self) -> Result<(), Damage> {
+        let exceptions = self.planes.get(self.field.size + 1);
+        if self.exceptions_used < exceptions.map_or(0, |plane| plane.len()) {
+            return Err(Damage::PayloadTooLong);
+        }
+        Ok(())
+    }
+}
+
+fn join<T: Word, const SIZE: usize>(
+    simd: Simd,
+    joiner: &mut Joiner,
+    records: Range<usize>,
+    columns: &mut Columns,
+    width: usize,
+    out: &mut [u8],
+) -> Result<(), Damage> {
+    simd.vectorized(
+        #[inline(always)]
+        || {
+            let column = T::column(columns);
+            let mut planes = [&[][..]; SIZE];
+            for (part, plane) in planes.iter_mut().zip(joiner.planes) {
+                *part = &plane[records.clone()];
+            }
+            let values = room(&mut column.values, records.len());
+            match joiner.field.coding {
+                Coding::AsItIs => gather(planes, values, |value| value),
+                Coding::Float => gather(planes, values, |value| {
+                    value.rotated_left(T::BITS - float_rotation(SIZE))
+                }),
+                Coding::Predicted(prediction) => {
+                    restore::<T, SIZE>(joiner, prediction, planes, column);
+                    if prediction.scale.has_gaps() {
+                        correct::<T, SIZE>(joiner, records.clone(), &mut column.values)?;
+                    }
+                }
+            }
+            let values = &mut column.values[..records.len()];
+            if joiner.field.big_endian {
+                for value in values.iter_mut() {
+                    *value = value.reversed(SIZE);
+                }
+            }
+            // The compiler vectorises a stride only if it knows it.
+            if width == SIZE {
+                store_every::<T, SIZE>(SIZE, values, out);
+            } else {
+                store_every::<T, SIZE>(width, values, out);
+            }
+            Ok(())
+        },
+    )
+}
+
+#[inline(always)]
+fn gather<T: Word, const SIZE: usize>(
+    mut planes: [&[u8]; SIZE],
+    values: &mut [T],
+    finish: impl Fn(T) -> T,
+) {
+    for plane in &mut planes {
+        *plane = &plane[..values.len()];
+    }
+    for (index, value) in values.iter_mut().enumerate() {
+        let mut word = T::default();
+        for (place, plane) in planes.iter().enumerate() {
+            word = word | T::from_u64(plane[index].into()) << (8 * place);
+        }
+        *value = finish(word);
+    }
+}
+
+/// Fills the column's values, and leaves their integers for the next field.
+#[inline(always)]
+fn restore<T: Word, const SIZE: usize>(
+    joiner: &mut Joiner,
+    prediction: Prediction,
+    planes: [&[u8]; SIZE],
+    column: &mut Column<T>,
+) {
+    let count = planes[0].len();
+    std::mem::swap(&mut column.integers, &mut column.neighbours);
+    let integers = room(&mut column.integers, count);
+    let residuals = &mut column.values[..count];
+    gather(planes, residuals, T::unzigzag);
+    let (mut step, mut sum) = (T::from_u64(joiner.step), T::from_u64(joiner.sum));
+    match prediction.differences {
+        Differences::None => integers.copy_from_slice(residuals),
+        Differences::First => map_in_turn(residuals, integers, |difference| {
+            sum = sum + difference;
+            sum
+        }),
+        Differences::Second => map_in_turn(residuals, integers, |difference| {
+            step = step + difference;
+            sum = sum + step;
+            sum
+        }),
+    }
+    (joiner.step, joiner.sum) = (step.to_u64(), sum.to_u64());
+    if prediction.less_neighbour {
+        for (integer, &neighbour) in integers.iter_mut().zip(&column.neighbours) {
+            *integer = *integer + neighbour;
+        }
+    }
+    scale::to_values::<T, SIZE>(prediction.scale, integers, &mut column.values);
+}
+
+/// In place, each narrow load would wait for the store beside it.
+#[inline(always)]
+fn map_in_turn<T: Word>(words: &[T], out: &mut [T], mut map: impl FnMut(T) -> T) {
+    // Groups of a fixed size are unrolled.
+    let ((groups, rest), (out_groups, out_rest)) =
+        (words.as_chunks::<16>(), out.as_chunks_mut::<16>());
+    for (out, group) in out_groups.iter_mut().zip(groups) {
+        for (out, &word) in out.iter_mut().zip(group) {
+            *out = map(word);
+        }
+    }
+    for (out, &word) in out_rest.iter_mut().zip(rest) {
+        *out = map(word);
+    }
+}
+
+#[inline(always)]
+fn correct<T: Word, const SIZE: usize>(
+    joiner: &mut Joiner,
+    records: Range<usize>,
+    values: &mut [T],
+) -> Result<(), Damage> {
+    let corrections = &joiner.planes[SIZE][records];
+    if corrections
+        .iter()
+        .fold(0, |any, &correction| any | correction)
+        == 0
+    {
+        return Ok(());
+    }
+    for (value, &correction) in values.iter_mut().zip(corrections) {
+        *value = *value + T::from_u64(correction.into()).unzigzag();
+    }
+    for place in memchr::memchr_iter(EXCEPTION, corrections) {
+        let mut bytes = [0; SIZE];
+        for (byte, plane) in bytes.iter_mut().zip(&joiner.planes[SIZE + 1..]) {
+            *byte = *plane
+                .get(joiner.exceptions_used)
+                .ok_or(Damage::PayloadTooShort)?;
+        }
+        values[place] = T::from_bytes(&bytes);
+        joiner.exceptions_used += 1;
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn store_every<T: Word, const SIZE: usize>(width: usize, values: &[T], out: &mut [u8]) {
+    assert!(width >= SIZE);
+    let store = |value: &T, record: &mut [u8]| {
+        record[..SIZE].copy_from_slice(&value.to_u64().to_le_bytes()[..SIZE]);
+    };
+    // The last record may end with this field.
+    let Some((last, values)) = values.split_last() else {
+        return;
+    };
+    let (records, rest) = out.split_at_mut(values.len() * width);
+    for (value, record) in values.iter().zip(records.chunks_exact_mut(width)) {
+        store(value, record);
+    }
+    store(last, rest);
+}

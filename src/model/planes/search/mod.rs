@@ -1,0 +1,156 @@
+//! Finds a block's [`Shape`] by trying the candidates on a small sample of it.
+
+mod candidate;
+mod fields;
+mod scales;
+mod trial;
+
+use super::Workspace;
+use super::shape::Shape;
+use crate::simd::Simd;
+use candidate::{BYTE, ByteCost, Candidate};
+use trial::Trial;
+
+/// A sample has a window for each so many records, within these limits. Wide records have many
+/// fields to try, so their sample is also limited in bytes.
+const RECORDS_PER_WINDOW: usize = 256;
+const FEWEST_WINDOWS: usize = 8;
+const MOST_WINDOWS: usize = 64;
+const MOST_BYTES_PER_ROW: usize = 512;
+
+/// The search goes on only if the bytes of the record, each with its own code, come under this
+/// share of what one code for all gives.
+const BYTES_MUST_REACH: f32 = 0.98;
+/// This many bytes of a record are enough to tell.
+const BYTES_TO_TELL: usize = 12;
+/// Wider records must show without differences, as they do if each field keeps its place. Rows of
+/// a database are alike too, but they start anew on each page, and matches suit them better.
+const WIDEST_TO_DRIFT: usize = 8;
+
+/// More planes mean more tables, and more room for a sample to flatter them. A wider record must
+/// save this share, and the second over the number of windows.
+const WIDER_MUST_SAVE: f32 = 0.015;
+const WIDER_LUCK: f32 = 0.6;
+/// It must also save this many bits a byte, since a smaller cost rests on a few rare values.
+const WIDER_LEAST_BITS: f32 = 0.02;
+
+/// Channels that are much alike, as in stereo or colour, look like one. These counts are tried.
+const CHANNELS: [usize; 2] = [2, 3];
+
+/// The best shape that a search found.
+#[derive(Clone)]
+pub struct Found {
+    pub shape: Shape,
+    /// The estimated size of the payload.
+    pub size: f32,
+}
+
+impl Found {
+    fn new(fields: &[Candidate], block: &[u8]) -> Self {
+        let shape = Shape {
+            head: fields[0].offset,
+            fields: fields.iter().map(|candidate| candidate.field).collect(),
+        };
+        let size = fields::bits(fields) / 8.0 * shape.records(block.len()) as f32;
+        Self { shape, size }
+    }
+}
+
+/// Whether a search may give up.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Resolve {
+    IfPromising,
+    Always,
+}
+
+impl Shape {
+    /// Single bytes as they are, which fits any block.
+    pub(crate) fn of_bytes() -> Self {
+        Self {
+            head: 0,
+            fields: vec![BYTE],
+        }
+    }
+}
+
+/// The best shape with one of the rising `widths`, or with several channels of such a width.
+pub fn best_shape(
+    simd: Simd,
+    space: &mut Workspace,
+    block: &[u8],
+    widths: &[usize],
+    resolve: Resolve,
+) -> Option<Found> {
+    let mut best: Option<(Found, Vec<Candidate>)> = None;
+    for &width in widths {
+        if resolve == Resolve::IfPromising && !is_promising(simd, space, block, width) {
+            continue;
+        }
+        let Some(mut trial) = Trial::new(simd, space, block, width, windows(block, width)) else {
+            break;
+        };
+        let fields = fields::cheapest(&mut trial);
+        if improves(
+            &mut trial,
+            &fields,
+            best.as_ref().map(|best| &best.0),
+            block,
+        ) {
+            best = Some((Found::new(&fields, block), fields));
+        }
+    }
+    let (mut best, fields) = best?;
+    if let [field] = fields[..]
+        && field.drifts()
+    {
+        let (size, one_channel) = (field.field.size, best.clone());
+        for width in CHANNELS.map(|channels| channels * size) {
+            let trial = Trial::new(simd, space, block, width, windows(block, width));
+            if let Some(mut trial) = trial.filter(|_| !widths.contains(&width)) {
+                let offsets = (field.offset..width).step_by(size);
+                let fields: Vec<_> = offsets.map(|it| field.moved(&mut trial, it)).collect();
+                let fields = fields::link(&mut trial, &fields);
+                let found = Found::new(&fields, block);
+                if found.size < best.size
+                    && improves(&mut trial, &fields, Some(&one_channel), block)
+                {
+                    best = found;
+                }
+            }
+        }
+    }
+    Some(best)
+}
+
+fn windows(block: &[u8], width: usize) -> usize {
+    let windows = (block.len() / RECORDS_PER_WINDOW).min(MOST_BYTES_PER_ROW) / width;
+    windows.clamp(FEWEST_WINDOWS, MOST_WINDOWS)
+}
+
+/// Whether `fields` are clearly better than the best at a narrower width.
+fn improves(trial: &mut Trial, fields: &[Candidate], best: Option<&Found>, block: &[u8]) -> bool {
+    let must_reach = 1.0 - WIDER_MUST_SAVE - WIDER_LUCK / trial.windows.max(FEWEST_WINDOWS) as f32;
+    match best {
+        None => true,
+        // Two samples differ by more than the gain that matters, so both are costed on this one.
+        Some(Found { shape, .. }) if trial.width.is_multiple_of(shape.width()) => {
+            let bits = fields::bits(fields) + WIDER_LEAST_BITS * trial.width as f32;
+            bits < must_reach * trial.cost_of_narrower(shape)
+        }
+        Some(best) => Found::new(fields, block).size < must_reach * best.size,
+    }
+}
+
+/// Whether a few bytes of the record, in a small sample, gain from codes of their own.
+fn is_promising(simd: Simd, space: &mut Workspace, block: &[u8], width: usize) -> bool {
+    let windows = FEWEST_WINDOWS.max(windows(block, width) / 4);
+    let Some(mut trial) = Trial::new(simd, space, block, width, windows) else {
+        return false;
+    };
+    let count = BYTES_TO_TELL.min(width);
+    let cost = |index| match index * width / count {
+        offset if width <= WIDEST_TO_DRIFT => ByteCost::at(&mut trial, offset).least(),
+        offset => trial.cost(offset, &BYTE),
+    };
+    (0..count).map(cost).sum::<f32>() < BYTES_MUST_REACH * count as f32 * trial.cost_as_bytes()
+}

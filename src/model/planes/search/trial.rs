@@ -1,0 +1,187 @@
+//! A sample of a block's records, and what any field of them would cost.
+
+use crate::huffman::frequency::{self, ByteCounts, log2};
+use crate::model::planes::Workspace;
+use crate::model::planes::shape::{Field, Shape};
+use crate::model::planes::split::{Planes, Records, Splitter};
+use crate::model::planes::storage::{MOST_CHANGES_FOR_RUNS, RUNS_MUST_REACH};
+use crate::model::sample::{size_of_counts, window_starts};
+use crate::simd::Simd;
+
+/// A window has records for differences to start from, those that are counted, and some into
+/// which a field and its neighbour can run on from the last of those.
+const LEAD: usize = 2;
+const COUNTED: usize = 16;
+const WINDOW: usize = LEAD + COUNTED + 2;
+
+/// Beyond its length and its byte, a run takes about this many bits, since codewords are whole.
+const BITS_PER_RUN: f32 = 3.0;
+/// The share of the bits of a run's length and byte that remains once they are coded.
+const RUN_CODING: f32 = 0.7;
+
+/// Costs are in bits for each record.
+pub struct Trial<'a> {
+    simd: Simd,
+    space: &'a mut Workspace,
+    pub width: usize,
+    pub windows: usize,
+    /// The records of the block.
+    records: usize,
+}
+
+impl<'a> Trial<'a> {
+    /// Samples up to `windows` places, if the block has room for one.
+    pub fn new(
+        simd: Simd,
+        space: &'a mut Workspace,
+        block: &[u8],
+        width: usize,
+        windows: usize,
+    ) -> Option<Self> {
+        let records = block.len() / width;
+        let windows = windows.min(records / WINDOW);
+        if windows == 0 {
+            return None;
+        }
+        space.sample.clear();
+        for start in window_starts(records, WINDOW, windows) {
+            space
+                .sample
+                .extend(&block[start * width..][..WINDOW * width]);
+        }
+        Some(Self {
+            simd,
+            space,
+            width,
+            windows,
+            records,
+        })
+    }
+
+    /// Up to `count` values of a field, from all over the sample.
+    pub fn values(&self, offset: usize, field: Field, count: usize) -> impl Iterator<Item = u64> {
+        let count = count.min(self.windows * COUNTED);
+        let (step, mut window, mut place) = ((self.windows / count).max(1), 0, 0);
+        (0..count).map(move |_| {
+            // Any odd stride visits every counted record, and this one avoids neighbours at first.
+            let record = window * WINDOW + LEAD + place * 7 % COUNTED;
+            window += step;
+            if window >= self.windows {
+                (window, place) = (0, place + 1);
+            }
+            let bytes = self.space.sample[record * self.width + offset..][..field.size].iter();
+            let append = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
+            if field.big_endian {
+                bytes.fold(0, append)
+            } else {
+                bytes.rev().fold(0, append)
+            }
+        })
+    }
+
+    /// The cost of a byte, if all of the sample had one code.
+    pub fn cost_as_bytes(&self) -> f32 {
+        let sample = &self.space.sample;
+        let bytes = (self.records * self.width) as f32;
+        let counts = frequency::count_bytes(self.simd, sample);
+        (8.0 * size_of_counts(self.simd, &counts, bytes / sample.len() as f32) / bytes).min(8.0)
+    }
+
+    /// The cost of `field` at `offset` in the record.
+    pub fn cost(&mut self, offset: usize, field: &Field) -> f32 {
+        let exceptions = self.split(offset, field);
+        let stride = self.windows * WINDOW;
+        let planes = self.space.planes.spare(field.planes() * stride);
+        let mut cost = 0.0;
+        for plane in planes.chunks_exact_mut(stride) {
+            cost += cost_of_plane(self.simd, plane, self.records);
+        }
+        // Exceptions that are all alike, such as the NaNs of a gap, cost nothing more.
+        let exceptions = exceptions.chunks_exact(field.size);
+        let pairs = std::iter::once(&[][..])
+            .chain(exceptions.clone())
+            .zip(exceptions);
+        let surprises = pairs.filter(|(one, next)| one != next).count();
+        cost + (8 * field.size * surprises) as f32 / stride as f32
+    }
+
+    /// The cost of `field`, which takes off the `neighbour` that ends at `offset`.
+    pub fn cost_after(&mut self, neighbour: &Field, offset: usize, field: &Field) -> f32 {
+        self.split(offset - neighbour.size, neighbour);
+        self.cost(offset, field)
+    }
+
+    /// The cost of the same bytes in `shape`, whose width divides that of the sample.
+    pub fn cost_of_narrower(&mut self, shape: &Shape) -> f32 {
+        let times = self.width / shape.width();
+        let mut narrow = Trial {
+            simd: self.simd,
+            space: self.space,
+            width: shape.width(),
+            windows: times * self.windows,
+            records: times * self.records,
+        };
+        let (mut offset, mut cost) = (shape.head, 0.0);
+        for (index, field) in shape.fields.iter().enumerate() {
+            let place = offset % narrow.width;
+            cost += if field.prediction().is_some_and(|it| it.less_neighbour) {
+                let before = (offset - field.size) % narrow.width;
+                narrow.cost_after(&shape.fields[index - 1], before + field.size, field)
+            } else {
+                narrow.cost(place, field)
+            };
+            offset += field.size;
+        }
+        times as f32 * cost
+    }
+
+    /// Leaves the field's planes in the workspace, and returns its exceptions.
+    fn split(&mut self, offset: usize, field: &Field) -> Vec<u8> {
+        let stride = self.windows * WINDOW;
+        let records = Records {
+            bytes: &self.space.sample[offset..],
+            width: self.width,
+            count: stride - (WINDOW - LEAD - COUNTED),
+        };
+        self.space.planes.clear();
+        let bytes = self.space.planes.spare(field.planes() * stride);
+        let (mut splitter, planes) = (Splitter::default(), Planes { bytes, stride });
+        splitter.split(self.simd, field, records, &mut self.space.columns, planes);
+        splitter.exceptions
+    }
+}
+
+/// The cost of a plane of `records` bytes, of which `windows` is a sample. Spoils the sample.
+fn cost_of_plane(simd: Simd, windows: &mut [u8], records: usize) -> f32 {
+    let (count, first) = (windows.len() / WINDOW, windows[LEAD]);
+    let (mut changes, mut varying) = ([0u16; COUNTED], [0u8; COUNTED]);
+    for index in 0..count {
+        let mut window = [0; WINDOW];
+        window.copy_from_slice(&windows[index * WINDOW..][..WINDOW]);
+        for place in 0..COUNTED {
+            changes[place] += u16::from(window[LEAD + place] != window[LEAD + place - 1]);
+            varying[place] |= window[LEAD + place] ^ first;
+        }
+        windows[index * COUNTED..][..COUNTED].copy_from_slice(&window[LEAD..][..COUNTED]);
+    }
+    if varying == [0; COUNTED] {
+        return 0.0;
+    }
+    let sample = &windows[..count * COUNTED];
+    let counts = frequency::count_bytes(simd, sample);
+    let size = size_of_counts(simd, &counts, records as f32 / sample.len() as f32);
+    let as_stream = (8.0 * size / records as f32).min(8.0);
+    // The first byte of a window follows one whose second difference is not yet sound.
+    let changes: u32 = changes[1..].iter().map(|&count| u32::from(count)).sum();
+    let changes = changes.max(1) as f32 / (count * (COUNTED - 1)) as f32;
+    if changes > MOST_CHANGES_FOR_RUNS {
+        return as_stream;
+    }
+    as_stream.min(cost_as_runs(&counts, changes) / RUNS_MUST_REACH)
+}
+
+/// `changes` is the share of the bytes that start a run.
+fn cost_as_runs(counts: &ByteCounts, changes: f32) -> f32 {
+    let distinct: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
+    changes * (BITS_PER_RUN + RUN_CODING * log2(distinct as f32 / changes))
+}

@@ -1,0 +1,5 @@
+//! With no flags, huff finds the shape of numbers, and searches for matches only where they gain.
+
+mod choosing;
+mod shapes;
+mod support;
