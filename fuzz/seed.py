@@ -31,3 +31,7 @@ for path in Path(sys.argv[1]).glob("*.huff"):
         payload = file[header.end() :][: size - saving]
         save("payload", bytes([method]) + size.to_bytes(3, "little") + payload)
         save("round_trip", bytes([method, method, 160]) + payload[:300])
+        if method in (2, 8):
+            for encodes in (0, 12, 14):
+                flags = encodes + (method == 2)
+                save("planes", bytes([flags]) + size.to_bytes(3, "little") + payload)

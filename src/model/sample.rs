@@ -20,6 +20,12 @@ pub fn window_starts(
     })
 }
 
+/// The `len` bytes in the middle of `bytes`, or all of them.
+pub fn middle(bytes: &[u8], len: usize) -> &[u8] {
+    let len = len.min(bytes.len());
+    &bytes[(bytes.len() - len) / 2..][..len]
+}
+
 /// Fills `sample` with windows of `bytes`. Returns how many bytes each of its own stands for.
 #[inline(always)]
 pub fn take_windows(bytes: &[u8], window: usize, count: usize, sample: &mut Buffer) -> f32 {
@@ -41,6 +47,7 @@ pub fn coded_size(simd: Simd, sample: &[u8], scale: f32) -> f32 {
 }
 
 /// The same from the sample's counts, and without the limit of storing it raw.
+#[inline(always)]
 pub fn size_of_counts(simd: Simd, counts: &ByteCounts, scale: f32) -> f32 {
     let estimate = Estimate::of(simd, counts);
     // The usual correction falls short in a small sample, by about a bit for each byte seen once.

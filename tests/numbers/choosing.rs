@@ -36,6 +36,9 @@ fn no_repeat_in_noise_or_numbers_is_missed() {
         (0..20_000)
             .flat_map(|seed| [token(20), &noise(seed, 12)].concat())
             .collect(),
+        (0..40_000)
+            .flat_map(|seed| [token(8), &noise(seed, 25)].concat())
+            .collect(),
     ];
     for (index, original) in cases.iter().enumerate() {
         assert!(

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::look::{EQUAL_SCORE, Look, likeness};
+use super::look::{EQUAL_SCORE, Evidence, Look, likeness};
 use crate::model::planes::MAX_WIDTH;
 use crate::simd::Simd;
 
@@ -62,6 +62,7 @@ fn arrays(simd: Simd, block: &[u8]) -> Vec<Range<usize>> {
         // The very start of an array is often a header.
         let middle = place + SLICE;
         let period = Look::at(simd, &block[middle - SLICE / 2..][..SLICE]).period;
+        let period = period.filter(|period| period.evidence != Evidence::Weak);
         let array = period.and_then(|period| {
             simd.vectorized(
                 #[inline(always)]

@@ -22,8 +22,8 @@ const BYTES_PER_ODDITY: u32 = 32;
 
 /// Every plane has a table to pay for, which takes about this many records.
 const FEWEST_RECORDS: usize = 256;
-/// Below this, trying planes takes longer than coding, and a file fills one disk block anyway.
-const SHORTEST_FOR_PLANES: usize = 4096;
+/// A file of this size fills one disk block anyway, and finding its shape takes longer than coding.
+const PAGE: usize = 4096;
 
 /// A peak must cover this share of the way from the least likeness to equality. Floats with three
 /// bytes of noise reach 0.11, and machine code about 0.06.
@@ -31,8 +31,15 @@ const LEAST_CONTRAST: f32 = 0.07;
 /// The highest of many scores is high partly by luck. This, over the root of the number of
 /// windows, allows for that.
 const LUCK: f32 = 0.08;
+/// A peak is plain to see from this contrast on.
+const STRONG_CONTRAST: f32 = 0.25;
+/// Bytes of noise have a likeness of 0.027, and those of machine code 0.06 or more.
+const NOISE_LIKENESS: f32 = 0.048;
 /// A divisor of the best distance is a width too if its peaks have this share of the height.
 const DIVISOR_HEIGHT: f32 = 0.45;
+/// It is the only width if they have this share, less what luck can put between two equal peaks.
+const ABOUT_AS_HIGH: f32 = 0.95;
+const LUCK_BETWEEN_PEAKS: f32 = 0.2;
 
 #[derive(Clone, Copy, Default)]
 pub struct Look {
@@ -51,6 +58,18 @@ pub struct Period {
     pub clearest: usize,
     /// Its least divisor that shows at all, such as one channel of several.
     pub shortest: usize,
+    pub evidence: Evidence,
+}
+
+/// What speaks for records.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Evidence {
+    /// A low peak, as programs and databases often have.
+    Weak,
+    /// A high peak, as counters and pixels have, but also the tables of a program.
+    Strong,
+    /// A peak, and nothing but noise at other distances, as in floats and sound.
+    AmidNoise,
 }
 
 impl Look {
@@ -95,12 +114,17 @@ impl Look {
             is_text,
             period: None,
         };
-        if !is_text && block.len() >= SHORTEST_FOR_PLANES {
+        if !is_text && block.len() > PAGE {
             let mut scores = [0; MAX_WIDTH];
-            for window in windows {
+            let mut scored = 0;
+            // Silence and padding are alike at every distance, and would only blur the peaks.
+            for window in windows.filter(|window| window[..WINDOW] != [window[WINDOW]; WINDOW]) {
                 add_scores(window, &mut scores);
+                scored += 1;
             }
-            look.period = Period::of(&scores, count, block.len() / FEWEST_RECORDS);
+            if scored >= FEWEST_WINDOWS / 2 {
+                look.period = Period::of(&scores, scored, block.len() / FEWEST_RECORDS);
+            }
         }
         look
     }
@@ -127,13 +151,6 @@ fn add_scores(window: &[u8; REACH], scores: &mut [u16; MAX_WIDTH]) {
 }
 
 impl Period {
-    /// The widths to try, narrowest first.
-    pub fn widths(self) -> Vec<usize> {
-        let mut widths = vec![self.shortest, self.clearest];
-        widths.dedup();
-        widths
-    }
-
     #[inline(always)]
     fn of(scores: &[u16; MAX_WIDTH], windows: usize, widest: usize) -> Option<Self> {
         let perfect = (windows * WINDOW * usize::from(EQUAL_SCORE)) as f32;
@@ -159,7 +176,8 @@ impl Period {
         };
         // Bytes that are alike only in pairs are 8-bit numbers stretched to 16.
         let shortest = least_divisor(DIVISOR_HEIGHT).or((best == 1).then_some(2))?;
-        let about_as_high = 0.95 - 0.5 / (windows as f32).sqrt();
+        let luck = LUCK_BETWEEN_PEAKS * perfect / (windows as f32).sqrt();
+        let about_as_high = (ABOUT_AS_HIGH - luck / peak).max(DIVISOR_HEIGHT);
         let clearest =
             least_divisor(about_as_high).unwrap_or(if best <= widest { best } else { shortest });
         // Where neighbouring bytes are alike, as in 0.3 as a double, records are a lesser peak.
@@ -167,7 +185,22 @@ impl Period {
             1 => sharpest(scores, widest, least_height).unwrap_or(shortest),
             _ => clearest,
         };
-        Some(Self { clearest, shortest })
+        let total: u32 = scores.iter().map(|&score| u32::from(score)).sum();
+        let multiples = scores[shortest - 1..].iter().step_by(shortest);
+        let others = (MAX_WIDTH - multiples.len()) as f32;
+        let off_peak = (total - multiples.map(|&score| u32::from(score)).sum::<u32>()) as f32;
+        let evidence = if off_peak < NOISE_LIKENESS * perfect * others {
+            Evidence::AmidNoise
+        } else if height(clearest) >= STRONG_CONTRAST * (perfect - f32::from(floor)) {
+            Evidence::Strong
+        } else {
+            Evidence::Weak
+        };
+        Some(Self {
+            clearest,
+            shortest,
+            evidence,
+        })
     }
 }
 

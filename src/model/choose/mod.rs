@@ -2,13 +2,15 @@
 //!
 //! Each block gets one quick [`look`], and [`cuts`] parts it where an array starts or ends. Then
 //! [`plain`] settles on what level 1 writes: bytes, runs or planes. The higher levels also search
-//! for matches, except in noise and numbers in which [`repeats`] finds none, and keep the result
+//! for [`matches`], except in noise and numbers in which [`repeats`] finds none, and keep the result
 //! only if it beats level 1's.
 
 mod cuts;
 mod look;
+mod matches;
 mod plain;
 mod repeats;
+mod shapes;
 
 use std::ops::Range;
 
@@ -16,32 +18,11 @@ use super::lz::Effort;
 use super::{Modeller, Recipe};
 use crate::Method;
 use crate::buffer::Buffer;
-use plain::{Block, Content};
-use repeats::Repeats;
+use matches::{Planner, Search};
+use plain::Block;
 
 /// The most bytes in a block without matches.
 pub const PLAIN_BLOCK: usize = 1 << 20;
-
-/// Below this, searching for matches is as quick as finding out that there are none.
-const SHORTEST_TO_SCAN: usize = 32 * 1024;
-
-/// From this level on, numbers are always searched too. These finders use matches as short as one
-/// value, which a scan for repeats cannot see.
-const THOROUGH_LEVEL: u8 = 6;
-
-/// Matches are tried if the share of repeats, times this, would close the gap between bytes and
-/// planes. The scan sees fewer of the short repeats than a search does.
-const UNSEEN_REPEATS: f32 = 2.0;
-
-/// Records wider than this can have a field that repeats by itself, as a name does.
-const WIDEST_WITHOUT_TRIAL: usize = 4;
-/// Matches are tried on this much of a block of such records.
-const TRIAL_SLICE: usize = 16 * 1024;
-/// Matches may do this much better on a whole block than on a slice, since they reach further.
-const GAIN_FROM_REACH: f32 = 1.25;
-
-/// Roughly what matches and codes leave of text and programs.
-const MIXED_SHARE: f32 = 0.4;
 
 /// Appends a part of the chunk as one block, coded by the recipe, and returns its header.
 pub type WriteBlock<'a, Header> =
@@ -50,28 +31,18 @@ pub type WriteBlock<'a, Header> =
 /// Keeps its working space between chunks.
 pub struct Chooser {
     modeller: Modeller,
-    scanner: repeats::Scanner,
+    planner: Planner,
     /// Holds a second attempt at the same bytes.
     rival: Buffer,
     /// The bytes that an estimate is made from.
     sample: Buffer,
 }
 
-/// What to do about matches in a block.
-#[derive(Clone, Copy, PartialEq)]
-enum Search {
-    Skip,
-    /// Search it, with no reach into the block before.
-    Start,
-    /// Search it as one with the block before.
-    Continue,
-}
-
 impl Chooser {
     pub fn new(modeller: Modeller) -> Self {
         Self {
             modeller,
-            scanner: repeats::Scanner::default(),
+            planner: Planner::default(),
             rival: Buffer::default(),
             sample: Buffer::default(),
         }
@@ -89,7 +60,7 @@ impl Chooser {
         let recipe = match method {
             Method::Auto => return self.encode_smallest(level, chunk, out, write),
             Method::Bytes => Recipe::Bytes,
-            Method::Planes => plain::best_planes(&mut self.modeller, chunk),
+            Method::Planes => Recipe::Planes(shapes::best(&mut self.modeller, chunk)),
             Method::Runs => Recipe::Runs,
             Method::Pairs => Recipe::Pairs,
             Method::Adaptive => Recipe::Adaptive,
@@ -109,7 +80,7 @@ impl Chooser {
         if level == 1 {
             return self.encode_plain(&blocks, out, write);
         }
-        let searches = self.plan_searches(level, chunk, &blocks);
+        let searches = self.planner.plan(&mut self.modeller, level, chunk, &blocks);
         let (mut headers, mut rest) = (Vec::new(), &blocks[..]);
         for group in searches.chunk_by(|_, &next| next == Search::Continue) {
             let blocks;
@@ -120,84 +91,6 @@ impl Chooser {
             });
         }
         headers
-    }
-
-    fn plan_searches(&mut self, level: u8, chunk: &[u8], blocks: &[Block]) -> Vec<Search> {
-        let mut searches = vec![Search::Continue; blocks.len()];
-        let is_mixed = |block: &Block| block.content == Content::Mixed;
-        if chunk.len() < SHORTEST_TO_SCAN || blocks.iter().all(is_mixed) {
-            return searches;
-        }
-        let found = self.scanner.scan(self.modeller.simd(), chunk, blocks);
-        // Whether the block before is searched and has no better model to lose by joining.
-        let mut is_open = false;
-        for (index, (block, repeats)) in blocks.iter().zip(&found).enumerate() {
-            let content = match block.content {
-                Content::Mixed => Content::Mixed,
-                Content::Noise if repeats.rule_out_matches() => Content::Noise,
-                Content::Noise => Content::Mixed,
-                numbers @ Content::Numbers { .. } => numbers,
-            };
-            searches[index] = match content {
-                Content::Mixed if is_open => Search::Continue,
-                Content::Mixed => Search::Start,
-                Content::Noise => Search::Skip,
-                Content::Numbers { width } => {
-                    let bytes = &chunk[block.range.clone()];
-                    if level >= THOROUGH_LEVEL || self.may_beat_planes(bytes, block, width, repeats)
-                    {
-                        Search::Start
-                    } else {
-                        Search::Skip
-                    }
-                }
-            };
-            is_open = content == Content::Mixed;
-            if let Some(source) = repeats.first_source {
-                // Numbers that lie within the reach of a match lose their planes.
-                let numbers = blocks[source..=index]
-                    .iter()
-                    .filter(|it| it.width().is_some());
-                let loss: f32 = numbers.map(|it| it.size_as_bytes - it.size).sum();
-                let size = match block.content {
-                    Content::Mixed => MIXED_SHARE * block.range.len() as f32,
-                    Content::Noise => block.range.len() as f32,
-                    Content::Numbers { .. } => block.size_as_bytes,
-                };
-                if repeats.far_share() * size > loss {
-                    if searches[source] == Search::Skip {
-                        searches[source] = Search::Start;
-                    }
-                    searches[source + 1..=index].fill(Search::Continue);
-                }
-            }
-        }
-        searches
-    }
-
-    fn may_beat_planes(
-        &mut self,
-        bytes: &[u8],
-        block: &Block,
-        width: usize,
-        repeats: &Repeats,
-    ) -> bool {
-        let Some(share) = repeats.share(block.size) else {
-            return true;
-        };
-        if block.size_as_bytes * (1.0 - UNSEEN_REPEATS * share) < block.size {
-            return true;
-        }
-        if width <= WIDEST_WITHOUT_TRIAL {
-            return false;
-        }
-        let slice = &bytes[bytes.len().saturating_sub(TRIAL_SLICE) / 2..];
-        let slice = &slice[..slice.len().min(TRIAL_SLICE)];
-        self.rival.clear();
-        let recipe = Recipe::Lz(Effort::for_level(2));
-        self.modeller.encode(&recipe, slice, &mut self.rival);
-        let with_matches = self.rival.len() as f32 / slice.len() as f32;
-        with_matches * (bytes.len() as f32) < GAIN_FROM_REACH * block.size
     }
 
     /// One block with matches, or what level 1 writes if that is smaller.

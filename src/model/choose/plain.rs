@@ -3,12 +3,11 @@
 
 use std::ops::Range;
 
-use super::look::{Look, Period};
-use super::{PLAIN_BLOCK, cuts};
+use super::look::Look;
+use super::{PLAIN_BLOCK, cuts, shapes};
 use crate::buffer::Buffer;
 use crate::huffman::frequency::{self, Estimate};
-use crate::model::planes::Shape;
-use crate::model::planes::search::{self, Found, Resolve};
+use crate::model::planes::search::Found;
 use crate::model::sample::{coded_size, take_windows};
 use crate::model::{Modeller, Recipe, runs};
 use crate::simd::Simd;
@@ -41,9 +40,6 @@ const BYTES_WINDOWS: usize = 8;
 const RUNS_WINDOW: usize = 256;
 const BYTES_PER_RUNS_WINDOW: usize = 8 * 1024;
 const RUNS_WINDOWS: (usize, usize) = (2, 32);
-
-/// The widths to try if planes are asked for where no records show.
-const COMMON_WIDTHS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Content {
@@ -165,10 +161,9 @@ fn choose(
         size_as_bytes: 0.0,
     };
     let may_have_runs = look.runs >= LEAST_SHARE_IN_RUNS;
-    let found = look.period.and_then(|period| {
-        let (space, widths) = (&mut modeller.planes, period.widths());
-        search::best_shape(simd, space, bytes, &widths, Resolve::IfPromising)
-    });
+    let found = look
+        .period
+        .and_then(|period| shapes::if_promising(modeller, bytes, period));
     if !may_have_runs && found.is_none() {
         return block;
     }
@@ -189,16 +184,6 @@ fn choose(
         (block.size, block.size_as_bytes) = (size, as_bytes);
     }
     block
-}
-
-/// The best way to split a block into planes, however little it gains.
-pub fn best_planes(modeller: &mut Modeller, block: &[u8]) -> Recipe {
-    let simd = modeller.simd();
-    let widths = Look::at(simd, block)
-        .period
-        .map_or(COMMON_WIDTHS.to_vec(), Period::widths);
-    let found = search::best_shape(simd, &mut modeller.planes, block, &widths, Resolve::Always);
-    Recipe::Planes(found.map_or_else(Shape::of_bytes, |found| found.shape))
 }
 
 /// Whether `blocks` are sure to take more than `size` bytes without matches.

@@ -4,11 +4,14 @@
 //! alone, so both copies of a repeat have the same anchors, however far apart and however aligned.
 //! Only the few anchors are looked up in a table.
 
-use super::plain::Block;
+use super::plain::{Block, Content};
+use crate::model::sample::middle;
 use crate::simd::{Simd, equal_bytes, set_bits};
 
 /// A chunk gets about this many anchors, so that each stands for a fifth of one per cent.
 const ANCHORS: usize = 512;
+/// With this many slots each, few anchors push another out of the table.
+const SLOTS_PER_ANCHOR: usize = 4;
 /// The bits that an anchor fixes in its first byte, and at most in its second. The low bits of a
 /// number are its most varied.
 const FIRST_BITS: u32 = 5;
@@ -18,10 +21,18 @@ const MOST_SECOND_BITS: u32 = 6;
 const FIRST_VALUE: u8 = 11;
 const SECOND_VALUE: u8 = 13;
 
+/// A few short strings, used again and again, could all lack such an anchor. So this much of a
+/// block of noise is scanned once more, with anchors that fix only their first byte.
+const CLOSE_SLICE: usize = 8 * 1024;
+
 /// Data with this many times more or fewer anchors than noise is too regular to judge by them.
 const UNEVENNESS: usize = 8;
 /// Fewer anchors than this could all miss a repeat that matters.
 const FEWEST_ANCHORS: usize = 16;
+
+/// In data that codes to less than this share, 8 bytes repeat by chance, and cost no more than
+/// a match does.
+const CALM_SHARE: f32 = 0.5;
 
 /// Bytes are tested for anchors in groups, and equal bytes are counted by the page.
 const GROUP: usize = 256;
@@ -39,13 +50,17 @@ pub struct Repeats {
     spacing: usize,
     len: usize,
     anchors: usize,
-    /// The anchors seen before, and those of them last seen in another block.
-    repeated: usize,
+    /// The anchors whose first 8 bytes were seen before, those whose first 32 were, and those of
+    /// these that were last seen in another block.
+    short: usize,
+    long: usize,
     far: usize,
     /// The earliest of those blocks.
     pub first_source: Option<usize>,
     /// Whether some part is far more regular than the rest, as a header between packed files is.
     has_regular_part: bool,
+    /// Whether the closer scan of a slice found a repeat.
+    has_close_repeats: bool,
 }
 
 impl Repeats {
@@ -54,7 +69,9 @@ impl Repeats {
     pub fn share(&self, coded_size: f32) -> Option<f32> {
         let fewest = FEWEST_ANCHORS.max(coded_size as usize / self.spacing / UNEVENNESS);
         let is_telling = (fewest..self.most_anchors()).contains(&self.anchors);
-        is_telling.then(|| self.repeated as f32 / self.anchors as f32)
+        let is_calm = coded_size < CALM_SHARE * self.len as f32;
+        let repeated = if is_calm { self.long } else { self.short };
+        is_telling.then(|| repeated as f32 / self.anchors as f32)
     }
 
     /// The share of the block that repeats another block.
@@ -64,7 +81,8 @@ impl Repeats {
 
     /// For a block that looks like noise: whether a search would find nothing.
     pub fn rule_out_matches(&self) -> bool {
-        !self.has_regular_part && self.share(self.len as f32) == Some(0.0)
+        let has_none = self.share(self.len as f32).is_some() && self.short == 0;
+        has_none && !self.has_regular_part && !self.has_close_repeats
     }
 
     fn most_anchors(&self) -> usize {
@@ -98,6 +116,11 @@ struct Rule {
 }
 
 impl Rule {
+    /// The bytes of noise for each anchor.
+    fn spacing(self) -> usize {
+        (usize::from(self.second_mask) + 1) << FIRST_BITS
+    }
+
     /// Zero at an anchor.
     #[inline(always)]
     fn misfit(self, first: u8, second: u8) -> u8 {
@@ -110,34 +133,53 @@ impl Scanner {
     pub fn scan(&mut self, simd: Simd, chunk: &[u8], blocks: &[Block]) -> Vec<Repeats> {
         let bits = (chunk.len() / ANCHORS).max(1).ilog2();
         let second_bits = bits.saturating_sub(FIRST_BITS).min(MOST_SECOND_BITS);
-        let spacing = 1 << (FIRST_BITS + second_bits);
         let rule = Rule {
             // A record apart, both bytes are from the same plane, and some plane is varied.
             gap: blocks.iter().find_map(Block::width).unwrap_or(1),
             second_mask: (1 << second_bits) - 1,
         };
-        self.seen.clear();
-        let slots = (4 * chunk.len() / spacing).next_power_of_two();
-        self.seen.resize(slots, Seen::default());
-        let scan_block = |(index, block): (usize, &Block)| {
-            let mut repeats = Repeats {
-                spacing,
-                len: block.range.len(),
-                ..Repeats::default()
-            };
-            let bytes = &chunk[block.range.clone()];
-            simd.vectorized(
-                #[inline(always)]
-                || self.scan_block(bytes, index as u16, rule, &mut repeats),
-            );
-            repeats.has_regular_part = self.excess_of_equal() * BYTES_PER_EXCESS > bytes.len();
-            repeats
+        self.forget(chunk.len(), rule);
+        let mut found = Vec::new();
+        for (index, block) in (0..).zip(blocks) {
+            found.push(self.scan_block(simd, &chunk[block.range.clone()], index, rule));
+        }
+        let close = Rule {
+            second_mask: 0,
+            ..rule
         };
-        blocks.iter().enumerate().map(scan_block).collect()
+        for (repeats, block) in found.iter_mut().zip(blocks) {
+            if block.content == Content::Noise {
+                let slice = middle(&chunk[block.range.clone()], CLOSE_SLICE);
+                self.forget(slice.len(), close);
+                repeats.has_close_repeats = self.scan_block(simd, slice, 0, close).short > 0;
+            }
+        }
+        found
+    }
+
+    /// Empties the table, and gives it room for the anchors of `len` bytes.
+    fn forget(&mut self, len: usize, rule: Rule) {
+        let slots = (SLOTS_PER_ANCHOR * len / rule.spacing()).next_power_of_two();
+        self.seen.clear();
+        self.seen.resize(slots, Seen::default());
+    }
+
+    fn scan_block(&mut self, simd: Simd, bytes: &[u8], index: u16, rule: Rule) -> Repeats {
+        let mut repeats = Repeats {
+            spacing: rule.spacing(),
+            len: bytes.len(),
+            ..Repeats::default()
+        };
+        simd.vectorized(
+            #[inline(always)]
+            || self.scan_pages(bytes, index, rule, &mut repeats),
+        );
+        repeats.has_regular_part = self.excess_of_equal() * BYTES_PER_EXCESS > bytes.len();
+        repeats
     }
 
     #[inline(always)]
-    fn scan_block(&mut self, bytes: &[u8], index: u16, rule: Rule, repeats: &mut Repeats) {
+    fn scan_pages(&mut self, bytes: &[u8], index: u16, rule: Rule, repeats: &mut Repeats) {
         self.equal_by_page.clear();
         let (firsts, _) = bytes.as_chunks::<GROUP>();
         let (seconds, _) = bytes
@@ -189,7 +231,8 @@ impl Scanner {
         let earlier = std::mem::replace(&mut self.seen[slot], seen);
         repeats.anchors += 1;
         if earlier.short == seen.short {
-            repeats.repeated += 1;
+            repeats.short += 1;
+            repeats.long += usize::from(earlier.long == seen.long);
             if earlier.long == seen.long && earlier.block != index {
                 let source = usize::from(earlier.block);
                 repeats.far += 1;

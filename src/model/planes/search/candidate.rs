@@ -21,6 +21,8 @@ const FLOAT_BONUS: f32 = 0.03;
 
 /// A byte that costs more than this is noise, and cannot be the high end of a number.
 const NOISE: f32 = 7.7;
+/// Above this, a byte may start a number of its own even after a noisier one.
+const CALM: f32 = 3.5;
 /// The low byte of a float costs at least this, or it is better taken apart.
 const FLOAT_LOW_BYTE: f32 = 4.0;
 /// A byte may cost this much more than the one below it, because of carries.
@@ -90,6 +92,18 @@ pub fn best_coding(
     if size > 1 && (own[size - 1].least() > NOISE || !calms(&own[size - 2..])) {
         return None;
     }
+    let below = if field.big_endian {
+        offset + size
+    } else {
+        offset + bytes.len() - 1
+    };
+    if size > 1
+        && own[0].as_it_is > 0.0
+        && own[0].least() + CARRY < bytes[below % bytes.len()].least().min(CALM)
+    {
+        // This is only the calm end of a longer number.
+        return None;
+    }
     let as_it_is: f32 = own.iter().map(|byte| byte.as_it_is).sum();
     let differences: f32 = own.iter().map(|byte| byte.differences).sum();
     let mut best = Candidate {
@@ -101,7 +115,16 @@ pub fn best_coding(
         return Some(best);
     }
     let may_be_level = as_it_is < differences + WITHIN_REACH;
-    let may_drift = differences < as_it_is + WITHIN_REACH;
+    // Over noise, a varied top byte gains no more from a prediction of the number than by itself.
+    let is_top_alone =
+        own[..size - 1].iter().all(|byte| byte.least() > NOISE) && own[size - 1].least() > CARRY;
+    let may_drift = differences
+        < as_it_is
+            + if is_top_alone {
+                FIELD_CHARGE
+            } else {
+                WITHIN_REACH
+            };
     let is_plain_number = own[0].as_it_is > 0.0 && own.windows(2).all(calms);
     if size == 1 {
         if differences + STEP_CHARGE < as_it_is {
@@ -126,21 +149,34 @@ pub fn best_coding(
                 },
             );
         }
-        let scale = Scale::from_base(middle(trial, offset, field));
-        best.consider_orders(trial, scale, may_be_level, may_drift);
+        let may_be_level = may_be_level && (!is_top_alone || may_drift);
+        if may_be_level || may_drift {
+            let scale = Scale::from_base(middle(trial, offset, field));
+            best.consider_orders(trial, scale, may_be_level, may_drift);
+        }
     }
-    for scale in scales_with_gaps(trial, offset, field) {
+    let constant = own.iter().take_while(|byte| byte.as_it_is == 0.0).count();
+    // Constant low bytes are as cheap in fields of their own, unless they part two channels.
+    let may_be_channel = size <= 4 && trial.width.is_multiple_of(size) && trial.width > size;
+    let is_shifted_number = may_be_channel && own[constant..].windows(2).all(calms);
+    for scale in scales_with_gaps(
+        trial,
+        offset,
+        field,
+        if is_shifted_number { 0 } else { constant },
+    ) {
         best.consider_orders(trial, scale, true, true);
     }
     (is_plain_number || best.field.has_corrections()).then_some(best)
 }
 
 fn middle(trial: &Trial, offset: usize, field: Field) -> u64 {
-    let values: Vec<_> = trial.values(offset, field, 2 * FIRST_VALUES).collect();
+    let values: Vec<_> = trial.values(offset, field, FIRST_VALUES).collect();
     scales::middle(&values, field.size)
 }
 
-fn scales_with_gaps(trial: &Trial, offset: usize, field: Field) -> Vec<Scale> {
+/// A factor has to explain more than that the `constant` low bytes are so.
+fn scales_with_gaps(trial: &Trial, offset: usize, field: Field, constant: usize) -> Vec<Scale> {
     let size = field.size;
     let first: Vec<_> = trial.values(offset, field, FIRST_VALUES).collect();
     let all = || trial.values(offset, field, VALUES).collect::<Vec<_>>();
@@ -148,8 +184,11 @@ fn scales_with_gaps(trial: &Trial, offset: usize, field: Field) -> Vec<Scale> {
     if size >= 4 && scales::may_be_fractions(&first, size) {
         found = scales::of_floats(&all(), size);
     }
-    if scales::may_have_factor(&first, size) {
-        found.extend(Some(scales::of_integers(&all(), size)).filter(|scale| scale.has_gaps()));
+    if scales::may_have_factor(&first, size, 1 << (8 * constant)) {
+        found.extend(
+            Some(scales::of_integers(&all(), size))
+                .filter(|scale| scale.factor > 1 << (8 * constant)),
+        );
     }
     found
 }

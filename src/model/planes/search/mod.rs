@@ -11,16 +11,13 @@ use crate::simd::Simd;
 use candidate::{BYTE, ByteCost, Candidate};
 use trial::Trial;
 
-/// A sample has a window for each so many records, within these limits. Wide records have many
-/// fields to try, so their sample is also limited in bytes.
-const RECORDS_PER_WINDOW: usize = 256;
+/// A sample has a window for each so many records, within these limits. Wide records have many fields to
+/// try, so their sample is also limited in bytes.
+const RECORDS_PER_WINDOW: usize = 640;
 const FEWEST_WINDOWS: usize = 8;
 const MOST_WINDOWS: usize = 64;
-const MOST_BYTES_PER_ROW: usize = 512;
+const MOST_BYTES_PER_ROW: usize = 384;
 
-/// The search goes on only if the bytes of the record, each with its own code, come under this
-/// share of what one code for all gives.
-const BYTES_MUST_REACH: f32 = 0.98;
 /// This many bytes of a record are enough to tell.
 const BYTES_TO_TELL: usize = 12;
 /// Wider records must show without differences, as they do if each field keeps its place. Rows of
@@ -56,13 +53,6 @@ impl Found {
     }
 }
 
-/// Whether a search may give up.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Resolve {
-    IfPromising,
-    Always,
-}
-
 impl Shape {
     /// Single bytes as they are, which fits any block.
     pub(crate) fn of_bytes() -> Self {
@@ -79,13 +69,9 @@ pub fn best_shape(
     space: &mut Workspace,
     block: &[u8],
     widths: &[usize],
-    resolve: Resolve,
 ) -> Option<Found> {
     let mut best: Option<(Found, Vec<Candidate>)> = None;
     for &width in widths {
-        if resolve == Resolve::IfPromising && !is_promising(simd, space, block, width) {
-            continue;
-        }
         let Some(mut trial) = Trial::new(simd, space, block, width, windows(block, width)) else {
             break;
         };
@@ -141,16 +127,17 @@ fn improves(trial: &mut Trial, fields: &[Candidate], best: Option<&Found>, block
     }
 }
 
-/// Whether a few bytes of the record, in a small sample, gain from codes of their own.
-fn is_promising(simd: Simd, space: &mut Workspace, block: &[u8], width: usize) -> bool {
+/// The share of the size of plain bytes that a few bytes of the record come to with codes of their
+/// own. It is much quicker to find than a shape.
+pub fn promise(simd: Simd, space: &mut Workspace, block: &[u8], width: usize) -> f32 {
     let windows = FEWEST_WINDOWS.max(windows(block, width) / 4);
     let Some(mut trial) = Trial::new(simd, space, block, width, windows) else {
-        return false;
+        return 1.0;
     };
     let count = BYTES_TO_TELL.min(width);
     let cost = |index| match index * width / count {
         offset if width <= WIDEST_TO_DRIFT => ByteCost::at(&mut trial, offset).least(),
         offset => trial.cost(offset, &BYTE),
     };
-    (0..count).map(cost).sum::<f32>() < BYTES_MUST_REACH * count as f32 * trial.cost_as_bytes()
+    (0..count).map(cost).sum::<f32>() / (count as f32 * trial.cost_as_bytes()).max(f32::EPSILON)
 }

@@ -7,7 +7,7 @@ use crate::model::planes::shape::Scale;
 use crate::model::planes::word::Word;
 
 /// This many values are enough to notice a scale, and this many to settle it.
-pub const FIRST_VALUES: usize = 8;
+pub const FIRST_VALUES: usize = 16;
 pub const VALUES: usize = 64;
 
 /// A scale may fail one value in this many. Each costs its whole size.
@@ -37,12 +37,15 @@ fn distance(value: u64, from: u64, size: usize) -> i64 {
     Wrapping(value.wrapping_sub(from)).signed(size).0 as i64
 }
 
-/// Whether the first few values leave it possible that most differ by multiples of one factor.
-pub fn may_have_factor(values: &[u64], size: usize) -> bool {
+/// Whether the first few values leave it possible that most differ by multiples of a factor other
+/// than `known`.
+pub fn may_have_factor(values: &[u64], size: usize, known: u64) -> bool {
     // One exception spoils only one of the groups.
-    values.chunks(FACTOR_WITNESSES).any(|group| {
-        let distances = group.iter().map(|&it| distance(it, group[0], size));
-        common_divisor(distances.map(i64::unsigned_abs)) != 1
+    values.chunks(FIRST_VALUES / 2).any(|group| {
+        let distances = group
+            .iter()
+            .map(|&it| distance(it, group[0], size).unsigned_abs());
+        common_divisor(distances.map(|distance| distance / known)) != 1
     })
 }
 

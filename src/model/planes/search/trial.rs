@@ -1,12 +1,12 @@
 //! A sample of a block's records, and what any field of them would cost.
 
-use crate::huffman::frequency::{self, ByteCounts, log2};
+use crate::huffman::frequency::{self, log2};
 use crate::model::planes::Workspace;
 use crate::model::planes::shape::{Field, Shape};
 use crate::model::planes::split::{Planes, Records, Splitter};
 use crate::model::planes::storage::{MOST_CHANGES_FOR_RUNS, RUNS_MUST_REACH};
 use crate::model::sample::{size_of_counts, window_starts};
-use crate::simd::Simd;
+use crate::simd::{Simd, equal_bytes};
 
 /// A window has records for differences to start from, those that are counted, and some into
 /// which a field and its neighbour can run on from the last of those.
@@ -14,9 +14,8 @@ const LEAD: usize = 2;
 const COUNTED: usize = 16;
 const WINDOW: usize = LEAD + COUNTED + 2;
 
-/// Beyond its length and its byte, a run takes about this many bits, since codewords are whole.
-const BITS_PER_RUN: f32 = 3.0;
-/// The share of the bits of a run's length and byte that remains once they are coded.
+/// A run takes about this many bits, and this share of the bits of its length.
+const BITS_PER_RUN: f32 = 4.5;
 const RUN_CODING: f32 = 0.7;
 
 /// Costs are in bits for each record.
@@ -92,10 +91,17 @@ impl<'a> Trial<'a> {
         let exceptions = self.split(offset, field);
         let stride = self.windows * WINDOW;
         let planes = self.space.planes.spare(field.planes() * stride);
-        let mut cost = 0.0;
-        for plane in planes.chunks_exact_mut(stride) {
-            cost += cost_of_plane(self.simd, plane, self.records);
-        }
+        let (simd, records) = (self.simd, self.records);
+        let cost = simd.vectorized(
+            #[inline(always)]
+            || {
+                let mut cost = 0.0;
+                for plane in planes.chunks_exact(stride) {
+                    cost += cost_of_plane(simd, plane.as_chunks().0, records);
+                }
+                cost
+            },
+        );
         // Exceptions that are all alike, such as the NaNs of a gap, cost nothing more.
         let exceptions = exceptions.chunks_exact(field.size);
         let pairs = std::iter::once(&[][..])
@@ -151,37 +157,50 @@ impl<'a> Trial<'a> {
     }
 }
 
-/// The cost of a plane of `records` bytes, of which `windows` is a sample. Spoils the sample.
-fn cost_of_plane(simd: Simd, windows: &mut [u8], records: usize) -> f32 {
-    let (count, first) = (windows.len() / WINDOW, windows[LEAD]);
-    let (mut changes, mut varying) = ([0u16; COUNTED], [0u8; COUNTED]);
-    for index in 0..count {
-        let mut window = [0; WINDOW];
-        window.copy_from_slice(&windows[index * WINDOW..][..WINDOW]);
-        for place in 0..COUNTED {
-            changes[place] += u16::from(window[LEAD + place] != window[LEAD + place - 1]);
-            varying[place] |= window[LEAD + place] ^ first;
-        }
-        windows[index * COUNTED..][..COUNTED].copy_from_slice(&window[LEAD..][..COUNTED]);
+/// The cost of a plane of `records` bytes, of which `windows` is a sample.
+#[inline(always)]
+fn cost_of_plane(simd: Simd, windows: &[[u8; WINDOW]], records: usize) -> f32 {
+    let (mut changes, mut varying) = (0, 0);
+    for window in windows {
+        let (bytes, before) = (counted(window, LEAD), counted(window, LEAD - 1));
+        // The first byte follows one whose second difference is not yet sound.
+        changes += (!equal_bytes(bytes, before) as u16 >> 1).count_ones();
+        varying |= bytes[0] ^ windows[0][LEAD];
     }
-    if varying == [0; COUNTED] {
+    if (changes, varying) == (0, 0) {
         return 0.0;
     }
-    let sample = &windows[..count * COUNTED];
-    let counts = frequency::count_bytes(simd, sample);
-    let size = size_of_counts(simd, &counts, records as f32 / sample.len() as f32);
-    let as_stream = (8.0 * size / records as f32).min(8.0);
-    // The first byte of a window follows one whose second difference is not yet sound.
-    let changes: u32 = changes[1..].iter().map(|&count| u32::from(count)).sum();
-    let changes = changes.max(1) as f32 / (count * (COUNTED - 1)) as f32;
-    if changes > MOST_CHANGES_FOR_RUNS {
-        return as_stream;
+    let changes = changes.max(1) as f32 / (windows.len() * (COUNTED - 1)) as f32;
+    let as_runs = changes * (BITS_PER_RUN - RUN_CODING * log2(changes)) / RUNS_MUST_REACH;
+    // A code takes a bit a byte at the least.
+    if as_runs < 1.0 {
+        return as_runs;
     }
-    as_stream.min(cost_as_runs(&counts, changes) / RUNS_MUST_REACH)
+    // Each increment waits for the last one to the same counter, so neighbours get their own.
+    let mut tables = [[0u16; 256]; 4];
+    for window in windows {
+        for (place, &byte) in counted(window, LEAD).iter().enumerate() {
+            tables[place % 4][usize::from(byte)] += 1;
+        }
+    }
+    let mut counts = [0; 256];
+    for (byte, count) in counts.iter_mut().enumerate() {
+        *count = (tables[0][byte] + tables[1][byte] + tables[2][byte] + tables[3][byte]).into();
+    }
+    let size = size_of_counts(
+        simd,
+        &counts,
+        records as f32 / (windows.len() * COUNTED) as f32,
+    );
+    let as_stream = (8.0 * size / records as f32).min(8.0);
+    if changes > MOST_CHANGES_FOR_RUNS {
+        as_stream
+    } else {
+        as_stream.min(as_runs)
+    }
 }
 
-/// `changes` is the share of the bytes that start a run.
-fn cost_as_runs(counts: &ByteCounts, changes: f32) -> f32 {
-    let distinct: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
-    changes * (BITS_PER_RUN + RUN_CODING * log2(distinct as f32 / changes))
+#[inline(always)]
+fn counted(window: &[u8; WINDOW], start: usize) -> &[u8; COUNTED] {
+    &window[start..].as_chunks().0[0]
 }

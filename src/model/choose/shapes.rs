@@ -1,0 +1,64 @@
+//! Whether a block is worth the search for its shape.
+//!
+//! The search takes longer the wider the records are, and hardly less for a short block. Programs
+//! and databases have many short stretches that look like records, so the shorter a block is, the
+//! better the evidence must be.
+
+use super::look::{Evidence, Look, Period};
+use crate::model::Modeller;
+use crate::model::planes::Shape;
+use crate::model::planes::search::{self, Found};
+
+/// A block of this size repays a search on any evidence.
+const LONG: usize = 128 * 1024;
+/// A shorter one that is not amid noise needs this many records, or that many of up to one number.
+const RECORDS_IF_SHORT: usize = 4096;
+const NUMBERS_IF_SHORT: usize = 1024;
+const ONE_NUMBER: usize = 8;
+
+/// The share of the size of plain bytes that single bytes of the record must promise. Noise gains
+/// from nothing else, so a little is enough there. Elsewhere, matches would gain more than that.
+const MUST_PROMISE_AMID_NOISE: f32 = 0.98;
+const MUST_PROMISE: f32 = 0.88;
+
+/// The widths to try if planes are asked for where no records show.
+const COMMON_WIDTHS: [usize; 6] = [1, 2, 3, 4, 6, 8];
+
+pub fn if_promising(modeller: &mut Modeller, block: &[u8], period: Period) -> Option<Found> {
+    let (simd, space, len) = (modeller.simd(), &mut modeller.planes, block.len());
+    let mut widths = widths(period);
+    let must_promise = match period.evidence {
+        Evidence::AmidNoise => MUST_PROMISE_AMID_NOISE,
+        _ if len >= LONG => MUST_PROMISE,
+        Evidence::Weak => return None,
+        Evidence::Strong => {
+            let is_one_number = period.clearest <= ONE_NUMBER;
+            let fewest = if is_one_number {
+                NUMBERS_IF_SHORT
+            } else {
+                RECORDS_IF_SHORT
+            };
+            // Single bytes take next to no search.
+            widths.retain(|&width| width == 1 || len / period.clearest >= fewest);
+            MUST_PROMISE
+        }
+    };
+    widths.retain(|&width| search::promise(simd, space, block, width) < must_promise);
+    search::best_shape(simd, space, block, &widths)
+}
+
+/// The best shape, however little it gains.
+pub fn best(modeller: &mut Modeller, block: &[u8]) -> Shape {
+    let simd = modeller.simd();
+    let period = Look::at(simd, block).period;
+    let widths = period.map_or(COMMON_WIDTHS.to_vec(), widths);
+    let found = search::best_shape(simd, &mut modeller.planes, block, &widths);
+    found.map_or_else(Shape::of_bytes, |found| found.shape)
+}
+
+/// Narrowest first.
+fn widths(period: Period) -> Vec<usize> {
+    let mut widths = vec![period.shortest, period.clearest];
+    widths.dedup();
+    widths
+}
