@@ -35,8 +35,8 @@ const BLANK: f32 = 0.85;
 /// Narrower records are profiled several at a time, or a wider one could pass for two of them.
 const NARROWEST_PROFILE: usize = 4;
 
-/// The places at which `block` is best cut, in order, with its end as the last.
-pub fn ends(simd: Simd, block: &[u8]) -> Vec<usize> {
+/// The places at which `block` is best cut, in order.
+pub fn places(simd: Simd, block: &[u8]) -> Vec<usize> {
     let mut arrays = if block.len() >= LONG_ARRAY {
         arrays(simd, block)
     } else {
@@ -45,15 +45,14 @@ pub fn ends(simd: Simd, block: &[u8]) -> Vec<usize> {
     if 2 * arrays.iter().map(Range::len).sum::<usize>() < block.len() {
         arrays.retain(|array| array.len() >= LONG_ARRAY);
     }
-    let mut ends = Vec::new();
+    let mut places = Vec::new();
     for place in arrays.iter().flat_map(|array| [array.start, array.end]) {
-        let before = place - ends.last().unwrap_or(&0);
+        let before = place - places.last().unwrap_or(&0);
         if before.min(block.len() - place) >= SHORTEST_PART {
-            ends.push(place);
+            places.push(place);
         }
     }
-    ends.push(block.len());
-    ends
+    places
 }
 
 fn arrays(simd: Simd, block: &[u8]) -> Vec<Range<usize>> {

@@ -48,6 +48,8 @@ enum Prospect {
     Hopeless,
     Doubtful,
     Good,
+    /// Either comes to next to nothing, so the number of blocks is what counts.
+    Trivial,
 }
 
 /// Keeps its working space between chunks.
@@ -76,11 +78,14 @@ impl Planner {
             let prospect = match block.content {
                 Content::Noise if repeats.rule_out_matches() => Prospect::Hopeless,
                 Content::Noise | Content::Mixed => Prospect::Good,
+                Content::Numbers { .. } if block.is_trivial() => Prospect::Trivial,
                 Content::Numbers { .. } => self.against_planes(modeller, chunk, block, repeats),
             };
             // A doubtful block is searched by itself, so that it can still fall back on its planes.
             searches[index] = match (before, prospect) {
-                (Prospect::Good, Prospect::Good) => Search::Continue,
+                (Prospect::Good, Prospect::Good) | (Prospect::Trivial, Prospect::Trivial) => {
+                    Search::Continue
+                }
                 (_, Prospect::Hopeless) if block.width().is_none() || level < THOROUGH_LEVEL => {
                     Search::Skip
                 }

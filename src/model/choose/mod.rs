@@ -21,7 +21,7 @@ use crate::buffer::Buffer;
 use matches::{Planner, Search};
 use plain::Block;
 
-/// The most bytes in a block without matches.
+/// Models without matches are chosen for this many bytes at a time.
 pub const PLAIN_BLOCK: usize = 1 << 20;
 
 /// Appends a part of the chunk as one block, coded by the recipe, and returns its header.

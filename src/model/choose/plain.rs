@@ -15,6 +15,11 @@ use crate::simd::Simd;
 /// A slower model has to come under this share of the size of plain bytes.
 const PLANES_MUST_REACH: f32 = 0.96;
 const RUNS_MUST_REACH: f32 = 0.9;
+/// Sparse data is hard to judge by a sample, so planes need this margin over runs.
+const PLANES_MUST_BEAT_RUNS: f32 = 0.85;
+
+/// A block that codes to less than this share is mostly its header and its shape.
+const NEXT_TO_NOTHING: f32 = 0.001;
 
 /// Each run costs two codewords, so runs cannot pay unless about half of the bytes repeat.
 const LEAST_SHARE_IN_RUNS: f32 = 0.45;
@@ -70,6 +75,11 @@ impl Block {
         }
     }
 
+    /// Whether its planes come to next to nothing, as those of a counter or a short period do.
+    pub fn is_trivial(&self) -> bool {
+        self.width().is_some() && self.size < NEXT_TO_NOTHING * self.range.len() as f32
+    }
+
     /// Whether `next`, which follows, would be coded in the same way.
     fn continues_as(&self, next: &Self) -> bool {
         match (&self.recipe, &next.recipe) {
@@ -106,34 +116,27 @@ impl Block {
 /// Cuts a chunk into blocks, and chooses for each.
 pub fn blocks(modeller: &mut Modeller, sample: &mut Buffer, chunk: &[u8]) -> Vec<Block> {
     let simd = modeller.simd();
-    let mut blocks = Vec::new();
+    let mut blocks: Vec<Block> = Vec::new();
     for (index, bytes) in chunk.chunks(PLAIN_BLOCK).enumerate() {
         let (start, look) = (index * PLAIN_BLOCK, Look::at(simd, bytes));
-        let ends = if look.is_text {
+        let cuts = if look.is_text {
             Vec::new()
         } else {
-            cuts::ends(simd, bytes)
+            cuts::places(simd, bytes)
         };
-        if ends.len() <= 1 {
-            blocks.push(choose(
-                modeller,
-                sample,
-                chunk,
-                start..start + bytes.len(),
-                look,
-            ));
-            continue;
-        }
         let mut from = 0;
-        for end in ends {
-            let look = Look::at(simd, &bytes[from..end]);
+        for end in cuts.into_iter().chain([bytes.len()]) {
+            let is_whole = end - from == bytes.len();
+            let look = if is_whole {
+                look
+            } else {
+                Look::at(simd, &bytes[from..end])
+            };
             let part = choose(modeller, sample, chunk, start + from..start + end, look);
-            match blocks
-                .last_mut()
-                .filter(|last| from > 0 && last.continues_as(&part))
-            {
-                Some(last) => last.append(&part),
-                None => blocks.push(part),
+            let may_join = |last: &Block| from > 0 || last.is_trivial() && part.is_trivial();
+            match blocks.last_mut() {
+                Some(last) if may_join(last) && last.continues_as(&part) => last.append(&part),
+                _ => blocks.push(part),
             }
             from = end;
         }
@@ -173,7 +176,7 @@ fn choose(
         let size = size_as_runs(modeller, sample, bytes);
         if size < RUNS_MUST_REACH * as_bytes {
             (block.recipe, block.size, block.size_as_bytes) = (Recipe::Runs, size, as_bytes);
-            to_beat = size;
+            to_beat = PLANES_MUST_BEAT_RUNS * size;
         }
     }
     if let Some(Found { shape, size }) = found.filter(|found| found.size < to_beat) {
