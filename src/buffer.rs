@@ -7,6 +7,10 @@ use crate::error::Damage;
 /// A cache line, so that whole-vector stores do not straddle two.
 pub const ALIGNMENT: usize = 64;
 
+/// A borrowed vector is lengthened by this much more than is asked for, so that a run of small
+/// writes does not lengthen it each time.
+const LENGTHENING: usize = 256;
+
 /// A growing byte string that lends out the space after its end. Unlike a `Vec`, it does not
 /// clear that space each time, and its start is aligned.
 #[derive(Default)]
@@ -14,9 +18,30 @@ pub struct Buffer {
     storage: Vec<u8>,
     start: usize,
     len: usize,
+    /// If the storage is a caller's vector, the size past which its capacity is not doubled.
+    ceiling: Option<usize>,
 }
 
 impl Buffer {
+    /// Replaces the contents of `vector` with what `write` appends to an empty buffer, which has
+    /// that vector as its storage and is therefore not aligned.
+    ///
+    /// The old contents serve as spare room, so only what lies past them has to be cleared.
+    /// `most` is a bound on the result's size, to which growth is held.
+    #[inline]
+    pub fn refill<T>(vector: &mut Vec<u8>, most: u64, write: impl FnOnce(&mut Self) -> T) -> T {
+        let mut buffer = Self {
+            storage: std::mem::take(vector),
+            start: 0,
+            len: 0,
+            ceiling: Some(most.try_into().unwrap_or(usize::MAX)),
+        };
+        let result = write(&mut buffer);
+        buffer.storage.truncate(buffer.len);
+        *vector = buffer.storage;
+        result
+    }
+
     /// `size` bytes after the end, with arbitrary contents. [`advance`](Self::advance) keeps them.
     #[inline]
     pub fn spare(&mut self, size: usize) -> &mut [u8] {
@@ -29,6 +54,14 @@ impl Buffer {
 
     #[cold]
     fn grow(&mut self, needed: usize) {
+        if let Some(ceiling) = self.ceiling {
+            let (size, capacity) = (needed + LENGTHENING, self.storage.capacity());
+            if capacity < needed {
+                let capacity = size.max(ceiling.min(2 * capacity));
+                self.storage.reserve_exact(capacity - self.storage.len());
+            }
+            return self.storage.resize(size.min(self.storage.capacity()), 0);
+        }
         // Fresh zeroed pages take no memory until they are written. The extra quarter covers the
         // coder's working room after a whole block, which would otherwise mean moving it.
         let size = (needed + needed / 4).max(2 * self.storage.len());
@@ -48,6 +81,7 @@ impl Buffer {
         self.len
     }
 
+    #[cfg(feature = "internals")]
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }

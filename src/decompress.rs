@@ -1,134 +1,131 @@
-//! Decompression, whole or in part, and the other ways to read a compressed file.
+//! Decompression from a reader to a writer, whole or in part, on any number of threads.
 
-use std::collections::BTreeMap;
-use std::io::{self, Write};
-use std::ops::Range;
+use std::io::{Read, Seek, Write};
+use std::ops::{Bound, Range, RangeBounds};
 
 use crate::buffer::Buffer;
 use crate::container::block::BlockDecoder;
-use crate::container::reader::{Block, BlockReader, recognise};
+use crate::container::losses::Salvage;
+use crate::container::reader::{Block, BlockReader, has_block_at_hand, recognise};
 use crate::container::record::{GROUP_SIZE, MAX_BLOCK_SIZE};
-use crate::container::salvage::{self, Salvage};
-use crate::container::window::{Input, Window};
-use crate::pipeline::budget::{Budget, decoding_need};
+use crate::container::window::{ReadWindow, Stream, Window};
+use crate::gzip::MemberReader;
+use crate::limits::decoding_need;
 use crate::pipeline::{self, Next, Stop};
-use crate::{Error, Format, Options, Summary, gzip};
+use crate::{Error, Format, Options, Summary, container};
 
 /// Small blocks are gathered until a job has this many original bytes, or this many blocks.
 const BATCH_SIZE: usize = 512 * 1024;
 const BATCH_BLOCKS: usize = 32 * 1024;
 
-pub fn decompress_input(
-    input: impl Input,
-    mut output: impl Write + Send,
+/// Decompresses a huff or gzip file, or several of one kind in a row, in bounded memory.
+///
+/// A huff block is verified before any of it is written. gzip's checksum comes last, so after an
+/// error in a gzip file, `output` may hold wrong bytes. All that has been decoded is written and
+/// flushed before `input` is waited for.
+pub fn decompress(
+    input: impl Read + Send,
+    output: impl Write + Send,
     options: &Options,
 ) -> Result<Summary, Error> {
-    let simd = options.checked_simd()?;
-    let stop = Stop::default();
-    let mut input = stop.guard(input);
-    let mut window = open(&mut input, options)?;
-    match recognise(&mut window)? {
-        Format::Huff => {
-            let mut reader = BlockReader::new(window);
-            decode(&mut reader, &stop, &mut output, 0..u64::MAX, options)
-        }
-        Format::Gzip => {
-            gzip::decompress(simd, &mut window, &mut output).map(|(summary, _)| summary)
-        }
-    }
-}
-
-/// Checks for the memory that any way of reading needs, whatever the file holds.
-fn open<'a>(input: &'a mut dyn Input, options: &Options) -> Result<Window<'a>, Error> {
-    options.budget.check(decoding_need(0))?;
-    Ok(Window::new(input))
+    decompress_range(Stream(input), output, .., options)
 }
 
 /// Writes only `range` of the original, and decodes only the blocks that it needs.
+///
+/// It seeks past the other blocks, or reads past them if `input` turns out to be a pipe. A range
+/// may end after the original does, but not start there. [`Options::max_output`] counts only the
+/// bytes in the range.
+///
+/// A gzip file allows only the range `..`. That does what [`decompress`] does, and is faster on
+/// many small blocks, because an input that can seek never has to be waited for.
+///
+/// ```
+/// use std::io::Cursor;
+///
+/// let options = huff::Options::new();
+/// let file = huff::compress_to_vec(b"one two three", &options)?;
+/// let mut word = Vec::new();
+/// huff::decompress_range(Cursor::new(file), &mut word, 4..7, &options)?;
+/// assert_eq!(word, b"two");
+/// # Ok::<(), huff::Error>(())
+/// ```
 pub fn decompress_range(
-    input: impl Input,
+    mut input: impl Read + Seek + Send,
     mut output: impl Write + Send,
-    range: Range<u64>,
+    range: impl RangeBounds<u64>,
     options: &Options,
 ) -> Result<Summary, Error> {
-    let stop = Stop::default();
-    let mut input = stop.guard(input);
-    let mut window = open(&mut input, options)?;
-    if recognise(&mut window)? == Format::Gzip {
-        return Err(Error::GzipHasNoBlocks);
-    }
-    let (mut reader, start) = (BlockReader::new(window), range.start);
-    let summary = decode(&mut reader, &stop, &mut output, range, options)?;
-    match reader.original_size() {
-        size if size < start => Err(Error::RangePastEnd { start, size }),
-        _ => Ok(summary),
-    }
+    let start = match range.start_bound() {
+        Bound::Included(&start) => Some(start),
+        Bound::Excluded(&before) => Some(before.saturating_add(1)),
+        Bound::Unbounded => None,
+    };
+    let end = match range.end_bound() {
+        Bound::Included(&last) => Some(last.saturating_add(1)),
+        Bound::Excluded(&end) => Some(end),
+        Bound::Unbounded => None,
+    };
+    let part = start.or(end).is_some().then(|| {
+        let start = start.unwrap_or(0);
+        start..end.unwrap_or(u64::MAX).max(start)
+    });
+    decompress_part(&mut input, &mut output, part, options)
 }
 
-/// Writes every intact block, with zeros in place of the lost ones.
+/// Writes every intact block of a damaged huff file, with zeros in place of the lost ones.
+///
+/// Damage is no error here: the result lists it. It fails if the input has nothing of a huff file.
+///
+/// ```
+/// let options = huff::Options::new();
+/// let mut file = huff::compress_to_vec(b"lost, ", &options)?;
+/// file.extend(huff::compress_to_vec(b"kept", &options)?);
+/// file[20] ^= 1;
+///
+/// let mut rescued = Vec::new();
+/// let report = huff::salvage(&file[..], &mut rescued, &options)?;
+/// assert_eq!(rescued, b"\0\0\0\0\0\0kept");
+/// assert_eq!(report.losses[0].extent, huff::Extent::Zeroed(0..6));
+/// # Ok::<(), huff::Error>(())
+/// ```
 pub fn salvage(
-    mut input: impl Input,
-    mut output: impl Write + Send,
+    input: impl Read,
+    mut output: impl Write,
     options: &Options,
 ) -> Result<Salvage, Error> {
-    let mut window = open(&mut input, options)?;
+    options.for_reading()?;
+    let mut window = ReadWindow::new(Stream(input));
     match recognise(&mut window) {
         Ok(Format::Gzip) => Err(Error::GzipHasNoBlocks),
         // The damage may be in the very first bytes.
         Ok(Format::Huff) | Err(Error::NotHuff | Error::Damaged { .. }) => {
-            salvage::salvage(options.checked_simd()?, options.budget, window, &mut output)
+            container::salvage::salvage(window, &mut output, options)
         }
         Err(error) => Err(error),
     }
 }
 
-/// What a file's headers say.
-#[derive(Debug)]
-pub struct Listing {
-    pub format: Format,
-    pub original_size: u64,
-    pub compressed_size: u64,
-    /// For gzip, the members.
-    pub frames: u64,
-    pub blocks: u64,
-    /// The number of blocks of each method.
-    pub methods: BTreeMap<&'static str, u64>,
-}
+/// Lets the pipeline be compiled once, whatever the caller's reader.
+trait Input: Read + Seek + Send {}
 
-/// Hops from header to header. A gzip file has no such headers, so it is decoded.
-pub fn list(mut input: impl Input, options: &Options) -> Result<Listing, Error> {
-    let simd = options.checked_simd()?;
-    let mut window = open(&mut input, options)?;
-    let format = recognise(&mut window)?;
-    let mut methods = BTreeMap::new();
-    let (summary, frames) = if format == Format::Gzip {
-        let (summary, members) = gzip::decompress(simd, &mut window, &mut io::sink())?;
-        methods.insert("deflate", members);
-        (summary, members)
-    } else {
-        let mut reader = BlockReader::new(window);
-        while let Some(Block { header, .. }) = reader.next_block()? {
-            reader.window.skip(header.payload_size)?;
-            *methods.entry(header.model.name()).or_default() += 1;
-        }
-        let summary = Summary {
-            original_size: reader.original_size(),
-            compressed_size: reader.window.position(),
-        };
-        (summary, reader.frames())
-    };
-    let Summary {
-        original_size,
-        compressed_size,
-    } = summary;
-    Ok(Listing {
-        format,
-        original_size,
-        compressed_size,
-        frames,
-        blocks: methods.values().sum(),
-        methods,
-    })
+impl<R: Read + Seek + Send> Input for R {}
+
+/// `part` is `None` for the whole original.
+fn decompress_part(
+    input: &mut dyn Input,
+    output: &mut (dyn Write + Send),
+    part: Option<Range<u64>>,
+    options: &Options,
+) -> Result<Summary, Error> {
+    let simd = options.for_reading()?;
+    let stop = Stop::default();
+    let mut window = ReadWindow::new(stop.guard(input));
+    match (recognise(&mut window)?, part) {
+        (Format::Huff, part) => decode(window, &stop, output, part.unwrap_or(0..u64::MAX), options),
+        (Format::Gzip, None) => MemberReader::new(simd, options.cap).copy(&mut window, output),
+        (Format::Gzip, Some(_)) => Err(Error::GzipHasNoBlocks),
+    }
 }
 
 /// Blocks for one worker, with their payloads back to back.
@@ -139,14 +136,14 @@ struct Batch {
 }
 
 fn decode(
-    reader: &mut BlockReader,
+    mut window: ReadWindow<impl Input>,
     stop: &Stop,
     output: &mut (dyn Write + Send),
     range: Range<u64>,
     options: &Options,
 ) -> Result<Summary, Error> {
     let simd = options.checked_simd()?;
-    let range = &range;
+    let (mut reader, range) = (BlockReader::default(), &range);
     let new_worker = || {
         let mut decoder = BlockDecoder::new(simd);
         move |batch: &Batch, out: &mut Buffer| decode_batch(&mut decoder, batch, range, out)
@@ -164,34 +161,32 @@ fn decode(
     pipeline::run(
         options.budget.threads(options.threads, need),
         stop,
-        |batch| read_batch(reader, range, options.budget, batch),
+        |batch| read_batch(&mut reader, &mut window, range, options, batch),
         new_worker,
         write,
     )?;
+    let (start, size) = (range.start, reader.original_size());
+    if size < start {
+        return Err(Error::RangePastEnd { start, size });
+    }
     Ok(Summary {
         original_size,
-        compressed_size: reader.window.position(),
+        compressed_size: window.position(),
     })
 }
 
 fn read_batch(
     reader: &mut BlockReader,
+    window: &mut ReadWindow<impl Input>,
     range: &Range<u64>,
-    budget: Budget,
+    options: &Options,
     batch: &mut Batch,
 ) -> Result<Next, Error> {
     batch.blocks.clear();
     batch.payloads.clear();
     let mut size = 0;
     while reader.original_size() < range.end {
-        let Some(
-            block @ Block {
-                header,
-                frame_start,
-                ..
-            },
-        ) = reader.next_block()?
-        else {
+        let Some(block @ Block { header, .. }) = reader.next_block(window)? else {
             break;
         };
         let is_open = header.leaves_group_open();
@@ -200,14 +195,14 @@ fn read_batch(
         } else {
             header.end()
         };
-        if frame_start + needed_until <= range.start {
-            reader.window.skip(header.payload_size)?;
+        if block.frame_start + needed_until <= range.start {
+            window.skip(header.payload_size)?;
             continue;
         }
-        budget.check(decoding_need(size + header.size))?;
-        reader
-            .window
-            .take(header.payload_size, &mut batch.payloads)?;
+        let end = block.original().end.min(range.end);
+        options.cap.check(end.saturating_sub(range.start))?;
+        options.budget.check(decoding_need(size + header.size))?;
+        window.take(header.payload_size, &mut batch.payloads)?;
         batch.blocks.push(block);
         size += header.size;
         // An open group stays in one batch if it can, so that other workers can take the next.
@@ -216,7 +211,7 @@ fn read_batch(
         } else {
             BATCH_SIZE
         };
-        if size >= enough || batch.blocks.len() == BATCH_BLOCKS || !reader.has_block_at_hand() {
+        if size >= enough || batch.blocks.len() == BATCH_BLOCKS || !has_block_at_hand(window) {
             return Ok(if is_open {
                 Next::SameWorker
             } else {

@@ -1,10 +1,24 @@
-//! Everything that can go wrong. Offsets count bytes of the compressed input.
+//! Everything that can go wrong.
 
-use std::io;
+use std::io::{self, ErrorKind};
 
-use crate::Method;
+use crate::choices::Method;
 
 /// Why compression or decompression failed. The message is complete but for the file's name.
+///
+/// Offsets count bytes of the compressed input, from where huff began to read it.
+///
+/// It converts to an [`io::Error`]. A reader's or writer's own error comes back as it was. Any
+/// other is wrapped, so that [`io::Error::downcast`] gives it back, and has one of these kinds:
+///
+/// | Kind | Cause |
+/// | --- | --- |
+/// | `UnexpectedEof` | The input is empty or cut short. |
+/// | `InvalidData` | The input is damaged, or in a format that this release cannot read. |
+/// | `InvalidInput` | The options or the range are wrong. |
+/// | `Unsupported` | The CPU lacks the kernel, or a gzip file cannot be read in this way. |
+/// | `FileTooLarge` | The output would pass its limit. |
+/// | `OutOfMemory` | The address space is too small. |
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -14,26 +28,49 @@ pub enum Error {
     /// The writer failed.
     #[error("cannot write: {0}")]
     Write(io::Error),
-    /// The process's limits leave too little memory for one thread. Both sizes are in bytes.
+    /// [`Options::address_space`](crate::Options::address_space) is too small for one thread.
     #[error(
         "not enough memory: this needs up to {} MiB, and the process's limit leaves {} MiB",
         needed.div_ceil(1 << 20),
         available >> 20
     )]
-    OutOfMemory { needed: u64, available: u64 },
+    OutOfMemory {
+        /// The most bytes that the work may take.
+        needed: u64,
+        /// The bytes that were allowed.
+        available: u64,
+    },
+    /// The output would pass [`Options::max_output`](crate::Options::max_output).
+    #[error("the decompressed data is over the limit of {limit} bytes")]
+    OutputLimit {
+        /// The limit, in bytes.
+        limit: u64,
+    },
 
     /// The level is not from 1 to 9.
     #[error("there is no level {level}: levels run from 1 to 9")]
-    Level { level: u8 },
+    Level {
+        /// The level that was asked for.
+        level: u8,
+    },
     /// The gzip format has no place for this method.
     #[error("a gzip file cannot use the method {method}: choose auto, bytes or lz")]
-    GzipMethod { method: Method },
+    GzipMethod {
+        /// The method that was asked for.
+        method: Method,
+    },
     /// `HUFF_SIMD` holds a name that huff does not know.
     #[error("HUFF_SIMD: unknown kernel {name:?}: choose portable, avx2, avx512 or neon")]
-    UnknownKernel { name: String },
+    UnknownKernel {
+        /// The value of `HUFF_SIMD`.
+        name: String,
+    },
     /// `HUFF_SIMD` names a kernel that this CPU cannot run.
     #[error("HUFF_SIMD: this CPU does not support the {name} kernel")]
-    UnsupportedKernel { name: String },
+    UnsupportedKernel {
+        /// The value of `HUFF_SIMD`.
+        name: String,
+    },
 
     /// The compressed input has no bytes at all.
     #[error("not a huff file: it is empty (no header at offset 0)")]
@@ -43,35 +80,99 @@ pub enum Error {
     NotHuff,
     /// The input is in another tool's format.
     #[error("not a huff file: the header at offset 0 is that of the {format} format")]
-    OtherFormat { format: &'static str },
+    OtherFormat {
+        /// Its name, such as `zstd`.
+        format: &'static str,
+    },
     /// A frame has a format version that this release cannot read.
     #[error("unknown format version {version} at offset {offset}: a newer huff may read it")]
-    UnknownVersion { version: u8, offset: u64 },
+    UnknownVersion {
+        /// The frame's version.
+        version: u8,
+        /// Where the header starts.
+        offset: u64,
+    },
     /// A frame has flags that this release does not know.
     #[error("unknown frame flags {flags:#04x} at offset {offset}: a newer huff may read them")]
-    UnknownFlags { flags: u8, offset: u64 },
+    UnknownFlags {
+        /// The frame's flags.
+        flags: u8,
+        /// Where the header starts.
+        offset: u64,
+    },
     /// A block has a method that this release does not know.
     #[error("unknown method {method} at offset {offset}: a newer huff may read it")]
-    UnknownMethod { method: u8, offset: u64 },
+    UnknownMethod {
+        /// The method's number.
+        method: u8,
+        /// Where the header starts.
+        offset: u64,
+    },
     /// The input ends inside a frame.
     #[error("truncated: the data ends unexpectedly at offset {offset}")]
-    Truncated { offset: u64 },
+    Truncated {
+        /// Where the input ends.
+        offset: u64,
+    },
     /// Something other than a frame follows the last frame.
     #[error("trailing garbage after the compressed data, at offset {offset}")]
-    TrailingGarbage { offset: u64 },
+    TrailingGarbage {
+        /// Where the last frame ends.
+        offset: u64,
+    },
     /// The header or block that starts at `offset` is damaged.
     #[error("damaged at offset {offset}: {cause}")]
-    Damaged { offset: u64, cause: Damage },
+    Damaged {
+        /// Where the header starts.
+        offset: u64,
+        /// What is wrong.
+        cause: Damage,
+    },
     /// A gzip file is damaged at or before `offset`.
     #[error("damaged gzip data at or before offset {offset}: {cause}")]
-    DamagedGzip { offset: u64, cause: io::Error },
+    DamagedGzip {
+        /// Where the damage was noticed.
+        offset: u64,
+        /// What is wrong.
+        cause: io::Error,
+    },
 
-    #[doc(hidden)]
-    #[error("a gzip file has no independent blocks, so --range and --salvage cannot read it")]
+    /// Ranges, seeking and salvage need huff's own format.
+    #[error("a gzip file has no independent blocks, so it can only be read whole")]
     GzipHasNoBlocks,
-    #[doc(hidden)]
+    /// A range starts after the end of the original.
     #[error("the range starts at byte {start}, past the end of the original ({size} bytes)")]
-    RangePastEnd { start: u64, size: u64 },
+    RangePastEnd {
+        /// Where the range starts in the original.
+        start: u64,
+        /// The size of the original.
+        size: u64,
+    },
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::Read(own) | Error::Write(own) => return own,
+            Error::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Error::OutputLimit { .. } => ErrorKind::FileTooLarge,
+            Error::Level { .. }
+            | Error::GzipMethod { .. }
+            | Error::UnknownKernel { .. }
+            | Error::RangePastEnd { .. } => ErrorKind::InvalidInput,
+            Error::UnsupportedKernel { .. } | Error::GzipHasNoBlocks => ErrorKind::Unsupported,
+            Error::Empty | Error::Truncated { .. } => ErrorKind::UnexpectedEof,
+            Error::NotHuff
+            | Error::OtherFormat { .. }
+            | Error::UnknownVersion { .. }
+            | Error::UnknownFlags { .. }
+            | Error::UnknownMethod { .. }
+            | Error::TrailingGarbage { .. }
+            | Error::Damaged { .. }
+            | Error::DamagedGzip { .. } => ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
 }
 
 /// What is wrong with a damaged header or block. The message is for people, and the variants may

@@ -1,81 +1,137 @@
-//! A very fast, safe compressor built on Huffman coding.
+//! A very fast, safe compressor built on Huffman coding. It writes its own checksummed format or
+//! standard gzip, and reads both.
+//!
+//! The package is `huff-compress`, and its library is `huff`. The package also holds the `huff`
+//! command, whose dependencies you leave out by turning off the default features:
+//!
+//! ```toml
+//! [dependencies]
+//! huff-compress = { version = "1", default-features = false }
+//! ```
+//!
+//! # A first example
 //!
 //! ```
 //! let original = b"abracadabra, abracadabra".repeat(100);
 //! let options = huff::Options::new();
 //!
-//! let mut compressed = Vec::new();
-//! huff::compress(&original[..], &mut compressed, &options)?;
+//! let compressed = huff::compress_to_vec(&original, &options)?;
 //! assert!(compressed.len() < original.len() / 2);
-//!
-//! let mut restored = Vec::new();
-//! huff::decompress(&compressed[..], &mut restored, &options)?;
-//! assert_eq!(restored, original);
+//! assert_eq!(huff::decompress_to_vec(&compressed, &options)?, original);
 //! # Ok::<(), huff::Error>(())
 //! ```
+//!
+//! [`Options`] sets the level, the method and the format. You need not know them to decompress.
+//!
+//! # Which function to use
+//!
+//! | You have | To compress | To decompress |
+//! | --- | --- | --- |
+//! | One buffer | [`compress_to_vec`] | [`decompress_to_vec`] |
+//! | Many buffers, such as pages or messages | [`Compressor`] | [`Decompressor`] |
+//! | Code that wants a `Write` or a `Read` | [`Encoder`] | [`Decoder`] |
+//! | A large file or stream, and several cores | [`compress`] | [`decompress`] |
+//! | A need for only some of the original | | [`SeekableDecoder`], [`decompress_range`] |
+//!
+//! Unless you flush, every way of compressing writes the same bytes, on any CPU and with any
+//! number of threads, and every way of decompressing reads them. Files that are joined end to end
+//! decompress as one. Only [`compress`], [`decompress`] and [`decompress_range`] start threads;
+//! the rest work on the caller's, and their readers and writers need not be `Send`.
+//!
+//! An [`Encoder`] has to be finished, or its file is incomplete:
+//!
+//! ```
+//! use std::io::{Read, Write};
+//!
+//! let options = huff::Options::new().level(5);
+//! let mut encoder = huff::Encoder::new(Vec::new(), &options)?;
+//! encoder.write_all(b"written in ")?;
+//! encoder.write_all(b"two parts")?;
+//! let file = encoder.finish()?;
+//!
+//! let mut text = String::new();
+//! huff::Decoder::new(&file[..], &options)?.read_to_string(&mut text)?;
+//! assert_eq!(text, "written in two parts");
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! # Damaged and untrusted input
+//!
+//! Bad input gives an [`Error`], which says what is wrong and where, and converts to an
+//! [`io::Error`](std::io::Error). A short file can stand for a very long original, so set
+//! [`Options::max_output`] when the input comes from someone else.
+//!
+//! [`list`] tells the size of the original without decoding a huff file, and [`salvage`] recovers
+//! the intact blocks of a damaged one.
+//!
+//! # Huffman codes on their own
+//!
+//! The [`huffman`] module turns counts into a tree, code lengths and canonical codes, for programs
+//! that have a format of their own.
+#![deny(missing_docs)]
+#![cfg_attr(
+    feature = "internals",
+    allow(missing_docs, reason = "the hooks are no interface")
+)]
 
+mod adapters;
 mod buffer;
+mod choices;
+mod chunk;
 mod compress;
 mod container;
 mod decompress;
 mod error;
 mod gzip;
 pub mod huffman;
+mod limits;
+mod list;
 mod memory;
 mod model;
 mod options;
 mod pipeline;
 mod simd;
 
-use std::io::{Read, Write};
-
+pub use adapters::{Decoder, Encoder, SeekableDecoder};
+pub use choices::{Format, Method};
+pub use compress::compress;
+pub use container::losses::{Extent, Loss, Salvage};
+pub use decompress::{decompress, decompress_range, salvage};
 pub use error::{Damage, Error};
-pub use options::{Format, Method, Options};
+pub use list::{Listing, list, list_seekable};
+pub use memory::{Compressor, Decompressor, compress_to_vec, decompress_to_vec};
+pub use options::Options;
 
 /// How many bytes went in and came out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Summary {
+    /// The bytes of the original that were read or written.
     pub original_size: u64,
+    /// The bytes of the compressed file that were written, or read and passed over.
     pub compressed_size: u64,
 }
 
-/// Compresses all of `input` to `output`, in bounded memory.
+/// The name of the vector code in use: `avx512`, `avx2`, `neon` or `portable`.
 ///
-/// It reads and writes in large pieces, so neither needs a buffer, and it flushes after each.
-pub fn compress(
-    mut input: impl Read + Send,
-    mut output: impl Write + Send,
-    options: &Options,
-) -> Result<Summary, Error> {
-    compress::compress(&mut input, &mut output, options)
+/// It is the fastest that the CPU can run, unless the environment variable `HUFF_SIMD` names
+/// another. If that one cannot be used, this gives the error that all other work would give.
+pub fn kernel() -> Result<&'static str, Error> {
+    simd::Simd::chosen().map(simd::Simd::name)
 }
 
-/// Decompresses a huff or gzip file, or several of one kind in a row, in bounded memory.
-///
-/// A huff block is verified before any of it is written. gzip's checksum comes last, so after an
-/// error in a gzip file, `output` may hold wrong bytes.
-pub fn decompress(
-    input: impl Read + Send,
-    output: impl Write + Send,
-    options: &Options,
-) -> Result<Summary, Error> {
-    decompress::decompress_input(container::window::Stream(input), output, options)
-}
-
-/// What the command, the benchmarks and the fuzzers need of the insides. It is no part of the
+/// What the tests, the benchmarks and the fuzzers need of the insides. It is no part of the
 /// interface, and may change in any release.
+#[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
     pub use crate::buffer::Buffer;
     pub use crate::container::frame::Tally;
     pub use crate::container::record::{BlockHeader, Record};
-    pub use crate::container::salvage::{Extent, Loss, Salvage};
-    pub use crate::container::window::{Input, Stream};
-    pub use crate::decompress::{Listing, decompress_input, decompress_range, list, salvage};
-    pub use crate::memory::MemoryCodec;
+    pub use crate::container::window::Stream;
     pub use crate::model::{Model, Modeller, Shape};
     pub use crate::simd::Simd;
+    pub use crate::{decompress_range, list, salvage};
 
     pub mod canonical {
         pub use crate::huffman::canonical::{assign, order};

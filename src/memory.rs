@@ -1,73 +1,172 @@
-//! Memory to memory on one thread, for benchmarks: the real blocks, without a reader's and a
-//! writer's copies, as other libraries' one-shot functions work.
+//! From a slice to a vector, on the caller's thread, with no copy on the way.
+
+use std::fmt;
 
 use crate::buffer::Buffer;
-use crate::container::block::{BlockDecoder, BlockEncoder, Strategy};
-use crate::container::frame::Tally;
-use crate::container::record::Record;
-use crate::{Error, Options};
+use crate::chunk::{ChunkEncoder, Ending, Place, Settings};
+use crate::container::block::BlockDecoder;
+use crate::container::reader::{BlockReader, recognise};
+use crate::container::window::SliceWindow;
+use crate::gzip::MemberReader;
+use crate::limits::{Budget, Cap};
+use crate::simd::Simd;
+use crate::{Error, Format, Options};
 
-/// Keeps its working space between calls.
-pub struct MemoryCodec {
-    chunk_size: usize,
-    encoder: BlockEncoder,
-    decoder: BlockDecoder,
+/// Compresses `original` into a new vector. For many buffers, a [`Compressor`] is faster.
+///
+/// ```
+/// let options = huff::Options::new().level(9);
+/// let compressed = huff::compress_to_vec(&[7; 10_000], &options)?;
+/// assert!(compressed.len() < 100);
+/// assert_eq!(huff::decompress_to_vec(&compressed, &options)?, [7; 10_000]);
+/// # Ok::<(), huff::Error>(())
+/// ```
+pub fn compress_to_vec(original: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    let mut compressed = Vec::new();
+    Compressor::new(options)?.compress(original, &mut compressed)?;
+    compressed.shrink_to_fit();
+    Ok(compressed)
 }
 
-impl MemoryCodec {
+/// Decompresses a huff or gzip file, or several of one kind in a row, into a new vector.
+///
+/// Set [`Options::max_output`] if you do not trust the input. For many buffers, a
+/// [`Decompressor`] is faster.
+pub fn decompress_to_vec(compressed: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    let mut original = Vec::new();
+    Decompressor::new(options)?.decompress(compressed, &mut original)?;
+    original.shrink_to_fit();
+    Ok(original)
+}
+
+/// Compresses one buffer after another, and keeps its working space between them.
+///
+/// Each result is a whole file, which does not depend on the ones before it.
+///
+/// ```
+/// use huff::{Compressor, Decompressor, Options};
+///
+/// let mut compressor = Compressor::new(&Options::new())?;
+/// let mut decompressor = Decompressor::new(&Options::new().max_output(4096))?;
+/// let (mut compressed, mut restored) = (Vec::new(), Vec::new());
+/// for page in b"a page of text, ".repeat(1000).chunks(4096) {
+///     compressor.compress(page, &mut compressed)?;
+///     decompressor.decompress(&compressed, &mut restored)?;
+///     assert_eq!(restored, page);
+/// }
+/// # Ok::<(), huff::Error>(())
+/// ```
+pub struct Compressor {
+    settings: Settings,
+    encoder: ChunkEncoder,
+}
+
+impl Compressor {
+    /// Fails if the options cannot be used.
     pub fn new(options: &Options) -> Result<Self, Error> {
-        let simd = options.checked_simd()?;
-        let strategy = Strategy {
-            method: options.method,
-            level: options.checked_level()?,
-        };
+        let settings = Settings::new(options)?;
+        let encoder = settings.encoder();
+        Ok(Self { settings, encoder })
+    }
+
+    /// Replaces the contents of `compressed` with the file for `original`.
+    ///
+    /// It is fastest with the vector as the last call left it, not cleared. It can fail only
+    /// under [`Options::address_space`].
+    pub fn compress(&mut self, original: &[u8], compressed: &mut Vec<u8>) -> Result<(), Error> {
+        Buffer::refill(compressed, u64::MAX, |out| {
+            self.settings.check_memory(original.len() as u64)?;
+            let (mut ending, mut start) = (Ending::default(), 0);
+            loop {
+                let end = start + self.settings.chunk_size;
+                let place = Place {
+                    history: start.min(self.settings.history_size),
+                    offset: start as u64,
+                    is_last: end > original.len(),
+                };
+                let bytes = &original[start - place.history..end.min(original.len())];
+                ending.add(self.encoder.encode(bytes, place, out), out);
+                if place.is_last {
+                    return Ok(());
+                }
+                start = end;
+            }
+        })
+    }
+}
+
+impl fmt::Debug for Compressor {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Compressor").finish_non_exhaustive()
+    }
+}
+
+/// Decompresses one buffer after another, and keeps its working space between them.
+///
+/// [`Compressor`] has an example.
+pub struct Decompressor {
+    simd: Simd,
+    budget: Budget,
+    cap: Cap,
+    decoder: Box<BlockDecoder>,
+    /// Made for the first gzip file.
+    members: Option<MemberReader>,
+}
+
+impl Decompressor {
+    /// Fails if the options cannot be used.
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        let simd = options.for_reading()?;
         Ok(Self {
-            chunk_size: strategy.chunk_size(),
-            encoder: BlockEncoder::new(simd, strategy),
-            decoder: BlockDecoder::new(simd),
+            simd,
+            budget: options.budget,
+            cap: options.cap,
+            decoder: Box::new(BlockDecoder::new(simd)),
+            members: None,
         })
     }
 
-    /// Replaces `out` with the very bytes that [`compress`](crate::compress) writes.
-    pub fn compress(&mut self, original: &[u8], out: &mut Buffer) {
-        out.clear();
-        Record::Frame.write(out);
-        let mut frame = Tally::default();
-        for chunk in original.chunks(self.chunk_size) {
-            for block in self.encoder.encode(chunk, frame.size(), out) {
-                frame.add(&block);
-            }
-        }
-        Record::End(frame.end_marker()).write(out);
+    /// Replaces the contents of `original` with what a huff or gzip file holds, or several of one
+    /// kind in a row. [`Options::max_output`] applies to each call.
+    ///
+    /// It is fastest with the vector as the last call left it: whatever lies past the vector's
+    /// length has to be filled with zeros before it is used.
+    ///
+    /// After an error, `original` holds what [`decompress`](crate::decompress) would have
+    /// written, and the decompressor is ready for the next file.
+    pub fn decompress(&mut self, compressed: &[u8], original: &mut Vec<u8>) -> Result<(), Error> {
+        let window = &mut SliceWindow::new(compressed);
+        Buffer::refill(original, self.cap.limit(), |out| match recognise(window)? {
+            Format::Huff => self.decode_blocks(window, out),
+            Format::Gzip => self.decode_members(window, out),
+        })
     }
 
-    /// Replaces `out` with the original of one frame.
-    pub fn decompress(&mut self, compressed: &[u8], out: &mut Buffer) -> Result<(), Error> {
-        out.clear();
-        let truncated = || Error::Truncated {
-            offset: compressed.len() as u64,
-        };
-        let (mut rest, mut frame) = (compressed, Tally::default());
-        loop {
-            let position = (compressed.len() - rest.len()) as u64;
-            let (record, size) = Record::parse(rest, position)?.ok_or_else(truncated)?;
-            rest = &rest[size..];
-            match record {
-                Record::Frame => {}
-                Record::Block(header) => {
-                    let payload = rest
-                        .split_off(..header.payload_size)
-                        .ok_or_else(truncated)?;
-                    let decoded = frame
-                        .check_next(&header)
-                        .and_then(|()| self.decoder.decode(&header, payload, out));
-                    decoded.map_err(|cause| cause.at(position))?;
-                    frame.add(&header);
-                }
-                Record::End(end) => {
-                    return frame.check_end(&end).map_err(|cause| cause.at(position));
-                }
-            }
+    fn decode_blocks(&mut self, window: &mut SliceWindow, out: &mut Buffer) -> Result<(), Error> {
+        let mut reader = BlockReader::default();
+        while let Some(block) = reader.next_block(window)? {
+            block.admit(self.cap, self.budget)?;
+            block.decode(window, &mut self.decoder, out)?;
         }
+        Ok(())
+    }
+
+    fn decode_members(&mut self, window: &mut SliceWindow, out: &mut Buffer) -> Result<(), Error> {
+        let members = self
+            .members
+            .get_or_insert_with(|| MemberReader::new(self.simd, self.cap));
+        members.restart();
+        while members.advance(window)? {
+            out.extend(members.piece());
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Decompressor {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Decompressor")
+            .finish_non_exhaustive()
     }
 }

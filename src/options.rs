@@ -1,77 +1,23 @@
 //! What a caller can choose.
 
-use std::fmt;
-
-use crate::Error;
-use crate::pipeline::budget::Budget;
+use crate::choices::{Format, Method};
+use crate::error::Error;
+use crate::limits::{Budget, Cap, decoding_need};
 use crate::simd::Simd;
 
-/// The model that prepares each block for the Huffman coder.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Method {
-    /// Choose for each block, among the methods that the level allows.
-    #[default]
-    Auto,
-    /// The bytes as they are.
-    Bytes,
-    /// 2-, 4- or 8-byte numbers, split into byte planes.
-    Planes,
-    /// Runs of equal bytes.
-    Runs,
-    /// Byte pairs as one alphabet.
-    Pairs,
-    /// One-pass adaptive coding, with no stored table.
-    Adaptive,
-    /// LZ77 matches and literals.
-    Lz,
-}
-
-impl Method {
-    /// Every method.
-    pub const ALL: &'static [Self] = &[
-        Self::Auto,
-        Self::Bytes,
-        Self::Planes,
-        Self::Runs,
-        Self::Pairs,
-        Self::Adaptive,
-        Self::Lz,
-    ];
-
-    /// The name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Bytes => "bytes",
-            Self::Planes => "planes",
-            Self::Runs => "runs",
-            Self::Pairs => "pairs",
-            Self::Adaptive => "adaptive",
-            Self::Lz => "lz",
-        }
-    }
-}
-
-impl fmt::Display for Method {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
-    }
-}
-
-/// The kind of file to write. Decompression recognises either.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Format {
-    /// huff's own container.
-    #[default]
-    Huff,
-    /// A standard gzip file. It allows [`Method::Auto`], [`Method::Bytes`] and [`Method::Lz`].
-    Gzip,
-}
-
-/// Settings for [`compress`](crate::compress). [`decompress`](crate::decompress) uses only
-/// [`threads`](Self::threads).
+/// Settings for compressing and decompressing.
+///
+/// A file says how it was compressed, so decompression uses only [`threads`](Self::threads),
+/// [`max_output`](Self::max_output) and [`address_space`](Self::address_space).
+///
+/// ```
+/// use huff::{Format, Options};
+///
+/// let options = Options::new().format(Format::Gzip).level(9);
+/// let file = huff::compress_to_vec(b"any gzip can read this", &options)?;
+/// assert!(file.starts_with(&[0x1f, 0x8b]));
+/// # Ok::<(), huff::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
@@ -81,6 +27,7 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) flush_when_quiet: bool,
     pub(crate) budget: Budget,
+    pub(crate) cap: Cap,
     pub(crate) simd: Option<Simd>,
 }
 
@@ -110,6 +57,8 @@ impl Options {
     }
 
     /// The most threads to use; 0 means one for each core. The output does not depend on it.
+    /// Only [`compress`](crate::compress), [`decompress`](crate::decompress) and
+    /// [`decompress_range`](crate::decompress_range) start threads.
     ///
     /// A failure is returned once every thread is done, and one of them may be waiting in the
     /// reader. A reader that can wait for long should return
@@ -120,18 +69,40 @@ impl Options {
         self
     }
 
-    /// For live streams: when the reader returns [`WouldBlock`](std::io::ErrorKind::WouldBlock),
-    /// write out all input so far and read again. The reader should then wait for data.
+    /// For live streams: when the reader of [`compress`](crate::compress) returns
+    /// [`WouldBlock`](std::io::ErrorKind::WouldBlock), write out all input so far and read again.
+    /// The reader should then wait for data.
     pub fn flush_when_quiet(mut self, flush: bool) -> Self {
         self.flush_when_quiet = flush;
         self
     }
 
-    /// How many more bytes of address space the process may map. huff then uses the threads that
-    /// fit, and gives [`Error::OutOfMemory`] if one does not.
-    #[doc(hidden)]
-    pub fn address_space(mut self, bytes: Option<usize>) -> Self {
-        self.budget = Budget(bytes);
+    /// The most bytes that decompression may give. There is no limit by default, and 25 bytes can
+    /// stand for 8 MiB, so set one for input that you do not trust.
+    ///
+    /// A longer original gives [`Error::OutputLimit`]. A huff block that would pass the limit is
+    /// refused by its header, before memory is taken for it, and a gzip file stops at the limit.
+    ///
+    /// ```
+    /// use huff::{Error, Options};
+    ///
+    /// let bomb = huff::compress_to_vec(&vec![0; 1 << 20], &Options::new())?;
+    /// let result = huff::decompress_to_vec(&bomb, &Options::new().max_output(4096));
+    /// assert!(matches!(result, Err(Error::OutputLimit { limit: 4096 })));
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn max_output(mut self, bytes: u64) -> Self {
+        self.cap = Cap(Some(bytes));
+        self
+    }
+
+    /// How many bytes of address space huff may map for its work, for a process under a limit
+    /// such as `ulimit -v`. A vector that you pass in or get back is not counted.
+    ///
+    /// huff then uses the threads that fit, and gives [`Error::OutOfMemory`] if one may not. Its
+    /// estimates err on the safe side, and are well above the memory that is really touched.
+    pub fn address_space(mut self, bytes: u64) -> Self {
+        self.budget = Budget(Some(bytes.try_into().unwrap_or(usize::MAX)));
         self
     }
 
@@ -142,6 +113,12 @@ impl Options {
             (Some(level @ 1..=9), _) => Ok(level),
             (Some(level), _) => Err(Error::Level { level }),
         }
+    }
+
+    /// Makes the checks that any way of reading needs, whatever the file holds.
+    pub(crate) fn for_reading(&self) -> Result<Simd, Error> {
+        self.budget.check(decoding_need(0))?;
+        self.checked_simd()
     }
 
     pub(crate) fn checked_simd(&self) -> Result<Simd, Error> {

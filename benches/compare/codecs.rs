@@ -5,8 +5,7 @@ use std::ffi::{c_int, c_uint};
 use std::ptr::null_mut;
 
 use anyhow::Result;
-use huff::Options;
-use huff::internals::{Buffer, MemoryCodec};
+use huff::{Compressor, Decompressor, Options};
 
 pub trait Codec {
     /// Returns the compressed size.
@@ -16,29 +15,33 @@ pub trait Codec {
 }
 
 pub struct Huff {
-    codec: MemoryCodec,
-    compressed: Buffer,
-    restored: Buffer,
+    compressor: Compressor,
+    decompressor: Decompressor,
+    compressed: Vec<u8>,
+    restored: Vec<u8>,
 }
 
 impl Huff {
     pub fn new(options: &Options) -> Result<Self> {
         Ok(Self {
-            codec: MemoryCodec::new(options)?,
-            compressed: Buffer::default(),
-            restored: Buffer::default(),
+            compressor: Compressor::new(options)?,
+            decompressor: Decompressor::new(options)?,
+            compressed: Vec::new(),
+            restored: Vec::new(),
         })
     }
 }
 
 impl Codec for Huff {
     fn compress(&mut self, original: &[u8]) -> usize {
-        self.codec.compress(original, &mut self.compressed);
+        self.compressor
+            .compress(original, &mut self.compressed)
+            .expect("memory is not limited");
         self.compressed.len()
     }
 
     fn decompress(&mut self, _: usize) -> &[u8] {
-        self.codec
+        self.decompressor
             .decompress(&self.compressed, &mut self.restored)
             .expect("huff reads what it wrote");
         &self.restored

@@ -1,10 +1,8 @@
 //! The argument definitions. Help, completions and the man page are generated from them.
 
-use std::fmt::Display;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use clap::error::ErrorKind;
 use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
 use huff::{Format, Method};
@@ -320,10 +318,4 @@ pub fn flags_implied_by(program: &Path) -> Option<&'static str> {
         "huffcat" | "zcat" => Some("-dc"),
         _ => None,
     }
-}
-
-/// A mistake in the arguments that their definitions cannot express.
-pub fn usage_error(message: impl Display) -> clap::Error {
-    let message = format!("{message}\n\nFor more information, try '--help'.\n");
-    clap::Error::raw(ErrorKind::InvalidValue, message)
 }

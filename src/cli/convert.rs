@@ -7,7 +7,6 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, bail};
 use huff::Error;
-use huff::internals::decompress_input;
 
 use super::destination::{self, Destination, Sink};
 use super::escape::printable;
@@ -83,12 +82,9 @@ pub fn test(path: &Path, plan: &Plan) -> Result<Status> {
         Verbosity::Quiet => Progress::hidden(),
         _ => Progress::new(&source.name, source.length),
     };
-    let summary = decompress_input(
-        &mut source.reader(progress, None),
-        io::sink(),
-        &plan.options,
-    )
-    .with_context(|| source.name.clone())?;
+    let summary =
+        huff::decompress_range(source.reader(progress, None), io::sink(), .., &plan.options)
+            .with_context(|| source.name.clone())?;
     plan.verbosity
         .summarise(&source.name, &summary, start.elapsed(), "OK");
     Ok(Status::Success)
@@ -103,6 +99,10 @@ fn convert(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> 
     let outcome = transfer::run(action, &source, progress, &mut sink, &plan.options);
     let outcome = outcome.map_err(|error| match error {
         Error::Write(_) => anyhow!(error).context(name.clone()),
+        Error::GzipHasNoBlocks => anyhow!(
+            "{}: a gzip file has no independent blocks, so --range and --salvage cannot read it",
+            source.name
+        ),
         _ => anyhow!(error).context(source.name.clone()),
     })?;
 

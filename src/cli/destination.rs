@@ -8,11 +8,12 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::{Error, Options};
 
 use super::escape::printable;
-use super::plan::{Conversion, Plan, Target, is_standard_stream};
+use super::plan::{Conversion, Plan, Target};
 use super::platform::{self, Direction, FileId, FileKind};
 use super::source::Source;
 use super::sparse::Zeros;
 use super::staged::{self, Overwrite, StagedFile};
+use super::stream::is_standard_stream;
 use super::stream::{STDOUT, Stream};
 use super::{inputs, links, suffix};
 

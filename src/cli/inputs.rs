@@ -6,8 +6,9 @@ use anyhow::{Result, anyhow};
 use walkdir::WalkDir;
 
 use super::escape::printable;
-use super::plan::{Plan, is_standard_stream};
+use super::plan::Plan;
 use super::report::{self, Status};
+use super::stream::is_standard_stream;
 use super::suffix;
 
 /// Calls `work` on every input file. A failure is reported and does not stop the rest.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use huff::internals::{Listing, list};
+use huff::Listing;
 use serde_json::json;
 
 use super::escape::{printable, steers_display};
@@ -32,7 +32,7 @@ pub fn list_all(style: ListStyle, plan: &Plan) -> Result<Status> {
     let mut files = Vec::new();
     let status = inputs::for_each(plan, |path| {
         let source = Source::open(path, plan)?;
-        let listing = list(&mut source.reader(Progress::hidden(), None), &plan.options)
+        let listing = huff::list_seekable(source.reader(Progress::hidden(), None), &plan.options)
             .with_context(|| source.name.clone())?;
         files.push((path.to_owned(), listing));
         Ok(Status::Success)

@@ -30,7 +30,6 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
-use huff::internals::Simd;
 
 use args::{Cli, Command, Request};
 use plan::{Plan, Task};
@@ -61,7 +60,7 @@ fn dispatch() -> Result<Status> {
         Err(error) => return Err(error.into()),
     };
     if cli.version {
-        let (version, kernel) = (env!("CARGO_PKG_VERSION"), Simd::chosen()?.name());
+        let (version, kernel) = (env!("CARGO_PKG_VERSION"), huff::kernel()?);
         return printed(stream::print(format!("huff {version} ({kernel})\n")));
     }
     match cli.command {
@@ -85,7 +84,7 @@ fn execute(request: Request) -> Result<Status> {
     suggest::refuse_two_digit_level()?;
     let plan = Plan::new(request)?;
     // A bad HUFF_SIMD is one error, not one for each file.
-    Simd::chosen()?;
+    huff::kernel()?;
     match &plan.task {
         Task::Convert(conversion) => convert::convert_all(conversion, &plan),
         Task::Test => Ok(inputs::for_each(&plan, |path| convert::test(path, &plan))),
@@ -98,7 +97,7 @@ fn greet() -> Result<Status> {
     if io::stdout().is_terminal() {
         printed(stream::confirm_stdout(Cli::command().print_help()))
     } else {
-        Err(args::usage_error("no input: name a file, or use - to read the terminal").into())
+        Err(report::usage_error("no input: name a file, or use - to read the terminal").into())
     }
 }
 

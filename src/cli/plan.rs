@@ -1,19 +1,17 @@
 //! What to do, once the flags have been checked against each other.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use huff::{Format, Method, Options};
 
-use super::args::{Compression, General, Request, usage_error};
+use super::args::{Compression, General, Request};
 use super::platform;
-use super::report::Verbosity;
+use super::report::{Verbosity, usage_error};
 use super::sparse::Zeros;
+use super::stream::{STANDARD_STREAM, is_standard_stream};
 use super::suffix;
-
-/// The name that stands for stdin or stdout.
-pub const STANDARD_STREAM: &str = "-";
 
 const ADAPTIVE_FLUSH_MILLISECONDS: u32 = 50;
 
@@ -98,10 +96,6 @@ impl Plan {
             _ => None,
         }
     }
-}
-
-pub fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == STANDARD_STREAM
 }
 
 fn refuse_if(mistake: bool, message: &str) -> Result<(), clap::Error> {
@@ -206,9 +200,10 @@ fn compress_action(flags: &Compression, target: &Target) -> Result<Action, clap:
 }
 
 fn options(request: &Request, task: &Task) -> Options {
-    let options = Options::new()
-        .threads(request.general.threads.unwrap_or(0))
-        .address_space(platform::memory_for_work());
+    let mut options = Options::new().threads(request.general.threads.unwrap_or(0));
+    if let Some(bytes) = platform::memory_for_work() {
+        options = options.address_space(bytes as u64);
+    }
     let Task::Convert(conversion) = task else {
         return options;
     };

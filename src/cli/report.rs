@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::error::{ContextKind, ContextValue};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use super::escape::printable;
 use super::platform;
@@ -77,6 +77,12 @@ pub fn decimal_bytes(mut bytes: f64) -> String {
 
 pub fn problem(name: &str, message: impl Display) {
     line(format_args!("huff: {name}: {message}"));
+}
+
+/// A mistake in the arguments that their definitions cannot express.
+pub fn usage_error(message: impl Display) -> clap::Error {
+    let message = format!("{message}\n\nFor more information, try '--help'.\n");
+    clap::Error::raw(ErrorKind::InvalidValue, message)
 }
 
 /// Prints `error` and gives the status it calls for. A closed pipe ends the process instead.

@@ -1,19 +1,18 @@
 //! One input: opening it, reading it for the library, and removing it.
 
 use std::fs;
-use std::io::{self, ErrorKind, Read, Seek};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use huff::internals::Input;
 
 use super::escape::printable;
 use super::live::FlushTimer;
-use super::plan::{Plan, is_standard_stream};
+use super::plan::Plan;
 use super::platform::{self, Direction, FileKind};
 use super::progress::Progress;
-use super::stream::{STDIN, Stream};
+use super::stream::{STDIN, Stream, is_standard_stream};
 
 /// While the input is quiet, the library is asked after the first of these whether the run has
 /// failed, and then less and less often, so that an idle huff costs next to nothing.
@@ -21,7 +20,7 @@ const FIRST_PATIENCE: Duration = Duration::from_millis(10);
 const LONGEST_PATIENCE: Duration = Duration::from_millis(500);
 
 /// The library knows an input's format before it has asked for more than this many bytes.
-const HEAD_BYTES: usize = 16;
+const HEAD_BYTES: usize = 64;
 
 pub struct Source<'a> {
     /// `None` for stdin.
@@ -64,7 +63,7 @@ impl<'a> Source<'a> {
     ) -> Reader<'r> {
         Reader {
             stream: &self.stream,
-            remaining: self.length,
+            is_regular: self.length.is_some(),
             timer: flush_timeout
                 .filter(|_| self.length.is_none())
                 .map(FlushTimer::new),
@@ -119,8 +118,8 @@ fn length_left(stream: &Stream, is_descriptor: bool) -> io::Result<Option<u64>> 
 
 pub struct Reader<'a> {
     stream: &'a Stream,
-    /// Bytes before the end, if the input can seek.
-    remaining: Option<u64>,
+    /// Only a regular file is trusted to seek, and never to keep a reader waiting.
+    is_regular: bool,
     timer: Option<FlushTimer>,
     patience: Duration,
     head: Vec<u8>,
@@ -156,16 +155,11 @@ impl Reader<'_> {
         self.patience = FIRST_PATIENCE;
         Ok(())
     }
-
-    fn advance(&mut self, bytes: u64) {
-        self.remaining = self.remaining.map(|left| left.saturating_sub(bytes));
-        self.progress.advance(bytes);
-    }
 }
 
 impl Read for Reader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.remaining.is_none() {
+        if !self.is_regular {
             self.wait_for_input()?;
         }
         let bytes = self.stream.read(buffer)?;
@@ -175,20 +169,16 @@ impl Read for Reader<'_> {
         if let Some(timer) = &mut self.timer {
             timer.record_read(bytes);
         }
-        self.advance(bytes as u64);
+        self.progress.advance(bytes as u64);
         Ok(bytes)
     }
 }
 
-impl Input for &mut Reader<'_> {
-    fn is_seekable(&self) -> bool {
-        self.remaining.is_some()
-    }
-
-    fn skip(&mut self, bytes: u64) -> io::Result<u64> {
-        let bytes = bytes.min(self.remaining.unwrap_or(0));
-        (&self.stream.file).seek_relative(i64::try_from(bytes).map_err(io::Error::other)?)?;
-        self.advance(bytes);
-        Ok(bytes)
+impl Seek for Reader<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        match self.is_regular {
+            true => (&self.stream.file).seek(to),
+            false => Err(ErrorKind::NotSeekable.into()),
+        }
     }
 }

@@ -11,6 +11,9 @@ use anyhow::{Context, Result};
 use super::links;
 use super::platform::{self, Direction, FileKind};
 
+/// The name that stands for stdin or stdout.
+pub const STANDARD_STREAM: &str = "-";
+
 pub const STDIN: &str = "stdin";
 pub const STDOUT: &str = "stdout";
 
@@ -130,6 +133,10 @@ impl Write for Stream {
     fn flush(&mut self) -> io::Result<()> {
         platform::check_close(&self.file)
     }
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == STANDARD_STREAM
 }
 
 /// Writes `text` to stdout.

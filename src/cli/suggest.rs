@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::args::usage_error;
 use super::escape::printable;
+use super::report::usage_error;
 
 /// Spelled out, because building the argument definitions again would slow every start.
 const COMMANDS: &[&str] = &[

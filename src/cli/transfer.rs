@@ -2,8 +2,7 @@
 
 use std::io::{ErrorKind, Read, Write};
 
-use huff::internals::{decompress_input, decompress_range, salvage};
-use huff::{Error, Options, Summary};
+use huff::{Error, Options, Summary, decompress_range, salvage};
 
 use super::plan::Action;
 use super::progress::Progress;
@@ -38,7 +37,7 @@ pub fn run(
     let summary = match action {
         Action::Compress { .. } => huff::compress(input, output, options)?,
         Action::Decompress { copies_plain_data } => {
-            match decompress_input(&mut input, &mut output, options) {
+            match decompress_range(&mut input, &mut output, .., options) {
                 Err(Error::NotHuff) if *copies_plain_data => pass_through(input, output)?,
                 Err(Error::Empty) if *copies_plain_data => Summary::default(),
                 // Mail and web servers add such bytes. After a huff frame they may be a damaged one.

@@ -4,7 +4,7 @@ use super::record::{BlockHeader, EndMarker};
 use crate::error::Damage;
 
 /// The blocks of one frame so far.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Tally {
     size: u64,
     crcs: crc32fast::Hasher,

@@ -4,6 +4,7 @@
 
 pub mod block;
 pub mod frame;
+pub mod losses;
 pub mod reader;
 pub mod record;
 pub mod salvage;

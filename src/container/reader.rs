@@ -1,10 +1,15 @@
 //! Walks from header to header through any number of frames, and refuses whatever is out of place.
 
+use std::ops::Range;
+
+use super::block::BlockDecoder;
 use super::frame::Tally;
 use super::record::{BlockHeader, MAGIC, Record};
 use super::window::Window;
-use crate::Format;
+use crate::buffer::Buffer;
+use crate::choices::Format;
 use crate::error::{Damage, Error};
+use crate::limits::{Budget, Cap, decoding_need};
 
 pub const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
@@ -29,7 +34,7 @@ const OTHER_FORMATS: [(&[u8], &str); 11] = [
 ];
 
 /// Tells the format from the first bytes.
-pub fn recognise(window: &mut Window) -> Result<Format, Error> {
+pub fn recognise(window: &mut impl Window) -> Result<Format, Error> {
     if !window.fill(1)? {
         return Err(Error::Empty);
     }
@@ -48,33 +53,52 @@ pub fn recognise(window: &mut Window) -> Result<Format, Error> {
         }
     }
     // A sound record where a frame has its first shows that the magic was damaged.
-    let after_header = window.ahead().get(FRAME_HEADER_SIZE..).unwrap_or_default();
-    match Record::parse(after_header, 0) {
-        Ok(Some((Record::Block(_) | Record::End(_), _))) => Err(Damage::Header.at(0)),
-        _ => Err(Error::NotHuff),
+    loop {
+        let ahead = window.ahead();
+        match Record::parse(ahead.get(FRAME_HEADER_SIZE..).unwrap_or_default(), 0) {
+            Ok(Some((Record::Block(_) | Record::End(_), _))) => return Err(Damage::Header.at(0)),
+            // Plain text is not waited for, since it may come from a quiet pipe.
+            Ok(None) if !ahead.is_ascii() && window.fill(window.ahead().len() + 1)? => {}
+            _ => return Err(Error::NotHuff),
+        }
     }
 }
 
 /// Whether the magic is ahead, or as much of it as the input has left.
-fn could_be_frame(window: &mut Window) -> Result<bool, Error> {
+fn could_be_frame(window: &mut impl Window) -> Result<bool, Error> {
     Ok(window.starts_with(&MAGIC)? || MAGIC.starts_with(window.ahead()))
 }
 
 /// Moves past the zeros after a frame, and says whether they were tar's padding. Other zeros may
 /// be a frame that a crash wiped.
-pub fn skip_padding(window: &mut Window) -> Result<bool, Error> {
+pub fn skip_padding(window: &mut impl Window) -> Result<bool, Error> {
     Ok(window.skip_zeros_to_end()? && window.position().is_multiple_of(TAR_BLOCK))
 }
 
 /// The record ahead and its size, or `None` if the input ends first. It reads no more than it
 /// must, since a live stream may have no more to give yet.
-pub fn peek_record(window: &mut Window) -> Result<Option<(Record, usize)>, Error> {
+pub fn peek_record(window: &mut impl Window) -> Result<Option<(Record, usize)>, Error> {
     loop {
         let record = Record::parse(window.ahead(), window.position())?;
         if record.is_some() || !window.fill(window.ahead().len() + 1)? {
             return Ok(record);
         }
     }
+}
+
+/// Whether the next block can be had without waiting for whoever writes the input.
+pub fn has_block_at_hand(window: &impl Window) -> bool {
+    let mut ahead = window.ahead();
+    while window.may_wait() {
+        match Record::parse(ahead, 0) {
+            Ok(Some((Record::Block(header), size))) => {
+                return size + header.payload_size <= ahead.len();
+            }
+            Ok(Some((_, size))) => ahead = &ahead[size..],
+            _ => return false,
+        }
+    }
+    true
 }
 
 /// A block's header, and where the block is.
@@ -87,24 +111,48 @@ pub struct Block {
     pub frame_start: u64,
 }
 
-pub struct BlockReader<'a> {
-    pub window: Window<'a>,
+impl Block {
+    /// Its place in the original of the whole input.
+    pub fn original(&self) -> Range<u64> {
+        self.frame_start + self.header.offset..self.frame_start + self.header.end()
+    }
+
+    /// Refuses it if the original up to its end, or the memory to decode it, is over a limit.
+    pub fn admit(&self, cap: Cap, budget: Budget) -> Result<(), Error> {
+        cap.check(self.original().end)?;
+        budget.check(decoding_need(self.header.size))
+    }
+
+    /// Appends its original bytes to `out`, straight from the payload that `window` has ahead.
+    /// If the reader fails, nothing is consumed.
+    pub fn decode(
+        &self,
+        window: &mut impl Window,
+        decoder: &mut BlockDecoder,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let size = self.header.payload_size;
+        if !window.fill(size)? {
+            return Err(window.truncated());
+        }
+        let decoded = decoder.decode(&self.header, &window.ahead()[..size], out);
+        window.consume(size);
+        decoded.map_err(|cause| cause.at(self.position))
+    }
+}
+
+/// How far a walk has got. After a reader's error, it can go on from where it was.
+#[derive(Clone, Default)]
+pub struct BlockReader {
     /// `None` between frames.
     frame: Option<Tally>,
     frames: u64,
     frame_start: u64,
+    /// Where the last frame ended in the input, once something else is known to follow it.
+    tail: Option<u64>,
 }
 
-impl<'a> BlockReader<'a> {
-    pub fn new(window: Window<'a>) -> Self {
-        Self {
-            window,
-            frame: None,
-            frames: 0,
-            frame_start: 0,
-        }
-    }
-
+impl BlockReader {
     pub fn frames(&self) -> u64 {
         self.frames
     }
@@ -114,39 +162,27 @@ impl<'a> BlockReader<'a> {
         self.frame_start + self.frame.as_ref().map_or(0, Tally::size)
     }
 
-    /// Whether the next block can be had without waiting for whoever writes the input.
-    pub fn has_block_at_hand(&self) -> bool {
-        let mut ahead = self.window.ahead();
-        while !self.window.is_seekable() {
-            match Record::parse(ahead, 0) {
-                Ok(Some((Record::Block(header), size))) => {
-                    return size + header.payload_size <= ahead.len();
-                }
-                Ok(Some((_, size))) => ahead = &ahead[size..],
-                _ => return false,
-            }
-        }
-        true
-    }
-
     /// The next block, or `None` at a clean end. The caller takes or skips its payload.
-    pub fn next_block(&mut self) -> Result<Option<Block>, Error> {
+    pub fn next_block(&mut self, window: &mut impl Window) -> Result<Option<Block>, Error> {
         loop {
-            let position = self.window.position();
+            if let Some(offset) = self.tail {
+                return match skip_padding(window)? {
+                    true => Ok(None),
+                    false => Err(Error::TrailingGarbage { offset }),
+                };
+            }
+            let position = window.position();
             if self.frame.is_none() {
-                if !self.window.fill(1)? {
+                if !window.fill(1)? {
                     return Ok(None);
                 }
-                if !could_be_frame(&mut self.window)? {
-                    return match skip_padding(&mut self.window)? {
-                        true => Ok(None),
-                        false => Err(Error::TrailingGarbage { offset: position }),
-                    };
+                if !could_be_frame(window)? {
+                    self.tail = Some(position);
+                    continue;
                 }
             }
-            let (record, size) =
-                peek_record(&mut self.window)?.ok_or_else(|| self.window.truncated())?;
-            self.window.consume(size);
+            let (record, size) = peek_record(window)?.ok_or_else(|| window.truncated())?;
+            window.consume(size);
             match (record, &mut self.frame) {
                 (_, None) => {
                     self.frame = Some(Tally::default());

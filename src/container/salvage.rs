@@ -3,20 +3,19 @@
 //! No payload holds anything like a record (see [`BlockHeader::masked`]), so whatever a search
 //! finds after damage is a true record of this file.
 
-use std::fmt;
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
 use super::block::BlockDecoder;
 use super::frame::Tally;
+use super::losses::{Extent, Loss, Salvage};
 use super::reader::{peek_record, skip_padding};
 use super::record::{BlockHeader, EndMarker, MAX_BLOCK_SIZE, Record, SYNC};
 use super::window::Window;
-use crate::Summary;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
-use crate::pipeline::budget::{Budget, decoding_need};
-use crate::simd::Simd;
+use crate::limits::{Cap, decoding_need};
+use crate::{Options, Summary};
 
 /// No block of the largest size takes fewer bytes, header and all.
 const SMALLEST_BLOCK: u64 = 13;
@@ -25,79 +24,15 @@ const SMALLEST_BLOCK: u64 = 13;
 const VAIN_ALLOWANCE: u64 = 8 * MAX_BLOCK_SIZE as u64;
 const MOST_LOSSES_LISTED: usize = 1000;
 
-/// What was recovered, and what was not. No losses means that the file was intact.
-#[derive(Debug)]
-pub struct Salvage {
-    pub summary: Summary,
-    pub losses: Vec<Loss>,
-    /// How many more there were than `losses` lists.
-    pub more_losses: u64,
-}
-
-#[derive(Debug)]
-pub struct Loss {
-    pub extent: Extent,
-    /// The first thing that was wrong at this place.
-    pub cause: Error,
-}
-
-/// Positions count bytes of the output.
-#[derive(Debug, PartialEq, Eq)]
-pub enum Extent {
-    Nothing,
-    Zeroed(Range<u64>),
-    /// The input has no room for these, so they are not made up for.
-    Absent {
-        at: u64,
-        size: u64,
-    },
-    /// The frame's end is gone, and with it any word of its size.
-    Unknown {
-        from: u64,
-    },
-    /// A block that was `Absent` has turned up.
-    Misplaced {
-        at: u64,
-        size: u64,
-    },
-}
-
-impl fmt::Display for Loss {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.extent {
-            Extent::Nothing => write!(out, "no block lost"),
-            Extent::Zeroed(Range { start, end }) => {
-                let (last, size) = (end - 1, end - start);
-                write!(
-                    out,
-                    "lost bytes {start} to {last} (range {start}:{size}), filled with zeros"
-                )
-            }
-            Extent::Absent { at, size } => {
-                write!(
-                    out,
-                    "lost {size} bytes at byte {at}, not filled, so what follows comes early"
-                )
-            }
-            Extent::Unknown { from } => {
-                write!(out, "lost whatever the frame held from byte {from} on")
-            }
-            Extent::Misplaced { at, size } => {
-                write!(out, "{size} of the lost bytes turned up late, at byte {at}")
-            }
-        }?;
-        write!(out, " ({})", self.cause)
-    }
-}
-
 /// The input between two good records.
 struct Trouble {
     start: u64,
     cause: Error,
 }
 
-struct Salvager<'a> {
-    window: Window<'a>,
+struct Salvager<'a, W> {
+    window: W,
+    cap: Cap,
     output: &'a mut dyn Write,
     decoder: BlockDecoder,
     block: Buffer,
@@ -114,16 +49,16 @@ struct Salvager<'a> {
     report: Salvage,
 }
 
-pub fn salvage<'a>(
-    simd: Simd,
-    budget: Budget,
-    window: Window<'a>,
-    output: &'a mut dyn Write,
+pub fn salvage(
+    window: impl Window,
+    output: &mut dyn Write,
+    options: &Options,
 ) -> Result<Salvage, Error> {
     let mut salvager = Salvager {
         window,
+        cap: options.cap,
         output,
-        decoder: BlockDecoder::new(simd),
+        decoder: BlockDecoder::new(options.checked_simd()?),
         block: Buffer::default(),
         frame: None,
         written_to: 0,
@@ -143,7 +78,8 @@ pub fn salvage<'a>(
         match record {
             Record::Frame => salvager.start_frame(position)?,
             Record::Block(header) => {
-                budget.check(decoding_need(header.size))?;
+                options.cap.check(header.size as u64)?;
+                options.budget.check(decoding_need(header.size))?;
                 salvager.recover(&header, position)?;
             }
             Record::End(end) => salvager.end_frame(&end, position)?,
@@ -159,7 +95,7 @@ pub fn salvage<'a>(
     }
 }
 
-impl Salvager<'_> {
+impl<W: Window> Salvager<'_, W> {
     /// Consumes the next record and returns it with its position.
     fn find_record(&mut self) -> Result<Option<(Record, u64)>, Error> {
         while self.window.fill(1)? {
@@ -287,7 +223,7 @@ impl Salvager<'_> {
             Extent::Nothing
         };
         self.settle(extent);
-        self.report.summary.original_size += self.block.len() as u64;
+        self.count_output(self.block.len() as u64)?;
         self.output.write_all(&self.block).map_err(Error::Write)
     }
 
@@ -320,9 +256,15 @@ impl Salvager<'_> {
             self.absent = self.written_to..offset;
             return Ok(Extent::Absent { at, size });
         }
+        self.count_output(size)?;
         io::copy(&mut io::repeat(0).take(size), self.output).map_err(Error::Write)?;
-        self.report.summary.original_size += size;
         Ok(Extent::Zeroed(at..at + size))
+    }
+
+    /// Comes before `size` more bytes are written.
+    fn count_output(&mut self, size: u64) -> Result<(), Error> {
+        self.report.summary.original_size += size;
+        self.cap.check(self.report.summary.original_size)
     }
 
     /// Closes the current trouble, if any, now that its cost is known.

@@ -1,23 +1,108 @@
 //! Compressed input, with a view of what comes next.
 
-use std::io::{self, Read};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
-use crate::Error;
 use crate::buffer::Buffer;
+use crate::error::Error;
 
 /// Enough for a header and a few small blocks, yet cheap when hopping from header to header.
 const READ_SIZE: usize = 4096;
 
-/// A reader that may be able to pass over bytes without reading them.
-pub trait Input: Read + Send {
-    /// A seekable input also never makes a reader wait for a writer.
-    fn is_seekable(&self) -> bool;
+/// Input that can be looked at before it is consumed: a slice, or a reader with a buffer.
+pub trait Window {
+    /// How many bytes of the input are behind us.
+    fn position(&self) -> u64;
 
-    /// Moves forward, at most to the end, and returns how far. Only called if seekable.
-    fn skip(&mut self, bytes: u64) -> io::Result<u64>;
+    /// The next bytes, as far as they have been read.
+    fn ahead(&self) -> &[u8];
+
+    /// Moves past `count` bytes of [`ahead`](Self::ahead).
+    fn consume(&mut self, count: usize);
+
+    /// Reads once more, up to `most` bytes. False means that the input has ended.
+    fn read_more(&mut self, most: usize) -> Result<bool, Error>;
+
+    /// Whether a read may have to wait for whoever writes the input.
+    fn may_wait(&self) -> bool;
+
+    /// Reads until `count` bytes are ahead. False means that the input ended first.
+    fn fill(&mut self, count: usize) -> Result<bool, Error> {
+        while self.ahead().len() < count {
+            let missing = count - self.ahead().len();
+            if !self.read_more(missing.max(READ_SIZE))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether `bytes` come next. It reads no more than it must, since a live input may be quiet.
+    fn starts_with(&mut self, bytes: &[u8]) -> Result<bool, Error> {
+        for (index, &byte) in bytes.iter().enumerate() {
+            if !self.fill(index + 1)? || self.ahead()[index] != byte {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Moves past zeros, and says whether the input ends with them.
+    fn skip_zeros_to_end(&mut self) -> Result<bool, Error> {
+        while self.fill(1)? {
+            self.consume(self.ahead().iter().take_while(|&&byte| byte == 0).count());
+            if !self.ahead().is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The error for an input that has ended too soon.
+    fn truncated(&self) -> Error {
+        Error::Truncated {
+            offset: self.position() + self.ahead().len() as u64,
+        }
+    }
 }
 
-/// Any reader, as an [`Input`] that cannot seek.
+/// An input that is all in memory.
+pub struct SliceWindow<'a> {
+    rest: &'a [u8],
+    size: usize,
+}
+
+impl<'a> SliceWindow<'a> {
+    pub fn new(input: &'a [u8]) -> Self {
+        Self {
+            rest: input,
+            size: input.len(),
+        }
+    }
+}
+
+impl Window for SliceWindow<'_> {
+    fn position(&self) -> u64 {
+        (self.size - self.rest.len()) as u64
+    }
+
+    fn ahead(&self) -> &[u8] {
+        self.rest
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.rest = &self.rest[count..];
+    }
+
+    fn read_more(&mut self, _: usize) -> Result<bool, Error> {
+        Ok(false)
+    }
+
+    fn may_wait(&self) -> bool {
+        false
+    }
+}
+
+/// Any reader, as one that refuses to seek, like a file that is a pipe.
 pub struct Stream<R>(pub R);
 
 impl<R: Read> Read for Stream<R> {
@@ -26,13 +111,9 @@ impl<R: Read> Read for Stream<R> {
     }
 }
 
-impl<R: Read + Send> Input for Stream<R> {
-    fn is_seekable(&self) -> bool {
-        false
-    }
-
-    fn skip(&mut self, _: u64) -> io::Result<u64> {
-        Err(io::ErrorKind::NotSeekable.into())
+impl<R> Seek for Stream<R> {
+    fn seek(&mut self, _: SeekFrom) -> io::Result<u64> {
+        Err(ErrorKind::NotSeekable.into())
     }
 }
 
@@ -44,14 +125,17 @@ pub fn read_some(
 ) -> io::Result<usize> {
     loop {
         match input.read(buffer.spare(most)) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
             result => return result.inspect(|&count| buffer.advance(count)),
         }
     }
 }
 
-pub struct Window<'a> {
-    input: &'a mut dyn Input,
+/// A reader's input. Nothing is lost when the reader fails, so it can be asked again.
+pub struct ReadWindow<R> {
+    pub input: R,
+    /// Where the reader stood at first, if it can seek.
+    origin: Option<u64>,
     buffer: Buffer,
     /// How much of `buffer` is behind us.
     consumed: usize,
@@ -59,39 +143,21 @@ pub struct Window<'a> {
     has_ended: bool,
 }
 
-impl<'a> Window<'a> {
-    pub fn new(input: &'a mut dyn Input) -> Self {
-        Self {
-            input,
-            buffer: Buffer::default(),
-            consumed: 0,
-            position: 0,
-            has_ended: false,
-        }
-    }
-
-    /// How many bytes of the input are behind us.
-    pub fn position(&self) -> u64 {
+impl<R: Read> Window for ReadWindow<R> {
+    fn position(&self) -> u64 {
         self.position
     }
 
-    pub fn is_seekable(&self) -> bool {
-        self.input.is_seekable()
-    }
-
-    /// The next bytes, as far as they have been read.
-    pub fn ahead(&self) -> &[u8] {
+    fn ahead(&self) -> &[u8] {
         &self.buffer[self.consumed..]
     }
 
-    /// Moves past `count` bytes of [`ahead`](Self::ahead).
-    pub fn consume(&mut self, count: usize) {
+    fn consume(&mut self, count: usize) {
         self.consumed += count;
         self.position += count as u64;
     }
 
-    /// Reads once more, up to `most` bytes. False means that the input has ended.
-    pub fn read_more(&mut self, most: usize) -> Result<bool, Error> {
+    fn read_more(&mut self, most: usize) -> Result<bool, Error> {
         // Waiting until half is used up keeps the moving in proportion to the reading.
         if 2 * self.consumed >= self.buffer.len() {
             self.buffer
@@ -99,40 +165,25 @@ impl<'a> Window<'a> {
         }
         // A terminal gives more after an end of input, so never ask again.
         self.has_ended = self.has_ended
-            || read_some(self.input, &mut self.buffer, most).map_err(Error::Read)? == 0;
+            || read_some(&mut self.input, &mut self.buffer, most).map_err(Error::Read)? == 0;
         Ok(!self.has_ended)
     }
 
-    /// Reads until `count` bytes are ahead. False means that the input ended first.
-    pub fn fill(&mut self, count: usize) -> Result<bool, Error> {
-        while self.ahead().len() < count {
-            let missing = count - self.ahead().len();
-            if !self.read_more(missing.max(READ_SIZE))? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+    fn may_wait(&self) -> bool {
+        self.origin.is_none()
     }
+}
 
-    /// Whether `bytes` come next. It reads no more than it must, since a live input may be quiet.
-    pub fn starts_with(&mut self, bytes: &[u8]) -> Result<bool, Error> {
-        for (index, &byte) in bytes.iter().enumerate() {
-            if !self.fill(index + 1)? || self.ahead()[index] != byte {
-                return Ok(false);
-            }
+impl<R: Read + Seek> ReadWindow<R> {
+    pub fn new(mut input: R) -> Self {
+        Self {
+            origin: input.stream_position().ok(),
+            input,
+            buffer: Buffer::default(),
+            consumed: 0,
+            position: 0,
+            has_ended: false,
         }
-        Ok(true)
-    }
-
-    /// Moves past zeros, and says whether the input ends with them.
-    pub fn skip_zeros_to_end(&mut self) -> Result<bool, Error> {
-        while self.fill(1)? {
-            self.consume(self.ahead().iter().take_while(|&&byte| byte == 0).count());
-            if !self.ahead().is_empty() {
-                return Ok(false);
-            }
-        }
-        Ok(true)
     }
 
     /// Moves the next `count` bytes to the end of `out`, mostly without a stop in between.
@@ -143,7 +194,7 @@ impl<'a> Window<'a> {
         out.extend(&self.ahead()[..buffered]);
         self.consume(buffered);
         while out.len() < end {
-            match read_some(self.input, out, end - out.len()).map_err(Error::Read)? {
+            match read_some(&mut self.input, out, end - out.len()).map_err(Error::Read)? {
                 0 => return Err(self.truncated()),
                 count => self.position += count as u64,
             }
@@ -151,29 +202,49 @@ impl<'a> Window<'a> {
         Ok(())
     }
 
-    pub fn skip(&mut self, mut count: usize) -> Result<(), Error> {
+    /// Moves past `count` bytes, by seeking if it can.
+    pub fn skip(&mut self, count: usize) -> Result<(), Error> {
+        let end = self.position + count as u64;
+        if count > self.ahead().len() && self.origin.is_some() {
+            self.go_to(end)?;
+        }
         loop {
-            let buffered = count.min(self.ahead().len());
-            self.consume(buffered);
-            count -= buffered;
-            if count > 0 && self.is_seekable() {
-                let skipped = self.input.skip(count as u64).map_err(Error::Read)?;
-                self.position += skipped;
-                count -= skipped as usize;
-            }
-            if count == 0 {
+            let missing = (end - self.position) as usize;
+            self.consume(missing.min(self.ahead().len()));
+            if self.position == end {
                 return Ok(());
             }
-            if !self.read_more(count)? {
+            if !self.read_more(missing)? {
                 return Err(self.truncated());
             }
         }
     }
 
-    /// The error for an input that has ended too soon.
-    pub fn truncated(&self) -> Error {
-        Error::Truncated {
-            offset: self.position + self.ahead().len() as u64,
+    /// Moves to any `position` of an input that can seek.
+    pub fn go_to(&mut self, position: u64) -> Result<(), Error> {
+        let buffer_start = self.position - self.consumed as u64;
+        match position.checked_sub(buffer_start) {
+            Some(consumed) if consumed <= self.buffer.len() as u64 => {
+                (self.consumed, self.position) = (consumed as usize, position);
+            }
+            _ => self.seek(position).map_err(Error::Read)?,
         }
+        match self.position == position {
+            true => Ok(()),
+            false => Err(self.truncated()),
+        }
+    }
+
+    /// It stops at the end of the input, which a reader's own seek would pass without a word.
+    fn seek(&mut self, position: u64) -> io::Result<()> {
+        let origin = self.origin.ok_or(ErrorKind::NotSeekable)?;
+        self.buffer.clear();
+        // If the reader fails now, its place is unknown, and the next move has to seek again.
+        (self.consumed, self.position, self.has_ended) = (0, u64::MAX, false);
+        let size = self.input.seek(SeekFrom::End(0))?.saturating_sub(origin);
+        let position = position.min(size);
+        self.input.seek(SeekFrom::Start(origin + position))?;
+        self.position = position;
+        Ok(())
     }
 }

@@ -5,7 +5,7 @@ mod read;
 mod tables;
 
 pub use deflate::WINDOW;
-pub use read::decompress;
+pub use read::MemberReader;
 
 use crate::buffer::Buffer;
 use crate::container::reader::GZIP_MAGIC;

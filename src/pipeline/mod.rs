@@ -4,7 +4,6 @@
 //! and writes whatever results are next in line. So one thread's reading and writing overlap the
 //! others' work, and a short input starts no thread at all.
 
-pub mod budget;
 mod stop;
 
 use std::any::Any;
@@ -17,6 +16,7 @@ pub use stop::Stop;
 
 use crate::Error;
 use crate::buffer::Buffer;
+use crate::limits::thread_count;
 
 /// More would only cost memory.
 const MOST_THREADS: usize = 256;
@@ -71,13 +71,6 @@ where
         panic::resume_unwind(panic);
     }
     writing.error.take().map_or(Ok(()), Err)
-}
-
-fn thread_count(wanted: usize) -> usize {
-    match wanted {
-        0 => thread::available_parallelism().map_or(1, usize::from),
-        _ => wanted,
-    }
 }
 
 type ReadJob<'a, Job> = &'a mut (dyn FnMut(&mut Job) -> Result<Next, Error> + Send);

@@ -1,9 +1,7 @@
 //! Lets a failure on one thread end another's wait for input.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-use crate::container::window::Input;
 
 /// Set once a run has failed.
 #[derive(Default)]
@@ -39,12 +37,8 @@ impl<R: Read> Read for Guarded<'_, R> {
     }
 }
 
-impl<R: Input> Input for Guarded<'_, R> {
-    fn is_seekable(&self) -> bool {
-        self.input.is_seekable()
-    }
-
-    fn skip(&mut self, bytes: u64) -> io::Result<u64> {
-        self.input.skip(bytes)
+impl<R: Seek> Seek for Guarded<'_, R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.input.seek(to)
     }
 }

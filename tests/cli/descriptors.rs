@@ -82,3 +82,17 @@ fn a_socket_works() {
     ours.read_exact(&mut received).unwrap();
     assert_eq!(&received, b"data\n");
 }
+
+#[test]
+fn inspect_reads_a_descriptor_from_where_it_stands() {
+    let sandbox = with_links();
+    let setup =
+        "printf 'skipped\\nabc' > in; printf abc | huff inspect --json --compare > expected";
+    sandbox.shell(setup).succeeds();
+    for name in NAMES {
+        let script =
+            format!("{{ read line <&5; huff inspect --json --compare {name} > out; }} 5< in");
+        sandbox.shell(&script).succeeds();
+        assert_eq!(sandbox.read("out"), sandbox.read("expected"), "{name}");
+    }
+}

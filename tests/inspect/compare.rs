@@ -138,3 +138,18 @@ fn the_choice_of_the_default_is_named_with_its_reason() {
     }
     assert_eq!(json(&["--compare", "--weights=a=1"]).get("default"), None);
 }
+
+#[test]
+fn numbers_are_described_by_their_shape() {
+    let walk = noise(100_000).into_iter().scan(0u32, |value, step| {
+        *value += u32::from(step);
+        Some(value.to_be_bytes())
+    });
+    let data: Vec<u8> = walk.flatten().collect();
+    let choices = &piped_json(&["--compare"], &data)["default"];
+    let shape = choices[0]["shape"].as_str().unwrap();
+    assert!(shape.starts_with("records of 4 bytes: "), "{shape}");
+    assert!(shape.contains("big-endian"), "{shape}");
+    assert_eq!(choices.as_array().unwrap().len(), 1);
+    assert!(prose(&data).contains(shape));
+}

@@ -63,14 +63,8 @@ fn adaptive_state_is_carried_within_a_group_and_never_beyond() {
     assert!(file.len() < original.len() * 6 / 10);
     assert!(decompress(&file) == original);
 
-    let (input, mut restored) = (
-        Seekable {
-            rest: &file,
-            bytes_read: &mut 0,
-        },
-        Vec::new(),
-    );
-    huff::internals::decompress_input(input, &mut restored, &Options::new().threads(3)).unwrap();
+    let (input, mut restored) = (Seekable::new(&file), Vec::new());
+    huff::decompress_range(input, &mut restored, .., &Options::new().threads(3)).unwrap();
     assert!(restored == original);
 }
 

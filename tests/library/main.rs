@@ -1,5 +1,6 @@
 //! The library, through its interface: round trips, sizes, damage, ranges, salvage and gzip.
 
+mod adapters;
 mod agreement;
 mod callers;
 mod damage;
@@ -8,12 +9,15 @@ mod frozen;
 mod gzip;
 mod hostile;
 mod inflate;
+mod limits;
 mod live;
 mod optimality;
 mod padding;
 mod range;
 mod reference;
 mod round_trip;
+mod routes;
 mod salvage;
+mod seeking;
 mod sizes;
 mod support;

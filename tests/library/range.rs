@@ -2,23 +2,17 @@
 
 use std::ops::Range;
 
-use huff::internals::{Stream, decompress_range, list};
-use huff::{Error, Method, Options};
+use huff::internals::Stream;
+use huff::{Error, Method, Options, decompress_range, list_seekable};
 
 use crate::data::{self, MIB};
 use crate::support::{Seekable, compress, compress_at_level_1, compress_live, compress_with};
 
 fn extract(file: &[u8], range: Range<usize>, bytes_read: &mut usize) -> Result<Vec<u8>, Error> {
     let (mut part, range) = (Vec::new(), range.start as u64..range.end as u64);
-    decompress_range(
-        Seekable {
-            rest: file,
-            bytes_read,
-        },
-        &mut part,
-        range.clone(),
-        &Options::new(),
-    )?;
+    let mut input = Seekable::new(file);
+    decompress_range(&mut input, &mut part, range.clone(), &Options::new())?;
+    *bytes_read = input.bytes_read;
     let mut piped = Vec::new();
     decompress_range(Stream(file), &mut piped, range, &Options::new())?;
     assert!(piped == part);
@@ -97,15 +91,9 @@ fn a_range_at_the_default_level_reads_only_its_own_block() {
 fn a_listing_counts_blocks_by_method_and_notices_a_cut() {
     let first = compress_at_level_1(&[data::noise(2 * MIB), data::text(MIB)].concat());
     let file = [first, compress_with(Method::Runs, &data::sparse(5000))].concat();
-    let mut bytes_read = 0;
-    let listing = list(
-        Seekable {
-            rest: &file,
-            bytes_read: &mut bytes_read,
-        },
-        &Options::new(),
-    )
-    .unwrap();
+    let mut input = Seekable::new(&file);
+    let listing = list_seekable(&mut input, &Options::new()).unwrap();
+    assert_eq!(huff::list(&file[..], &Options::new()).unwrap(), listing);
     assert_eq!(
         (listing.original_size, listing.compressed_size),
         (3 * MIB as u64 + 5000, file.len() as u64)
@@ -115,14 +103,8 @@ fn a_listing_counts_blocks_by_method_and_notices_a_cut() {
         listing.methods,
         [("bytes", 1), ("runs", 1), ("stored", 2)].into()
     );
-    assert!(bytes_read < 64 * 1024);
+    assert!(input.bytes_read < 64 * 1024);
 
-    let cut = list(
-        Seekable {
-            rest: &file[..MIB],
-            bytes_read: &mut 0,
-        },
-        &Options::new(),
-    );
+    let cut = list_seekable(Seekable::new(&file[..MIB]), &Options::new());
     assert!(matches!(cut, Err(Error::Truncated { offset }) if offset == MIB as u64));
 }

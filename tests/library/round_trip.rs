@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use huff::internals::{Buffer, MemoryCodec, Simd, with_kernel};
+use huff::internals::{Simd, with_kernel};
 use huff::{Error, Method, Options};
 
 use crate::data::{self, MIB};
@@ -105,19 +105,6 @@ fn threads_and_the_way_input_arrives_change_nothing() {
             .unwrap();
             assert!(restored == original, "{options:?}");
         }
-    }
-}
-
-#[test]
-fn the_benchmark_measures_the_real_file() {
-    let original = [data::text(2 * MIB), data::f32s(300_000)].concat();
-    for options in [Options::new().level(1), Options::new()] {
-        let (mut codec, mut out) = (MemoryCodec::new(&options).unwrap(), Buffer::default());
-        codec.compress(&original, &mut out);
-        let compressed = compress(&original, &options);
-        assert!(*out == compressed);
-        codec.decompress(&compressed, &mut out).unwrap();
-        assert!(*out == original);
     }
 }
 

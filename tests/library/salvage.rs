@@ -1,7 +1,8 @@
 //! Salvage recovers every intact block, at its true offset.
 
-use huff::internals::{Extent, Record, Stream, salvage};
+use huff::internals::Record;
 use huff::{Error, Method, Options};
+use huff::{Extent, salvage};
 
 use crate::data::{self, MIB};
 use crate::support::{compress_live, compress_with, decompress, rearranged, records};
@@ -10,7 +11,7 @@ const BLOCK: usize = 200;
 
 fn recover(file: &[u8]) -> (Vec<u8>, Vec<Extent>) {
     let mut recovered = Vec::new();
-    let report = salvage(Stream(file), &mut recovered, &Options::new()).unwrap();
+    let report = salvage(file, &mut recovered, &Options::new()).unwrap();
     assert_eq!(report.summary.original_size, recovered.len() as u64);
     (
         recovered,
@@ -183,10 +184,6 @@ fn adaptive_damage_costs_the_rest_of_its_group() {
 
 #[test]
 fn a_file_with_no_record_is_not_salvaged() {
-    let result = salvage(
-        Stream(&data::text(999)[..]),
-        std::io::sink(),
-        &Options::new(),
-    );
+    let result = salvage(&data::text(999)[..], std::io::sink(), &Options::new());
     assert!(matches!(result, Err(Error::NotHuff)));
 }

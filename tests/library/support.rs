@@ -1,9 +1,9 @@
 //! Ways to feed the library, and to take its files apart.
 
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use huff::internals::{BlockHeader, Buffer, Input, Record, Tally};
+use huff::internals::{BlockHeader, Buffer, Record, Tally};
 use huff::{Error, Method, Options};
 
 pub fn compress(original: &[u8], options: &Options) -> Vec<u8> {
@@ -123,6 +123,18 @@ impl Read for Trickle<'_> {
     }
 }
 
+/// Reads to the end, and reads again after `WouldBlock`. It gives what was read even if it fails.
+pub fn drain(mut reader: impl Read) -> (Vec<u8>, Result<(), Error>) {
+    let mut bytes = Vec::new();
+    loop {
+        match reader.read_to_end(&mut bytes) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+            Err(error) => return (bytes, Err(error.downcast().unwrap())),
+            Ok(_) => return (bytes, Ok(())),
+        }
+    }
+}
+
 /// Compresses as if the input went quiet after every `piece` bytes.
 pub fn compress_live(method: Method, original: &[u8], piece: usize) -> Vec<u8> {
     let mut compressed = Vec::new();
@@ -138,26 +150,29 @@ pub fn compress_live(method: Method, original: &[u8], piece: usize) -> Vec<u8> {
 
 /// Behaves like a regular file, and counts the bytes that are really read.
 pub struct Seekable<'a> {
-    pub rest: &'a [u8],
-    pub bytes_read: &'a mut usize,
+    file: Cursor<&'a [u8]>,
+    pub bytes_read: usize,
+}
+
+impl<'a> Seekable<'a> {
+    pub fn new(file: &'a [u8]) -> Self {
+        Self {
+            file: Cursor::new(file),
+            bytes_read: 0,
+        }
+    }
 }
 
 impl Read for Seekable<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.rest
+        self.file
             .read(buffer)
-            .inspect(|count| *self.bytes_read += count)
+            .inspect(|count| self.bytes_read += count)
     }
 }
 
-impl Input for Seekable<'_> {
-    fn is_seekable(&self) -> bool {
-        true
-    }
-
-    fn skip(&mut self, bytes: u64) -> io::Result<u64> {
-        let count = self.rest.len().min(bytes as usize);
-        self.rest = &self.rest[count..];
-        Ok(count as u64)
+impl Seek for Seekable<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, ValueEnum};
 
 use super::analysis::{BlockLength, TreeKind};
-use crate::cli::args::usage_error;
+use crate::cli::report::usage_error;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,20 +1,17 @@
 //! Where the symbols come from: a file, standard input, a string or a list of weights.
 
-use std::fs::File;
 use std::io::{self, Cursor, IsTerminal, Read, Seek};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::InspectArgs;
 use super::analysis::{self, BlockLength, Comparison, Distribution, Weights};
+use super::args::InspectArgs;
 use super::view::label::printable_text;
-use crate::cli::args::usage_error;
 use crate::cli::escape::printable;
-use crate::cli::plan::is_standard_stream;
 use crate::cli::platform::FileKind;
-use crate::cli::report;
-use crate::cli::stream::{STDIN, Stream};
+use crate::cli::report::{self, usage_error};
+use crate::cli::stream::{STDIN, Stream, is_standard_stream};
 
 /// The longest input that `--bits` spells out.
 const MAX_MESSAGE_SIZE: u64 = 64 << 10;
@@ -78,7 +75,7 @@ impl Input {
         } else {
             (
                 printable(path.as_os_str()),
-                File::open(path).and_then(Stream::new),
+                Stream::open(path).map(|(stream, _)| stream),
             )
         };
         let stream = stream.with_context(|| name.clone())?;

@@ -64,8 +64,9 @@ impl Inflater {
         }
     }
 
-    /// Gets ready for another stream, after the end of one.
+    /// Gets ready for another stream.
     pub fn restart(&mut self) {
+        (self.place, self.used_bits) = (Place::BetweenBlocks, 0);
         (self.is_last_block, self.end, self.fresh) = (false, 0, 0);
     }
 

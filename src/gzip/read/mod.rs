@@ -3,15 +3,17 @@
 mod bits;
 mod codes;
 mod inflate;
+mod wrapper;
 
-use std::error::Error as StdError;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{BufWriter, Write};
 
 use crc32fast::Hasher;
 
 use self::inflate::{Inflater, Pause};
+use self::wrapper::{Header, check_trailer, damaged};
 use crate::container::reader::GZIP_MAGIC;
 use crate::container::window::Window;
+use crate::limits::Cap;
 use crate::simd::Simd;
 use crate::{Error, Summary};
 
@@ -20,15 +22,6 @@ const INPUT_PIECE: usize = 128 * 1024;
 
 /// Short members are written this much at a time, if the input can never keep them waiting.
 const GATHERED_OUTPUT: usize = 64 * 1024;
-
-const DEFLATE: u8 = 8;
-
-/// The flags of a member's header.
-const HAS_CHECKSUM: u8 = 1 << 1;
-const HAS_EXTRA: u8 = 1 << 2;
-const HAS_NAME: u8 = 1 << 3;
-const HAS_COMMENT: u8 = 1 << 4;
-const RESERVED: u8 = 0xe0;
 
 /// What is wrong with a DEFLATE stream.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -45,158 +38,142 @@ pub enum Fault {
     Distance,
 }
 
+/// Each stage can be taken up again after a reader's error.
+enum Stage {
+    BetweenMembers,
+    Header(Header),
+    /// Why the inflater last stopped. It is acted on only after the bytes before it have been
+    /// handed out.
+    Body(Pause),
+    /// Something other than a member starts here.
+    Tail {
+        offset: u64,
+    },
+}
+
 /// Gives the original of any number of members, piece by piece.
 pub struct MemberReader {
     inflater: Inflater,
-    /// Why the inflater last stopped, or `None` between members. It is acted on only after the
-    /// bytes before it have been handed out.
-    pause: Option<Pause>,
+    cap: Cap,
+    stage: Stage,
     members: u64,
+    /// Of all members so far.
+    original_size: u64,
+    /// How much of the inflater's last run is within the cap.
+    piece_size: usize,
     /// Of the member so far. The size is modulo 2^32, as gzip stores it.
     crc: Hasher,
     size: u32,
 }
 
 impl MemberReader {
-    pub fn new(simd: Simd) -> Self {
+    pub fn new(simd: Simd, cap: Cap) -> Self {
         Self {
             inflater: Inflater::new(simd),
-            pause: None,
+            cap,
+            stage: Stage::BetweenMembers,
             members: 0,
+            original_size: 0,
+            piece_size: 0,
             crc: Hasher::new(),
             size: 0,
         }
     }
 
-    /// The next piece, which is empty at a clean end. It waits for more input only if it has
-    /// nothing to give.
-    pub fn read(&mut self, window: &mut Window) -> Result<&[u8], Error> {
-        loop {
-            match self.pause {
-                None if !has_member(window)? => return Ok(&[]),
-                None => {
-                    skip_header(window)?;
+    /// Gets ready for another file.
+    pub fn restart(&mut self) {
+        (self.stage, self.members, self.original_size) = (Stage::BetweenMembers, 0, 0);
+    }
+
+    pub fn members(&self) -> u64 {
+        self.members
+    }
+
+    /// What the last [`advance`](Self::advance) decoded.
+    pub fn piece(&self) -> &[u8] {
+        &self.inflater.decoded()[..self.piece_size]
+    }
+
+    /// Decodes the next piece, which is not empty, or returns false at a clean end. It waits for
+    /// more input only if it has nothing to give.
+    pub fn advance(&mut self, window: &mut impl Window) -> Result<bool, Error> {
+        self.piece_size = 0;
+        while self.piece_size == 0 {
+            self.cap.check(self.original_size)?;
+            match &mut self.stage {
+                Stage::BetweenMembers => {
+                    let offset = window.position();
+                    self.stage = match window.starts_with(&GZIP_MAGIC)? {
+                        true => Stage::Header(Header::default()),
+                        false => Stage::Tail { offset },
+                    };
+                }
+                // Like GNU gzip, it lets a file end in any number of zeros, which tapes add.
+                &mut Stage::Tail { offset } => {
+                    return match window.skip_zeros_to_end()? {
+                        true => Ok(false),
+                        false => Err(Error::TrailingGarbage { offset }),
+                    };
+                }
+                Stage::Header(header) => {
+                    header.skip(window)?;
                     self.inflater.restart();
-                    (self.crc, self.size) = (Hasher::new(), 0);
-                    self.members += 1;
+                    self.crc.reset();
+                    (self.size, self.members) = (0, self.members + 1);
+                    self.inflate(window);
                 }
-                Some(Pause::End) => {
-                    self.check_trailer(window)?;
-                    self.pause = None;
-                    continue;
+                Stage::Body(Pause::End) => {
+                    check_trailer(window, self.crc.clone().finalize(), self.size)?;
+                    self.stage = Stage::BetweenMembers;
                 }
-                Some(Pause::Damaged(fault)) => return Err(damaged(window, fault)),
-                Some(Pause::NeedsInput) if !window.read_more(INPUT_PIECE)? => {
+                Stage::Body(Pause::Damaged(fault)) => return Err(damaged(window, *fault)),
+                Stage::Body(Pause::NeedsInput) if !window.read_more(INPUT_PIECE)? => {
                     return Err(window.truncated());
                 }
-                Some(Pause::NeedsInput | Pause::OutputFull) => {}
-            }
-            let (used, pause) = self.inflater.run(window.ahead());
-            window.consume(used);
-            self.pause = Some(pause);
-            if !self.inflater.decoded().is_empty() {
-                let piece = self.inflater.decoded();
-                self.crc.update(piece);
-                self.size = self.size.wrapping_add(piece.len() as u32);
-                return Ok(piece);
+                Stage::Body(Pause::NeedsInput | Pause::OutputFull) => self.inflate(window),
             }
         }
-    }
-
-    fn check_trailer(&self, window: &mut Window) -> Result<(), Error> {
-        let [a, b, c, d, size @ ..] = take::<8>(window, &mut Hasher::new())?;
-        if u32::from_le_bytes([a, b, c, d]) != self.crc.clone().finalize() {
-            return Err(damaged(window, "the checksum does not match the data"));
-        }
-        if u32::from_le_bytes(size) != self.size {
-            return Err(damaged(window, "the size does not match the data"));
-        }
-        Ok(())
-    }
-}
-
-/// Decompresses all members, and also returns how many there were.
-pub fn decompress(
-    simd: Simd,
-    window: &mut Window,
-    output: &mut dyn Write,
-) -> Result<(Summary, u64), Error> {
-    let (mut reader, mut original_size) = (MemberReader::new(simd), 0);
-    let mut output = BufWriter::with_capacity(GATHERED_OUTPUT, output);
-    let mut copy_pieces = || {
-        while let piece @ [_, ..] = reader.read(window)? {
-            original_size += piece.len() as u64;
-            output.write_all(piece).map_err(Error::Write)?;
-            if !window.is_seekable() {
-                output.flush().map_err(Error::Write)?;
-            }
-        }
-        Ok(())
-    };
-    let result = match copy_pieces() {
-        Err(error @ Error::Write(_)) => Err(error),
-        // What came before any damage goes out too.
-        result => output.flush().map_err(Error::Write).and(result),
-    };
-    // Dropping it would ask a writer that has failed again.
-    drop(output.into_parts());
-    result?;
-    let summary = Summary {
-        original_size,
-        compressed_size: window.position(),
-    };
-    Ok((summary, reader.members))
-}
-
-/// huff has no use for the name, the time or anything else in it.
-fn skip_header(window: &mut Window) -> Result<(), Error> {
-    let mut crc = Hasher::new();
-    let [_, _, method, flags, ..] = take::<10>(window, &mut crc)?;
-    if method != DEFLATE || flags & RESERVED != 0 {
-        return Err(damaged(window, "the header has an unknown method or flag"));
-    }
-    if flags & HAS_EXTRA != 0 {
-        for _ in 0..u16::from_le_bytes(take(window, &mut crc)?) {
-            take::<1>(window, &mut crc)?;
-        }
-    }
-    for text in [HAS_NAME, HAS_COMMENT] {
-        while flags & text != 0 && take(window, &mut crc)? != [0] {}
-    }
-    let expected = (crc.clone().finalize() as u16).to_le_bytes();
-    if flags & HAS_CHECKSUM != 0 && take(window, &mut crc)? != expected {
-        return Err(damaged(window, "the header's checksum does not match it"));
-    }
-    Ok(())
-}
-
-/// The next bytes, which are also added to `crc`.
-fn take<const N: usize>(window: &mut Window, crc: &mut Hasher) -> Result<[u8; N], Error> {
-    window.fill(N)?;
-    let bytes = *window
-        .ahead()
-        .first_chunk()
-        .ok_or_else(|| window.truncated())?;
-    window.consume(N);
-    crc.update(&bytes);
-    Ok(bytes)
-}
-
-fn damaged(window: &Window, cause: impl Into<Box<dyn StdError + Send + Sync>>) -> Error {
-    Error::DamagedGzip {
-        offset: window.position(),
-        cause: io::Error::new(ErrorKind::InvalidInput, cause),
-    }
-}
-
-/// Like GNU gzip, it lets a file end in any number of zeros, which tapes and block devices add.
-fn has_member(window: &mut Window) -> Result<bool, Error> {
-    let offset = window.position();
-    if window.starts_with(&GZIP_MAGIC)? {
         Ok(true)
-    } else if window.skip_zeros_to_end()? {
-        Ok(false)
-    } else {
-        Err(Error::TrailingGarbage { offset })
+    }
+
+    fn inflate(&mut self, window: &mut impl Window) {
+        let (used, pause) = self.inflater.run(window.ahead());
+        window.consume(used);
+        self.stage = Stage::Body(pause);
+        let decoded = self.inflater.decoded();
+        self.crc.update(decoded);
+        self.size = self.size.wrapping_add(decoded.len() as u32);
+        let allowed = self.cap.limit() - self.original_size;
+        self.piece_size = allowed.min(decoded.len() as u64) as usize;
+        self.original_size += decoded.len() as u64;
+    }
+
+    /// Writes the original of all members.
+    pub fn copy(
+        &mut self,
+        window: &mut impl Window,
+        output: &mut dyn Write,
+    ) -> Result<Summary, Error> {
+        let mut output = BufWriter::with_capacity(GATHERED_OUTPUT, output);
+        let mut copy_pieces = || {
+            while self.advance(window)? {
+                output.write_all(self.piece()).map_err(Error::Write)?;
+                if window.may_wait() {
+                    output.flush().map_err(Error::Write)?;
+                }
+            }
+            Ok(())
+        };
+        let result = match copy_pieces() {
+            Err(error @ Error::Write(_)) => Err(error),
+            // What came before any damage goes out too.
+            result => output.flush().map_err(Error::Write).and(result),
+        };
+        // Dropping it would ask a writer that has failed again.
+        drop(output.into_parts());
+        result.map(|()| Summary {
+            original_size: self.original_size,
+            compressed_size: window.position(),
+        })
     }
 }

@@ -4,8 +4,7 @@ use std::cmp::Reverse;
 use std::io::{self, Read};
 use std::{panic, thread};
 
-use huff::Options;
-use huff::internals::{Listing, Stream, list};
+use huff::{Listing, Method, Options};
 
 use super::AnalysisError;
 
@@ -41,12 +40,25 @@ pub enum Pattern {
 impl Verdict {
     pub fn of(input: impl Read + Send) -> Result<Self, AnalysisError> {
         let listing = list_compressed(input)?;
-        let choice = |(method, blocks)| Choice {
-            method,
-            shape: None,
-            blocks,
-        };
-        let mut choices: Vec<_> = listing.methods.into_iter().map(choice).collect();
+        let mut choices = Vec::new();
+        for (method, mut blocks) in listing.methods {
+            let mut add = |shape, blocks| {
+                choices.push(Choice {
+                    method,
+                    shape,
+                    blocks,
+                })
+            };
+            if method == Method::Planes.name() {
+                for (shape, &count) in &listing.shapes {
+                    add(Some(shape.clone()), count);
+                    blocks -= count;
+                }
+            }
+            if blocks > 0 {
+                add(None, blocks);
+            }
+        }
         choices.sort_by_key(|choice| Reverse(choice.blocks));
         Ok(Self {
             compressed_size: listing.compressed_size,
@@ -82,7 +94,7 @@ fn list_compressed(input: impl Read + Send) -> Result<Listing, AnalysisError> {
     let options = Options::new();
     let (reader, writer) = io::pipe()?;
     thread::scope(|scope| {
-        let lister = thread::Builder::new().spawn_scoped(scope, || list(Stream(reader), &options));
+        let lister = thread::Builder::new().spawn_scoped(scope, || huff::list(reader, &options));
         let lister = lister?;
         let compressed = huff::compress(input, writer, &options);
         let listing = lister

@@ -1,6 +1,9 @@
-//! Fits a run into a limited address space, where a failed allocation would abort the process.
+//! The limits that a caller can set: on the output, and on the address space, where a failed
+//! allocation would abort the process.
 
-use crate::Error;
+use std::thread;
+
+use crate::error::Error;
 
 const MIB: usize = 1 << 20;
 
@@ -21,6 +24,24 @@ const SHORT_NEED_PER_BYTE: usize = 256;
 /// each in a buffer with room to spare.
 const DECODING_NEED_PER_BYTE: usize = 5;
 
+/// The most bytes that decompression may give.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cap(pub Option<u64>);
+
+impl Cap {
+    pub fn limit(self) -> u64 {
+        self.0.unwrap_or(u64::MAX)
+    }
+
+    /// Refuses an output of `size` bytes in all, if that is too many.
+    pub fn check(self, size: u64) -> Result<(), Error> {
+        match self.0 {
+            Some(limit) if limit < size => Err(Error::OutputLimit { limit }),
+            _ => Ok(()),
+        }
+    }
+}
+
 /// How many more bytes the process may map.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Budget(pub Option<usize>);
@@ -32,7 +53,7 @@ impl Budget {
             return wanted;
         };
         let most = 1 + room.saturating_sub(need) / (need + THREAD_OVERHEAD);
-        super::thread_count(wanted).min(most)
+        thread_count(wanted).min(most)
     }
 
     /// Refuses a job that does not fit even on one thread.
@@ -44,6 +65,14 @@ impl Budget {
             }),
             _ => Ok(()),
         }
+    }
+}
+
+/// `wanted` is 0 for all cores.
+pub fn thread_count(wanted: usize) -> usize {
+    match wanted {
+        0 => thread::available_parallelism().map_or(1, usize::from),
+        _ => wanted,
     }
 }
 

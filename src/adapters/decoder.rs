@@ -1,0 +1,171 @@
+//! A reader that decompresses.
+
+use std::fmt;
+use std::io::{self, BufRead, ErrorKind, Read};
+
+use super::read_buffered;
+use crate::buffer::Buffer;
+use crate::container::block::BlockDecoder;
+use crate::container::reader::{Block, BlockReader, recognise};
+use crate::container::window::{ReadWindow, Stream, Window};
+use crate::gzip::MemberReader;
+use crate::limits::{Budget, Cap};
+use crate::simd::Simd;
+use crate::{Error, Format, Options};
+
+/// Reads the original of a huff or gzip file, or of several of one kind in a row.
+///
+/// It reads its input to the end, and refuses other data after the last file. It has its own
+/// buffers on both sides, and waits for input only when it has nothing to give.
+///
+/// A huff block is verified before any of it is given. gzip's checksum comes last, so the bytes
+/// of a gzip file are known to be right only once a read has returned 0.
+///
+/// An error from the inner reader is passed on and loses nothing. After
+/// [`WouldBlock`](ErrorKind::WouldBlock), for example, read again. Any other error holds an
+/// [`Error`], and every later read fails too.
+///
+/// ```
+/// use std::io::BufRead;
+///
+/// let options = huff::Options::new();
+/// let file = huff::compress_to_vec(b"one\ntwo\n", &options)?;
+/// let decoder = huff::Decoder::new(&file[..], &options)?;
+/// assert_eq!(decoder.lines().collect::<Result<Vec<_>, _>>()?, ["one", "two"]);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct Decoder<R> {
+    window: ReadWindow<Stream<R>>,
+    simd: Simd,
+    budget: Budget,
+    cap: Cap,
+    state: State,
+    /// How much of the state's piece has been read.
+    consumed: usize,
+}
+
+enum State {
+    Unopened,
+    Huff(Box<Blocks>),
+    Gzip(MemberReader),
+    Failed(ErrorKind, String),
+}
+
+struct Blocks {
+    reader: BlockReader,
+    /// A block whose header has been read, but not yet all of its payload.
+    pending: Option<Block>,
+    decoder: BlockDecoder,
+    piece: Buffer,
+}
+
+impl<R: Read> Decoder<R> {
+    /// Fails if the options cannot be used. It reads nothing yet.
+    pub fn new(reader: R, options: &Options) -> Result<Self, Error> {
+        Ok(Self {
+            simd: options.for_reading()?,
+            window: ReadWindow::new(Stream(reader)),
+            budget: options.budget,
+            cap: options.cap,
+            state: State::Unopened,
+            consumed: 0,
+        })
+    }
+
+    /// The inner reader.
+    pub fn get_ref(&self) -> &R {
+        &self.window.input.0
+    }
+
+    /// The inner reader. Reading from it would take bytes out of the file.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.window.input.0
+    }
+
+    /// Returns the inner reader. What has been read ahead from it is lost.
+    pub fn into_inner(self) -> R {
+        self.window.input.0
+    }
+
+    fn piece(&self) -> &[u8] {
+        match &self.state {
+            State::Huff(blocks) => &blocks.piece,
+            State::Gzip(members) => members.piece(),
+            State::Unopened | State::Failed(..) => &[],
+        }
+    }
+
+    /// Replaces the piece with the next, which is empty at the end and after an error.
+    fn advance(&mut self) -> Result<(), Error> {
+        self.consumed = 0;
+        match &mut self.state {
+            State::Unopened => {
+                self.state = match recognise(&mut self.window)? {
+                    Format::Huff => State::Huff(Box::new(Blocks::new(self.simd))),
+                    Format::Gzip => State::Gzip(MemberReader::new(self.simd, self.cap)),
+                };
+                self.advance()
+            }
+            State::Huff(blocks) => blocks.advance(&mut self.window, self.cap, self.budget),
+            State::Gzip(members) => members.advance(&mut self.window).map(drop),
+            State::Failed(kind, message) => Err(Error::Read(io::Error::new(*kind, &message[..]))),
+        }
+    }
+}
+
+impl Blocks {
+    fn new(simd: Simd) -> Self {
+        Self {
+            reader: BlockReader::default(),
+            pending: None,
+            decoder: BlockDecoder::new(simd),
+            piece: Buffer::default(),
+        }
+    }
+
+    fn advance(&mut self, window: &mut impl Window, cap: Cap, budget: Budget) -> Result<(), Error> {
+        self.piece.clear();
+        if self.pending.is_none() {
+            self.pending = self.reader.next_block(window)?;
+        }
+        if let Some(block) = self.pending {
+            block.admit(cap, budget)?;
+            block.decode(window, &mut self.decoder, &mut self.piece)?;
+            self.pending = None;
+        }
+        Ok(())
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.consumed == self.piece().len() {
+            match self.advance() {
+                Ok(()) => {}
+                Err(Error::Read(error)) => return Err(error),
+                Err(error) => {
+                    let error = io::Error::from(error);
+                    self.state = State::Failed(error.kind(), error.to_string());
+                    return Err(error);
+                }
+            }
+        }
+        Ok(&self.piece()[self.consumed..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.consumed += count.min(self.piece().len() - self.consumed);
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        read_buffered(self, buffer)
+    }
+}
+
+impl<R> fmt::Debug for Decoder<R> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Decoder").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,240 @@
+//! A reader that decompresses from any place in the original.
+
+use std::fmt;
+use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
+
+use super::read_buffered;
+use crate::buffer::Buffer;
+use crate::container::block::BlockDecoder;
+use crate::container::reader::{Block, BlockReader, recognise};
+use crate::container::window::{ReadWindow, Window};
+use crate::limits::{Budget, Cap};
+use crate::{Error, Format, Options};
+
+/// Bookmarks are at least this far apart in the original, so that a file of tiny blocks does not
+/// fill the memory with them.
+const BOOKMARK_SPACING: u64 = 64 * 1024;
+
+/// Reads the original of a huff file, or of several in a row, from any place in it.
+///
+/// It hops from header to header, remembers where it has been, and decodes only the block that a
+/// read needs, which it keeps for the next. An adaptive block of a live stream also needs those
+/// before it in the same MiB. Only the first seek from the end reads every header.
+///
+/// As with a file, a seek past the end is allowed, and reading there gives nothing. Damage inside
+/// a block fails only the reads that need it. Reading to the end makes every check that
+/// [`Decoder`](crate::Decoder) makes. No block that ends after [`Options::max_output`] is read.
+///
+/// ```
+/// use std::io::{Cursor, Read, Seek, SeekFrom};
+///
+/// let options = huff::Options::new();
+/// let file = huff::compress_to_vec(b"one two three", &options)?;
+/// let mut decoder = huff::SeekableDecoder::new(Cursor::new(file), &options)?;
+/// decoder.seek(SeekFrom::End(-5))?;
+/// let mut word = String::new();
+/// decoder.read_to_string(&mut word)?;
+/// assert_eq!(word, "three");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct SeekableDecoder<R> {
+    window: ReadWindow<R>,
+    budget: Budget,
+    cap: Cap,
+    decoder: Box<BlockDecoder>,
+    /// Blocks that need no block before them, in order, from the first of the file on.
+    bookmarks: Vec<Bookmark>,
+    /// The block that was decoded last, whose bytes are in `piece`.
+    decoded: Option<Bookmark>,
+    piece: Buffer,
+    /// In the original.
+    position: u64,
+    /// The original's, once the end has been seen.
+    size: Option<u64>,
+}
+
+/// A block, with all that is needed to walk on from it.
+#[derive(Clone)]
+struct Bookmark {
+    block: Block,
+    /// Where its payload starts in the input.
+    payload: u64,
+    reader: BlockReader,
+}
+
+impl Bookmark {
+    fn start(&self) -> u64 {
+        self.block.original().start
+    }
+
+    fn end(&self) -> u64 {
+        self.block.original().end
+    }
+}
+
+impl<R: Read + Seek> SeekableDecoder<R> {
+    /// The file starts where `reader` stands, and ends where it does. This reads the first
+    /// header, and gives [`Error::GzipHasNoBlocks`] for a gzip file.
+    pub fn new(mut reader: R, options: &Options) -> Result<Self, Error> {
+        let simd = options.for_reading()?;
+        // The window would take a reader that cannot seek for a pipe.
+        reader.stream_position().map_err(Error::Read)?;
+        let mut window = ReadWindow::new(reader);
+        if recognise(&mut window)? == Format::Gzip {
+            return Err(Error::GzipHasNoBlocks);
+        }
+        let first = next_bookmark(BlockReader::default(), &mut window)?;
+        Ok(Self {
+            window,
+            budget: options.budget,
+            cap: options.cap,
+            decoder: Box::new(BlockDecoder::new(simd)),
+            size: first.is_none().then_some(0),
+            bookmarks: Vec::from_iter(first),
+            decoded: None,
+            piece: Buffer::default(),
+            position: 0,
+        })
+    }
+
+    /// The inner reader.
+    pub fn get_ref(&self) -> &R {
+        &self.window.input
+    }
+
+    /// Returns the inner reader, which may stand anywhere in the file.
+    pub fn into_inner(self) -> R {
+        self.window.input
+    }
+
+    fn after(&mut self, place: &Bookmark) -> Result<Option<Bookmark>, Error> {
+        let payload_size = place.block.header.payload_size as u64;
+        self.window.go_to(place.payload + payload_size)?;
+        next_bookmark(place.reader.clone(), &mut self.window)
+    }
+
+    /// The block from which decoding leads to the byte at `target`, or `None` if the original
+    /// ends before it.
+    fn find(&mut self, target: u64) -> Result<Option<Bookmark>, Error> {
+        if self.size.is_some_and(|size| size <= target) {
+            return Ok(None);
+        }
+        let passed = self
+            .bookmarks
+            .partition_point(|mark| mark.start() <= target);
+        let mark = &self.bookmarks[passed - 1];
+        let decoded = self.decoded.as_ref();
+        let nearer = decoded.filter(|it| (mark.start()..=target).contains(&it.start()));
+        let mut place = nearer.unwrap_or(mark).clone();
+        let mut first_needed = place.clone();
+        while place.end() <= target {
+            let Some(next) = self.after(&place)? else {
+                self.size = Some(place.end());
+                return Ok(None);
+            };
+            place = next;
+            self.cap.check(place.end())?;
+            if !place.block.header.continues {
+                let last = self.bookmarks.last().map_or(0, Bookmark::start);
+                if place.start() >= last + BOOKMARK_SPACING {
+                    self.bookmarks.push(place.clone());
+                }
+                first_needed = place.clone();
+            }
+        }
+        Ok(Some(first_needed))
+    }
+
+    /// Decodes the block that the position is in, unless that is past the end.
+    fn decode_to_position(&mut self) -> Result<(), Error> {
+        let mut next = self.find(self.position)?;
+        while let Some(place) = next {
+            if self.decoded.as_ref().map(|it| it.payload) != Some(place.payload) {
+                self.decoded = None;
+                self.piece.clear();
+                place.block.admit(self.cap, self.budget)?;
+                self.window.go_to(place.payload)?;
+                place
+                    .block
+                    .decode(&mut self.window, &mut self.decoder, &mut self.piece)?;
+                self.decoded = Some(place.clone());
+            }
+            if self.position < place.end() {
+                break;
+            }
+            next = self.after(&place)?;
+        }
+        Ok(())
+    }
+
+    /// The decoded bytes from the position on.
+    fn at_hand(&self) -> &[u8] {
+        match &self.decoded {
+            Some(place) if place.block.original().contains(&self.position) => {
+                &self.piece[(self.position - place.start()) as usize..]
+            }
+            _ => &[],
+        }
+    }
+
+    fn original_size(&mut self) -> Result<u64, Error> {
+        self.find(u64::MAX)?;
+        Ok(self.size.unwrap_or(u64::MAX))
+    }
+}
+
+fn next_bookmark(
+    mut reader: BlockReader,
+    window: &mut impl Window,
+) -> Result<Option<Bookmark>, Error> {
+    Ok(reader.next_block(window)?.map(|block| Bookmark {
+        block,
+        payload: window.position(),
+        reader,
+    }))
+}
+
+impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.at_hand().is_empty() {
+            self.decode_to_position()?;
+        }
+        Ok(self.at_hand())
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.position += count.min(self.at_hand().len()) as u64;
+    }
+}
+
+impl<R: Read + Seek> Read for SeekableDecoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        read_buffered(self, buffer)
+    }
+}
+
+impl<R: Read + Seek> Seek for SeekableDecoder<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let (base, distance) = match to {
+            SeekFrom::Start(position) => (position, 0),
+            SeekFrom::Current(distance) => (self.position, distance),
+            SeekFrom::End(distance) => (self.original_size()?, distance),
+        };
+        self.position = base.checked_add_signed(distance).ok_or_else(|| {
+            io::Error::new(
+                ErrorKind::InvalidInput,
+                "the position is negative or too large",
+            )
+        })?;
+        Ok(self.position)
+    }
+}
+
+impl<R> fmt::Debug for SeekableDecoder<R> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("SeekableDecoder");
+        fields
+            .field("position", &self.position)
+            .finish_non_exhaustive()
+    }
+}

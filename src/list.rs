@@ -1,0 +1,104 @@
+//! What a compressed file holds, read from its headers.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read, Seek};
+
+use crate::container::reader::{Block, BlockReader, recognise};
+use crate::container::record::BlockHeader;
+use crate::container::window::{ReadWindow, Stream, Window};
+use crate::gzip::MemberReader;
+use crate::model::{Model, Shape};
+use crate::{Error, Format, Options};
+
+/// A forged file could have another in each of millions of blocks.
+const MOST_SHAPES: usize = 100;
+
+/// More than the description at the start of a payload can take.
+const LONGEST_SHAPE: usize = 8 * 1024;
+
+/// What a compressed file holds, as [`list`] finds it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Listing {
+    /// The kind of file.
+    pub format: Format,
+    /// How many bytes it decompresses to.
+    pub original_size: u64,
+    /// How many bytes it has, with any padding.
+    pub compressed_size: u64,
+    /// How many files were joined to make it: huff's frames, or gzip's members.
+    pub frames: u64,
+    /// How many blocks it has. A gzip member counts as one.
+    pub blocks: u64,
+    /// The number of blocks of each method, by [its name](crate::Method::name). A block that did
+    /// not shrink is `stored`, and a gzip member is `deflate`.
+    pub methods: BTreeMap<&'static str, u64>,
+    /// The `planes` blocks, counted by what numbers they hold, in a phrase such as "records of 4
+    /// bytes: two 16-bit little-endian integers". The wording is for people, and may change. Only
+    /// the first hundred different phrases are kept.
+    pub shapes: BTreeMap<String, u64>,
+}
+
+/// Reads a compressed file to its end, and says what it holds.
+///
+/// A huff file's headers are checked, but its blocks are not decoded, so damage inside one goes
+/// unnoticed. A gzip file has no such headers. It is decoded, within [`Options::max_output`].
+///
+/// ```
+/// let options = huff::Options::new();
+/// let file = huff::compress_to_vec(&[0; 5000], &options)?;
+/// assert_eq!(huff::list(&file[..], &options)?.original_size, 5000);
+/// # Ok::<(), huff::Error>(())
+/// ```
+pub fn list(input: impl Read, options: &Options) -> Result<Listing, Error> {
+    list_seekable(Stream(input), options)
+}
+
+/// Does what [`list`] does, but seeks from header to header, unless `input` turns out to be a pipe.
+pub fn list_seekable(input: impl Read + Seek, options: &Options) -> Result<Listing, Error> {
+    let simd = options.for_reading()?;
+    let window = &mut ReadWindow::new(input);
+    let format = recognise(window)?;
+    let (mut methods, mut shapes) = (BTreeMap::new(), BTreeMap::new());
+    let (original_size, frames) = match format {
+        Format::Huff => {
+            let mut reader = BlockReader::default();
+            while let Some(Block { header, .. }) = reader.next_block(window)? {
+                if let Some(shape) = peek_shape(window, &header)?
+                    && (shapes.len() < MOST_SHAPES || shapes.contains_key(&shape))
+                {
+                    *shapes.entry(shape).or_default() += 1;
+                }
+                window.skip(header.payload_size)?;
+                *methods.entry(header.model.name()).or_default() += 1;
+            }
+            (reader.original_size(), reader.frames())
+        }
+        Format::Gzip => {
+            let mut reader = MemberReader::new(simd, options.cap);
+            let summary = reader.copy(window, &mut io::sink())?;
+            methods.insert("deflate", reader.members());
+            (summary.original_size, reader.members())
+        }
+    };
+    Ok(Listing {
+        format,
+        original_size,
+        compressed_size: window.position(),
+        frames,
+        blocks: methods.values().sum(),
+        methods,
+        shapes,
+    })
+}
+
+/// The shape in the payload that `window` has ahead, in words.
+fn peek_shape(window: &mut impl Window, header: &BlockHeader) -> Result<Option<String>, Error> {
+    let size = header.payload_size.min(LONGEST_SHAPE);
+    if !matches!(header.model, Model::Planes | Model::SimplePlanes) || !window.fill(size)? {
+        return Ok(None);
+    }
+    let unmask = |byte: &u8| byte.wrapping_sub(header.masked.into());
+    let start: Vec<u8> = window.ahead()[..size].iter().map(unmask).collect();
+    Ok(Shape::of_payload(header.model, &start, header.size).map(|shape| shape.to_string()))
+}
