@@ -1,23 +1,30 @@
 //! Writes DEFLATE blocks (RFC 1951).
 
-use super::tables::{Codes, Counts, END_OF_BLOCK};
-use crate::huffman::bits::{BitWriter, Bits, split_magnitude};
+use std::ops::Range;
+
+use super::symbols::{Counts, END_OF_BLOCK, Item, Items, SYMBOL_BITS, extra_bits, symbol_of};
+use super::tables::Codes;
+use crate::huffman::bits::BitWriter;
 use crate::huffman::spans::{self, Policy};
-use crate::model::lz::Match;
+use crate::model::lz::Matches;
 use crate::simd::Simd;
 
 /// The furthest that a match can point.
 pub const WINDOW: usize = 32 * 1024;
-const MIN_LENGTH: u32 = 3;
-const MAX_LENGTH: u32 = 258;
 
-/// A block with matches ends after about this many literals and matches.
-const SYMBOLS_PER_BLOCK: usize = 16 * 1024;
-
+/// For bytes with no match search.
 const POLICY: Policy = Policy {
     piece: 16 * 1024,
     bits_for_time: 400.0,
 };
+
+/// A block with matches is made of pieces of about this many symbols.
+const PIECE: usize = 4096;
+/// It ends at this many, so that they stay in cache.
+const MOST_ITEMS: usize = 64 * 1024;
+/// Roughly what a new block costs for each symbol in use: its header, less what chance alone lets a
+/// code of its own save.
+const BITS_PER_SYMBOL: f32 = 4.0;
 
 /// A block's first three bits, for a block that is not the last.
 const STORED: u64 = 0b000;
@@ -25,117 +32,246 @@ const FIXED: u64 = 0b010;
 const DYNAMIC: u64 = 0b100;
 const IS_LAST: u64 = 0b001;
 
-pub fn write_literals(simd: Simd, bytes: &[u8], writer: &mut BitWriter) {
-    spans::for_each(simd, bytes, POLICY, |span| {
-        let mut counts = Counts::default();
-        counts.symbols[..256].copy_from_slice(&span.counts);
-        write_block(simd, span.bytes, &[], &mut counts, writer);
-    });
-}
+/// The most that a stored block's header takes, with its padding.
+const STORED_HEADER_BITS: usize = 3 + 7 + 32;
 
-pub fn write_matches(simd: Simd, mut bytes: &[u8], matches: &[Match], writer: &mut BitWriter) {
-    let mut counts = Counts::default();
-    let (mut first, mut size, mut symbols) = (0, 0, 0);
-    for (index, found) in matches.iter().enumerate() {
-        for &byte in &bytes[size..][..found.literals as usize] {
-            counts.symbols[usize::from(byte)] += 1;
-        }
-        for_each_piece(found, |(length, length_bits), (distance, distance_bits)| {
-            counts.symbols[length] += 1;
-            counts.distances[distance] += 1;
-            counts.extra_bits += (length_bits.count + distance_bits.count) as usize;
-        });
-        size += (found.literals + found.length) as usize;
-        symbols += found.literals as usize + 1;
-        if symbols >= SYMBOLS_PER_BLOCK {
-            write_block(
-                simd,
-                &bytes[..size],
-                &matches[first..=index],
-                &mut counts,
-                writer,
-            );
-            (bytes, counts) = (&bytes[size..], Counts::default());
-            (first, size, symbols) = (index + 1, 0, 0);
-        }
-    }
-    if !bytes.is_empty() {
-        for &byte in &bytes[size..] {
-            counts.symbols[usize::from(byte)] += 1;
-        }
-        write_block(simd, bytes, &matches[first..], &mut counts, writer);
-    }
-}
-
-/// Ends on a whole byte, with an empty block.
-pub fn end_chunk(is_last: bool, writer: &mut BitWriter) {
-    if is_last {
-        // The fixed code's end of block is seven zeros.
-        writer.write(FIXED | IS_LAST, 3 + 7);
-        writer.align();
-    } else {
-        write_stored(&[], writer);
-    }
-}
-
-/// Writes `bytes` in whichever of the three kinds of block is smallest.
-fn write_block(
+/// Writes `data` from some place on, as blocks of whichever of the three kinds is smallest.
+pub struct Blocks<'a> {
     simd: Simd,
-    bytes: &[u8],
-    matches: &[Match],
-    counts: &mut Counts,
-    writer: &mut BitWriter,
-) {
-    counts.symbols[END_OF_BLOCK] = 1;
-    let (dynamic, fixed) = (Codes::optimal(counts), Codes::fixed());
-    let header = dynamic.header();
-    let dynamic_bits =
-        header.iter().map(|bits| bits.count as usize).sum::<usize>() + dynamic.total_bits(counts);
-    let fixed_bits = fixed.total_bits(counts);
-    if 8 * (bytes.len() + 5) <= dynamic_bits.min(fixed_bits) {
-        return bytes
-            .chunks(u16::MAX.into())
-            .for_each(|bytes| write_stored(bytes, writer));
+    data: &'a [u8],
+    writer: BitWriter<'a>,
+    /// Bytes that no code would shrink. They wait for more, since each stored block has a header.
+    unwritten: Range<usize>,
+}
+
+impl<'a> Blocks<'a> {
+    pub fn new(simd: Simd, data: &'a [u8], start: usize, writer: BitWriter<'a>) -> Self {
+        Self {
+            simd,
+            data,
+            writer,
+            unwritten: start..start,
+        }
     }
-    let codes = if fixed_bits <= dynamic_bits {
-        writer.write(FIXED, 3);
-        fixed
-    } else {
-        writer.write(DYNAMIC, 3);
-        header.into_iter().for_each(|bits| writer.write_bits(bits));
-        &dynamic
-    };
-    simd.vectorized(
-        #[inline(always)]
-        || write_symbols(bytes, matches, codes, writer),
-    );
+
+    /// Writes all the rest with no matches.
+    pub fn write_literals(&mut self) {
+        let simd = self.simd;
+        spans::for_each(simd, &self.data[self.unwritten.end..], POLICY, |span| {
+            let mut counts = Counts::NONE;
+            counts.0[..256].copy_from_slice(&span.counts);
+            self.write_block(span.bytes.len(), counts, |codes, writer| {
+                simd.vectorized(
+                    #[inline(always)]
+                    || write_bytes(span.bytes, codes, writer),
+                );
+            });
+        });
+    }
+
+    /// Ends on a whole byte, with an empty block.
+    pub fn finish(mut self, is_last: bool) {
+        self.write_unwritten();
+        if is_last {
+            // The fixed code's end of block is seven zeros.
+            self.writer.write(FIXED | IS_LAST, 3 + 7);
+            self.writer.align();
+        } else {
+            write_stored(&[], &mut self.writer);
+        }
+    }
+
+    /// Covers the next `size` bytes, whose symbols `write_symbols` writes if a code pays.
+    fn write_block(
+        &mut self,
+        size: usize,
+        mut counts: Counts,
+        write_symbols: impl FnOnce(&Codes, &mut BitWriter),
+    ) {
+        counts.0[END_OF_BLOCK] = 1;
+        let (dynamic, fixed) = (Codes::optimal(&counts), Codes::fixed());
+        let header = dynamic.header();
+        let header_bits: usize = header.iter().map(|bits| bits.count as usize).sum();
+        let dynamic_bits = header_bits + dynamic.total_bits(&counts);
+        let fixed_bits = fixed.total_bits(&counts);
+        // Amid stored bytes, a coded block also costs the header of the stored one after it.
+        let interruption = if self.unwritten.is_empty() {
+            0
+        } else {
+            STORED_HEADER_BITS
+        };
+        if 3 + dynamic_bits.min(fixed_bits) + interruption > 8 * size + 3 + 7 {
+            self.unwritten.end += size;
+            return;
+        }
+        self.write_unwritten();
+        self.unwritten = self.unwritten.end + size..self.unwritten.end + size;
+        let codes = if fixed_bits <= dynamic_bits {
+            self.writer.write(FIXED, 3);
+            fixed
+        } else {
+            self.writer.write(DYNAMIC, 3);
+            header
+                .into_iter()
+                .for_each(|bits| self.writer.write_bits(bits));
+            &dynamic
+        };
+        write_symbols(codes, &mut self.writer);
+        self.writer.write_bits(codes.0[END_OF_BLOCK]);
+    }
+
+    fn write_unwritten(&mut self) {
+        for bytes in self.data[self.unwritten.clone()].chunks(u16::MAX.into()) {
+            write_stored(bytes, &mut self.writer);
+        }
+    }
+}
+
+/// Gathers matches into blocks: one code serves as long as the symbols keep their character.
+pub struct MatchWriter<'a, 'b> {
+    blocks: &'b mut Blocks<'a>,
+    items: &'b mut Items,
+    /// How far in the data the items reach.
+    covered: usize,
+    block: OpenBlock,
+}
+
+/// The pieces that will share a code.
+struct OpenBlock {
+    items: usize,
+    end: usize,
+    counts: Counts,
+    entropy: f32,
+}
+
+impl<'a, 'b> MatchWriter<'a, 'b> {
+    pub fn new(blocks: &'b mut Blocks<'a>, items: &'b mut Items) -> Self {
+        let start = blocks.unwritten.end;
+        Self {
+            blocks,
+            items,
+            covered: start,
+            block: OpenBlock {
+                items: 0,
+                end: start,
+                counts: Counts::NONE,
+                entropy: 0.0,
+            },
+        }
+    }
+
+    /// Takes all of `matches`.
+    pub fn write(&mut self, matches: &mut Matches) {
+        for first in (0..matches.len).step_by(PIECE / 16) {
+            let count = (matches.len - first).min(PIECE / 16);
+            self.add_literals_up_to(matches.starts[first] as usize);
+            let (covered, end) = (self.covered as u32, matches.ends[first + count - 1]);
+            self.blocks.simd.vectorized(
+                #[inline(always)]
+                || {
+                    self.items.add_matches(
+                        self.blocks.data,
+                        covered,
+                        end - covered,
+                        matches.iter_from(first).take(count),
+                    )
+                },
+            );
+            self.covered = end as usize;
+            self.end_piece_if_full();
+        }
+        matches.len = 0;
+    }
+
+    /// Adds the literals after the last match, and writes all that is left.
+    pub fn finish(mut self) {
+        self.add_literals_up_to(self.blocks.data.len());
+        self.end_piece();
+        self.end_block();
+    }
+
+    fn add_literals_up_to(&mut self, end: usize) {
+        for literals in self.blocks.data[self.covered..end].chunks(PIECE) {
+            self.items.add_literals(literals);
+            self.covered += literals.len();
+            self.end_piece_if_full();
+        }
+    }
+
+    fn end_piece_if_full(&mut self) {
+        if self.items.as_slice().len() - self.block.items >= PIECE {
+            self.end_piece();
+        }
+    }
+
+    fn end_piece(&mut self) {
+        let (own, joined) = self.blocks.simd.vectorized(
+            #[inline(always)]
+            || {
+                let own = Counts::of(&self.items.as_slice()[self.block.items..]);
+                let joined = own.plus(&self.block.counts);
+                ((own.entropy(), own), (joined.entropy(), joined))
+            },
+        );
+        let lost = joined.0 - self.block.entropy - own.0;
+        let is_new = lost > BITS_PER_SYMBOL * own.1.distinct() as f32 + 100.0
+            || self.block.items >= MOST_ITEMS;
+        if is_new {
+            self.end_block();
+        }
+        let (entropy, counts) = if is_new { own } else { joined };
+        self.block = OpenBlock {
+            items: self.items.as_slice().len(),
+            end: self.covered,
+            counts,
+            entropy,
+        };
+    }
+
+    fn end_block(&mut self) {
+        let (simd, size) = (self.blocks.simd, self.block.end - self.blocks.unwritten.end);
+        if size > 0 {
+            let items = &self.items.as_slice()[..self.block.items];
+            self.blocks
+                .write_block(size, self.block.counts.clone(), |codes, writer| {
+                    simd.vectorized(
+                        #[inline(always)]
+                        || write_items(items, codes, writer),
+                    );
+                });
+            self.items.remove_first(self.block.items);
+        }
+    }
 }
 
 #[inline(always)]
-fn write_symbols(mut bytes: &[u8], matches: &[Match], codes: &Codes, writer: &mut BitWriter) {
-    let literal = |&byte: &u8| codes.symbols[usize::from(byte)];
-    for found in matches {
-        for byte in &bytes[..found.literals as usize] {
-            writer.write_bits(literal(byte));
-        }
-        for_each_piece(found, |(length, length_bits), (distance, distance_bits)| {
-            let parts = [
-                codes.symbols[length],
-                length_bits,
-                codes.distances[distance],
-                distance_bits,
-            ];
-            writer.write_all(parts);
-        });
-        bytes = &bytes[(found.literals + found.length) as usize..];
-    }
+fn write_bytes(bytes: &[u8], codes: &Codes, writer: &mut BitWriter) {
+    let literal = |&byte: &u8| codes.0[usize::from(byte)];
     // Four codewords nearly always fit in one store; three always do.
-    if codes.symbols.iter().all(|codeword| codeword.count <= 14) {
+    if codes.0.iter().all(|codeword| codeword.count <= 14) {
         writer.write_each::<4, _>(bytes, literal);
     } else {
         writer.write_each::<3, _>(bytes, literal);
     }
-    writer.write_bits(codes.symbols[END_OF_BLOCK]);
+}
+
+#[inline(always)]
+fn write_items(items: &[Item], codes: &Codes, writer: &mut BitWriter) {
+    // For each symbol: its codeword, that one's length, and its length with the extra bits.
+    let mut table = [0; 1 << SYMBOL_BITS];
+    for (symbol, (entry, codeword)) in table.iter_mut().zip(&codes.0).enumerate() {
+        *entry =
+            codeword.value | codeword.count << 16 | (codeword.count + extra_bits(symbol)) << 24;
+    }
+    for group in items.chunks(64) {
+        let (mut values, mut counts) = ([0; 64], [0; 64]);
+        for ((value, count), &item) in values.iter_mut().zip(&mut counts).zip(group) {
+            let entry = table[symbol_of(item)];
+            *value = entry & 0xffff | (item >> SYMBOL_BITS) << ((entry >> 16) % 32);
+            *count = entry >> 24;
+        }
+        writer.write_fields(&values, &counts);
+    }
 }
 
 fn write_stored(bytes: &[u8], writer: &mut BitWriter) {
@@ -144,28 +280,4 @@ fn write_stored(bytes: &[u8], writer: &mut BitWriter) {
     out.extend(&len.to_le_bytes());
     out.extend(&(!len).to_le_bytes());
     out.extend(bytes);
-}
-
-/// A symbol and its extra bits.
-type Coded = (usize, Bits);
-
-/// Cuts a match into pieces of a length that DEFLATE allows, and codes length and distance.
-#[inline(always)]
-fn for_each_piece(found: &Match, mut visit: impl FnMut(Coded, Coded)) {
-    // The tables of lengths and distances in RFC 1951 follow this formula.
-    let distance = split_magnitude(found.offset - 1, 1);
-    let mut left = found.length;
-    while left > 0 {
-        let length = if left <= MAX_LENGTH {
-            left
-        } else {
-            MAX_LENGTH.min(left - MIN_LENGTH)
-        };
-        let (symbol, extra) = match length {
-            MAX_LENGTH => (28, Bits::default()),
-            _ => split_magnitude(length - MIN_LENGTH, 2),
-        };
-        visit((END_OF_BLOCK + 1 + symbol, extra), distance);
-        left -= length;
-    }
 }

@@ -2,6 +2,7 @@
 
 mod deflate;
 mod read;
+mod symbols;
 mod tables;
 
 pub use deflate::WINDOW;
@@ -10,7 +11,7 @@ pub use read::MemberReader;
 use crate::buffer::Buffer;
 use crate::container::reader::GZIP_MAGIC;
 use crate::huffman::bits::BitWriter;
-use crate::model::lz::{Effort, Parser};
+use crate::model::lz::search::{Effort, Searcher};
 use crate::simd::Simd;
 use crate::{Error, Method};
 
@@ -52,7 +53,8 @@ impl Trailer {
 pub struct Encoder {
     simd: Simd,
     effort: Option<Effort>,
-    parser: Parser,
+    searcher: Searcher,
+    items: symbols::Items,
 }
 
 impl Encoder {
@@ -60,7 +62,8 @@ impl Encoder {
         Self {
             simd,
             effort,
-            parser: Parser::default(),
+            searcher: Searcher::default(),
+            items: symbols::Items::default(),
         }
     }
 
@@ -73,17 +76,19 @@ impl Encoder {
         out: &mut Buffer,
     ) -> Trailer {
         let (simd, bytes) = (self.simd, &data[start..]);
-        let mut writer = BitWriter::new(out);
-        match self.effort {
-            None => deflate::write_literals(simd, bytes, &mut writer),
-            Some(effort) => deflate::write_matches(
-                simd,
-                bytes,
-                self.parser.parse(simd, data, start, effort),
-                &mut writer,
-            ),
+        let mut blocks = deflate::Blocks::new(simd, data, start, BitWriter::new(out));
+        if let Some(effort) = self.effort {
+            let mut writer = deflate::MatchWriter::new(&mut blocks, &mut self.items);
+            let (pricer, emit) = (|| symbols::Counts::NONE, &mut |matches: &mut _| {
+                writer.write(matches)
+            });
+            self.searcher
+                .search(simd, data, start, effort, pricer, emit);
+            writer.finish();
+        } else {
+            blocks.write_literals();
         }
-        deflate::end_chunk(is_last, &mut writer);
+        blocks.finish(is_last);
         let mut crc = crc32fast::Hasher::new();
         crc.update(bytes);
         Trailer {

@@ -1,14 +1,13 @@
 //! The codes of a DEFLATE block, and the header that describes them (RFC 1951, section 3.2.7).
 
+use std::array::from_fn;
 use std::sync::LazyLock;
 
+use super::symbols::{Counts, FIRST_DISTANCE, SYMBOLS, extra_bits};
 use crate::huffman::bits::Bits;
 use crate::huffman::{canonical, limited};
 
-pub const END_OF_BLOCK: usize = 256;
-/// Literals, the end of block and lengths. The last two are never used, but shape the fixed code.
-const SYMBOLS: usize = 288;
-const DISTANCES: usize = 30;
+const DISTANCES: usize = SYMBOLS - FIRST_DISTANCE;
 const MAX_CODE_LENGTH: u8 = 15;
 
 /// The header is itself Huffman-coded: the lengths 0 to 15, and three symbols for runs.
@@ -20,62 +19,51 @@ const HEADER_ORDER: [usize; 19] = [
 ];
 const MAX_HEADER_CODE_LENGTH: u8 = 7;
 
-pub struct Counts {
-    pub symbols: [u32; SYMBOLS],
-    pub distances: [u32; DISTANCES],
-    pub extra_bits: usize,
-}
-
-impl Default for Counts {
-    fn default() -> Self {
-        Self {
-            symbols: [0; _],
-            distances: [0; _],
-            extra_bits: 0,
-        }
-    }
-}
-
-pub struct Codes {
-    pub symbols: [Bits; SYMBOLS],
-    pub distances: [Bits; DISTANCES],
-}
+/// The codeword of each symbol of both alphabets.
+pub struct Codes(pub [Bits; SYMBOLS]);
 
 impl Codes {
     pub fn optimal(counts: &Counts) -> Self {
-        Self {
-            symbols: optimal_code(counts.symbols, MAX_CODE_LENGTH),
-            distances: optimal_code(counts.distances, MAX_CODE_LENGTH),
-        }
+        Self::joined(
+            optimal_code(from_fn(|symbol| counts.0[symbol]), MAX_CODE_LENGTH),
+            optimal_code(
+                from_fn(|symbol| counts.0[FIRST_DISTANCE + symbol]),
+                MAX_CODE_LENGTH,
+            ),
+        )
     }
 
     pub fn fixed() -> &'static Self {
         static FIXED: LazyLock<Codes> = LazyLock::new(|| {
-            let lengths: [u8; SYMBOLS] = std::array::from_fn(|symbol| match symbol {
+            let lengths: [u8; FIRST_DISTANCE] = from_fn(|symbol| match symbol {
                 144..256 => 9,
                 256..280 => 7,
                 _ => 8,
             });
-            Codes {
-                symbols: codewords(&lengths),
-                distances: codewords(&[5; DISTANCES]),
-            }
+            Codes::joined(codewords(&lengths), codewords(&[5; DISTANCES]))
         });
         &FIXED
     }
 
+    fn joined(first: [Bits; FIRST_DISTANCE], distances: [Bits; DISTANCES]) -> Self {
+        Self(from_fn(|symbol| match symbol.checked_sub(FIRST_DISTANCE) {
+            None => first[symbol],
+            Some(distance) => distances[distance],
+        }))
+    }
+
+    /// The size of the codewords and their extra bits.
     pub fn total_bits(&self, counts: &Counts) -> usize {
-        let symbols = self.symbols.iter().zip(&counts.symbols);
-        let all = symbols.chain(self.distances.iter().zip(&counts.distances));
-        counts.extra_bits
-            + all
-                .map(|(codeword, &count)| (codeword.count * count) as usize)
-                .sum::<usize>()
+        let bits = |symbol: usize| (self.0[symbol].count + extra_bits(symbol)) as usize;
+        (0..SYMBOLS)
+            .map(|symbol| bits(symbol) * counts.0[symbol] as usize)
+            .sum()
     }
 
     /// The fields of a dynamic block's header.
     pub fn header(&self) -> Vec<Bits> {
-        let (symbols, distances) = (trimmed(&self.symbols, 257), trimmed(&self.distances, 1));
+        let (symbols, distances) = self.0.split_at(FIRST_DISTANCE);
+        let (symbols, distances) = (trimmed(symbols, 257), trimmed(distances, 1));
         let lengths: Vec<_> = symbols
             .iter()
             .chain(distances)
@@ -126,7 +114,7 @@ fn optimal_code<const N: usize>(mut counts: [u32; N], limit: u8) -> [Bits; N] {
 
 fn codewords<const N: usize>(lengths: &[u8]) -> [Bits; N] {
     let codewords = canonical::assign(lengths);
-    std::array::from_fn(|symbol| codewords[symbol].into())
+    from_fn(|symbol| codewords[symbol].into())
 }
 
 /// Drops the unused symbols at the end, but keeps at least `fewest`.

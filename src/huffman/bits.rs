@@ -3,6 +3,7 @@
 use super::canonical::Codeword;
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
+use crate::simd::word_at;
 
 /// The most bits that one call can write or look at: a word, less a partly filled byte.
 pub const MAX_BITS: u32 = 56;
@@ -97,13 +98,6 @@ impl<'a> BitWriter<'a> {
         self.write(bits.value.into(), bits.count);
     }
 
-    /// Writes several parts that together fit in [`MAX_BITS`].
-    #[inline(always)]
-    pub fn write_all(&mut self, parts: impl IntoIterator<Item = Bits>) {
-        let joined = Pending::joined(parts);
-        self.write(joined.bits, joined.count);
-    }
-
     /// Writes what `encode` makes of each item, `N` to a store. Any `N` must fit in [`MAX_BITS`].
     #[inline(always)]
     pub fn write_each<const N: usize, T>(
@@ -124,6 +118,27 @@ impl<'a> BitWriter<'a> {
         for item in rest {
             self.write_bits(encode(item));
         }
+    }
+
+    /// Writes 64 values in the given numbers of bits. Any two must fit in [`MAX_BITS`].
+    #[inline(always)]
+    pub fn write_fields(&mut self, values: &[u32; 64], counts: &[u32; 64]) {
+        // Joining pairs first is work for vectors, and halves the steps that wait for each other.
+        let (mut joined, mut joined_counts) = ([0; 32], [0; 32]);
+        for pair in 0..32 {
+            let (first, second) = (2 * pair, 2 * pair + 1);
+            joined[pair] =
+                u64::from(values[first]) | u64::from(values[second]) << (counts[first] % 64);
+            joined_counts[pair] = counts[first] + counts[second];
+        }
+        let out = self.out.spare(256 + 8);
+        let (mut pending, mut written) = (self.pending, 0u8);
+        for (bits, count) in joined.into_iter().zip(joined_counts) {
+            pending.add(bits, count);
+            written += pending.flush(&mut out[written.into()..]) as u8;
+        }
+        self.pending = pending;
+        self.out.advance(written.into());
     }
 
     /// Writes `count` zeros and then a one.
@@ -166,12 +181,7 @@ impl<'a> BitReader<'a> {
     /// The next [`MAX_BITS`] bits or more, first bit lowest.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
-        let start = self.position / 8;
-        let word = match self.bytes.get(start..start + 8) {
-            Some(word) => word.try_into().unwrap_or_default(),
-            None => last_word(self.bytes, start),
-        };
-        u64::from_le_bytes(word) >> (self.position % 8)
+        word_at(self.bytes, self.position / 8) >> (self.position % 8)
     }
 
     #[inline(always)]
@@ -221,11 +231,6 @@ impl<'a> BitReader<'a> {
     pub fn finish(self, input: &mut Cursor) -> Result<(), Damage> {
         input.take(self.size()).map(drop)
     }
-}
-
-#[cold]
-fn last_word(bytes: &[u8], start: usize) -> [u8; 8] {
-    std::array::from_fn(|place| bytes.get(start + place).copied().unwrap_or(0))
 }
 
 #[cfg(test)]

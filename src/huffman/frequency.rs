@@ -89,6 +89,11 @@ impl Estimate {
         self.distinct.saturating_sub(1) as f32 * (0.5 * std::f32::consts::LOG2_E)
     }
 
+    /// What the stored code lengths take at least.
+    pub fn least_table_bits(self) -> f32 {
+        self.distinct as f32
+    }
+
     /// Roughly the size of the stored code lengths.
     pub fn table_bits(self) -> f32 {
         32.0 + 4.5 * self.distinct as f32
@@ -105,6 +110,15 @@ pub fn log2(value: f32) -> f32 {
     let fraction =
         x * (1.441_825 + x * (-0.708_679 + x * (0.415_411 + x * (-0.194_408 + x * 0.045_879))));
     exponent as f32 + fraction
+}
+
+/// The whole number nearest to a value from 0 to 2^23. Unlike a cast, it vectorises.
+#[inline(always)]
+pub fn whole(value: f32) -> u32 {
+    const NO_FRACTION: f32 = (1 << 23) as f32;
+    (value + NO_FRACTION)
+        .to_bits()
+        .wrapping_sub(NO_FRACTION.to_bits())
 }
 
 #[cfg(test)]

@@ -40,6 +40,19 @@ impl CodeLengths {
         Self { symbols, lengths }
     }
 
+    /// The code of the bytes whose length is not 0.
+    pub fn of_used(by_byte: &[u8; 256]) -> Self {
+        let (mut symbols, mut lengths, mut used) = ([0; 256], [0; 256], 0);
+        for (symbol, &length) in (0..).zip(by_byte) {
+            (symbols[used % 256], lengths[used % 256]) = (symbol, length);
+            used += usize::from(length > 0);
+        }
+        Self {
+            symbols: symbols[..used].to_vec(),
+            lengths: lengths[..used].to_vec(),
+        }
+    }
+
     /// The size of the codewords for symbols with these counts.
     pub fn total_bits(&self, counts: &[u32]) -> usize {
         let costs = self.symbols.iter().zip(&self.lengths);

@@ -46,6 +46,7 @@ pub(crate) mod lengths;
 pub(crate) mod limited;
 pub(crate) mod pivot;
 pub(crate) mod serial;
+pub(crate) mod shaped;
 pub(crate) mod spans;
 pub(crate) mod stream;
 pub(crate) mod tree;

@@ -7,6 +7,7 @@ use crate::simd::Simd;
 pub struct Span<'a> {
     pub bytes: &'a [u8],
     pub counts: ByteCounts,
+    pub estimate: Estimate,
 }
 
 /// How eagerly to start a new code.
@@ -20,25 +21,27 @@ pub struct Policy {
 
 /// Cuts `bytes` into spans and hands each to `emit`, while it is still in cache.
 pub fn for_each(simd: Simd, bytes: &[u8], policy: Policy, mut emit: impl FnMut(&Span)) {
-    let mut pieces = bytes.chunks(policy.piece).map(|bytes| Span {
+    let span_of = |bytes, counts| Span {
         bytes,
-        counts: frequency::count_bytes(simd, bytes),
-    });
+        estimate: Estimate::of(simd, &counts),
+        counts,
+    };
+    let pieces = bytes.chunks(policy.piece);
+    let mut pieces = pieces.map(|bytes| span_of(bytes, frequency::count_bytes(simd, bytes)));
     let Some(mut span) = pieces.next() else {
         return;
     };
     let mut start = 0;
     // What the span would cost if each of its pieces had a code of its own, free of charge.
-    let mut apart = Estimate::of(simd, &span.counts).bits;
+    let mut apart = span.estimate.bits;
     for piece in pieces {
-        let own = Estimate::of(simd, &piece.counts);
-        let counts = frequency::sum(&span.counts, &piece.counts);
+        let own = piece.estimate;
+        let bytes = &bytes[start..][..span.bytes.len() + piece.bytes.len()];
+        let joined = span_of(bytes, frequency::sum(&span.counts, &piece.counts));
         apart += own.bits + own.overfit_bits();
         // As with renting skis: buy a new code once sharing has cost as much as one.
-        let lost = Estimate::of(simd, &counts).bits - apart;
-        if lost <= own.table_bits() + policy.bits_for_time {
-            let bytes = &bytes[start..][..span.bytes.len() + piece.bytes.len()];
-            span = Span { bytes, counts };
+        if joined.estimate.bits - apart <= own.table_bits() + policy.bits_for_time {
+            span = joined;
         } else {
             emit(&span);
             start += span.bytes.len();

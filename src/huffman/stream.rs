@@ -1,21 +1,72 @@
 //! The Huffman coder that every model uses: a stream of bytes in, a series of spans out.
 
 use super::bits::{BitReader, BitWriter};
-use super::frequency::{self, Estimate};
+use super::frequency;
 use super::lengths::CodeLengths;
+use super::shaped::{self, Tolls};
 use super::spans::{self, Policy, Span};
 use super::{pivot, serial};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 use crate::simd::Simd;
 
-const POLICY: Policy = Policy {
-    piece: 64 * 1024,
-    bits_for_time: 6000.0,
-};
+/// How a stream trades size for speed.
+#[derive(Clone, Copy)]
+pub struct Style {
+    policy: Policy,
+    /// A span of this many bytes or more gets a shaped code, and a shorter one an optimal code.
+    shortest_shaped: usize,
+    tolls: Tolls,
+}
 
-/// Below this, the pivot layout's padding at each node costs more than its speed is worth.
-const SHORTEST_PIVOT: usize = 4096;
+impl Style {
+    /// For streams as long as their block, where the coder is all the work. The share of a short
+    /// span that shaping costs is larger, and the time that it saves is not.
+    const QUICK: Self = Self {
+        policy: Policy {
+            piece: 64 * 1024,
+            bits_for_time: 6000.0,
+        },
+        shortest_shaped: 48 * 1024,
+        tolls: Tolls {
+            step: 0.05,
+            node: 8.0,
+        },
+    };
+
+    /// Huffman's own codes.
+    pub const OPTIMAL: Self = Self {
+        shortest_shaped: usize::MAX,
+        ..Self::QUICK
+    };
+
+    /// For streams in which a symbol stands for many bytes, so that they change character sooner.
+    pub const CLOSE: Self = Self {
+        policy: Policy {
+            piece: 8 * 1024,
+            bits_for_time: 600.0,
+        },
+        shortest_shaped: 0,
+        ..Self::QUICK
+    };
+
+    /// The same, for when size matters most.
+    pub const CLOSEST: Self = Self {
+        policy: Policy {
+            piece: 2048,
+            bits_for_time: 200.0,
+        },
+        shortest_shaped: 0,
+        tolls: Tolls {
+            step: 0.02,
+            node: 5.0,
+        },
+    };
+}
+
+/// Below this, an optimal code has so many nodes that the pivot layout's padding at each costs more
+/// than its speed is worth.
+const SHORTEST_OPTIMAL_PIVOT: usize = 4096;
 
 /// Coding must save one part in this many, or the span is left raw and decodes as a copy.
 const LEAST_SAVING: usize = 256;
@@ -58,16 +109,23 @@ impl StreamCoder {
 
     /// Appends the coded form of `bytes` to `out`. Their number is for the caller to store.
     pub fn encode(&mut self, bytes: &[u8], out: &mut Buffer) {
-        spans::for_each(self.simd, bytes, POLICY, |span| self.encode_span(span, out));
+        self.encode_in(Style::QUICK, bytes, out);
     }
 
-    fn encode_span(&mut self, span: &Span, out: &mut Buffer) {
+    pub fn encode_in(&mut self, style: Style, bytes: &[u8], out: &mut Buffer) {
+        spans::for_each(self.simd, bytes, style.policy, |span| {
+            self.encode_span(style, span, out)
+        });
+    }
+
+    fn encode_span(&mut self, style: Style, span: &Span, out: &mut Buffer) {
         let len = span.bytes.len();
-        let estimate = Estimate::of(self.simd, &span.counts);
+        let least_bits = span.estimate.bits + span.estimate.least_table_bits();
         let budget = len - len / LEAST_SAVING;
         if let Some(byte) = frequency::nearly_constant(&span.counts) {
             Self::encode_nearly_constant(span.bytes, byte, out);
-        } else if estimate.bits >= 8.0 * budget as f32 || !self.encode_within(budget, span, out) {
+        } else if least_bits >= 8.0 * budget as f32 || !self.encode_within(style, budget, span, out)
+        {
             Self::encode_raw(span.bytes, out);
         }
     }
@@ -89,9 +147,20 @@ impl StreamCoder {
     }
 
     /// Codes the span, unless that would take `budget` bytes or more.
-    fn encode_within(&mut self, budget: usize, span: &Span, out: &mut Buffer) -> bool {
-        let code = CodeLengths::optimal(&span.counts);
-        let is_short = span.bytes.len() < SHORTEST_PIVOT;
+    fn encode_within(
+        &mut self,
+        style: Style,
+        budget: usize,
+        span: &Span,
+        out: &mut Buffer,
+    ) -> bool {
+        let is_shaped = span.bytes.len() >= style.shortest_shaped;
+        let code = if is_shaped {
+            shaped::code(self.simd, &span.counts, style.tolls)
+        } else {
+            CodeLengths::optimal(&span.counts)
+        };
+        let is_short = !is_shaped && span.bytes.len() < SHORTEST_OPTIMAL_PIVOT;
         let span_start = out.len();
         if is_short { Kind::Serial } else { Kind::Pivot }.write(span.bytes.len(), out);
         let table_start = out.len();

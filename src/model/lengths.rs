@@ -26,9 +26,18 @@ pub fn from_byte(byte: u8, overflow: &mut Cursor, limit: usize) -> Result<usize,
     Ok(usize::from(byte) + excess)
 }
 
-/// Appends a length to a stream that is its own overflow.
+/// Appends up to `most` lengths to a stream that is its own overflow.
 #[inline(always)]
-pub fn push(length: usize, stream: &mut Buffer) {
-    stream.push(length.min(OVERFLOWS.into()) as u8);
-    to_byte(length, stream);
+pub fn push_each(lengths: impl Iterator<Item = u32>, most: usize, stream: &mut Buffer) {
+    let (mut slots, mut count) = (stream.spare(most), 0);
+    for length in lengths {
+        slots[count] = length.min(OVERFLOWS.into()) as u8;
+        count += 1;
+        if let Some(excess) = length.checked_sub(OVERFLOWS.into()) {
+            stream.advance(count);
+            stream.push_varint(excess.into());
+            (slots, count) = (stream.spare(most), 0);
+        }
+    }
+    stream.advance(count);
 }

@@ -14,7 +14,7 @@ use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 use crate::huffman::adaptive::AdaptiveTree;
 use crate::huffman::bits::{BitReader, BitWriter};
-use crate::huffman::stream::StreamCoder;
+use crate::huffman::stream::{StreamCoder, Style};
 use crate::simd::Simd;
 
 /// How a block is stored. The values are the method numbers of the format.
@@ -27,7 +27,9 @@ pub enum Model {
     Runs = 3,
     Pairs = 4,
     Adaptive = 5,
-    Lz = 6,
+    /// The first layout of LZ, which is only read.
+    FixedLz = 6,
+    Lz = 7,
     Planes = 8,
 }
 
@@ -42,6 +44,7 @@ impl Model {
             Runs,
             Pairs,
             Adaptive,
+            FixedLz,
             Lz,
         ];
         all.into_iter().find(|&model| model as u8 == number)
@@ -55,7 +58,7 @@ impl Model {
             Self::Runs => "runs",
             Self::Pairs => "pairs",
             Self::Adaptive => "adaptive",
-            Self::Lz => "lz",
+            Self::FixedLz | Self::Lz => "lz",
         }
     }
 }
@@ -64,6 +67,8 @@ impl Model {
 #[derive(Clone, Debug)]
 pub enum Recipe {
     Bytes,
+    /// The same with Huffman's own codes, which are a little smaller and slower.
+    OptimalBytes,
     Planes(Shape),
     Runs,
     Pairs,
@@ -79,7 +84,7 @@ pub struct Modeller {
     coder: StreamCoder,
     streams: Streams,
     planes: planes::Workspace,
-    parser: lz::Parser,
+    lz: lz::Encoder,
     adaptive: Option<Box<AdaptiveTree>>,
 }
 
@@ -89,7 +94,7 @@ impl Modeller {
             coder: StreamCoder::new(simd),
             streams: Default::default(),
             planes: planes::Workspace::default(),
-            parser: lz::Parser::default(),
+            lz: lz::Encoder::default(),
             adaptive: None,
         }
     }
@@ -114,6 +119,10 @@ impl Modeller {
                 coder.encode(block, out);
                 Model::Bytes
             }
+            Recipe::OptimalBytes => {
+                coder.encode_in(Style::OPTIMAL, block, out);
+                Model::Bytes
+            }
             Recipe::Planes(ref shape) => {
                 planes::encode(block, shape, coder, streams, &mut self.planes, out);
                 Model::Planes
@@ -136,8 +145,7 @@ impl Modeller {
                 Model::Adaptive
             }
             Recipe::Lz(effort) => {
-                let matches = self.parser.parse(coder.simd, block, 0, effort);
-                lz::encode(block, matches, coder, streams, out);
+                self.lz.encode(block, effort, coder, streams, out);
                 Model::Lz
             }
         };
@@ -185,7 +193,8 @@ impl Modeller {
                 out.advance(len);
                 reader.finish(input)?;
             }
-            Model::Lz => lz::decode(input, len, coder, streams, out)?,
+            Model::FixedLz => lz::decode(lz::Header::FIXED, input, len, coder, streams, out)?,
+            Model::Lz => lz::decode(lz::Header::read(input)?, input, len, coder, streams, out)?,
         }
         if input.rest().is_empty() {
             Ok(())

@@ -16,6 +16,8 @@ pub fn is_supported() -> bool {
         && is_x86_feature_detected!("avx512f")
         && is_x86_feature_detected!("avx512bw")
         && is_x86_feature_detected!("avx512vl")
+        && is_x86_feature_detected!("avx512cd")
+        && is_x86_feature_detected!("avx512dq")
         && is_x86_feature_detected!("avx512vbmi")
         && is_x86_feature_detected!("avx512vbmi2")
         && is_x86_feature_detected!("avx512bitalg")
@@ -27,9 +29,11 @@ macro_rules! with_avx512 {
     ($($function:item)*) => {$(
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,gfni,avx512f,avx512bw,avx512vl")]
         #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg,avx512vpopcntdq")]
+        #[target_feature(enable = "avx512cd,avx512dq")]
         $function
     )*};
 }
+pub(super) use with_avx512;
 
 /// Builds `[[u8; 64]; ROWS]` at compile time from an expression in the row and the place.
 macro_rules! vectors {
@@ -44,6 +48,7 @@ macro_rules! vectors {
         table
     }};
 }
+pub(super) use vectors;
 
 /// By field width less one: closes up eight 64-bit lanes that each hold eight packed fields.
 static CLOSE_UP: [[u8; 64]; 6] =

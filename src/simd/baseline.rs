@@ -22,6 +22,20 @@ pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The little-endian word at `place`, with zeros for bytes past the end.
+#[inline(always)]
+pub fn word_at(bytes: &[u8], place: usize) -> u64 {
+    u64::from_le_bytes(match bytes.get(place..place + 8) {
+        Some(word) => word.try_into().unwrap_or_default(),
+        None => last_word(bytes, place),
+    })
+}
+
+#[cold]
+fn last_word(bytes: &[u8], start: usize) -> [u8; 8] {
+    std::array::from_fn(|place| bytes.get(start + place).copied().unwrap_or(0))
+}
+
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn equal_16(first: &[u8; 16], second: &[u8; 16]) -> u16 {

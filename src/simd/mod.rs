@@ -13,7 +13,6 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod baseline;
-pub mod matches;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod portable;
@@ -24,7 +23,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub use baseline::{Upcoming, equal_bytes, prefetch, set_bits};
+pub use baseline::{Upcoming, equal_bytes, prefetch, set_bits, word_at};
 
 use crate::Error;
 
@@ -72,6 +71,9 @@ macro_rules! dispatch {
         }
     };
 }
+
+// After the macro, which it uses.
+pub mod lz;
 
 impl Simd {
     /// Every kernel that this CPU can run, slowest first.
@@ -129,6 +131,32 @@ impl Simd {
     #[inline]
     pub fn vectorized<R>(self, work: impl FnOnce() -> R) -> R {
         dispatch!(self, vectorized(work))
+    }
+
+    /// Like [`vectorized`](Self::vectorized), and hands `work` this instruction set as a constant.
+    /// The primitives that it calls on that are then inlined, with no dispatch.
+    #[inline]
+    pub fn specialized<R>(self, work: impl FnOnce(Self) -> R) -> R {
+        macro_rules! run {
+            ($file:ident, $kernel:ident) => {
+                $file::vectorized(
+                    #[inline(always)]
+                    || work(Self(Kernel::$kernel)),
+                )
+            };
+        }
+        match self.0 {
+            Kernel::Portable => run!(portable, Portable),
+            // SAFETY: detection found the CPU features.
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx2 => unsafe { run!(avx2, Avx2) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx512 => unsafe { run!(avx512, Avx512) },
+            // SAFETY: as above.
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Kernel::Neon => unsafe { run!(neon, Neon) },
+        }
     }
 
     /// Adds the number of times each byte occurs to `counts`.

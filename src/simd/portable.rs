@@ -117,6 +117,7 @@ pub fn at_least(word: u64, threshold: u8) -> u8 {
     ((verdicts & TOP_BITS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8
 }
 
+#[inline(never)]
 pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     work()
 }

@@ -241,7 +241,7 @@ fn sound_headers_around_unsound_contents_are_refused() {
     );
     // One literal, then a match from two bytes back.
     let lz = [1, 1, 0, 0, 0, 0, b'a', 0, 1 << 5 | 16, 0, 2];
-    assert_eq!(cause_of(Model::Lz, 20, &lz), Damage::MatchOutsideBlock);
+    assert_eq!(cause_of(Model::FixedLz, 20, &lz), Damage::MatchOutsideBlock);
 }
 
 #[test]

@@ -59,7 +59,7 @@ impl Chooser {
     ) -> Vec<Header> {
         let recipe = match method {
             Method::Auto => return self.encode_smallest(level, chunk, out, write),
-            Method::Bytes => Recipe::Bytes,
+            Method::Bytes => Recipe::OptimalBytes,
             Method::Planes => Recipe::Planes(shapes::best(&mut self.modeller, chunk)),
             Method::Runs => Recipe::Runs,
             Method::Pairs => Recipe::Pairs,

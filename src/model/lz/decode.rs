@@ -1,17 +1,48 @@
 //! Byte streams to matches, and matches to the block.
 
-use super::{
-    LENGTH_BITS, LENGTH_FIELD, LITERALS_FIELD, LONG_MATCH, MANY_LITERALS, MIN_MATCH, full_fields,
-    offsets,
-};
+use super::MIN_MATCH;
+use super::offsets::{self, OffsetCodes, RECENT};
+use super::tokens::{self, FIELDS, LONG_MATCH, MANY_LITERALS};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
-use crate::huffman::bits::BitReader;
 use crate::huffman::stream::StreamCoder;
 use crate::model::{Streams, lengths};
-use crate::simd::matches::{BATCH, COPY_SLACK, Copier, MatchBatch};
+use crate::simd::lz::copy::{BATCH, COPY_SLACK, Copier, MatchBatch};
+use crate::simd::{Simd, set_bits};
+
+/// What a block says of its layout before its sizes.
+#[derive(Clone, Copy)]
+pub struct Header {
+    pub(super) offset_codes: OffsetCodes,
+}
+
+impl Header {
+    /// What the first LZ method, which stores no header, always uses.
+    pub const FIXED: Self = Self {
+        offset_codes: OffsetCodes {
+            recent: 1,
+            low_bits: 2,
+        },
+    };
+
+    pub(super) fn write(self, out: &mut Buffer) {
+        let OffsetCodes { recent, low_bits } = self.offset_codes;
+        out.push(((recent - 1) | low_bits << 4) as u8);
+    }
+
+    pub fn read(input: &mut Cursor) -> Result<Self, Damage> {
+        let byte = input.byte()?;
+        let low_bits = Damage::check_size((byte >> 4).into(), OffsetCodes::MOST_LOW_BITS as usize)?;
+        let offset_codes = OffsetCodes {
+            recent: u32::from(byte) % RECENT as u32 + 1,
+            low_bits: low_bits as u32,
+        };
+        Ok(Self { offset_codes })
+    }
+}
 
 pub fn decode(
+    header: Header,
     input: &mut Cursor,
     len: usize,
     coder: &mut StreamCoder,
@@ -20,22 +51,27 @@ pub fn decode(
 ) -> Result<(), Damage> {
     // These limits keep the streams together under 4/3 of the block.
     let literal_count = input.size(len)?;
-    let match_count = input.size((len - literal_count) / MIN_MATCH)?;
-    let long_literals_size = input.size(literal_count / MANY_LITERALS)?;
-    let long_matches_size = input.size(len / LONG_MATCH)?;
+    let match_count = input.size((len - literal_count) / MIN_MATCH as usize)?;
+    let long_literals_size = input.size(literal_count / MANY_LITERALS as usize)?;
+    let long_matches_size = input.size(len / (LONG_MATCH - MIN_MATCH) as usize)?;
     let offset_bits_size = input.size(len)?;
 
     let [literals, tokens, codes, long_literals, long_matches, ..] = streams;
-    literals.clear();
-    coder.decode(input, literal_count, literals)?;
-    literals.extend(&[0; COPY_SLACK]);
-    let tokens = coder.view(input, match_count, tokens)?;
-    let codes = coder.view(input, match_count, codes)?;
+    for (stream, count) in [
+        (&mut *literals, literal_count),
+        (tokens, match_count),
+        (codes, match_count),
+    ] {
+        stream.clear();
+        coder.decode(input, count, stream)?;
+        // A token and a code of zero take nothing from the other streams.
+        stream.extend(&[0; COPY_SLACK]);
+    }
     let mut long = [
         Cursor::new(coder.view(input, long_literals_size, long_literals)?),
         Cursor::new(coder.view(input, long_matches_size, long_matches)?),
     ];
-    let mut offsets = offsets::Reader::new(BitReader::new(input.take(offset_bits_size)?));
+    let mut offsets = offsets::Reader::new(header.offset_codes, input.take(offset_bits_size)?);
 
     let mut copier = Copier::new(literals, out.spare(len + COPY_SLACK));
     let mut batch = MatchBatch {
@@ -44,18 +80,21 @@ pub fn decode(
         offsets: [0; BATCH],
     };
     let simd = coder.simd;
-    for (tokens, codes) in tokens.chunks(BATCH).zip(codes.chunks(BATCH)) {
-        simd.vectorized(
+    for start in (0..match_count).step_by(BATCH) {
+        let count = BATCH.min(match_count - start);
+        let padded = start..start + count.next_multiple_of(64);
+        let (tokens, codes) = (&tokens[padded.clone()], &codes[padded]);
+        simd.specialized(
             #[inline(always)]
-            || read_lengths(tokens, &mut long, len, &mut batch),
+            |simd| read_lengths(simd, tokens, &mut long, len, &mut batch),
         )?;
-        simd.vectorized(
+        simd.specialized(
             #[inline(always)]
-            || offsets.read(codes, &mut batch.offsets),
+            |simd| offsets.read_all(simd, codes, &mut batch.offsets),
         );
         simd.vectorized(
             #[inline(always)]
-            || copier.copy(&batch, tokens.len()),
+            || copier.copy(&batch, count),
         )?;
     }
     copier.finish()?;
@@ -70,27 +109,26 @@ pub fn decode(
 /// `long` holds the long literal counts and the long match lengths, none over `block_len`.
 #[inline(always)]
 fn read_lengths(
+    simd: Simd,
     tokens: &[u8],
     long: &mut [Cursor; 2],
     block_len: usize,
     batch: &mut MatchBatch,
 ) -> Result<(), Damage> {
-    let [mut long_literals, mut long_matches] = *long;
-    let mut padded = [0; BATCH];
-    padded[..tokens.len()].copy_from_slice(tokens);
-    for (place, token) in padded.iter().enumerate() {
-        batch.literals[place] = u32::from(token >> LENGTH_BITS);
-        batch.lengths[place] = u32::from(token & LENGTH_FIELD) + MIN_MATCH as u32;
-    }
-    let more = |long: &mut Cursor| Ok(lengths::from_byte(long.byte()?, long, block_len)? as u32);
-    for (group, tokens) in padded.as_chunks().0.iter().enumerate() {
-        for place in full_fields(tokens, LITERALS_FIELD) {
-            batch.literals[64 * group + place] += more(&mut long_literals)?;
+    let mut streams = *long;
+    let amounts = (batch.literals.as_chunks_mut::<64>().0.iter_mut())
+        .zip(batch.lengths.as_chunks_mut::<64>().0);
+    for (tokens, (literals, lengths)) in tokens.as_chunks::<64>().0.iter().zip(amounts) {
+        for (place, &token) in tokens.iter().enumerate() {
+            [literals[place], lengths[place]] = tokens::split(token);
         }
-        for place in full_fields(tokens, LENGTH_FIELD) {
-            batch.lengths[64 * group + place] += more(&mut long_matches)?;
+        for (field, amounts) in [literals, lengths].into_iter().enumerate() {
+            let long = &mut streams[field];
+            for place in set_bits(tokens::full_fields(simd, tokens, FIELDS[field])) {
+                amounts[place] += lengths::from_byte(long.byte()?, long, block_len)? as u32;
+            }
         }
     }
-    *long = [long_literals, long_matches];
+    *long = streams;
     Ok(())
 }

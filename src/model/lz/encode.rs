@@ -1,132 +1,193 @@
 //! Matches to byte streams.
 
-use super::{
-    LENGTH_BITS, LENGTH_FIELD, LITERALS_FIELD, LONG_MATCH, MANY_LITERALS, MIN_MATCH, Match,
-    full_fields, offsets,
-};
+use super::Matches;
+use super::decode::Header;
+use super::offsets::{FIRST_RECENT, OffsetCodes, RECENT};
+use super::search::{Effort, Searcher};
+use super::tally::Tally;
+use super::tokens::{self, FIELDS, FULL};
 use crate::buffer::Buffer;
 use crate::huffman::bits::BitWriter;
-use crate::huffman::stream::StreamCoder;
+use crate::huffman::stream::{StreamCoder, Style};
 use crate::model::{Streams, lengths};
+use crate::simd::lz::copy::gather;
+use crate::simd::lz::{LANES, Lanes};
+use crate::simd::{Simd, set_bits};
 
-/// Literals are copied this many at a time; what follows overwrites the excess.
-const STRIDE: usize = 32;
+/// Matches are turned into symbols this many at a time, one for each bit of a mask.
+const GROUP: usize = 64;
 
-pub fn encode(
-    block: &[u8],
-    matches: &[Match],
-    coder: &mut StreamCoder,
-    streams: &mut Streams,
-    out: &mut Buffer,
-) {
-    let [
-        literals,
-        tokens,
-        offset_codes,
-        long_literals,
-        long_matches,
-        offset_bits,
-        ..,
-    ] = streams;
-    coder.simd.vectorized(
-        #[inline(always)]
-        || {
-            gather_literals(block, matches, literals);
-            make_tokens(matches, tokens);
-            make_long_lengths(matches, tokens, [long_literals, long_matches]);
-            make_offsets(matches, offset_codes, offset_bits);
-        },
-    );
-    for stream in [
-        &literals,
-        &tokens,
-        &long_literals,
-        &long_matches,
-        &offset_bits,
-    ] {
-        out.push_varint(stream.len() as u64);
-    }
-    for stream in [literals, tokens, offset_codes, long_literals, long_matches] {
-        coder.encode(stream, out);
-    }
-    out.extend(offset_bits);
+/// In a shorter block, codes for an offset's low bits cost more table than they save.
+const SHORTEST_FOR_LOW_BITS: usize = 32 * 1024;
+
+/// Keeps its working space between blocks.
+#[derive(Default)]
+pub struct Encoder {
+    searcher: Searcher,
 }
 
-#[inline(always)]
-fn gather_literals(block: &[u8], matches: &[Match], literals: &mut Buffer) {
-    let slots = literals.spare(block.len() + STRIDE);
-    let (mut position, mut gathered) = (0, 0);
-    for found in matches {
-        copy_literals(
-            &block[position..],
-            found.literals as usize,
-            &mut slots[gathered..],
-        );
-        gathered += found.literals as usize;
-        position += (found.literals + found.length) as usize;
-    }
-    literals.advance(gathered);
-    literals.extend(&block[position..]);
-}
+impl Encoder {
+    pub fn encode(
+        &mut self,
+        block: &[u8],
+        effort: Effort,
+        coder: &mut StreamCoder,
+        streams: &mut Streams,
+        out: &mut Buffer,
+    ) {
+        let simd = coder.simd;
+        let offset_codes = OffsetCodes {
+            recent: RECENT as u32,
+            low_bits: if block.len() < SHORTEST_FOR_LOW_BITS {
+                0
+            } else {
+                OffsetCodes::MOST_LOW_BITS
+            },
+        };
+        let [
+            literals,
+            tokens,
+            codes,
+            long_literals,
+            long_matches,
+            offset_bits,
+            ..,
+        ] = streams;
+        let mut writer = Writer {
+            block,
+            offset_codes,
+            covered: 0,
+            offsets: [FIRST_RECENT; _],
+            literals,
+            tokens,
+            codes,
+            long: [long_literals, long_matches],
+            offset_bits: BitWriter::new(offset_bits),
+        };
+        let new_tally = || Tally::new(offset_codes);
+        self.searcher
+            .search(simd, block, 0, effort, new_tally, &mut |matches| {
+                if matches.len >= 8 * GROUP {
+                    let whole_groups = matches.len / GROUP * GROUP;
+                    writer.write(simd, matches, whole_groups);
+                    matches.remove_first(whole_groups);
+                }
+            });
+        let rest = &self.searcher.chosen;
+        writer.write(simd, rest, rest.len);
+        writer.literals.extend(&block[writer.covered as usize..]);
+        writer.offset_bits.align();
 
-#[inline(always)]
-fn make_tokens(matches: &[Match], tokens: &mut Buffer) {
-    for (token, found) in tokens.spare(matches.len()).iter_mut().zip(matches) {
-        let literals = found.literals.min(MANY_LITERALS as u32);
-        let length = (found.length - MIN_MATCH as u32).min(LONG_MATCH as u32);
-        *token = (literals << LENGTH_BITS | length) as u8;
-    }
-    tokens.advance(matches.len());
-}
-
-/// Writes the rest of each field that is at its maximum.
-#[inline(always)]
-fn make_long_lengths(matches: &[Match], tokens: &[u8], long: [&mut Buffer; 2]) {
-    let [long_literals, long_matches] = long;
-    for (tokens, matches) in tokens.chunks(64).zip(matches.chunks(64)) {
-        let mut padded = [0; 64];
-        padded[..tokens.len()].copy_from_slice(tokens);
-        for place in full_fields(&padded, LITERALS_FIELD) {
-            lengths::push(
-                matches[place].literals as usize - MANY_LITERALS,
-                long_literals,
-            );
-        }
-        for place in full_fields(&padded, LENGTH_FIELD) {
-            lengths::push(
-                matches[place].length as usize - MIN_MATCH - LONG_MATCH,
-                long_matches,
-            );
-        }
-    }
-}
-
-#[inline(always)]
-fn make_offsets(matches: &[Match], codes: &mut Buffer, bits: &mut Buffer) {
-    let mut writer = BitWriter::new(bits);
-    let mut slots = codes.spare(matches.len()).iter_mut();
-    let mut previous = offsets::FIRST_REPEAT;
-    writer.write_each::<2, _>(matches, |found| {
-        let is_repeat = std::mem::replace(&mut previous, found.offset) == found.offset;
-        let (code, extra) = offsets::split(if is_repeat {
-            offsets::REPEAT
+        let style = if effort.is_priced() {
+            Style::CLOSEST
         } else {
-            found.offset
-        });
-        if let Some(slot) = slots.next() {
-            *slot = code;
+            Style::CLOSE
+        };
+        Header { offset_codes }.write(out);
+        for stream in [
+            &literals,
+            &tokens,
+            &long_literals,
+            &long_matches,
+            &offset_bits,
+        ] {
+            out.push_varint(stream.len() as u64);
         }
-        extra
-    });
-    writer.align();
-    codes.advance(matches.len());
+        for stream in [literals, tokens, codes, long_literals, long_matches] {
+            coder.encode_in(style, stream, out);
+        }
+        out.extend(offset_bits);
+    }
 }
 
-/// Copies `count` bytes, and maybe some more.
-#[inline(always)]
-fn copy_literals(from: &[u8], count: usize, to: &mut [u8]) {
-    match (from.first_chunk::<STRIDE>(), to.first_chunk_mut()) {
-        (Some(from), Some(to)) if count <= STRIDE => *to = *from,
-        _ => to[..count].copy_from_slice(&from[..count]),
+struct Writer<'a> {
+    block: &'a [u8],
+    offset_codes: OffsetCodes,
+    /// Where the last match ended.
+    covered: u32,
+    /// The recent offsets, and then those of a group.
+    offsets: [Lanes; 1 + GROUP / LANES],
+    literals: &'a mut Buffer,
+    tokens: &'a mut Buffer,
+    codes: &'a mut Buffer,
+    long: [&'a mut Buffer; 2],
+    offset_bits: BitWriter<'a>,
+}
+
+impl Writer<'_> {
+    /// Only the block's last matches may be less than a whole number of groups.
+    fn write(&mut self, simd: Simd, matches: &Matches, count: usize) {
+        simd.specialized(
+            #[inline(always)]
+            |simd| {
+                for first in (0..count).step_by(GROUP) {
+                    let count = GROUP.min(count - first);
+                    let (starts, ends) = (
+                        group_of(&matches.starts, first),
+                        group_of(&matches.ends, first),
+                    );
+                    let mut covereds = [self.covered; GROUP];
+                    covereds[1..].copy_from_slice(&ends[..GROUP - 1]);
+                    self.covered = ends[count - 1];
+                    let mut amounts = [[0; GROUP]; 2];
+                    for place in 0..GROUP {
+                        amounts[0][place] = starts[place].wrapping_sub(covereds[place]);
+                        amounts[1][place] = ends[place].wrapping_sub(starts[place]);
+                    }
+                    gather(
+                        self.block,
+                        &covereds[..count],
+                        &amounts[0][..count],
+                        self.literals,
+                    );
+                    self.write_amounts(simd, &amounts, count);
+                    self.offsets[0] = self.offsets[GROUP / LANES];
+                    self.offsets[1..]
+                        .as_flattened_mut()
+                        .copy_from_slice(group_of(&matches.offsets, first));
+                    self.write_offsets(count);
+                }
+            },
+        );
     }
+
+    #[inline(always)]
+    fn write_amounts(&mut self, simd: Simd, amounts: &[[u32; GROUP]; 2], count: usize) {
+        let mut tokens = [0; GROUP];
+        for (place, token) in tokens.iter_mut().enumerate() {
+            *token = tokens::join(amounts[0][place], amounts[1][place]);
+        }
+        self.tokens.spare(GROUP).copy_from_slice(&tokens);
+        self.tokens.advance(count);
+        let live = u64::MAX >> (GROUP - count);
+        for (field, long) in self.long.iter_mut().enumerate() {
+            let full = tokens::full_fields(simd, &tokens, FIELDS[field]) & live;
+            let rests = set_bits(full).map(|place| amounts[field][place] - FULL[field]);
+            lengths::push_each(rests, GROUP, long);
+        }
+    }
+
+    #[inline(always)]
+    fn write_offsets(&mut self, count: usize) {
+        let mut extras = [[0; GROUP]; 2];
+        let (codes, _) = self.codes.spare(GROUP).as_chunks_mut();
+        for (step, codes) in codes.iter_mut().enumerate() {
+            let (values, counts);
+            (*codes, [values, counts]) = self
+                .offset_codes
+                .encode(&[self.offsets[step], self.offsets[step + 1]]);
+            extras[0].as_chunks_mut().0[step] = values;
+            extras[1].as_chunks_mut().0[step] = counts;
+        }
+        self.codes.advance(count);
+        for extras in &mut extras {
+            extras[count..].fill(0);
+        }
+        self.offset_bits.write_fields(&extras[0], &extras[1]);
+    }
+}
+
+#[inline(always)]
+fn group_of(column: &[u32], first: usize) -> &[u32; GROUP] {
+    &column[first..first + GROUP].as_chunks().0[0]
 }

@@ -1,85 +1,156 @@
 //! An offset as one byte for the Huffman coder, and extra bits that no code could shorten.
 //!
-//! The byte holds what is predictable: the offset's magnitude, and its lowest bits, which follow
-//! the size of the data's records.
+//! The first codes stand for the offsets of the latest matches, which records and tables use again
+//! and again. Each other code holds what is predictable of a new offset: its magnitude, and its
+//! lowest bits, which follow the size of the data's records.
 
-use crate::huffman::bits::{BitReader, Bits, split_magnitude};
+use crate::huffman::bits::Bits;
+use crate::simd::Simd;
+use crate::simd::lz::{Bytes, LANES, Lanes, WIDEST_FIELD};
 
-/// In place of an offset: the same one as the match before.
-pub const REPEAT: u32 = 0;
-/// What the first match of a block can repeat.
-pub const FIRST_REPEAT: u32 = 1;
+/// How many matches back a code can point.
+pub const RECENT: usize = LANES;
+/// The offsets that count as recent before the first match, oldest first.
+pub const FIRST_RECENT: Lanes = [1; RECENT];
 
-const LOW_BITS: u32 = 2;
-/// The bits after the leading one that the magnitude includes.
-const HIGH_BITS: u32 = 1;
-
-#[inline(always)]
-pub fn split(offset: u32) -> (u8, Bits) {
-    let (magnitude, extra) = split_magnitude(offset >> LOW_BITS, HIGH_BITS);
-    (
-        (magnitude << LOW_BITS) as u8 | (offset as u8 % (1 << LOW_BITS)),
-        extra,
-    )
+/// What the codes of one block mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OffsetCodes {
+    /// The number of codes for recent offsets, from 1 to [`RECENT`].
+    pub recent: u32,
+    /// The number of an offset's lowest bits that its code holds, up to [`Self::MOST_LOW_BITS`].
+    pub low_bits: u32,
 }
 
-/// For each code: its smallest offset, and how many extra bits it takes.
-static RANGES: [(u32, u32); 256] = {
-    // Codes past the largest block stand for an offset that no block allows.
-    let mut table = [(u32::MAX, 0); 256];
-    let mut code = 0u32;
-    while code < 256 {
-        let magnitude = code >> LOW_BITS;
-        let count = (magnitude >> HIGH_BITS).saturating_sub(1);
-        if count + HIGH_BITS + LOW_BITS < 23 {
-            let upper = (magnitude - (count << HIGH_BITS)) << count;
-            table[code as usize] = ((upper << LOW_BITS) | (code % (1 << LOW_BITS)), count);
-        }
-        code += 1;
+impl OffsetCodes {
+    pub const MOST_LOW_BITS: u32 = 2;
+
+    /// The code and the extra bits of an offset that is not recent.
+    #[inline(always)]
+    pub fn split(self, offset: u32) -> (u8, Bits) {
+        let upper = offset >> self.low_bits;
+        // A float's exponent is a logarithm that every instruction set has in vectors.
+        let count = (((upper | 2) as i32 as f32).to_bits() >> 23).wrapping_sub(128) % 32;
+        let magnitude = 2 * count + (upper >> count);
+        let code = magnitude << self.low_bits | offset & ((1 << self.low_bits) - 1);
+        let value = upper & ((1 << count) - 1);
+        ((code + self.recent - 1) as u8, Bits { value, count })
     }
-    table
-};
+
+    /// The smallest offset of a code and its number of extra bits, both 0 for a recent offset.
+    #[inline(always)]
+    pub fn range(self, code: u8) -> (u32, u32) {
+        let code = u32::from(code).saturating_sub(self.recent - 1);
+        let magnitude = code >> self.low_bits;
+        let count = (magnitude / 2).saturating_sub(1);
+        let upper = magnitude - 2 * count;
+        // A wider field would be an offset that no block allows, and so is this one.
+        let count = count.min(WIDEST_FIELD);
+        let low = code & ((1 << self.low_bits) - 1);
+        (upper << (count + self.low_bits) | low, count)
+    }
+
+    /// The codes and extra bits for the second half of `offsets`. The first half came before them.
+    #[inline(always)]
+    pub fn encode(self, offsets: &[Lanes; 2]) -> ([u8; LANES], [Lanes; 2]) {
+        let all = offsets.as_flattened();
+        let mut recent_codes = [u32::MAX; LANES];
+        for code in (0..RECENT).rev() {
+            let earlier = &all[RECENT - 1 - code..][..LANES];
+            let code = if code < self.recent as usize {
+                code as u32
+            } else {
+                u32::MAX
+            };
+            for lane in 0..LANES {
+                let is_same = earlier[lane] == offsets[1][lane];
+                recent_codes[lane] = if is_same { code } else { recent_codes[lane] };
+            }
+        }
+        let (mut codes, mut values, mut counts) = ([0; LANES], [0; LANES], [0; LANES]);
+        for lane in 0..LANES {
+            let (code, extra) = self.split(offsets[1][lane]);
+            let is_new = recent_codes[lane] == u32::MAX;
+            codes[lane] = if is_new {
+                code
+            } else {
+                recent_codes[lane] as u8
+            };
+            values[lane] = if is_new { extra.value } else { 0 };
+            counts[lane] = if is_new { extra.count } else { 0 };
+        }
+        (codes, [values, counts])
+    }
+}
 
 /// Turns codes and their extra bits back into offsets.
+#[derive(Clone, Copy)]
 pub struct Reader<'a> {
-    extra: BitReader<'a>,
-    previous: u32,
+    codes: OffsetCodes,
+    extra: &'a [u8],
+    bits_read: usize,
+    /// The offsets of the step before, and those of this step.
+    offsets: [Lanes; 2],
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(extra: BitReader<'a>) -> Self {
+    pub fn new(codes: OffsetCodes, extra: &'a [u8]) -> Self {
         Self {
+            codes,
             extra,
-            previous: FIRST_REPEAT,
+            bits_read: 0,
+            offsets: [FIRST_RECENT; 2],
         }
     }
 
-    /// Fills the start of `offsets`, one for each of `codes`.
+    /// Fills the start of `offsets`, one for each of `codes`, whose number is a multiple of
+    /// [`LANES`]. Past the end of the extra bits it reads zeros, which [`Self::size`] exposes.
     #[inline(always)]
-    pub fn read(&mut self, codes: &[u8], offsets: &mut [u32]) {
-        let (mut extra, mut previous) = (self.extra, self.previous);
-        let mut read_group = |codes: &[u8], offsets: &mut [u32]| {
-            let mut bits = extra.peek();
-            for (&code, offset) in codes.iter().zip(offsets) {
-                let (base, count) = RANGES[usize::from(code)];
-                let found = base + ((bits & ((1 << (count % 64)) - 1)) << LOW_BITS) as u32;
-                bits >>= count % 64;
-                extra.skip(count);
-                previous = std::hint::select_unpredictable(base == REPEAT, previous, found);
-                *offset = previous;
+    pub fn read_all(&mut self, simd: Simd, codes: &[u8], offsets: &mut [u32]) {
+        // A copy stays in registers.
+        let mut reader = *self;
+        for (codes, offsets) in codes.as_chunks().0.iter().zip(offsets.as_chunks_mut().0) {
+            *offsets = reader.read(simd, codes);
+        }
+        *self = reader;
+    }
+
+    #[inline(always)]
+    fn read(&mut self, simd: Simd, codes: &[u8; LANES]) -> Lanes {
+        let (mut bases, mut widths, mut steps) = ([0; LANES], [0; LANES], [0; LANES]);
+        for (lane, &code) in codes.iter().enumerate() {
+            (bases[lane], widths[lane]) = self.codes.range(code);
+            let is_recent = u32::from(code) < self.codes.recent;
+            steps[lane] = if is_recent { u32::from(code) + 1 } else { 0 };
+        }
+        let rest = self.extra.get(self.bits_read / 8..).unwrap_or_default();
+        let padded;
+        let bits = match rest.first_chunk() {
+            Some(bits) => bits,
+            None => {
+                padded = with_zeros(rest);
+                &padded
             }
         };
-        // The extra bits of two offsets fit in one look.
-        let (pairs, odd_code) = codes.as_chunks::<2>();
-        for (codes, offsets) in pairs.iter().zip(offsets.as_chunks_mut::<2>().0) {
-            read_group(codes, offsets);
+        let (fields, width) = simd.read_fields(bits, self.bits_read as u32 % 8, &widths);
+        self.bits_read += width as usize;
+        self.offsets[0] = self.offsets[1];
+        for lane in 0..LANES {
+            self.offsets[1][lane] = bases[lane] + (fields[lane] << self.codes.low_bits);
         }
-        read_group(odd_code, &mut offsets[2 * pairs.len()..]);
-        (self.extra, self.previous) = (extra, previous);
+        simd.copy_back(&mut self.offsets, &steps);
+        self.offsets[1]
     }
 
     /// The bytes of extra bits read so far.
     pub fn size(&self) -> usize {
-        self.extra.size()
+        self.bits_read.div_ceil(8)
     }
+}
+
+#[cold]
+fn with_zeros(bytes: &[u8]) -> Bytes {
+    let mut padded = [0; _];
+    padded[..bytes.len()].copy_from_slice(bytes);
+    padded
 }

@@ -115,6 +115,7 @@ fn decode_payload(
             adaptive::read_adaptive(reader, size, header.saving, adaptive_tree.insert(tree))?
         }
         6 => lz::read_lz(reader, size)?,
+        7 => lz::read_lz_with_recent_offsets(reader, size)?,
         8 => records::read_records(reader, size)?,
         unknown => bail!("there is no method {unknown}"),
     };

@@ -1,4 +1,4 @@
-//! Method 6, "lz".
+//! Methods 6 and 7, "lz".
 
 use anyhow::{Result, ensure};
 
@@ -10,6 +10,22 @@ const LONG_LITERAL_COUNT: u64 = 7;
 const LONG_MATCH_LENGTH: u64 = 31;
 
 pub fn read_lz(reader: &mut Reader, size: u64) -> Result<Vec<u8>> {
+    read_matches(reader, size, 1, 2)
+}
+
+pub fn read_lz_with_recent_offsets(reader: &mut Reader, size: u64) -> Result<Vec<u8>> {
+    let byte = u64::from(reader.byte()?);
+    let (recent_codes, low_bits) = (byte % 16 + 1, byte / 16);
+    ensure!(low_bits <= 2, "a code holds too many low bits");
+    read_matches(reader, size, recent_codes, low_bits)
+}
+
+fn read_matches(
+    reader: &mut Reader,
+    size: u64,
+    recent_codes: u64,
+    low_bits: u64,
+) -> Result<Vec<u8>> {
     let literal_count = reader.varint_at_most(size)?;
     let match_count = reader.varint_at_most((size - literal_count) / SHORTEST_MATCH)?;
     let long_counts_size = reader.varint_at_most(literal_count / LONG_LITERAL_COUNT)?;
@@ -30,16 +46,17 @@ pub fn read_lz(reader: &mut Reader, size: u64) -> Result<Vec<u8>> {
     ] = [&literals, &long_counts, &long_lengths, extra_bits].map(Reader::new);
 
     let mut block = Vec::new();
-    let mut offset = 1;
+    let mut offsets = Vec::new();
     for (token, offset_code) in tokens.into_iter().zip(offset_codes) {
         let count = read_amount(token >> 5, LONG_LITERAL_COUNT, &mut long_counts)?;
         block.extend(literals.bytes(count)?);
         let length =
             SHORTEST_MATCH + read_amount(token & 0b11111, LONG_MATCH_LENGTH, &mut long_lengths)?;
-        offset = match read_offset(offset_code, &mut extra_bits)? {
-            0 => offset,
-            new_offset => new_offset,
+        let offset = match u64::from(offset_code) {
+            code if code < recent_codes => *offsets.iter().rev().nth(code as usize).unwrap_or(&1),
+            code => read_offset(code - recent_codes + 1, low_bits, &mut extra_bits)?,
         };
+        offsets.push(offset);
         let written = block.len() as u64;
         ensure!(offset <= written, "a match starts before its block");
         ensure!(written + length <= size, "a match ends after its block");
@@ -68,10 +85,11 @@ fn read_amount(field: u8, long: u64, long_stream: &mut Reader) -> Result<u64> {
     })
 }
 
-fn read_offset(code: u8, extra_bits: &mut Reader) -> Result<u64> {
-    let (magnitude, low_bits) = (u64::from(code / 4), u64::from(code % 4));
+fn read_offset(code: u64, low_bits: u64, extra_bits: &mut Reader) -> Result<u64> {
+    let magnitude = code >> low_bits;
     let extra_count = (magnitude / 2).saturating_sub(1);
+    ensure!(extra_count < 32, "an offset is larger than any block");
     let high_bits = magnitude - 2 * extra_count;
     let extra = extra_bits.number(extra_count)?;
-    Ok(4 * ((high_bits << extra_count) + extra) + low_bits)
+    Ok((((high_bits << extra_count) + extra) << low_bits) + code % (1 << low_bits))
 }

@@ -3,14 +3,15 @@
 
 use std::ptr;
 
-use super::prefetch;
+use crate::buffer::Buffer;
 use crate::error::Damage;
+use crate::simd::prefetch;
 
 /// Copies move this many bytes at a time; what follows overwrites the excess.
 const STRIDE: usize = 32;
 
 /// What the literals and the block each need after their end.
-pub const COPY_SLACK: usize = STRIDE;
+pub const COPY_SLACK: usize = 64;
 
 /// How many matches are worked out at a time: few enough for the first-level cache.
 pub const BATCH: usize = 256;
@@ -97,6 +98,33 @@ impl<'a> Copier<'a> {
         room.copy_from_slice(rest);
         Ok(())
     }
+}
+
+/// Appends the pieces of `data` that have the given starts and lengths.
+#[inline(always)]
+pub fn gather(data: &[u8], starts: &[u32], lengths: &[u32], out: &mut Buffer) {
+    let (mut total, mut furthest) = (0, 0);
+    for (&start, &length) in starts.iter().zip(lengths) {
+        total += u64::from(length);
+        furthest = furthest.max(u64::from(start) + u64::from(length));
+    }
+    let pieces = starts
+        .iter()
+        .zip(lengths)
+        .map(|(&start, &length)| (start as usize, length as usize));
+    if furthest + STRIDE as u64 > data.len() as u64 || total > data.len() as u64 {
+        return pieces.for_each(|(start, length)| out.extend(&data[start..][..length]));
+    }
+    let mut to = out.spare(total as usize + STRIDE).as_mut_ptr();
+    for (start, length) in pieces {
+        // SAFETY: every piece ends a stride before the end of `data`, and all of them together a
+        // stride before the end of the spare room.
+        unsafe {
+            copy_strides(data.as_ptr().add(start), to, length);
+            to = to.add(length);
+        }
+    }
+    out.advance(total as usize);
 }
 
 /// Copies `len` bytes in order. Both sides must have a stride to spare after them.

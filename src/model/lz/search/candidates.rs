@@ -1,0 +1,284 @@
+//! Lists the possible matches in a stretch.
+//!
+//! The classic loop hashes a place, loads its candidate, compares, and branches on the result, so
+//! it waits for memory and guesses wrong at every match. Here each of those steps is a pass over the
+//! whole stretch. No pass branches on the data, and the loads within a pass overlap.
+//!
+//! A table remembers only the latest place of each hash. The higher levels have several, for more
+//! and more bytes, which gives the nearest match of each of those lengths.
+
+use std::mem::{replace, swap};
+
+use super::effort::{Effort, Parser, Probe};
+use super::stretch::{AHEAD, BEHIND, Stretch};
+use crate::model::lz::MIN_MATCH;
+use crate::model::lz::matches::{Matches, lanes, lanes_mut};
+use crate::simd::Simd;
+use crate::simd::lz::LANES;
+
+/// A table entry is a place, and above it some more bits of that place's hash.
+const PLACE_BITS: u32 = 23;
+
+/// Keeps its tables' memory between blocks.
+#[derive(Default)]
+pub struct Finder {
+    /// Each probe's table, one after another.
+    tables: Vec<u32>,
+    columns: Columns,
+    candidates: Matches,
+}
+
+/// What the passes hand to each other.
+#[derive(Default)]
+struct Columns {
+    listed: usize,
+    /// These three start after one vector, so that every value has one before it.
+    places: Vec<u32>,
+    offsets: Vec<u32>,
+    /// What the probe before found at the same places, or zeros.
+    shorter_offsets: Vec<u32>,
+    indices: Vec<u32>,
+    masks: Vec<u64>,
+}
+
+impl Finder {
+    /// Forgets the last block, and notes the places of `data` before `start`.
+    pub fn reset(&mut self, simd: Simd, data: &[u8], start: u32, effort: &Effort) {
+        assert!(data.len() <= 1 << PLACE_BITS);
+        self.tables.clear();
+        self.tables
+            .resize(effort.probes().map(Probe::table_size).sum(), 0);
+        self.columns
+            .make_room(data.len().min(effort.stretch() as usize));
+        let mut history = Stretch::before(data, 0);
+        while history.places.end < start {
+            history.advance(effort.stretch().min(start - history.places.end));
+            self.probe_each(simd, &history, effort, |_, _, _| {});
+        }
+    }
+
+    /// The candidates of each probe in turn. The greedy parser needs them all in the order of their
+    /// places, so it gets only one for each place, from the longest probe that has one.
+    pub fn find(&mut self, simd: Simd, stretch: &Stretch, effort: &Effort) -> &mut Matches {
+        self.candidates.clear();
+        let wants_all = matches!(effort.parser, Parser::Priced(_));
+        let mut probes_left = effort.probes().len();
+        self.probe_each(simd, stretch, effort, |probe, columns, candidates| {
+            probes_left -= 1;
+            if !wants_all && effort.probes().len() > 1 {
+                simd.vectorized(
+                    #[inline(always)]
+                    || columns.fall_back_on_shorter(effort.window),
+                );
+            }
+            if wants_all || probes_left == 0 {
+                let first = candidates.len;
+                simd.specialized(
+                    #[inline(always)]
+                    |simd| columns.sift(simd, probe.hashed, effort.window, candidates),
+                );
+                simd.specialized(
+                    #[inline(always)]
+                    |simd| columns.measure(simd, stretch, first, candidates),
+                );
+            }
+        });
+        &mut self.candidates
+    }
+
+    /// Runs each probe on the stretch, and hands its offsets to `then`.
+    fn probe_each(
+        &mut self,
+        simd: Simd,
+        stretch: &Stretch,
+        effort: &Effort,
+        mut then: impl FnMut(Probe, &mut Columns, &mut Matches),
+    ) {
+        let (data, columns, mut tables) = (stretch.data, &mut self.columns, &mut self.tables[..]);
+        let too_late = (data.len() as u32).saturating_sub(MIN_MATCH);
+        let places = stretch.places.start..stretch.places.end.min(too_late);
+        let mut anchors = None;
+        for probe in effort.probes() {
+            let table;
+            (table, tables) = tables.split_at_mut(probe.table_size());
+            if anchors.replace(probe.anchors) == Some(probe.anchors) {
+                swap(&mut columns.offsets, &mut columns.shorter_offsets);
+            } else {
+                let list = &mut columns.places[LANES..];
+                columns.listed = simd.specialized(
+                    #[inline(always)]
+                    |simd| probe.anchors.list(simd, data, places.clone(), list),
+                );
+                columns.shorter_offsets[..columns.listed + 2 * LANES].fill(0);
+            }
+            simd.specialized(
+                #[inline(always)]
+                |simd| columns.hash(simd, data, probe),
+            );
+            columns.look_up(table);
+            then(probe, columns, &mut self.candidates);
+        }
+    }
+}
+
+impl Columns {
+    fn make_room(&mut self, places: usize) {
+        let room = (LANES + places + 64).max(self.masks.len());
+        self.masks.resize(room, 0);
+        for column in [
+            &mut self.places,
+            &mut self.offsets,
+            &mut self.shorter_offsets,
+            &mut self.indices,
+        ] {
+            column.resize(room, 0);
+        }
+    }
+
+    /// Works out each place's index in the table, and leaves its entry in `offsets`.
+    #[inline(always)]
+    fn hash(&mut self, simd: Simd, data: &[u8], probe: Probe) {
+        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+        // Knuth's multiplication. A shifted factor makes it ignore the bytes that are not hashed.
+        let factor = GOLDEN_RATIO << (64 - 8 * probe.hashed.min(8));
+        let last = self.places[LANES + self.listed - 1];
+        lanes_mut(&mut self.places, LANES + self.listed).fill(last);
+        let places = &self.places[LANES..][..self.listed.next_multiple_of(LANES)];
+        let (indices, entries) = (
+            self.indices.as_chunks_mut().0,
+            self.offsets[LANES..].as_chunks_mut().0,
+        );
+        for ((places, indices), entries) in places.as_chunks().0.iter().zip(indices).zip(entries) {
+            let mut hashes = simd.hash_words(data, places, factor);
+            for word in 1..probe.hashed.div_ceil(8) {
+                let skipped = (8 * word).min(probe.hashed - 8) as usize;
+                let more = simd.hash_words(data.get(skipped..).unwrap_or_default(), places, factor);
+                for lane in 0..LANES {
+                    hashes[lane] = hashes[lane].rotate_left(11) ^ more[lane];
+                }
+            }
+            let (mut new_indices, mut new_entries) = (hashes, *places);
+            for lane in 0..LANES {
+                new_indices[lane] >>= 32 - probe.table_bits;
+                new_entries[lane] |= hashes[lane] << probe.table_bits & u32::MAX << PLACE_BITS;
+            }
+            (*indices, *entries) = (new_indices, new_entries);
+        }
+    }
+
+    /// Swaps each entry into the table, and keeps its difference from the one that it displaces.
+    /// That is their distance, unless their hashes differ: then it is too large to be one.
+    #[inline(never)]
+    fn look_up(&mut self, table: &mut [u32]) {
+        let mut swap = |(&index, entry): (&u32, &mut u32)| {
+            *entry = entry.wrapping_sub(replace(&mut table[index as usize], *entry));
+        };
+        let (indices, last_indices) = self.indices[..self.listed].as_chunks::<8>();
+        let (entries, last_entries) = self.offsets[LANES..][..self.listed].as_chunks_mut::<8>();
+        for (indices, entries) in indices.iter().zip(entries) {
+            indices.iter().zip(entries).for_each(&mut swap);
+        }
+        last_indices.iter().zip(last_entries).for_each(swap);
+        lanes_mut(&mut self.offsets, LANES + self.listed).fill(0);
+    }
+
+    /// Where this probe missed, takes over what the one before found.
+    #[inline(always)]
+    fn fall_back_on_shorter(&mut self, window: u32) {
+        let used = LANES..LANES + self.listed.next_multiple_of(LANES);
+        let others = self.shorter_offsets[used.clone()]
+            .iter_mut()
+            .zip(&self.places[used.clone()]);
+        for (offset, (shorter, &place)) in self.offsets[used].iter_mut().zip(others) {
+            let shorter = replace(shorter, 0);
+            *offset = if *offset <= place.min(window) {
+                *offset
+            } else {
+                shorter
+            };
+        }
+    }
+
+    /// Drops the misses, and the hits that only find a match again. Each other hit becomes a
+    /// candidate, for now with its place as its end.
+    #[inline(always)]
+    fn sift(&self, simd: Simd, hashed: u32, window: u32, candidates: &mut Matches) {
+        candidates.reserve(self.listed);
+        let (kept_places, kept_offsets) = (&mut candidates.ends[..], &mut candidates.offsets[..]);
+        let (places, offsets, shorter) = (
+            &self.places[..],
+            &self.offsets[..],
+            &self.shorter_offsets[..],
+        );
+        let mut count = candidates.len;
+        for step in 1..1 + self.listed.div_ceil(LANES) {
+            let first = LANES * step;
+            let (places_before, places) = (lanes(places, first - 1), lanes(places, first));
+            let (offsets_before, offsets) = (lanes(offsets, first - 1), lanes(offsets, first));
+            let shorter = lanes(shorter, first);
+            let mut hits = [0; LANES];
+            for lane in 0..LANES {
+                let (place, offset) = (places[lane], offsets[lane]);
+                let overlaps = place.wrapping_sub(places_before[lane]) <= hashed;
+                let is_known =
+                    (offset == offsets_before[lane]) & overlaps | (offset == shorter[lane]);
+                let is_new = (offset <= place.min(window)) & !is_known;
+                hits[lane] = if is_new { offset } else { 0 };
+            }
+            let kept = [
+                lanes_mut(kept_offsets, count),
+                lanes_mut(kept_places, count),
+            ];
+            count += simd.keep_nonzero([&hits, places], kept);
+        }
+        candidates.len = count;
+    }
+
+    /// Finds where the candidates from `first` on start and end. A hash can mislead, so one may
+    /// turn out to be empty.
+    #[inline(always)]
+    fn measure(&mut self, simd: Simd, stretch: &Stretch, first: usize, candidates: &mut Matches) {
+        let count = candidates.len - first;
+        let padded = first..first + count.next_multiple_of(LANES);
+        let (starts, ends) = (
+            &mut candidates.starts[padded.clone()],
+            &mut candidates.ends[padded],
+        );
+        let (offsets, masks) = (
+            &candidates.offsets[first..][..count],
+            &mut self.masks[..ends.len()],
+        );
+        let stretch = &Stretch {
+            places: stretch.places.clone(),
+            ..*stretch
+        };
+        for ((mask, &place), &offset) in masks.iter_mut().zip(&*ends).zip(offsets) {
+            *mask = stretch.equal_from(simd, i64::from(place) - i64::from(BEHIND), offset);
+        }
+
+        // The numbers, from 1, of the candidates that go on past that comparison.
+        let (long_ones, mut long_count) = (&mut self.indices[..], 0);
+        for (step, masks) in masks.as_chunks::<LANES>().0.iter().enumerate() {
+            let first = LANES * step;
+            let (mut new_starts, mut new_ends, mut long) =
+                ([0; LANES], *lanes(ends, first), [0; LANES]);
+            for lane in 0..LANES {
+                let (place, index) = (new_ends[lane], (first + lane) as u32);
+                let behind = ((masks[lane] as u32) << (32 - BEHIND)).leading_ones();
+                let ahead = (masks[lane] >> BEHIND).trailing_ones();
+                (new_starts[lane], new_ends[lane]) =
+                    (place.wrapping_sub(behind), place.wrapping_add(ahead));
+                let is_long = (ahead == AHEAD) & (index < count as u32);
+                long[lane] = if is_long { index + 1 } else { 0 };
+            }
+            (*lanes_mut(starts, first), *lanes_mut(ends, first)) = (new_starts, new_ends);
+            long_count += simd.keep_nonzero([&long], [lanes_mut(long_ones, long_count)]);
+        }
+
+        let limit = stretch.reach().end;
+        for &number in &long_ones[..long_count] {
+            let (end, offset) = (&mut ends[number as usize - 1], offsets[number as usize - 1]);
+            *end = stretch.match_end(simd, *end, offset, limit);
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Finds the matches of a block, a stretch at a time, in two steps. [`candidates`] lists possible
+//! matches, which overlap. A parser then picks among them: [`greedy`] by a rule of thumb, or
+//! [`paths`] by their [`prices`]. [`effort`] says how hard each level works at both.
+
+mod anchors;
+mod candidates;
+mod effort;
+mod greedy;
+mod paths;
+pub mod prices;
+mod stretch;
+
+pub use effort::Effort;
+
+use super::Matches;
+use crate::simd::Simd;
+use candidates::Finder;
+use effort::{Parser, Thoroughness};
+use greedy::Greedy;
+use paths::Paths;
+use prices::{Pricer, Prices};
+use stretch::Stretch;
+
+/// Keeps its working space between blocks.
+#[derive(Default)]
+pub struct Searcher {
+    finder: Finder,
+    parsers: Parsers,
+    /// The matches that the writer has not taken yet.
+    pub chosen: Matches,
+}
+
+#[derive(Default)]
+struct Parsers {
+    greedy: Greedy,
+    paths: Paths,
+}
+
+impl Searcher {
+    /// Finds the matches for `data` from `start` on, which may point before `start`. After each
+    /// stretch, `emit` may remove any number of them from the front of the list.
+    pub fn search<P: Pricer>(
+        &mut self,
+        simd: Simd,
+        data: &[u8],
+        start: usize,
+        effort: Effort,
+        new_pricer: impl Fn() -> P,
+        emit: &mut dyn FnMut(&mut Matches),
+    ) {
+        let effort = effort.for_size(data.len());
+        let Self {
+            finder,
+            parsers,
+            chosen,
+        } = self;
+        finder.reset(simd, data, start as u32, &effort);
+        chosen.clear();
+        let mut learnt = None;
+        let mut stretch = Stretch::before(data, start as u32);
+        while stretch.advance(effort.stretch()) {
+            let candidates = finder.find(simd, &stretch, &effort);
+            let first = chosen.len;
+            match effort.parser {
+                Parser::Greedy { look_ahead } => {
+                    parsers
+                        .greedy
+                        .choose(simd, &stretch, candidates, look_ahead, chosen);
+                }
+                Parser::Priced(thoroughness) => {
+                    let (pricer, prices) = learnt.get_or_insert_with(|| {
+                        let prices = parsers.first_prices(
+                            simd,
+                            &stretch,
+                            candidates,
+                            thoroughness,
+                            &new_pricer,
+                        );
+                        (new_pricer(), prices)
+                    });
+                    parsers
+                        .paths
+                        .choose(simd, &stretch, candidates, prices, thoroughness, chosen);
+                    learn(simd, &stretch, chosen, first, pricer, prices);
+                    stretch.note_offsets(chosen, first);
+                }
+            }
+            stretch.note_end(simd, chosen, first);
+            emit(chosen);
+        }
+    }
+}
+
+impl Parsers {
+    /// Nothing is known before the first stretch, so it is parsed on trial until its prices settle.
+    fn first_prices<P: Pricer>(
+        &mut self,
+        simd: Simd,
+        stretch: &Stretch,
+        candidates: &mut Matches,
+        thoroughness: Thoroughness,
+        new_pricer: impl Fn() -> P,
+    ) -> Box<Prices> {
+        let (mut prices, mut trial) = (Box::default(), Matches::default());
+        self.greedy.choose(simd, stretch, candidates, 1, &mut trial);
+        learn(simd, stretch, &trial, 0, &mut new_pricer(), &mut prices);
+        for _ in 0..thoroughness.trial_rounds {
+            trial.clear();
+            self.paths
+                .choose(simd, stretch, candidates, &prices, thoroughness, &mut trial);
+            learn(simd, stretch, &trial, 0, &mut new_pricer(), &mut prices);
+        }
+        prices
+    }
+}
+
+/// Brings `prices` up to date with the matches from `first` on, which were chosen in `stretch`.
+fn learn(
+    simd: Simd,
+    stretch: &Stretch,
+    chosen: &Matches,
+    first: usize,
+    pricer: &mut impl Pricer,
+    prices: &mut Prices,
+) {
+    simd.specialized(
+        #[inline(always)]
+        |simd| {
+            pricer.age();
+            pricer.add(simd, stretch.data, stretch.covered, chosen.iter_from(first));
+            pricer.set_prices(prices);
+        },
+    );
+}

@@ -1,0 +1,156 @@
+//! The primitives of LZ77 for AVX-512.
+
+use std::arch::x86_64::*;
+
+use super::{Bytes, LANES, Lanes};
+use crate::simd::avx512::{vectors, with_avx512};
+use crate::simd::word_at;
+
+static PLACES: Bytes = vectors!(1, |_row, place| place)[0];
+static LANE_NUMBERS: Lanes = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+#[cold]
+fn words_apart(data: &[u8], places: &[u32; 8]) -> Bytes {
+    let mut words = [0; _];
+    for (word, &place) in words.as_chunks_mut().0.iter_mut().zip(places) {
+        *word = word_at(data, place as usize).to_le_bytes();
+    }
+    words
+}
+
+with_avx512!(
+    #[inline]
+    fn load(bytes: &Bytes) -> __m512i {
+        // SAFETY: the array is one vector long.
+        unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) }
+    }
+
+    #[inline]
+    fn load_lanes(lanes: &Lanes) -> __m512i {
+        // SAFETY: the array is one vector long.
+        unsafe { _mm512_loadu_si512(lanes.as_ptr().cast()) }
+    }
+
+    #[inline]
+    fn store(lanes: &mut Lanes, vector: __m512i) {
+        // SAFETY: the array is one vector long.
+        unsafe { _mm512_storeu_si512(lanes.as_mut_ptr().cast(), vector) }
+    }
+
+    #[inline]
+    pub fn equal(first: &Bytes, second: &Bytes) -> u64 {
+        _mm512_cmpeq_epi8_mask(load(first), load(second))
+    }
+
+    #[inline]
+    pub fn at_most(first: &Bytes, second: &Bytes) -> u64 {
+        _mm512_cmple_epu8_mask(load(first), load(second))
+    }
+
+    #[inline]
+    pub fn find_lanes(lanes: &Lanes, value: u32) -> u16 {
+        _mm512_cmpeq_epi32_mask(load_lanes(lanes), _mm512_set1_epi32(value as i32))
+    }
+
+    #[inline]
+    pub fn list_bits(bits: u64, base: u32, list: &mut [u32; 64]) {
+        let places = _mm512_mask_compress_epi8(load(&PLACES), bits, load(&PLACES));
+        let base = _mm512_set1_epi32(base as i32);
+        let widened = |places| _mm512_add_epi32(_mm512_cvtepu8_epi32(places), base);
+        let (list, _) = list.as_chunks_mut();
+        store(&mut list[0], widened(_mm512_castsi512_si128(places)));
+        store(
+            &mut list[1],
+            widened(_mm512_extracti32x4_epi32::<1>(places)),
+        );
+        if bits.count_ones() > 32 {
+            store(
+                &mut list[2],
+                widened(_mm512_extracti32x4_epi32::<2>(places)),
+            );
+            store(
+                &mut list[3],
+                widened(_mm512_extracti32x4_epi32::<3>(places)),
+            );
+        }
+    }
+
+    #[inline]
+    pub fn hash_words(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
+        let hashes_of_half = |half: usize| {
+            let places: &[u32; 8] = &places.as_chunks().0[half];
+            // SAFETY: the array is half a vector long.
+            let lanes = unsafe { _mm256_loadu_si256(places.as_ptr().cast()) };
+            // Places are nearly always so close that two vectors hold all their words.
+            let distances = _mm256_sub_epi32(lanes, _mm256_set1_epi32(places[0] as i32));
+            let are_close = _mm256_cmpgt_epu32_mask(distances, _mm256_set1_epi32(128 - 8)) == 0;
+            let first = places[0] as usize;
+            let words = match data.get(first..first + 128).map(<[u8]>::as_chunks) {
+                Some(([low, high], _)) if are_close => {
+                    let spread = load(&const { vectors!(1, |_row, place| place / 8 * 4) }[0]);
+                    let starts = _mm512_permutexvar_epi8(spread, _mm512_castsi256_si512(distances));
+                    let sources = _mm512_add_epi8(starts, _mm512_set1_epi64(0x0706_0504_0302_0100));
+                    _mm512_permutex2var_epi8(load(low), sources, load(high))
+                }
+                _ => load(&words_apart(data, places)),
+            };
+            _mm512_mullo_epi64(words, _mm512_set1_epi64(factor as i64))
+        };
+        let top_halves = load_lanes(&[1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31]);
+        let mut hashes = [0; LANES];
+        let (first, second) = (hashes_of_half(0), hashes_of_half(1));
+        store(
+            &mut hashes,
+            _mm512_permutex2var_epi32(first, top_halves, second),
+        );
+        hashes
+    }
+
+    #[inline]
+    pub fn keep_nonzero<const N: usize>(columns: [&Lanes; N], kept: [&mut Lanes; N]) -> usize {
+        let mask = _mm512_test_epi32_mask(load_lanes(columns[0]), load_lanes(columns[0]));
+        for column in 0..N {
+            let lanes = load_lanes(columns[column]);
+            store(kept[column], _mm512_mask_compress_epi32(lanes, mask, lanes));
+        }
+        mask.count_ones() as usize
+    }
+
+    #[inline]
+    pub fn read_fields(bits: &Bytes, first_bit: u32, widths: &Lanes) -> (Lanes, u32) {
+        let (widths, zero) = (load_lanes(widths), _mm512_setzero_si512());
+        let mut ends = _mm512_add_epi32(widths, _mm512_alignr_epi32::<15>(widths, zero));
+        ends = _mm512_add_epi32(ends, _mm512_alignr_epi32::<14>(ends, zero));
+        ends = _mm512_add_epi32(ends, _mm512_alignr_epi32::<12>(ends, zero));
+        ends = _mm512_add_epi32(ends, _mm512_alignr_epi32::<8>(ends, zero));
+        let starts = _mm512_add_epi32(
+            _mm512_sub_epi32(ends, widths),
+            _mm512_set1_epi32(first_bit as i32),
+        );
+        // Each lane takes the four bytes in which its field lies.
+        let lowest_byte = load(&const { vectors!(1, |_row, place| place % 16 / 4 * 4) }[0]);
+        let first_bytes = _mm512_shuffle_epi8(_mm512_srli_epi32::<3>(starts), lowest_byte);
+        let sources = _mm512_add_epi8(first_bytes, _mm512_set1_epi32(0x0302_0100));
+        let words = _mm512_permutexvar_epi8(sources, load(bits));
+        let shifted = _mm512_srlv_epi32(words, _mm512_and_si512(starts, _mm512_set1_epi32(7)));
+        let beyond = _mm512_sllv_epi32(_mm512_set1_epi32(-1), widths);
+        let mut fields = [0; _];
+        store(&mut fields, _mm512_andnot_si512(beyond, shifted));
+        let total = _mm512_cvtsi512_si32(_mm512_alignr_epi32::<15>(ends, ends));
+        (fields, total as u32)
+    }
+
+    #[inline]
+    pub fn copy_back(values: &mut [Lanes; 2], steps: &Lanes) {
+        // A negative source is in the first half. Following each source to its own source halves
+        // the longest chain, so four rounds reach the end of all.
+        let mut sources = _mm512_sub_epi32(load_lanes(&LANE_NUMBERS), load_lanes(steps));
+        for _ in 0..4 {
+            let is_inside = _mm512_cmpge_epi32_mask(sources, _mm512_setzero_si512());
+            sources = _mm512_mask_permutexvar_epi32(sources, is_inside, sources, sources);
+        }
+        let found =
+            _mm512_permutex2var_epi32(load_lanes(&values[1]), sources, load_lanes(&values[0]));
+        store(&mut values[1], found);
+    }
+);

@@ -1,0 +1,106 @@
+//! The vector primitives of LZ77, one file an instruction set. [`portable`] says most plainly what
+//! each one does.
+//!
+//! They are too small to dispatch one by one: call them inside [`Simd::specialized`].
+#![allow(
+    unused_unsafe,
+    reason = "a kernel may pass on a portable primitive, which is safe"
+)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+pub mod copy;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
+mod portable;
+#[cfg(test)]
+mod tests;
+
+use super::{Kernel, Simd};
+
+/// As many bytes as a mask has bits.
+pub type Bytes = [u8; 64];
+
+/// The number of 32-bit values that a primitive takes at a time.
+pub const LANES: usize = 16;
+pub type Lanes = [u32; LANES];
+
+/// The widest field that [`Simd::read_fields`] handles: with seven bits before it, it fits a lane.
+pub const WIDEST_FIELD: u32 = 24;
+
+impl Simd {
+    /// Sets bit `i` where `first[i] == second[i]`.
+    #[inline(always)]
+    pub fn equal(self, first: &Bytes, second: &Bytes) -> u64 {
+        dispatch!(self, equal(first, second))
+    }
+
+    /// [`equal`](Self::equal) for the bytes at `place` and those `offset` before them, if all of
+    /// them are in `data`.
+    #[inline(always)]
+    pub fn equal_back(self, data: &[u8], place: usize, offset: usize) -> Option<u64> {
+        // Slicing would take four comparisons, and this is the search's hottest loop.
+        if place < offset || place >= data.len().saturating_sub(size_of::<Bytes>() - 1) {
+            return None;
+        }
+        // SAFETY: `place` is at least `offset`, and a vector's length or more from the end.
+        let (old, new) = unsafe {
+            let new = data.as_ptr().add(place);
+            (&*new.sub(offset).cast(), &*new.cast())
+        };
+        Some(self.equal(old, new))
+    }
+
+    /// Sets bit `i` where `first[i] <= second[i]`.
+    #[inline(always)]
+    pub fn at_most(self, first: &Bytes, second: &Bytes) -> u64 {
+        dispatch!(self, at_most(first, second))
+    }
+
+    /// Sets bit `i` where `lanes[i] == value`.
+    #[inline(always)]
+    pub fn find_lanes(self, lanes: &Lanes, value: u32) -> u16 {
+        dispatch!(self, find_lanes(lanes, value))
+    }
+
+    /// Lists `base + i` for each set bit `i`, in order. The rest of `list` may be overwritten.
+    #[inline(always)]
+    pub fn list_bits(self, bits: u64, base: u32, list: &mut [u32; 64]) {
+        dispatch!(self, list_bits(bits, base, list));
+    }
+
+    /// The top half of `factor` times the word at each of `places`, as [`word_at`](super::word_at)
+    /// reads it.
+    #[inline(always)]
+    pub fn hash_words(self, data: &[u8], places: &Lanes, factor: u64) -> Lanes {
+        dispatch!(self, hash_words(data, places, factor))
+    }
+
+    /// Closes up the lanes of all `columns` in which the first is not zero, and returns their
+    /// number. The other lanes of `kept` may be overwritten.
+    #[inline(always)]
+    pub fn keep_nonzero<const N: usize>(
+        self,
+        columns: [&Lanes; N],
+        kept: [&mut Lanes; N],
+    ) -> usize {
+        dispatch!(self, keep_nonzero(columns, kept))
+    }
+
+    /// Reads fields of the given widths, which lie back to back from bit `first_bit` of `bits` on.
+    /// That bit must be in the first byte, and no width over [`WIDEST_FIELD`], or the fields are
+    /// arbitrary. Also returns the sum of the widths.
+    #[inline(always)]
+    pub fn read_fields(self, bits: &Bytes, first_bit: u32, widths: &Lanes) -> (Lanes, u32) {
+        dispatch!(self, read_fields(bits, first_bit, widths))
+    }
+
+    /// From first to last, replaces each of the second half of `values` with the one that is
+    /// `steps` places before it. No step may be over [`LANES`], or the values are arbitrary.
+    #[inline(always)]
+    pub fn copy_back(self, values: &mut [Lanes; 2], steps: &Lanes) {
+        dispatch!(self, copy_back(values, steps));
+    }
+}

@@ -1,0 +1,87 @@
+//! The primitives of LZ77 in safe Rust.
+
+use super::{Bytes, LANES, Lanes};
+use crate::simd::{equal_bytes, set_bits, word_at};
+
+#[inline(always)]
+pub fn equal(first: &Bytes, second: &Bytes) -> u64 {
+    equal_bytes(first, second)
+}
+
+#[inline(always)]
+pub fn at_most(first: &Bytes, second: &Bytes) -> u64 {
+    let mut least = *first;
+    for (least, &other) in least.iter_mut().zip(second) {
+        *least = other.min(*least);
+    }
+    equal_bytes(first, &least)
+}
+
+#[inline(always)]
+pub fn find_lanes(lanes: &Lanes, value: u32) -> u16 {
+    let mut found = [0; LANES];
+    for (found, &lane) in found.iter_mut().zip(lanes) {
+        *found = u8::from(lane == value);
+    }
+    equal_bytes(&found, &[1; LANES]) as u16
+}
+
+#[inline(always)]
+pub fn list_bits(bits: u64, base: u32, list: &mut [u32; 64]) {
+    for (entry, place) in list.iter_mut().zip(set_bits(bits)) {
+        *entry = base + place as u32;
+    }
+}
+
+#[inline(always)]
+pub fn hash_words(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
+    let mut hashes = [0; LANES];
+    for (hash, &place) in hashes.iter_mut().zip(places) {
+        *hash = (word_at(data, place as usize).wrapping_mul(factor) >> 32) as u32;
+    }
+    hashes
+}
+
+#[inline(always)]
+pub fn keep_nonzero<const N: usize>(columns: [&Lanes; N], kept: [&mut Lanes; N]) -> usize {
+    let mut count = 0;
+    for lane in 0..LANES {
+        for column in 0..N {
+            kept[column][count % LANES] = columns[column][lane];
+        }
+        count += usize::from(columns[0][lane] != 0);
+    }
+    count
+}
+
+#[inline(always)]
+pub fn read_fields(bits: &Bytes, first_bit: u32, widths: &Lanes) -> (Lanes, u32) {
+    let (mut fields, mut position) = ([0; LANES], first_bit);
+    for (fields, widths) in fields
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .zip(widths.as_chunks().0)
+    {
+        // Two fields fit in one word.
+        let mut word = [0; 8];
+        word.copy_from_slice(&bits[(position as usize / 8).min(bits.len() - 8)..][..8]);
+        let word = u64::from_le_bytes(word) >> (position % 8);
+        let [first, second]: [u32; 2] = *widths;
+        let low_bits = |word: u64, count: u32| word as u32 & ((1 << (count % 32)) - 1);
+        *fields = [
+            low_bits(word, first),
+            low_bits(word >> (first % 64), second),
+        ];
+        position += first + second;
+    }
+    (fields, position - first_bit)
+}
+
+#[inline(always)]
+pub fn copy_back(values: &mut [Lanes; 2], steps: &Lanes) {
+    let values = values.as_flattened_mut();
+    for (place, &step) in (LANES..).zip(steps) {
+        values[place] = values[place.wrapping_sub(step as usize) % (2 * LANES)];
+    }
+}
