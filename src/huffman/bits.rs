@@ -141,16 +141,13 @@ impl<'a> BitWriter<'a> {
         self.out.advance(written.into());
     }
 
-    /// Writes `count` zeros and then a one.
-    pub fn write_unary(&mut self, count: u32) {
-        self.write(1 << count, count + 1);
-    }
-
-    /// Elias's gamma code for a positive number: how many bits follow its leading one, then those.
+    /// Elias's gamma code for a number from 1 to 2^27: how many bits follow its leading one, as so
+    /// many zeros and a one, and then those bits.
+    #[inline(always)]
     pub fn write_gamma(&mut self, value: u32) {
         let width = value.ilog2();
-        self.write_unary(width);
-        self.write((value - (1 << width)).into(), width);
+        let rest = u64::from(value - (1 << width));
+        self.write((rest << 1 | 1) << width, 2 * width + 1);
     }
 
     /// The size of the buffer, counting a partly filled byte.
@@ -198,7 +195,8 @@ impl<'a> BitReader<'a> {
     }
 
     /// Counts the zeros before the next one.
-    pub fn read_unary(&mut self) -> Result<u32, Damage> {
+    #[inline(always)]
+    fn read_unary(&mut self) -> Result<u32, Damage> {
         let count = self.peek().trailing_zeros();
         if count >= MAX_BITS {
             return Err(Damage::NumberTooLong);
@@ -207,6 +205,13 @@ impl<'a> BitReader<'a> {
         Ok(count)
     }
 
+    /// Rice's code: a number's high bits in unary, and then so many low bits.
+    #[inline(always)]
+    pub fn read_rice(&mut self, low_bits: u32) -> Result<u32, Damage> {
+        Ok(self.read_unary()? << low_bits | self.read(low_bits))
+    }
+
+    #[inline(always)]
     pub fn read_gamma(&mut self) -> Result<u32, Damage> {
         match self.read_unary()? {
             width @ ..32 => Ok(1 << width | self.read(width)),

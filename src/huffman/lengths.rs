@@ -3,7 +3,7 @@
 //! Used symbols come in runs (`a` to `z`), and neighbours have like lengths. So the table lists
 //! the runs, and gives each length as a step from the one before.
 
-use super::bits::{BitReader, BitWriter};
+use super::bits::{BitReader, BitWriter, Bits, MAX_BITS};
 use super::tree::Tree;
 use crate::error::Damage;
 
@@ -40,19 +40,6 @@ impl CodeLengths {
         Self { symbols, lengths }
     }
 
-    /// The code of the bytes whose length is not 0.
-    pub fn of_used(by_byte: &[u8; 256]) -> Self {
-        let (mut symbols, mut lengths, mut used) = ([0; 256], [0; 256], 0);
-        for (symbol, &length) in (0..).zip(by_byte) {
-            (symbols[used % 256], lengths[used % 256]) = (symbol, length);
-            used += usize::from(length > 0);
-        }
-        Self {
-            symbols: symbols[..used].to_vec(),
-            lengths: lengths[..used].to_vec(),
-        }
-    }
-
     /// The size of the codewords for symbols with these counts.
     pub fn total_bits(&self, counts: &[u32]) -> usize {
         let costs = self.symbols.iter().zip(&self.lengths);
@@ -73,27 +60,31 @@ impl CodeLengths {
         }
 
         // Rice's code: a step's high bits in unary, its low bits as they are.
-        let previous = std::iter::once(&FIRST_GUESS).chain(&self.lengths);
-        let steps: Vec<u32> = previous
-            .zip(&self.lengths)
-            .map(|(&from, &to)| step(from, to))
-            .collect();
-        let cost = |low_bits| {
-            steps
-                .iter()
-                .map(|step| (step >> low_bits) + low_bits)
-                .sum::<u32>()
-        };
-        // Unary alone could pass what one write holds.
-        let fewest = u32::from(steps.iter().any(|&step| step > 48));
-        let low_bits = (fewest..4)
-            .min_by_key(|&low_bits| cost(low_bits))
-            .unwrap_or(fewest);
-        writer.write(low_bits.into(), 2);
-        for step in steps {
-            let (high, low) = (step >> low_bits, u64::from(step % (1 << low_bits)));
-            writer.write((low << 1 | 1) << high, high + 1 + low_bits);
+        let mut steps = Vec::with_capacity(self.lengths.len());
+        steps.push(step(FIRST_GUESS, self.lengths[0]));
+        let neighbours = self.lengths.iter().zip(&self.lengths[1..]);
+        steps.extend(neighbours.map(|(&from, &to)| step(from, to)));
+        let (mut costs, mut largest) = ([0; 4], 0);
+        for &step in &steps {
+            for (low_bits, cost) in (0..).zip(&mut costs) {
+                *cost += (step >> low_bits) + low_bits;
+            }
+            largest = largest.max(step);
         }
+        // Two steps must fit in one write.
+        let fits = |&low_bits: &u32| (largest >> low_bits) + 1 + low_bits <= MAX_BITS / 2;
+        let choices = (0..4).filter(fits);
+        let low_bits = choices
+            .min_by_key(|&low_bits| costs[low_bits as usize])
+            .unwrap_or(3);
+        writer.write(low_bits.into(), 2);
+        writer.write_each::<2, _>(&steps, |&step| {
+            let (high, low) = (step >> low_bits, step % (1 << low_bits));
+            Bits {
+                value: (low << 1 | 1) << high,
+                count: high + 1 + low_bits,
+            }
+        });
     }
 
     /// Reads the code for `coded` symbols from an alphabet of the given size. A code may not be
@@ -116,7 +107,7 @@ impl CodeLengths {
         // Each codeword takes a share of 2^-length of all bit strings. A complete code takes all.
         let mut kraft_sum = 0u64;
         for _ in 0..used {
-            let step = (reader.read_unary()? << low_bits | reader.read(low_bits)) as i32;
+            let step = (reader.read_rice(low_bits)?) as i32;
             length += (step >> 1) ^ -(step & 1);
             if !(1..=MAX_LENGTH.into()).contains(&length) {
                 return Err(Damage::CodeLength);

@@ -9,9 +9,11 @@
 //! where those numbers are round. The search goes down level by level, tries the round numbers
 //! near the ideal one, and keeps the most promising few.
 
+use std::hint::{black_box, select_unpredictable};
+
 use super::frequency::{ByteCounts, log2};
 use super::lengths::{CodeLengths, MAX_LENGTH};
-use crate::simd::{MAX_FIELD_BITS, Simd};
+use crate::simd::{MAX_FIELD_BITS, Simd, set_bits};
 
 /// How many partial trees a search can keep.
 const WIDEST_BEAM: usize = 6;
@@ -43,8 +45,7 @@ pub struct Tolls {
 struct Weights {
     tolls: Tolls,
     len: usize,
-    /// The complement of each count, with its symbol below it.
-    keys: [u32; 256],
+    counts: [f32; 256],
     /// From each rank on: the sum of the counts, and that of each count times its logarithm.
     rest: [(f32, f32); 257],
 }
@@ -52,9 +53,10 @@ struct Weights {
 /// A tree down to some level. Costs are in bits.
 #[derive(Clone, Copy)]
 struct Partial {
-    /// The number of leaves on each level.
-    leaves: [u16; MAX_LENGTH as usize],
+    /// Which tree of the level above it grew from.
+    parent: u8,
     placed: usize,
+    /// The number of inner nodes on its last level.
     inner: usize,
     cost: f32,
     /// With a guess at the levels below.
@@ -63,50 +65,95 @@ struct Partial {
 
 /// A code for two or more bytes, whose counts sum to less than 2^24.
 pub fn code(simd: Simd, counts: &ByteCounts, tolls: Tolls) -> CodeLengths {
-    simd.vectorized(
+    simd.specialized(
         #[inline(always)]
-        || build(counts, tolls),
+        |simd| {
+            let (keys, len) = keys_of_used(simd, counts);
+            let ranks = ranks_of(&keys, len);
+            let Some(leaves) = Weights::new(&keys[..len], &ranks, tolls).search() else {
+                return CodeLengths::optimal(counts);
+            };
+            // Each level's length is written from its first rank on, over those before it.
+            let (mut by_rank, mut first) = ([0; 2 * 256], 0);
+            for (length, &count) in (1..).zip(&leaves) {
+                by_rank[first..][..256].fill(length);
+                first += usize::from(count);
+                if first == len {
+                    break;
+                }
+            }
+            CodeLengths {
+                symbols: keys[..len].iter().map(|&key| (key as u8).into()).collect(),
+                lengths: ranks[..len]
+                    .iter()
+                    .map(|&rank| by_rank[rank as usize % 256])
+                    .collect(),
+            }
+        },
     )
 }
 
+/// The complement of a count with its symbol below it, so that the heaviest sorts first.
+type Key = u32;
+
+/// The keys of the symbols that occur, in the symbols' order, and their number.
 #[inline(always)]
-fn build(counts: &ByteCounts, tolls: Tolls) -> CodeLengths {
-    let weights = Weights::new(counts, tolls);
-    let Some(leaves) = weights.search() else {
-        return CodeLengths::optimal(counts);
-    };
-    let (mut by_symbol, mut keys) = ([0; 256], &weights.keys[..weights.len]);
-    for (length, &count) in (1..).zip(&leaves) {
-        for &key in keys.split_off(..count.into()).unwrap_or_default() {
-            by_symbol[usize::from(key as u8)] = length;
-        }
+fn keys_of_used(simd: Simd, counts: &ByteCounts) -> ([Key; 256], usize) {
+    let mut all = *counts;
+    for (symbol, key) in (0..).zip(&mut all) {
+        *key = if *key > 0 { !*key << 8 | symbol } else { 0 };
     }
-    CodeLengths::of_used(&by_symbol)
+    let (mut keys, mut len) = ([0; 256], 0);
+    for lanes in all.as_chunks().0 {
+        len += simd.keep_nonzero([lanes], [&mut keys[len..].as_chunks_mut().0[0]]);
+    }
+    (keys, len)
+}
+
+/// The place of each of the first `len` keys in their order. For so few, comparing all pairs in
+/// vectors is quicker than a sort.
+#[inline(always)]
+fn ranks_of(keys: &[Key; 256], len: usize) -> [u32; 256] {
+    const GROUP: usize = 32;
+    let mut ranks = [0; 256];
+    let groups = keys
+        .as_chunks::<GROUP>()
+        .0
+        .iter()
+        .zip(ranks.as_chunks_mut().0);
+    for (group, ranks) in groups.take(len.div_ceil(GROUP)) {
+        let mut before = [0; GROUP];
+        for other in &keys[..len] {
+            // Left to itself, the compiler would vectorise this loop instead of the inner one.
+            let other = *black_box(other);
+            for place in 0..GROUP {
+                before[place] += u32::from(other < group[place]);
+            }
+        }
+        *ranks = before;
+    }
+    ranks
 }
 
 impl Weights {
     #[inline(always)]
-    fn new(counts: &ByteCounts, tolls: Tolls) -> Self {
-        let (mut keys, mut len) = ([0; 256], 0);
-        for (symbol, &count) in (0..).zip(counts) {
-            keys[len % 256] = !count << 8 | symbol;
-            len += usize::from(count > 0);
+    fn new(keys: &[Key], ranks: &[u32; 256], tolls: Tolls) -> Self {
+        let (mut counts, len) = ([0.0; 256], keys.len());
+        for (&key, &rank) in keys.iter().zip(ranks) {
+            counts[rank as usize % 256] = (!key >> 8) as i32 as f32;
         }
-        keys[..len].sort_unstable();
-        let mut terms = [0.0; 256];
-        for (term, &key) in terms.iter_mut().zip(&keys[..len.next_multiple_of(16)]) {
-            *term = count_of(key) * log2(count_of(key));
-        }
+        let mut terms = counts;
+        terms.iter_mut().for_each(|count| *count *= log2(*count));
         let mut rest = [(0.0, 0.0); 257];
         let mut sums = (0.0, 0.0);
         for rank in (0..len).rev() {
-            sums = (sums.0 + count_of(keys[rank]), sums.1 + terms[rank]);
+            sums = (sums.0 + counts[rank], sums.1 + terms[rank]);
             rest[rank] = sums;
         }
         Self {
             tolls,
             len,
-            keys,
+            counts,
             rest,
         }
     }
@@ -116,50 +163,61 @@ impl Weights {
     fn search(&self) -> Option<[u16; MAX_LENGTH as usize]> {
         let width = ((self.rest[0].0 as u32 / BYTES_PER_TREE) as usize + 1).min(WIDEST_BEAM);
         let root = Partial {
-            leaves: [0; _],
+            parent: 0,
             placed: 0,
             inner: 1,
-            cost: 0.0,
+            cost: f32::MAX,
             outlook: f32::MAX,
         };
-        let (mut beam, mut next) = ([root; WIDEST_BEAM], [root; WIDEST_BEAM]);
-        let (mut count, mut best) = (1, None::<Partial>);
+        let (mut beam, mut count) = ([Partial { cost: 0.0, ..root }; WIDEST_BEAM], 1);
+        // For each level and each tree that was kept there: its parent and its inner nodes.
+        let mut trail = [[(0, 1); WIDEST_BEAM]; MAX_LENGTH as usize + 1];
+        let (mut best, mut best_depth) = (root, 0);
         for level in 1..=usize::from(MAX_LENGTH) {
-            let mut kept = 0;
-            for tree in &beam[..count] {
+            let (mut next, mut worst) = ([root; WIDEST_BEAM], 0);
+            for (parent, tree) in (0..).zip(&beam[..count]) {
                 let suited = self.suited(tree.placed, 2 * tree.inner);
-                for inner in self.choices(tree, suited) {
-                    let grown = self.grow(tree, level, inner, tree.placed + suited);
-                    if best.is_some_and(|best| best.cost <= grown.cost) {
-                        continue;
-                    } else if inner == 0 {
-                        best = Some(grown);
-                    } else if kept < width {
-                        next[kept] = grown;
-                        kept += 1;
-                    } else if let Some(worst) = next[..width]
-                        .iter_mut()
-                        .max_by(|a, b| a.outlook.total_cmp(&b.outlook))
-                        && grown.outlook < worst.outlook
-                    {
-                        *worst = grown;
+                for inner in self.choices(tree, suited, width == 1) {
+                    let grown = Partial {
+                        parent,
+                        ..self.grow(tree, level, inner, tree.placed + suited)
+                    };
+                    let may_win = grown.cost < best.cost;
+                    if inner == 0 && may_win {
+                        (best, best_depth) = (grown, level);
                     }
+                    let is_kept = may_win & (inner > 0) & (grown.outlook < next[worst].outlook);
+                    next[worst] = select_unpredictable(is_kept, grown, next[worst]);
+                    let worse = |worst: usize, slot: usize| {
+                        select_unpredictable(next[slot].outlook > next[worst].outlook, slot, worst)
+                    };
+                    worst = (1..width).fold(0, worse);
                 }
             }
-            if kept == 0 {
+            count = next.iter().filter(|tree| tree.outlook < f32::MAX).count();
+            if count == 0 {
                 break;
             }
-            beam[..kept].copy_from_slice(&next[..kept]);
-            count = kept;
+            for slot in 0..count {
+                beam[slot] = next[slot];
+                trail[level][slot] = (next[slot].parent, next[slot].inner as u8);
+            }
         }
-        best.map(|tree| tree.leaves)
+
+        let (mut leaves, mut slot, mut inner_below) = ([0; _], best.parent, 0);
+        for level in (0..best_depth).rev() {
+            let (parent, inner) = trail[level][usize::from(slot)];
+            leaves[level] = 2 * u16::from(inner) - inner_below;
+            (slot, inner_below) = (parent, inner.into());
+        }
+        (best_depth > 0).then_some(leaves)
     }
 
     /// How many symbols from rank `first` on are heavy enough to take one of so many nodes.
     #[inline(always)]
     fn suited(&self, first: usize, nodes: usize) -> usize {
         let is_suited = |taken: usize| {
-            count_of(self.keys[(first + taken) % 256]) * (nodes - taken) as f32
+            self.counts[(first + taken) % 256] * (nodes - taken) as f32
                 >= LEAST_SHARE * self.rest[first + taken].0
         };
         let (mut taken, mut left) = (0, nodes);
@@ -172,26 +230,27 @@ impl Weights {
 
     /// The numbers of inner nodes to try on the level below `tree`.
     #[inline(always)]
-    fn choices(&self, tree: &Partial, suited: usize) -> impl Iterator<Item = usize> {
+    fn choices(
+        &self,
+        tree: &Partial,
+        suited: usize,
+        is_quick: bool,
+    ) -> impl Iterator<Item = usize> {
         let nodes = 2 * tree.inner;
         // Each inner node needs two symbols, and there must be one if any are left over.
         let most = (self.len - tree.placed - nodes).min(nodes);
         let ideal = (nodes - suited).min(most);
-        let mut choices = [0; 8];
-        let mut count = 0;
-        let mut offer = |inner: usize| {
-            let inner = inner.max(1).min(most);
-            let is_new = !choices[..count].contains(&inner);
-            choices[count] = inner;
-            count += usize::from(is_new);
-        };
-        let coarsest = (nodes.ilog2() - 1).clamp(1, 5);
-        for step in [coarsest.saturating_sub(2), coarsest - 1, coarsest] {
+        // The round numbers on either side, at each of a few step sizes, as a set of bits.
+        let finest = (nodes.ilog2() - 1).clamp(1, 5).saturating_sub(2);
+        let lowest = (ideal >> (finest + 2) << (finest + 2)).saturating_sub(1);
+        let mut choices = 0u64;
+        let mut offer = |inner: usize| choices |= 1 << (inner.max(1).min(most) - lowest);
+        for step in finest..finest + if is_quick { 2 } else { 3 } {
             offer(ideal >> step << step);
             offer(((ideal >> step) + 1) << step);
         }
         offer(ideal.saturating_sub(usize::from(nodes <= 4)));
-        choices.into_iter().take(count)
+        set_bits(choices).map(move |above| lowest + above)
     }
 
     /// Adds `level` to `tree`, with so many inner nodes. The other nodes are leaves. The symbols
@@ -200,7 +259,6 @@ impl Weights {
     fn grow(&self, tree: &Partial, level: usize, inner: usize, due: usize) -> Partial {
         let Tolls { step, node } = self.tolls;
         let mut grown = *tree;
-        grown.leaves[level - 1] = (2 * tree.inner - inner) as u16;
         grown.cost += self.rest[tree.placed].0;
         // Counted from the right, a subtree of 2^d leaves starts at a multiple of 2^d.
         grown.inner = 2 * tree.inner;
@@ -234,9 +292,4 @@ impl Weights {
             + node * inner.count_ones() as f32;
         grown
     }
-}
-
-#[inline(always)]
-fn count_of(key: u32) -> f32 {
-    (!key >> 8) as i32 as f32
 }

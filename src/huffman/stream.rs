@@ -17,6 +17,8 @@ pub struct Style {
     /// A span of this many bytes or more gets a shaped code, and a shorter one an optimal code.
     shortest_shaped: usize,
     tolls: Tolls,
+    /// A shorter stream is left raw, since a code would save only a few bytes.
+    shortest_coded: usize,
 }
 
 impl Style {
@@ -28,6 +30,7 @@ impl Style {
             bits_for_time: 6000.0,
         },
         shortest_shaped: 48 * 1024,
+        shortest_coded: 0,
         tolls: Tolls {
             step: 0.05,
             node: 8.0,
@@ -47,6 +50,7 @@ impl Style {
             bits_for_time: 600.0,
         },
         shortest_shaped: 0,
+        shortest_coded: 64,
         ..Self::QUICK
     };
 
@@ -57,6 +61,7 @@ impl Style {
             bits_for_time: 200.0,
         },
         shortest_shaped: 0,
+        shortest_coded: 0,
         tolls: Tolls {
             step: 0.02,
             node: 5.0,
@@ -113,6 +118,9 @@ impl StreamCoder {
     }
 
     pub fn encode_in(&mut self, style: Style, bytes: &[u8], out: &mut Buffer) {
+        if (1..style.shortest_coded).contains(&bytes.len()) {
+            return Self::encode_raw(bytes, out);
+        }
         spans::for_each(self.simd, bytes, style.policy, |span| {
             self.encode_span(style, span, out)
         });

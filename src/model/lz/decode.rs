@@ -92,9 +92,9 @@ pub fn decode(
             #[inline(always)]
             |simd| offsets.read_all(simd, codes, &mut batch.offsets),
         );
-        simd.vectorized(
+        simd.specialized(
             #[inline(always)]
-            || copier.copy(&batch, count),
+            |simd| copier.copy(simd, &batch, count),
         )?;
     }
     copier.finish()?;

@@ -5,13 +5,16 @@
 //! lowest bits, which follow the size of the data's records.
 
 use crate::huffman::bits::Bits;
-use crate::simd::Simd;
 use crate::simd::lz::{Bytes, LANES, Lanes, WIDEST_FIELD};
+use crate::simd::{Simd, prefetch};
 
 /// How many matches back a code can point.
 pub const RECENT: usize = LANES;
 /// The offsets that count as recent before the first match, oldest first.
 pub const FIRST_RECENT: Lanes = [1; RECENT];
+
+/// How far ahead the extra bits are fetched: two batches of matches or so.
+const FETCH_AHEAD: usize = 1024;
 
 /// What the codes of one block mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,6 +127,7 @@ impl<'a> Reader<'a> {
             steps[lane] = if is_recent { u32::from(code) + 1 } else { 0 };
         }
         let rest = self.extra.get(self.bits_read / 8..).unwrap_or_default();
+        prefetch(rest.as_ptr().wrapping_add(FETCH_AHEAD));
         let padded;
         let bits = match rest.first_chunk() {
             Some(bits) => bits,

@@ -2,10 +2,18 @@
 
 use std::arch::x86_64::*;
 
-pub use super::portable::{copy_back, hash_words, read_fields};
 use super::{Bytes, Lanes};
 use crate::simd::avx2::with_avx2;
 use crate::simd::shuffles::SPLIT;
+
+const LOW: i32 = 0b10_00_10_00;
+const HIGH: i32 = 0b11_01_11_01;
+
+#[cold]
+#[inline(never)]
+fn hash_words_near_the_end(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
+    super::portable::hash_words(data, places, factor)
+}
 
 with_avx2!(
     /// The mask of what `compare` finds in each half.
@@ -21,7 +29,13 @@ with_avx2!(
                 |bytes: &Bytes| unsafe { _mm256_loadu_si256(bytes[32 * index..].as_ptr().cast()) };
             u64::from(_mm256_movemask_epi8(compare(load(first), load(second))) as u32)
         };
-        half(0) | half(1) << 32
+        let mut mask = half(0) | half(1) << 32;
+        // The compiler would combine such masks as 64 separate truths, one instruction for each.
+        // SAFETY: it is no instruction at all.
+        unsafe {
+            std::arch::asm!("/* {} */", inout(reg) mask, options(pure, nomem, nostack, preserves_flags))
+        };
+        mask
     }
 
     #[inline]
@@ -67,6 +81,169 @@ with_avx2!(
             listed += mask.count_ones() as usize;
             base = _mm256_add_epi32(base, _mm256_set1_epi32(8));
         }
+    }
+
+    #[inline]
+    pub fn hash_words(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
+        // SAFETY: the array is two vectors long.
+        let half = |start: usize| unsafe { _mm256_loadu_si256(places[start..].as_ptr().cast()) };
+        let room = _mm256_set1_epi32(data.len().saturating_sub(7).min(u32::MAX as usize) as i32);
+        let furthest = _mm256_max_epu32(half(0), half(8));
+        let is_outside = _mm256_cmpeq_epi32(_mm256_max_epu32(furthest, room), furthest);
+        if _mm256_movemask_epi8(is_outside) != 0 {
+            return hash_words_near_the_end(data, places, factor);
+        }
+        let (low_factor, high_factor) = (
+            _mm256_set1_epi32(factor as i32),
+            _mm256_set1_epi32((factor >> 32) as i32),
+        );
+        let mut hashes = [0; _];
+        for (places, hashes) in places
+            .as_chunks::<8>()
+            .0
+            .iter()
+            .zip(hashes.as_chunks_mut::<8>().0)
+        {
+            // SAFETY: every place is a word or more before the end.
+            let word = |lane: usize| unsafe {
+                data.as_ptr()
+                    .add(places[lane] as usize)
+                    .cast::<i64>()
+                    .read_unaligned()
+            };
+            // AVX2 multiplies only halves of words. In this order, shuffles within lanes part them.
+            let first = _mm256_setr_epi64x(word(0), word(1), word(4), word(5));
+            let second = _mm256_setr_epi64x(word(2), word(3), word(6), word(7));
+            let carries = halves::<HIGH>(
+                _mm256_mul_epu32(first, low_factor),
+                _mm256_mul_epu32(second, low_factor),
+            );
+            let crossed = _mm256_add_epi32(
+                _mm256_mullo_epi32(halves::<LOW>(first, second), high_factor),
+                _mm256_mullo_epi32(halves::<HIGH>(first, second), low_factor),
+            );
+            // SAFETY: the array is one vector long.
+            unsafe {
+                _mm256_storeu_si256(
+                    hashes.as_mut_ptr().cast(),
+                    _mm256_add_epi32(carries, crossed),
+                )
+            };
+        }
+        hashes
+    }
+
+    /// The [`LOW`] or [`HIGH`] halves of the words: in each lane, two of `first` and two of `second`.
+    #[inline]
+    fn halves<const WHICH: i32>(first: __m256i, second: __m256i) -> __m256i {
+        _mm256_castps_si256(_mm256_shuffle_ps::<WHICH>(
+            _mm256_castsi256_ps(first),
+            _mm256_castsi256_ps(second),
+        ))
+    }
+
+    #[inline]
+    fn load_half(lanes: &[u32; 8]) -> __m256i {
+        // SAFETY: the array is one vector long.
+        unsafe { _mm256_loadu_si256(lanes.as_ptr().cast()) }
+    }
+
+    #[inline]
+    fn store_half(lanes: &mut [u32; 8], vector: __m256i) {
+        // SAFETY: the array is one vector long.
+        unsafe { _mm256_storeu_si256(lanes.as_mut_ptr().cast(), vector) }
+    }
+
+    /// The running sums within each 128 bits.
+    #[inline]
+    fn sums_of_fours(lanes: __m256i) -> __m256i {
+        let twos = _mm256_add_epi32(lanes, _mm256_slli_si256::<4>(lanes));
+        _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos))
+    }
+
+    #[inline]
+    pub fn running_sums(lanes: &mut Lanes, mut before: u32) -> u32 {
+        for half in lanes.as_chunks_mut().0 {
+            let fours = sums_of_fours(load_half(half));
+            let totals = _mm256_shuffle_epi32::<0xff>(fours);
+            let sums = _mm256_add_epi32(fours, _mm256_permute2x128_si256::<0x08>(totals, totals));
+            store_half(
+                half,
+                _mm256_add_epi32(sums, _mm256_set1_epi32(before as i32)),
+            );
+            before = before.wrapping_add(_mm256_extract_epi32::<7>(sums) as u32);
+        }
+        before
+    }
+
+    #[inline]
+    pub fn read_fields(bits: &Bytes, first_bit: u32, widths: &Lanes) -> (Lanes, u32) {
+        let (mut fields, mut position) = ([0; _], first_bit);
+        for (widths, fields) in widths.as_chunks().0.iter().zip(fields.as_chunks_mut().0) {
+            // Four fields lie within the 16 bytes that a shuffle reaches.
+            let widths = load_half(widths);
+            let ends = sums_of_fours(widths);
+            let middle = position.wrapping_add(_mm256_extract_epi32::<3>(ends) as u32);
+            // SAFETY: the start is 16 bytes or more before the end of the array.
+            let bytes_from = |bit: u32| unsafe {
+                _mm_loadu_si128(bits.as_ptr().add((bit as usize / 8).min(64 - 16)).cast())
+            };
+            let bytes = _mm256_setr_m128i(bytes_from(position), bytes_from(middle));
+            let skipped = _mm256_setr_m128i(
+                _mm_set1_epi32(position as i32 & 7),
+                _mm_set1_epi32(middle as i32 & 7),
+            );
+            let starts = _mm256_add_epi32(_mm256_sub_epi32(ends, widths), skipped);
+            let lowest_byte = _mm256_broadcastsi128_si256(_mm_setr_epi32(
+                0,
+                0x0404_0404,
+                0x0808_0808,
+                0x0c0c_0c0c,
+            ));
+            let first_bytes = _mm256_shuffle_epi8(_mm256_srli_epi32::<3>(starts), lowest_byte);
+            let words = _mm256_shuffle_epi8(
+                bytes,
+                _mm256_add_epi8(first_bytes, _mm256_set1_epi32(0x0302_0100)),
+            );
+            let shifted = _mm256_srlv_epi32(words, _mm256_and_si256(starts, _mm256_set1_epi32(7)));
+            let beyond = _mm256_sllv_epi32(_mm256_set1_epi32(-1), widths);
+            store_half(fields, _mm256_andnot_si256(beyond, shifted));
+            position = middle.wrapping_add(_mm256_extract_epi32::<7>(ends) as u32);
+        }
+        (fields, position.wrapping_sub(first_bit))
+    }
+
+    #[inline]
+    pub fn copy_back(values: &mut [Lanes; 2], steps: &Lanes) {
+        let (quarters, _) = values.as_flattened_mut().as_chunks_mut();
+        for (half, steps) in steps.as_chunks().0.iter().enumerate() {
+            // A negative source is in an earlier vector. Following each source to its own source
+            // halves the longest chain, so three rounds reach the end of all.
+            let mut sources =
+                _mm256_sub_epi32(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7), load_half(steps));
+            for _ in 0..3 {
+                sources = by_sign(
+                    sources,
+                    _mm256_permutevar8x32_epi32(sources, sources),
+                    sources,
+                );
+            }
+            let from = |quarter: usize| {
+                _mm256_permutevar8x32_epi32(load_half(&quarters[half + quarter]), sources)
+            };
+            let earlier = by_sign(
+                _mm256_add_epi32(sources, _mm256_set1_epi32(8)),
+                from(1),
+                from(0),
+            );
+            let found = by_sign(sources, from(2), earlier);
+            store_half(&mut quarters[half + 2], found);
+        }
+    }
+
+    #[inline]
+    fn by_sign(signs: __m256i, otherwise: __m256i, if_negative: __m256i) -> __m256i {
+        _mm256_blendv_epi8(otherwise, if_negative, _mm256_srai_epi32::<31>(signs))
     }
 
     #[inline]

@@ -117,12 +117,33 @@ with_avx512!(
     }
 
     #[inline]
+    fn sums_within(lanes: __m512i) -> __m512i {
+        let zero = _mm512_setzero_si512();
+        let twos = _mm512_add_epi32(lanes, _mm512_alignr_epi32::<15>(lanes, zero));
+        let fours = _mm512_add_epi32(twos, _mm512_alignr_epi32::<14>(twos, zero));
+        let eights = _mm512_add_epi32(fours, _mm512_alignr_epi32::<12>(fours, zero));
+        _mm512_add_epi32(eights, _mm512_alignr_epi32::<8>(eights, zero))
+    }
+
+    #[inline]
+    fn last_lane(lanes: __m512i) -> u32 {
+        _mm512_cvtsi512_si32(_mm512_alignr_epi32::<15>(lanes, lanes)) as u32
+    }
+
+    #[inline]
+    pub fn running_sums(lanes: &mut Lanes, before: u32) -> u32 {
+        let sums = sums_within(load_lanes(lanes));
+        store(
+            lanes,
+            _mm512_add_epi32(sums, _mm512_set1_epi32(before as i32)),
+        );
+        before.wrapping_add(last_lane(sums))
+    }
+
+    #[inline]
     pub fn read_fields(bits: &Bytes, first_bit: u32, widths: &Lanes) -> (Lanes, u32) {
-        let (widths, zero) = (load_lanes(widths), _mm512_setzero_si512());
-        let mut ends = _mm512_add_epi32(widths, _mm512_alignr_epi32::<15>(widths, zero));
-        ends = _mm512_add_epi32(ends, _mm512_alignr_epi32::<14>(ends, zero));
-        ends = _mm512_add_epi32(ends, _mm512_alignr_epi32::<12>(ends, zero));
-        ends = _mm512_add_epi32(ends, _mm512_alignr_epi32::<8>(ends, zero));
+        let widths = load_lanes(widths);
+        let ends = sums_within(widths);
         let starts = _mm512_add_epi32(
             _mm512_sub_epi32(ends, widths),
             _mm512_set1_epi32(first_bit as i32),
@@ -136,8 +157,7 @@ with_avx512!(
         let beyond = _mm512_sllv_epi32(_mm512_set1_epi32(-1), widths);
         let mut fields = [0; _];
         store(&mut fields, _mm512_andnot_si512(beyond, shifted));
-        let total = _mm512_cvtsi512_si32(_mm512_alignr_epi32::<15>(ends, ends));
-        (fields, total as u32)
+        (fields, last_lane(ends))
     }
 
     #[inline]

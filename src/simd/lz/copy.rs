@@ -1,23 +1,27 @@
-//! The copy loop of LZ77. It is plain Rust, for [`Simd::vectorized`](super::Simd::vectorized) to
+//! The copy loops of LZ77. They are plain Rust, for [`Simd::specialized`] to
 //! compile with wide moves.
 
 use std::ptr;
 
+use super::LANES;
 use crate::buffer::Buffer;
 use crate::error::Damage;
-use crate::simd::prefetch;
+use crate::simd::{Simd, prefetch};
 
 /// Copies move this many bytes at a time; what follows overwrites the excess.
 const STRIDE: usize = 32;
 
 /// What the literals and the block each need after their end.
-pub const COPY_SLACK: usize = 64;
+pub const COPY_SLACK: usize = 2 * STRIDE;
 
 /// How many matches are worked out at a time: few enough for the first-level cache.
 pub const BATCH: usize = 256;
 
 /// How far ahead of the writing the block is fetched.
 const FETCH_AHEAD: usize = 1024;
+
+/// The source of a match is fetched while so many matches before it are copied.
+const SOURCES_AHEAD: usize = 24;
 
 /// The fields of up to [`BATCH`] matches, in arrays so that vectors can fill them.
 pub struct MatchBatch {
@@ -38,6 +42,7 @@ impl<'a> Copier<'a> {
     /// Both slices end in [`COPY_SLACK`] bytes that are not theirs.
     pub fn new(literals: &'a [u8], block: &'a mut [u8]) -> Self {
         assert!(literals.len() >= COPY_SLACK && block.len() >= COPY_SLACK);
+        assert!(u32::try_from(block.len()).is_ok());
         Self {
             literals,
             block,
@@ -48,7 +53,7 @@ impl<'a> Copier<'a> {
 
     /// Appends the first `count` matches of `batch`, each after its literals.
     #[inline(always)]
-    pub fn copy(&mut self, batch: &MatchBatch, count: usize) -> Result<(), Damage> {
+    pub fn copy(&mut self, simd: Simd, batch: &MatchBatch, count: usize) -> Result<(), Damage> {
         let (literals, lengths) = (&batch.literals[..count], &batch.lengths[..count]);
         let sum = |values: &[u32]| values.iter().copied().map(u64::from).sum::<u64>();
         let (literal_bytes, match_bytes) = (sum(literals), sum(lengths));
@@ -57,33 +62,74 @@ impl<'a> Copier<'a> {
         {
             return Err(Damage::WrongLength);
         }
+        let sources = self.find_sources(simd, batch, count)?;
         let block = self.block.as_mut_ptr();
+        let fetch = |source: u32| prefetch(block.wrapping_add(source as usize));
+        sources[..SOURCES_AHEAD].iter().copied().for_each(fetch);
         let mut from = self.literals[self.literals_used..].as_ptr();
-        let mut position = self.filled;
-        for ((&literals, &length), &offset) in literals.iter().zip(lengths).zip(&batch.offsets) {
-            let (literals, length, offset) = (literals as usize, length as usize, offset as usize);
-            prefetch(block.wrapping_add(position + FETCH_AHEAD));
+        let mut to = block.wrapping_add(self.filled);
+        for index in 0..count.min(BATCH) {
+            let (literals, length) = (
+                batch.literals[index] as usize,
+                batch.lengths[index] as usize,
+            );
+            fetch(sources[index + SOURCES_AHEAD]);
+            prefetch(to.wrapping_add(FETCH_AHEAD));
             // SAFETY: the sums above keep the whole batch within both slices, a copy reaches at
-            // most a stride further, which is within the slack, and each offset is checked.
+            // most two strides further, which is the slack, and each source is before its match.
             unsafe {
-                copy_strides(from, block.add(position), literals);
-                from = from.add(literals);
-                position += literals;
-                if offset.wrapping_sub(1) >= position {
-                    return Err(Damage::MatchOutsideBlock);
-                }
-                let to = block.add(position);
+                copy_strides(from, to, literals);
+                (from, to) = (from.add(literals), to.add(literals));
+                let (source, offset) = (
+                    block.add(sources[index] as usize),
+                    batch.offsets[index] as usize,
+                );
                 if offset >= length.min(STRIDE) {
-                    copy_strides(to.sub(offset), to, length);
+                    copy_strides(source, to, length);
                 } else {
-                    repeat(to.sub(offset), offset, offset + length);
+                    repeat(source, offset, offset + length);
                 }
+                to = to.add(length);
             }
-            position += length;
         }
         self.literals_used += literal_bytes as usize;
-        self.filled = position;
+        self.filled += (literal_bytes + match_bytes) as usize;
         Ok(())
+    }
+
+    /// Where each match is copied from. The matches are known to fit in the block.
+    #[inline(always)]
+    fn find_sources(
+        &self,
+        simd: Simd,
+        batch: &MatchBatch,
+        count: usize,
+    ) -> Result<[u32; BATCH + SOURCES_AHEAD], Damage> {
+        let mut ends = [0; BATCH + SOURCES_AHEAD];
+        for (size, (&literals, &length)) in ends
+            .iter_mut()
+            .zip(batch.literals.iter().zip(&batch.lengths))
+        {
+            *size = literals.wrapping_add(length);
+        }
+        let mut filled = self.filled as u32;
+        for sizes in &mut ends.as_chunks_mut().0[..count.div_ceil(LANES)] {
+            filled = simd.running_sums(sizes, filled);
+        }
+        let mut is_outside = false;
+        for (end, (&length, &offset)) in ends[..count]
+            .iter_mut()
+            .zip(batch.lengths.iter().zip(&batch.offsets))
+        {
+            let start = *end - length;
+            is_outside |= offset.wrapping_sub(1) >= start;
+            *end = start.wrapping_sub(offset);
+        }
+        if is_outside {
+            Err(Damage::MatchOutsideBlock)
+        } else {
+            Ok(ends)
+        }
     }
 
     /// Appends the literals after the last match, which must fill the block exactly.
@@ -112,13 +158,13 @@ pub fn gather(data: &[u8], starts: &[u32], lengths: &[u32], out: &mut Buffer) {
         .iter()
         .zip(lengths)
         .map(|(&start, &length)| (start as usize, length as usize));
-    if furthest + STRIDE as u64 > data.len() as u64 || total > data.len() as u64 {
+    if furthest + COPY_SLACK as u64 > data.len() as u64 || total > data.len() as u64 {
         return pieces.for_each(|(start, length)| out.extend(&data[start..][..length]));
     }
-    let mut to = out.spare(total as usize + STRIDE).as_mut_ptr();
+    let mut to = out.spare(total as usize + COPY_SLACK).as_mut_ptr();
     for (start, length) in pieces {
-        // SAFETY: every piece ends a stride before the end of `data`, and all of them together a
-        // stride before the end of the spare room.
+        // SAFETY: the slack is left after every piece in `data`, and after all of them together
+        // in the spare room.
         unsafe {
             copy_strides(data.as_ptr().add(start), to, length);
             to = to.add(length);
@@ -127,24 +173,28 @@ pub fn gather(data: &[u8], starts: &[u32], lengths: &[u32], out: &mut Buffer) {
     out.advance(total as usize);
 }
 
-/// Copies `len` bytes in order. Both sides must have a stride to spare after them.
+/// Copies `len` bytes in order. Both sides must have [`COPY_SLACK`] to spare after them.
 #[inline(always)]
 unsafe fn copy_strides(from: *const u8, to: *mut u8, len: usize) {
-    let mut done = 0;
-    loop {
-        // SAFETY: `done <= len`, and a stride more is spare.
-        unsafe { ptr::copy(from.add(done), to.add(done), STRIDE) };
-        done += STRIDE;
-        if done >= len {
-            return;
+    // SAFETY: each round starts within `len`, and two strides more are spare.
+    unsafe {
+        ptr::copy(from, to, STRIDE);
+        let mut done = STRIDE;
+        // Most copies are short. The others go in pairs, which halves the guesses at their end.
+        while done < len {
+            ptr::copy(from.add(done), to.add(done), STRIDE);
+            ptr::copy(from.add(done + STRIDE), to.add(done + STRIDE), STRIDE);
+            done += 2 * STRIDE;
+            // This keeps the compiler from unrolling the loop, which adds branches to guess.
+            std::hint::black_box(());
         }
     }
 }
 
-/// Repeats the first `period` bytes, one or more, until there are `len`. A stride more is spare.
+/// Repeats the first `period` bytes, one or more, until there are `len`. The slack is spare.
 #[inline(always)]
 unsafe fn repeat(start: *mut u8, mut period: usize, len: usize) {
-    // SAFETY: each copy starts within `len`, and reaches a stride further at most.
+    // SAFETY: each copy starts within `len`, and reaches the slack further at most.
     unsafe {
         // Each copy doubles what is right, until a whole stride is.
         while period < STRIDE && period < len {

@@ -89,6 +89,13 @@ impl Simd {
         dispatch!(self, keep_nonzero(columns, kept))
     }
 
+    /// Replaces each lane with the sum of `before` and all lanes up to it, and returns the last.
+    /// Sums wrap round.
+    #[inline(always)]
+    pub fn running_sums(self, lanes: &mut Lanes, before: u32) -> u32 {
+        dispatch!(self, running_sums(lanes, before))
+    }
+
     /// Reads fields of the given widths, which lie back to back from bit `first_bit` of `bits` on.
     /// That bit must be in the first byte, and no width over [`WIDEST_FIELD`], or the fields are
     /// arbitrary. Also returns the sum of the widths.

@@ -3,7 +3,9 @@
 use std::arch::aarch64::*;
 
 use super::Bytes;
-pub use super::portable::{copy_back, find_lanes, hash_words, keep_nonzero, read_fields};
+pub use super::portable::{
+    copy_back, find_lanes, hash_words, keep_nonzero, read_fields, running_sums,
+};
 use crate::simd::shuffles::SPLIT;
 
 /// The mask of what `compare` finds in each quarter. NEON has no instruction for that, so each

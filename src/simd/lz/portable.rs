@@ -55,6 +55,15 @@ pub fn keep_nonzero<const N: usize>(columns: [&Lanes; N], kept: [&mut Lanes; N])
 }
 
 #[inline(always)]
+pub fn running_sums(lanes: &mut Lanes, mut sum: u32) -> u32 {
+    for lane in lanes {
+        sum = sum.wrapping_add(*lane);
+        *lane = sum;
+    }
+    sum
+}
+
+#[inline(always)]
 pub fn read_fields(bits: &Bytes, first_bit: u32, widths: &Lanes) -> (Lanes, u32) {
     let (mut fields, mut position) = ([0; LANES], first_bit);
     for (fields, widths) in fields

@@ -79,6 +79,21 @@ fn lanes_with_a_zero_are_dropped() {
 }
 
 #[test]
+fn sums_run_on_from_the_value_before() {
+    for_each_kernel(|simd, rng| {
+        let (mut lanes, before): (Lanes, _) = (from_fn(|_| rng.u32(..)), rng.u32(..));
+        let expected: Lanes = from_fn(|last| {
+            lanes[..=last]
+                .iter()
+                .copied()
+                .fold(before, u32::wrapping_add)
+        });
+        assert_eq!(simd.running_sums(&mut lanes, before), expected[LANES - 1]);
+        assert_eq!(lanes, expected);
+    });
+}
+
+#[test]
 fn fields_are_read_back_to_back() {
     for_each_kernel(|simd, rng| {
         let (bits, first_bit): (Bytes, _) = (from_fn(|_| rng.u8(..)), rng.u32(..8));

@@ -9,15 +9,19 @@
 
 use std::mem::{replace, swap};
 
+use super::compare::{equal_from, match_end};
 use super::effort::{Effort, Parser, Probe};
 use super::stretch::{AHEAD, BEHIND, Stretch};
 use crate::model::lz::MIN_MATCH;
 use crate::model::lz::matches::{Matches, lanes, lanes_mut};
-use crate::simd::Simd;
 use crate::simd::lz::LANES;
+use crate::simd::{Simd, prefetch};
 
 /// A table entry is a place, and above it some more bits of that place's hash.
 const PLACE_BITS: u32 = 23;
+
+/// The bytes of a candidate are fetched while so many before it are compared.
+const FETCH_AHEAD: usize = 24;
 
 /// Keeps its tables' memory between blocks.
 #[derive(Default)]
@@ -248,12 +252,17 @@ impl Columns {
             &candidates.offsets[first..][..count],
             &mut self.masks[..ends.len()],
         );
-        let stretch = &Stretch {
-            places: stretch.places.clone(),
-            ..*stretch
-        };
+        let data = stretch.data;
+        let mut upcoming = ends[count.min(FETCH_AHEAD)..]
+            .iter()
+            .zip(&offsets[count.min(FETCH_AHEAD)..]);
         for ((mask, &place), &offset) in masks.iter_mut().zip(&*ends).zip(offsets) {
-            *mask = stretch.equal_from(simd, i64::from(place) - i64::from(BEHIND), offset);
+            if let Some((&place, &offset)) = upcoming.next() {
+                let earlier = data.as_ptr().wrapping_add((place - offset) as usize);
+                prefetch(earlier.wrapping_sub(BEHIND as usize));
+                prefetch(earlier.wrapping_add(AHEAD as usize - 1));
+            }
+            *mask = equal_from(simd, data, i64::from(place) - i64::from(BEHIND), offset);
         }
 
         // The numbers, from 1, of the candidates that go on past that comparison.
@@ -278,7 +287,7 @@ impl Columns {
         let limit = stretch.reach().end;
         for &number in &long_ones[..long_count] {
             let (end, offset) = (&mut ends[number as usize - 1], offsets[number as usize - 1]);
-            *end = stretch.match_end(simd, *end, offset, limit);
+            *end = match_end(simd, data, *end, offset, limit);
         }
     }
 }

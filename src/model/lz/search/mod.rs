@@ -4,6 +4,7 @@
 
 mod anchors;
 mod candidates;
+mod compare;
 mod effort;
 mod greedy;
 mod paths;

@@ -10,6 +10,7 @@
 use std::hint::select_unpredictable;
 use std::mem::{replace, take};
 
+use super::compare::{equal_from, match_end};
 use super::effort::Thoroughness;
 use super::prices::{Price, Prices, Recent};
 use super::stretch::Stretch;
@@ -112,7 +113,7 @@ impl Paths {
             |simd| {
                 let graph = Graph {
                     simd,
-                    stretch,
+                    data: stretch.data,
                     origin: reach.start,
                     size: reach.len() as u32,
                     prices,
@@ -125,7 +126,12 @@ impl Paths {
                     recents: &mut self.recents,
                     count: 0,
                 };
-                graph.build(candidates, &mut self.first_ending, &self.next_ending)
+                graph.build(
+                    stretch.recent,
+                    candidates,
+                    &mut self.first_ending,
+                    &self.next_ending,
+                )
             },
         );
         let first = chosen.len;
@@ -203,7 +209,7 @@ impl Paths {
 /// The nodes of one stretch while they are being made. [`Paths`] describes the columns.
 struct Graph<'a> {
     simd: Simd,
-    stretch: &'a Stretch<'a>,
+    data: &'a [u8],
     origin: u32,
     size: u32,
     prices: &'a Prices,
@@ -222,6 +228,7 @@ impl Graph<'_> {
     #[inline(always)]
     fn build(
         mut self,
+        first_recent: Recent,
         candidates: &Matches,
         first_ending: &mut [u32],
         next_ending: &[u32],
@@ -234,7 +241,7 @@ impl Graph<'_> {
                 cost: NO_MATCHES,
                 ..Node::default()
             },
-            self.stretch.recent,
+            first_recent,
         );
         for word in 0..self.ends.len() {
             if word > 0 {
@@ -304,9 +311,7 @@ impl Graph<'_> {
     fn try_recent(&mut self, place: u32, cost: Cost, age: usize) {
         let (simd, origin, recent) = (self.simd, self.origin, &self.recents[self.count]);
         let offset = recent.get(age);
-        let equal = self
-            .stretch
-            .equal_from(simd, (origin + place).into(), offset);
+        let equal = equal_from(simd, self.data, (origin + place).into(), offset);
         let literals = (equal & equal >> 1 & equal >> 2).trailing_zeros();
         if literals >= MOST_LITERALS_TO_RECENT || recent.age_of(simd, offset) < age {
             return;
@@ -315,7 +320,7 @@ impl Graph<'_> {
         let mut end = start + (equal >> literals).trailing_ones();
         if end == place + 64 {
             let limit = origin + start + LONGEST_BY_RECENT;
-            end = self.stretch.match_end(simd, origin + end, offset, limit) - origin;
+            end = match_end(simd, self.data, origin + end, offset, limit) - origin;
         }
         let end = end.min(self.size);
         if end >= start + MIN_MATCH {

@@ -1,11 +1,12 @@
-//! The part of the data that is being searched, and how its bytes compare with earlier ones.
+//! The part of the data that is being searched.
 
 use std::ops::Range;
 
+use super::compare::match_end;
 use super::prices::Recent;
 use crate::model::lz::Matches;
 use crate::model::lz::offsets::RECENT;
-use crate::simd::{Simd, equal_bytes};
+use crate::simd::Simd;
 
 /// One comparison covers this many bytes before a place, and the rest of a vector from it on.
 pub const BEHIND: u32 = 16;
@@ -58,45 +59,17 @@ impl<'a> Stretch<'a> {
         if let Some(last) = last {
             self.covered = simd.specialized(
                 #[inline(always)]
-                |simd| self.match_end(simd, last.end, last.offset, self.data.len() as u32),
+                |simd| {
+                    match_end(
+                        simd,
+                        self.data,
+                        last.end,
+                        last.offset,
+                        self.data.len() as u32,
+                    )
+                },
             );
             chosen.ends[chosen.len - 1] = self.covered;
         }
     }
-
-    /// Sets bit `i` where the byte at `place + i` equals the one `offset` before it. A byte outside
-    /// the data equals nothing.
-    #[inline(always)]
-    pub fn equal_from(&self, simd: Simd, place: i64, offset: u32) -> u64 {
-        match simd.equal_back(self.data, place as usize, offset as usize) {
-            Some(equal) => equal,
-            None => equal_near_an_end(self.data, place, offset as usize),
-        }
-    }
-
-    /// The first place from `place` on whose byte is not the one `offset` before it, or else `limit`.
-    #[inline(always)]
-    pub fn match_end(&self, simd: Simd, mut place: u32, offset: u32, limit: u32) -> u32 {
-        loop {
-            let equal = self.equal_from(simd, place.into(), offset).trailing_ones();
-            if equal < 64 || place + 64 >= limit {
-                return (place + equal).min(limit);
-            }
-            place += 64;
-        }
-    }
-}
-
-#[cold]
-#[inline(never)]
-fn equal_near_an_end(data: &[u8], place: i64, offset: usize) -> u64 {
-    let start = place.max(offset as i64) as usize;
-    let end = ((place + 64).max(0) as usize).min(data.len());
-    if start >= end {
-        return 0;
-    }
-    let (mut old, mut new) = ([0; 64], [1; 64]);
-    old[..end - start].copy_from_slice(&data[start - offset..end - offset]);
-    new[..end - start].copy_from_slice(&data[start..end]);
-    equal_bytes(&old, &new) << (start as i64 - place)
 }
