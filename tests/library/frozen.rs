@@ -29,6 +29,7 @@ const FILES: &[(&str, usize, u32)] = &[
     ("adaptive", 3000, 0x1abb_0441),
     ("adaptive-live", 430, 0x48d1_16b4),
     ("lz", 3006280, 0x56f9_71b8),
+    ("lz-recent", 2544917, 0x5b78_0ac9),
 ];
 
 #[test]
