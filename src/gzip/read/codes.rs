@@ -3,12 +3,14 @@
 
 use super::Fault;
 use super::bits::Bits;
-use crate::huffman::canonical;
 
 const LONGEST_CODEWORD: u32 = 15;
 const END_OF_BLOCK: usize = 256;
 const MOST_SYMBOLS: usize = 286;
 const MOST_DISTANCES: usize = 30;
+
+/// The fixed code has two symbols more than a block may use.
+const LARGEST_ALPHABET: usize = MOST_SYMBOLS + 2;
 
 /// The order in which a block's header gives the lengths of its own code.
 const HEADER_ORDER: [usize; 19] = [
@@ -27,7 +29,7 @@ impl Entry {
     const END: u32 = 1 << 14;
     const INVALID: u32 = 1 << 13;
 
-    fn new(flags: u32, value: usize, extra_bits: usize) -> Self {
+    const fn new(flags: u32, value: usize, extra_bits: usize) -> Self {
         Self(flags | (value as u32) << 16 | extra_bits as u32)
     }
 
@@ -64,7 +66,7 @@ impl Entry {
         (self.0 >> 16) as usize + (own_bits >> (self.0 >> 8 & 63)) as usize
     }
 
-    fn for_symbol(symbol: usize) -> Self {
+    const fn for_symbol(symbol: usize) -> Self {
         match symbol {
             ..END_OF_BLOCK => Self::new(Self::LITERAL, symbol, 0),
             END_OF_BLOCK => Self::new(Self::END, 0, 0),
@@ -78,7 +80,7 @@ impl Entry {
         }
     }
 
-    fn for_distance(symbol: usize) -> Self {
+    const fn for_distance(symbol: usize) -> Self {
         match symbol {
             ..4 => Self::new(0, 1 + symbol, 0),
             4..MOST_DISTANCES => {
@@ -87,6 +89,55 @@ impl Entry {
             }
             _ => Self::new(Self::INVALID, 0, 0),
         }
+    }
+}
+
+/// What each symbol means, as a literal or length and as a distance. Working it out for each
+/// table would take branches that cannot be predicted.
+static MEANINGS: [[Entry; LARGEST_ALPHABET]; 2] = {
+    let mut meanings = [[Entry(0); LARGEST_ALPHABET]; 2];
+    let mut symbol = 0;
+    while symbol < LARGEST_ALPHABET {
+        meanings[0][symbol] = Entry::for_symbol(symbol);
+        meanings[1][symbol] = Entry::for_distance(symbol);
+        symbol += 1;
+    }
+    meanings
+};
+
+/// A code's symbols in a list for each length, which is their canonical order. They are filed as
+/// the header names them, because sorting them afterwards is slow enough to show on short members.
+struct ByLength {
+    counts: [u16; LONGEST_CODEWORD as usize + 1],
+    lists: [[u16; LARGEST_ALPHABET]; LONGEST_CODEWORD as usize + 1],
+}
+
+impl ByLength {
+    const EMPTY: Self = Self {
+        counts: [0; _],
+        lists: [[0; _]; _],
+    };
+
+    fn clear(&mut self) {
+        self.counts.fill(0);
+    }
+
+    /// Symbols have to come in rising order. A length of 0 means no codeword.
+    #[inline]
+    fn add(&mut self, symbol: usize, length: usize) {
+        self.lists[length][usize::from(self.counts[length])] = symbol as u16;
+        self.counts[length] += 1;
+    }
+
+    fn refill(&mut self, lengths: impl IntoIterator<Item = usize>) {
+        self.clear();
+        for (symbol, length) in lengths.into_iter().enumerate() {
+            self.add(symbol, length);
+        }
+    }
+
+    fn with_length(&self, length: u32) -> &[u16] {
+        &self.lists[length as usize][..self.counts[length as usize].into()]
     }
 }
 
@@ -124,56 +175,57 @@ impl<const SIZE: usize> Table<SIZE> {
         self.linked[(entry.0 >> 16) as usize + ending]
     }
 
-    fn build(&mut self, lengths: &[u8], meaning: impl Fn(usize) -> Entry) -> Result<(), Fault> {
+    fn build(&mut self, code: &ByLength, meaning: impl Fn(usize) -> Entry) -> Result<(), Fault> {
         const WHOLE: u32 = 1 << LONGEST_CODEWORD;
-        let order = canonical::order(lengths);
-        let length_of = |symbol: u32| u32::from(lengths[symbol as usize]);
-        match order.iter().map(|&it| WHOLE >> length_of(it)).sum::<u32>() {
+        let share = |length| code.with_length(length).len() as u32 * (WHOLE >> length);
+        match (1..=LONGEST_CODEWORD).map(share).sum() {
             WHOLE => {}
             // A block may have no distance, or a single one with a codeword of one bit.
-            share if share == order.len() as u32 * WHOLE / 2 && share < WHOLE => {
+            all if all == share(1) && all < WHOLE => {
                 self.first[..2].fill(Entry::new(Entry::INVALID, 0, 0).with_length(1));
             }
             _ => return Err(Fault::CodeLengths),
         }
-        self.linked.clear();
         // The next codeword, with zeros appended up to the longest length.
         let mut codeword = 0u32;
-        let mut filled = 2;
-        for symbol in order {
-            let length = length_of(symbol);
-            let entry = meaning(symbol as usize).with_length(length);
+        let mut next = |symbol: u16, length: u32| {
             let as_read = (codeword.reverse_bits() >> (32 - LONGEST_CODEWORD)) as usize;
             codeword += WHOLE >> length;
-            self.widen(&mut filled, SIZE.min(1 << length));
-            if length <= Self::BITS {
+            (as_read, meaning(symbol.into()).with_length(length))
+        };
+        for length in 1..=Self::BITS {
+            for &symbol in code.with_length(length) {
+                let (as_read, entry) = next(symbol, length);
                 self.first[as_read] = entry;
-                continue;
             }
-            // Codewords that start alike come in a row, and the first of them ends in zeros.
-            let ending = as_read >> Self::BITS;
-            if ending == 0 {
-                self.first[as_read] = Entry::new(Entry::LINK, self.linked.len(), 0);
-                self.linked.resize(self.linked.len() + Self::ENDINGS, entry);
+            // A codeword means the same whichever bit follows it, so a table for one more bit
+            // starts as two copies of the table before.
+            if length < Self::BITS {
+                self.first.copy_within(..1 << length, 1 << length);
             }
-            let start = self.linked.len() - Self::ENDINGS + ending;
-            let slots = self.linked[start..].iter_mut();
-            slots
-                .step_by(1 << (length - Self::BITS))
-                .for_each(|slot| *slot = entry);
         }
-        self.widen(&mut filled, SIZE);
+        self.linked.clear();
+        for length in Self::BITS + 1..=LONGEST_CODEWORD {
+            for &symbol in code.with_length(length) {
+                let (as_read, entry) = next(symbol, length);
+                self.add_long(as_read, length, entry);
+            }
+        }
         Ok(())
     }
 
-    /// A codeword means the same whichever bit follows it, so a table for one more bit starts as
-    /// two copies of the table before.
-    #[inline]
-    fn widen(&mut self, filled: &mut usize, size: usize) {
-        while *filled < size {
-            self.first.copy_within(..*filled, *filled);
-            *filled *= 2;
+    fn add_long(&mut self, as_read: usize, length: u32, entry: Entry) {
+        // Codewords that start alike come in a row, and the first of them ends in zeros.
+        let ending = as_read >> Self::BITS;
+        if ending == 0 {
+            self.first[as_read] = Entry::new(Entry::LINK, self.linked.len(), 0);
+            self.linked.resize(self.linked.len() + Self::ENDINGS, entry);
         }
+        let start = self.linked.len() - Self::ENDINGS + ending;
+        let slots = self.linked[start..].iter_mut();
+        slots
+            .step_by(1 << (length - Self::BITS))
+            .for_each(|slot| *slot = entry);
     }
 }
 
@@ -184,6 +236,8 @@ pub struct Codes {
     pub distances: Table<512>,
     /// Saves building the same tables for each of many tiny blocks.
     are_fixed: bool,
+    /// Working space for the two codes.
+    by_length: [ByLength; 2],
 }
 
 impl Codes {
@@ -192,15 +246,18 @@ impl Codes {
             symbols: Table::new(),
             distances: Table::new(),
             are_fixed: false,
+            by_length: [ByLength::EMPTY; 2],
         }
     }
 
     pub fn use_fixed(&mut self) -> Result<(), Fault> {
         if !self.are_fixed {
-            let mut lengths = [8; 288];
+            let mut lengths = [8; LARGEST_ALPHABET];
             lengths[144..256].fill(9);
             lengths[256..280].fill(7);
-            self.build(&lengths, &[5; 32])?;
+            self.by_length[0].refill(lengths);
+            self.by_length[1].refill([5; 32]);
+            self.build()?;
             self.are_fixed = true;
         }
         Ok(())
@@ -214,37 +271,51 @@ impl Codes {
         }
         let mut header_lengths = [0; HEADER_ORDER.len()];
         for &symbol in &HEADER_ORDER[..4 + bits.take(4)] {
-            header_lengths[symbol] = bits.take(3) as u8;
+            header_lengths[symbol] = bits.take(3);
         }
         let mut header_code = Table::<128>::new();
-        header_code.build(&header_lengths, |symbol| Entry::new(0, symbol, 0))?;
+        self.by_length[0].refill(header_lengths);
+        header_code.build(&self.by_length[0], |symbol| Entry::new(0, symbol, 0))?;
 
-        let mut lengths = Vec::with_capacity(symbols + distances);
-        while lengths.len() < symbols + distances {
+        self.by_length.iter_mut().for_each(ByLength::clear);
+        let (mut place, mut previous, mut has_end) = (0, None, false);
+        while place < symbols + distances {
             bits.refill();
             let entry = header_code.first_entry(bits);
-            let (length, count) = match (entry.take_number(bits), lengths.last()) {
+            let (length, count) = match entry.take_number(bits) {
                 _ if entry.is_rare() => return Err(Fault::CodeLengths),
-                (16, None) => return Err(Fault::CodeLengths),
-                (16, Some(&previous)) => (previous, 3 + bits.take(2)),
-                (17, _) => (0, 3 + bits.take(3)),
-                (18, _) => (0, 11 + bits.take(7)),
-                (length, _) => (length as u8, 1),
+                length @ ..16 => (length, 1),
+                16 => (previous.ok_or(Fault::CodeLengths)?, 3 + bits.take(2)),
+                17 => (0, 3 + bits.take(3)),
+                _ => (0, 11 + bits.take(7)),
             };
-            match count {
-                1 => lengths.push(length),
-                _ => lengths.resize(lengths.len() + count, length),
+            let run = place..place + count;
+            (place, previous) = (run.end, Some(length));
+            if run.end > symbols + distances {
+                return Err(Fault::CodeLengths);
+            }
+            // A lone zero is filed too, which is quicker than a branch that tells it apart.
+            if count == 1 || length > 0 {
+                for place in run {
+                    has_end |= (place == END_OF_BLOCK) & (length > 0);
+                    match place.checked_sub(symbols) {
+                        None => self.by_length[0].add(place, length),
+                        Some(distance) => self.by_length[1].add(distance, length),
+                    }
+                }
             }
         }
-        if lengths.len() > symbols + distances || lengths[END_OF_BLOCK] == 0 {
+        if !has_end {
             return Err(Fault::CodeLengths);
         }
-        self.build(&lengths[..symbols], &lengths[symbols..])
+        self.build()
     }
 
-    fn build(&mut self, symbols: &[u8], distances: &[u8]) -> Result<(), Fault> {
+    fn build(&mut self) -> Result<(), Fault> {
         self.are_fixed = false;
-        self.symbols.build(symbols, Entry::for_symbol)?;
-        self.distances.build(distances, Entry::for_distance)
+        let [symbols, distances] = &self.by_length;
+        self.symbols.build(symbols, |symbol| MEANINGS[0][symbol])?;
+        self.distances
+            .build(distances, |symbol| MEANINGS[1][symbol])
     }
 }
