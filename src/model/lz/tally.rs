@@ -55,7 +55,7 @@ impl Pricer for Tally {
             } else {
                 new_code
             }] += 1;
-            self.recent = self.recent.with(found.offset);
+            self.recent = self.recent.with(simd, found.offset);
             covered = found.end;
         }
     }

@@ -63,6 +63,18 @@ with_avx2!(
         half(0) | half(8) << 8
     }
 
+    #[inline]
+    pub fn shift_in(lanes: &Lanes, value: u32) -> Lanes {
+        let (mut shifted, mut before) = ([0; _], _mm256_set1_epi32(value as i32));
+        for (half, shifted) in lanes.as_chunks().0.iter().zip(shifted.as_chunks_mut().0) {
+            let rotation = _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6);
+            let rotated = _mm256_permutevar8x32_epi32(load_half(half), rotation);
+            store_half(shifted, _mm256_blend_epi32::<1>(rotated, before));
+            before = rotated;
+        }
+        shifted
+    }
+
     /// The places of the set bits of `mask`, one to a lane.
     #[inline]
     fn places(mask: u8) -> __m256i {

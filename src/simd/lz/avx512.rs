@@ -53,6 +53,16 @@ with_avx512!(
     }
 
     #[inline]
+    pub fn shift_in(lanes: &Lanes, value: u32) -> Lanes {
+        let (mut shifted, value) = ([0; _], _mm512_set1_epi32(value as i32));
+        store(
+            &mut shifted,
+            _mm512_alignr_epi32::<15>(load_lanes(lanes), value),
+        );
+        shifted
+    }
+
+    #[inline]
     pub fn list_bits(bits: u64, base: u32, list: &mut [u32; 64]) {
         let places = _mm512_mask_compress_epi8(load(&PLACES), bits, load(&PLACES));
         let base = _mm512_set1_epi32(base as i32);

@@ -65,6 +65,12 @@ impl Simd {
         dispatch!(self, find_lanes(lanes, value))
     }
 
+    /// `value`, and then all of `lanes` but the last.
+    #[inline(always)]
+    pub fn shift_in(self, lanes: &Lanes, value: u32) -> Lanes {
+        dispatch!(self, shift_in(lanes, value))
+    }
+
     /// Lists `base + i` for each set bit `i`, in order. The rest of `list` may be overwritten.
     #[inline(always)]
     pub fn list_bits(self, bits: u64, base: u32, list: &mut [u32; 64]) {

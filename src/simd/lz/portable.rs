@@ -27,6 +27,13 @@ pub fn find_lanes(lanes: &Lanes, value: u32) -> u16 {
 }
 
 #[inline(always)]
+pub fn shift_in(lanes: &Lanes, value: u32) -> Lanes {
+    let mut shifted = [value; LANES];
+    shifted[1..].copy_from_slice(&lanes[..LANES - 1]);
+    shifted
+}
+
+#[inline(always)]
 pub fn list_bits(bits: u64, base: u32, list: &mut [u32; 64]) {
     for (entry, place) in list.iter_mut().zip(set_bits(bits)) {
         *entry = base + place as u32;

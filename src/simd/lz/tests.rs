@@ -37,6 +37,15 @@ fn a_value_is_found_in_every_lane_that_has_it() {
 }
 
 #[test]
+fn a_new_value_pushes_the_last_one_out() {
+    for_each_kernel(|simd, rng| {
+        let all: [u32; 1 + LANES] = from_fn(|_| rng.u32(..));
+        let shifted = simd.shift_in(&from_fn(|lane| all[1 + lane]), all[0]);
+        assert_eq!(shifted, all[..LANES]);
+    });
+}
+
+#[test]
 fn set_bits_are_listed_in_order() {
     for_each_kernel(|simd, rng| {
         let bits = [0, rng.u64(..), !0][rng.usize(..3)] ^ rng.u64(..) & rng.u64(..) >> rng.u8(..64);

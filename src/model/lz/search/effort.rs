@@ -188,7 +188,7 @@ impl Effort {
     /// How many places are searched at a time. The greedy passes stay in the first-level cache. The
     /// priced parser loses a little at each cut, and updates its prices there.
     pub(super) fn stretch(&self) -> u32 {
-        if self.is_priced() { 16 * 1024 } else { 4096 }
+        if self.is_priced() { 8 * 1024 } else { 4096 }
     }
 
     pub(super) fn probes(&self) -> impl ExactSizeIterator<Item = Probe> + use<> {

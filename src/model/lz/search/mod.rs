@@ -83,7 +83,7 @@ impl Searcher {
                         .paths
                         .choose(simd, &stretch, candidates, prices, thoroughness, chosen);
                     learn(simd, &stretch, chosen, first, pricer, prices);
-                    stretch.note_offsets(chosen, first);
+                    stretch.note_offsets(simd, chosen, first);
                 }
             }
             stretch.note_end(simd, chosen, first);

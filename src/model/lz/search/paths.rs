@@ -15,7 +15,7 @@ use super::effort::Thoroughness;
 use super::prices::{Price, Prices, Recent};
 use super::stretch::Stretch;
 use crate::model::lz::{MIN_MATCH, Match, Matches};
-use crate::simd::Simd;
+use crate::simd::{Simd, prefetch};
 
 /// The price of a path less that of its bytes as literals, counted from [`NO_MATCHES`]. Literals
 /// leave it as it is, so nodes at different places can be compared.
@@ -284,7 +284,7 @@ impl Graph<'_> {
                         before: before as u16,
                         cheapest: cheapest as u16,
                     };
-                    self.add(node, recent.with(offset));
+                    self.add(node, recent.with(self.simd, offset));
                 }
             }
         }
@@ -337,6 +337,10 @@ impl Graph<'_> {
         let Ranks { bits, earlier } = self.ranks[found.start as usize / 64];
         let up_to_start = (earlier + (bits << (63 - found.start % 64)).count_ones()) as usize;
         let as_new = self.prices.new_offset(found.offset);
+        // If it wins, its offset is tried again from here.
+        let after_source = (self.origin + found.end - found.offset) as usize;
+        prefetch(self.data.as_ptr().wrapping_add(after_source));
+        prefetch(self.data.as_ptr().wrapping_add(after_source + 63));
         let mut way = self.way_after(self.nodes[up_to_start - 1].cheapest.into(), found, as_new);
         let Thoroughness {
             nodes_tried,

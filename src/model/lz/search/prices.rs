@@ -18,7 +18,7 @@ const LONGEST_PRICED: usize = 287;
 const MOST_LITERALS: usize = 7;
 
 /// Each stretch takes one part in 2 to this power off the older counts.
-const AGEING_BITS: u32 = 2;
+const AGEING_BITS: u32 = 3;
 
 pub struct Prices {
     pub literals: [Price; 256],
@@ -105,40 +105,28 @@ pub fn of_symbols(counts: &[u32], prices: &mut [Price]) {
     }
 }
 
-/// The offsets of the latest matches, in a ring.
+/// The offsets of the latest matches, newest first.
 #[derive(Clone, Copy)]
-pub struct Recent {
-    offsets: Lanes,
-    newest: u32,
-}
+#[repr(align(64))]
+pub struct Recent(Lanes);
 
 impl Recent {
-    pub const FIRST: Self = Self {
-        offsets: FIRST_RECENT,
-        newest: 0,
-    };
+    pub const FIRST: Self = Self(FIRST_RECENT);
 
     /// The offset of the match `age` before the last one.
     #[inline(always)]
     pub fn get(&self, age: usize) -> u32 {
-        self.offsets[(self.newest as usize + age) % RECENT]
+        self.0[age % RECENT]
     }
 
     /// The least age at which `offset` was used, or [`RECENT`] if it is not recent.
     #[inline(always)]
     pub fn age_of(&self, simd: Simd, offset: u32) -> usize {
-        let uses = simd.find_lanes(&self.offsets, offset);
-        uses.rotate_right(self.newest).trailing_zeros() as usize
+        simd.find_lanes(&self.0, offset).trailing_zeros() as usize
     }
 
     #[inline(always)]
-    pub fn with(&self, offset: u32) -> Self {
-        let newest = self.newest.wrapping_sub(1) % RECENT as u32;
-        // Replacing a whole vector, not one lane, lets the next load come straight from the store.
-        let mut offsets = self.offsets;
-        for (lane, old) in (0..).zip(&mut offsets) {
-            *old = select_unpredictable(lane == newest, offset, *old);
-        }
-        Self { offsets, newest }
+    pub fn with(&self, simd: Simd, offset: u32) -> Self {
+        Self(simd.shift_in(&self.0, offset))
     }
 }

@@ -47,9 +47,9 @@ impl<'a> Stretch<'a> {
     }
 
     /// Takes note of the offsets of its own matches, which are those from `first` on.
-    pub fn note_offsets(&mut self, chosen: &Matches, first: usize) {
+    pub fn note_offsets(&mut self, simd: Simd, chosen: &Matches, first: usize) {
         for found in chosen.iter_from(first.max(chosen.len.saturating_sub(RECENT))) {
-            self.recent = self.recent.with(found.offset);
+            self.recent = self.recent.with(simd, found.offset);
         }
     }
 
