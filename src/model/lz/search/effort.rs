@@ -1,6 +1,7 @@
 //! How hard each level looks for matches.
 
 use super::anchors::Anchors::{self, Everywhere, Falls, Minima};
+use super::greedy::Rule;
 use super::prices::{BIT, Price};
 
 /// One hash table, and where it is asked.
@@ -21,10 +22,8 @@ impl Probe {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Parser {
-    /// Compares each candidate with so many after it. All probes must have the same anchors.
-    Greedy {
-        look_ahead: usize,
-    },
+    /// All probes must have the same anchors.
+    Greedy(Rule),
     Priced(Thoroughness),
 }
 
@@ -84,18 +83,25 @@ const EXHAUSTIVE: Thoroughness = Thoroughness {
     trial_rounds: 3,
 };
 
+const fn greedy(shortest: u32, look_ahead: usize) -> Parser {
+    Parser::Greedy(Rule {
+        shortest,
+        look_ahead,
+    })
+}
+
 /// Each probe's hashed bytes, anchors and table bits, from the shortest to the longest.
 type Probes = &'static [(u32, Anchors, u32)];
 
 /// For levels 2 to 9 of huff's own format.
 #[rustfmt::skip]
 const HUFF: [(Probes, Parser); 8] = [
-    (&[(7, Minima, 16)], Parser::Greedy { look_ahead: 1 }),
-    (&[(6, Falls, 17)], Parser::Greedy { look_ahead: 3 }),
-    (&[(5, Falls, 16), (9, Falls, 17)], Parser::Greedy { look_ahead: 3 }),
-    (&[(5, Everywhere, 17), (10, Everywhere, 18)], Parser::Greedy { look_ahead: 6 }),
+    (&[(7, Minima, 16)], greedy(4, 1)),
+    (&[(6, Falls, 17)], greedy(4, 3)),
+    (&[(5, Falls, 17), (8, Falls, 17)], greedy(4, 4)),
+    (&[(5, Everywhere, 16), (9, Everywhere, 17)], greedy(4, 6)),
+    (&[(4, Falls, 17), (9, Falls, 17)], Parser::Priced(QUICK)),
     (&[(5, Everywhere, 17), (11, Falls, 18)], Parser::Priced(QUICK)),
-    (&[(5, Everywhere, 17), (8, Falls, 18), (16, Minima, 18)], Parser::Priced(STEADY)),
     (
         &[
             (4, Everywhere, 17), (5, Everywhere, 19), (7, Everywhere, 21), (10, Falls, 21),
@@ -117,11 +123,11 @@ const HUFF: [(Probes, Parser); 8] = [
 /// For levels 2 to 9 of DEFLATE, whose short window needs only small tables.
 #[rustfmt::skip]
 const DEFLATE: [(Probes, Parser); 8] = [
-    (&[(4, Falls, 14)], Parser::Greedy { look_ahead: 3 }),
-    (&[(4, Falls, 14), (8, Falls, 14)], Parser::Greedy { look_ahead: 3 }),
-    (&[(4, Everywhere, 15), (7, Everywhere, 15)], Parser::Greedy { look_ahead: 4 }),
-    (&[(4, Everywhere, 15), (6, Everywhere, 15), (12, Everywhere, 15)], Parser::Greedy { look_ahead: 6 }),
-    (&[(4, Everywhere, 15), (8, Falls, 15)], Parser::Priced(QUICK)),
+    (&[(4, Falls, 14)], greedy(4, 3)),
+    (&[(4, Falls, 14), (8, Falls, 14)], greedy(4, 3)),
+    (&[(4, Everywhere, 15), (7, Everywhere, 15)], greedy(4, 4)),
+    (&[(4, Everywhere, 15), (6, Everywhere, 15), (12, Everywhere, 15)], greedy(4, 6)),
+    (&[(3, Everywhere, 14), (4, Everywhere, 15), (6, Everywhere, 15), (12, Everywhere, 15)], greedy(3, 8)),
     (&[(3, Everywhere, 14), (5, Everywhere, 16), (8, Falls, 15), (16, Falls, 15)], Parser::Priced(STEADY)),
     (
         &[(3, Everywhere, 15), (4, Everywhere, 16), (6, Everywhere, 16), (10, Falls, 16), (20, Falls, 15)],

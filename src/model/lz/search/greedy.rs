@@ -11,15 +11,21 @@ use crate::model::lz::matches::{Matches, lanes_mut};
 use crate::simd::Simd;
 use crate::simd::lz::{LANES, Lanes};
 
-/// A match must cover this many new bytes, and one more for each of the distances that its offset
-/// passes, since a far offset takes about as many more bits as a literal does.
-const SHORTEST: u32 = 4;
-const DISTANCES: [u32; 2] = [1 << 11, 1 << 17];
+// The rule of thumb counts in bits. An offset takes as many as its logarithm.
+const MATCH_BITS: i32 = 13;
+const LITERAL_BITS: i32 = 6;
+/// A byte that a longer match would cover is worth less than a literal, since the match after the
+/// shorter one may cover it too. For the same reason, only so many such bytes count.
+const FURTHER_BYTE_BITS: i32 = 4;
+const MOST_FURTHER_BYTES: i32 = 6;
 
-/// A match that reaches further is worth waiting for over this many literals, and over one more if
-/// it gains more than [`LARGE_GAIN`] bytes.
-const LITERALS_TO_WAIT: u32 = 1;
-const LARGE_GAIN: u32 = 3;
+#[derive(Clone, Copy, Debug)]
+pub struct Rule {
+    /// The fewest bytes that a match may cover, however cheap it is.
+    pub shortest: u32,
+    /// How many candidates after it each one is compared with, up to [`LANES`].
+    pub look_ahead: usize,
+}
 
 /// Keeps its working space between stretches.
 #[derive(Default)]
@@ -31,13 +37,13 @@ pub struct Greedy {
 }
 
 impl Greedy {
-    /// Appends its choice of `candidates` to `chosen`. `look_ahead` is at most [`LANES`].
+    /// Appends its choice of `candidates` to `chosen`.
     pub fn choose(
         &mut self,
         simd: Simd,
         stretch: &Stretch,
         candidates: &mut Matches,
-        look_ahead: usize,
+        rule: Rule,
         chosen: &mut Matches,
     ) {
         let steps = candidates.len.div_ceil(LANES);
@@ -50,7 +56,7 @@ impl Greedy {
         let (deadlines, covereds) = (&mut self.deadlines[..steps], &mut self.covereds[..steps]);
         simd.vectorized(
             #[inline(always)]
-            || set_deadlines(candidates, look_ahead, deadlines.as_flattened_mut()),
+            || set_deadlines(candidates, rule, deadlines.as_flattened_mut()),
         );
         follow(stretch.covered, deadlines, &candidates.ends, covereds);
         simd.specialized(
@@ -61,33 +67,52 @@ impl Greedy {
 }
 
 #[inline(always)]
-fn set_deadlines(candidates: &Matches, look_ahead: usize, deadlines: &mut [u32]) {
-    let (starts, ends) = (&candidates.starts[..], &candidates.ends[..]);
-    let [near, far] = DISTANCES;
-    for (deadline, (&end, &offset)) in deadlines
-        .iter_mut()
-        .zip(ends.iter().zip(&candidates.offsets))
-    {
-        let shortest = SHORTEST + u32::from(offset > near) + u32::from(offset > far);
-        *deadline = (end + 1).saturating_sub(shortest);
+fn set_deadlines(candidates: &Matches, rule: Rule, deadlines: &mut [u32]) {
+    let (starts, ends, offsets) = (
+        &candidates.starts[..],
+        &candidates.ends[..],
+        &candidates.offsets[..],
+    );
+    let Rule {
+        shortest,
+        look_ahead,
+    } = rule;
+    let own = || ends.iter().zip(offsets);
+    for (deadline, (&end, &offset)) in deadlines.iter_mut().zip(own()) {
+        let needed = as_literals(MATCH_BITS + offset_bits(offset)).max(shortest as i32);
+        *deadline = (end + 1).saturating_sub(needed as u32);
     }
     for ahead in 1..look_ahead + 1 {
-        let nexts = starts[ahead..].iter().zip(&ends[ahead..]);
-        for ((deadline, &end), (&next_start, &next_end)) in
-            deadlines.iter_mut().zip(ends).zip(nexts)
+        let nexts = starts[ahead..]
+            .iter()
+            .zip(&ends[ahead..])
+            .zip(&offsets[ahead..]);
+        let both = own().zip(nexts);
+        for (deadline, ((&end, &offset), ((&next_start, &next_end), &next_offset))) in
+            deadlines.iter_mut().zip(both)
         {
-            let wait = LITERALS_TO_WAIT + u32::from(next_end > end + LARGE_GAIN);
-            let too_late = if next_end > end {
-                next_start.saturating_sub(wait)
-            } else {
-                u32::MAX
-            };
-            *deadline = too_late.min(*deadline);
+            let further = (next_end as i32 - end as i32).min(MOST_FURTHER_BYTES);
+            let gain = FURTHER_BYTE_BITS * further + offset_bits(offset) - offset_bits(next_offset);
+            // From there on, waiting for the next one takes fewer literals than it gains.
+            let too_late = next_start.saturating_sub(as_literals(gain) as u32);
+            *deadline = select_unpredictable(gain > 0, too_late.min(*deadline), *deadline);
         }
     }
     for (deadline, &start) in deadlines.iter_mut().zip(starts) {
         *deadline = select_unpredictable(start < *deadline, *deadline, 0);
     }
+}
+
+/// A float's exponent is a logarithm that every instruction set has in vectors.
+#[inline(always)]
+fn offset_bits(offset: u32) -> i32 {
+    ((offset as i32 as f32).to_bits() >> 23) as i32 - 127
+}
+
+/// About how many literals take so many bits, without a division.
+#[inline(always)]
+fn as_literals(bits: i32) -> i32 {
+    bits.wrapping_mul(256 / LITERAL_BITS) >> 8
 }
 
 #[inline(never)]

@@ -17,10 +17,16 @@ use super::Matches;
 use crate::simd::Simd;
 use candidates::Finder;
 use effort::{Parser, Thoroughness};
-use greedy::Greedy;
+use greedy::{Greedy, Rule};
 use paths::Paths;
 use prices::{Pricer, Prices};
 use stretch::Stretch;
+
+/// The parse from which the first prices are taken.
+const FIRST_TRIAL: Rule = Rule {
+    shortest: 4,
+    look_ahead: 3,
+};
 
 /// Keeps its working space between blocks.
 #[derive(Default)]
@@ -63,10 +69,10 @@ impl Searcher {
             let candidates = finder.find(simd, &stretch, &effort);
             let first = chosen.len;
             match effort.parser {
-                Parser::Greedy { look_ahead } => {
+                Parser::Greedy(rule) => {
                     parsers
                         .greedy
-                        .choose(simd, &stretch, candidates, look_ahead, chosen);
+                        .choose(simd, &stretch, candidates, rule, chosen);
                 }
                 Parser::Priced(thoroughness) => {
                     let (pricer, prices) = learnt.get_or_insert_with(|| {
@@ -103,7 +109,8 @@ impl Parsers {
         new_pricer: impl Fn() -> P,
     ) -> Box<Prices> {
         let (mut prices, mut trial) = (Box::default(), Matches::default());
-        self.greedy.choose(simd, stretch, candidates, 1, &mut trial);
+        self.greedy
+            .choose(simd, stretch, candidates, FIRST_TRIAL, &mut trial);
         learn(simd, stretch, &trial, 0, &mut new_pricer(), &mut prices);
         for _ in 0..thoroughness.trial_rounds {
             trial.clear();
