@@ -57,12 +57,6 @@ const QUICK: Thoroughness = Thoroughness {
     trial_rounds: 1,
 };
 
-const STEADY: Thoroughness = Thoroughness {
-    preceded_by: 5,
-    recents_tried: 2,
-    ..QUICK
-};
-
 const CAREFUL: Thoroughness = Thoroughness {
     outrun_by: 2,
     preceded_by: u32::MAX,
@@ -74,12 +68,12 @@ const CAREFUL: Thoroughness = Thoroughness {
 };
 
 const EXHAUSTIVE: Thoroughness = Thoroughness {
-    outrun_by: 16,
+    outrun_by: 32,
     preceded_by: u32::MAX,
-    nodes_tried: 16,
+    nodes_tried: 24,
     nodes_before: 3,
-    tolerance: 6 * BIT,
-    recents_tried: 6,
+    tolerance: 10 * BIT,
+    recents_tried: 12,
     trial_rounds: 3,
 };
 
@@ -100,7 +94,7 @@ const HUFF: [(Probes, Parser); 8] = [
     (&[(6, Falls, 17)], greedy(4, 3)),
     (&[(5, Falls, 17), (8, Falls, 17)], greedy(4, 4)),
     (&[(5, Everywhere, 16), (9, Everywhere, 17)], greedy(4, 6)),
-    (&[(4, Falls, 17), (9, Falls, 17)], Parser::Priced(QUICK)),
+    (&[(4, Everywhere, 16), (6, Everywhere, 17), (10, Everywhere, 17), (20, Everywhere, 17)], greedy(4, 10)),
     (&[(5, Everywhere, 17), (11, Falls, 18)], Parser::Priced(QUICK)),
     (
         &[
@@ -113,8 +107,9 @@ const HUFF: [(Probes, Parser); 8] = [
         &[
             (3, Everywhere, 14), (4, Everywhere, 18), (5, Everywhere, 20), (6, Everywhere, 21),
             (7, Everywhere, 22), (8, Everywhere, 22), (10, Everywhere, 22), (12, Everywhere, 22),
-            (16, Falls, 21), (20, Falls, 20), (24, Falls, 20), (32, Falls, 20), (48, Falls, 20),
-            (64, Falls, 20), (96, Minima, 20), (160, Minima, 20),
+            (16, Falls, 21), (20, Falls, 20), (24, Falls, 20), (32, Falls, 20), (40, Falls, 20),
+            (48, Falls, 20), (64, Falls, 20), (96, Falls, 20), (128, Minima, 19), (192, Minima, 19),
+            (288, Minima, 19),
         ],
         Parser::Priced(EXHAUSTIVE),
     ),
@@ -127,8 +122,11 @@ const DEFLATE: [(Probes, Parser); 8] = [
     (&[(4, Falls, 14), (8, Falls, 14)], greedy(4, 3)),
     (&[(4, Everywhere, 15), (7, Everywhere, 15)], greedy(4, 4)),
     (&[(4, Everywhere, 15), (6, Everywhere, 15), (12, Everywhere, 15)], greedy(4, 6)),
-    (&[(3, Everywhere, 14), (4, Everywhere, 15), (6, Everywhere, 15), (12, Everywhere, 15)], greedy(3, 8)),
-    (&[(3, Everywhere, 14), (5, Everywhere, 16), (8, Falls, 15), (16, Falls, 15)], Parser::Priced(STEADY)),
+    (
+        &[(3, Everywhere, 14), (4, Everywhere, 15), (6, Everywhere, 15), (9, Everywhere, 15), (16, Everywhere, 15)],
+        greedy(3, 10),
+    ),
+    (&[(3, Everywhere, 14), (5, Everywhere, 16), (8, Falls, 15), (16, Falls, 15)], Parser::Priced(QUICK)),
     (
         &[(3, Everywhere, 15), (4, Everywhere, 16), (6, Everywhere, 16), (10, Falls, 16), (20, Falls, 15)],
         Parser::Priced(CAREFUL),
