@@ -81,6 +81,15 @@ const fn greedy(shortest: u32, look_ahead: usize) -> Parser {
     Parser::Greedy(Rule {
         shortest,
         look_ahead,
+        favours_recent: false,
+    })
+}
+
+const fn with_recent(look_ahead: usize) -> Parser {
+    Parser::Greedy(Rule {
+        shortest: 4,
+        look_ahead,
+        favours_recent: true,
     })
 }
 
@@ -93,8 +102,8 @@ const HUFF: [(Probes, Parser); 8] = [
     (&[(7, Minima, 16)], greedy(4, 1)),
     (&[(6, Falls, 17)], greedy(4, 3)),
     (&[(5, Falls, 17), (8, Falls, 17)], greedy(4, 4)),
-    (&[(5, Everywhere, 16), (9, Everywhere, 17)], greedy(4, 6)),
-    (&[(4, Everywhere, 16), (6, Everywhere, 17), (10, Everywhere, 17), (20, Everywhere, 17)], greedy(4, 10)),
+    (&[(5, Everywhere, 16), (9, Everywhere, 17)], with_recent(6)),
+    (&[(4, Everywhere, 16), (6, Everywhere, 17), (10, Everywhere, 17), (20, Everywhere, 17)], with_recent(10)),
     (&[(5, Everywhere, 17), (11, Falls, 18)], Parser::Priced(QUICK)),
     (
         &[

@@ -5,6 +5,7 @@
 //! out a deadline for that end, and the only serial step is one comparison for each candidate.
 
 use std::hint::select_unpredictable;
+use std::mem::replace;
 
 use super::stretch::Stretch;
 use crate::model::lz::matches::{Matches, lanes_mut};
@@ -18,6 +19,9 @@ const LITERAL_BITS: i32 = 6;
 /// shorter one may cover it too. For the same reason, only so many such bytes count.
 const FURTHER_BYTE_BITS: i32 = 4;
 const MOST_FURTHER_BYTES: i32 = 6;
+/// An offset that was used within so many bytes, which is a few matches, takes only so many bits.
+const RECENT_WITHIN: u32 = 128;
+const RECENT_BITS: i32 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rule {
@@ -25,11 +29,13 @@ pub struct Rule {
     pub shortest: u32,
     /// How many candidates after it each one is compared with, up to [`LANES`].
     pub look_ahead: usize,
+    pub favours_recent: bool,
 }
 
 /// Keeps its working space between stretches.
 #[derive(Default)]
 pub struct Greedy {
+    offset_bits: Vec<i32>,
     /// A candidate is taken if the match before it ends before this place.
     deadlines: Vec<Lanes>,
     /// Where that match does end.
@@ -54,9 +60,20 @@ impl Greedy {
             column[candidates.len..][..2 * LANES].fill(0);
         }
         let (deadlines, covereds) = (&mut self.deadlines[..steps], &mut self.covereds[..steps]);
+        let padded = LANES * (steps + 1);
+        self.offset_bits
+            .resize(self.offset_bits.len().max(padded), 0);
+        let offset_bits = &mut self.offset_bits[..padded];
         simd.vectorized(
             #[inline(always)]
-            || set_deadlines(candidates, rule, deadlines.as_flattened_mut()),
+            || price_as_new(&candidates.offsets, offset_bits),
+        );
+        if rule.favours_recent {
+            discount_recent(candidates, offset_bits);
+        }
+        simd.vectorized(
+            #[inline(always)]
+            || set_deadlines(candidates, offset_bits, rule, deadlines.as_flattened_mut()),
         );
         follow(stretch.covered, deadlines, &candidates.ends, covereds);
         simd.specialized(
@@ -66,33 +83,43 @@ impl Greedy {
     }
 }
 
+/// A float's exponent is a logarithm that every instruction set has in vectors.
 #[inline(always)]
-fn set_deadlines(candidates: &Matches, rule: Rule, deadlines: &mut [u32]) {
-    let (starts, ends, offsets) = (
-        &candidates.starts[..],
-        &candidates.ends[..],
-        &candidates.offsets[..],
-    );
-    let Rule {
-        shortest,
-        look_ahead,
-    } = rule;
-    let own = || ends.iter().zip(offsets);
-    for (deadline, (&end, &offset)) in deadlines.iter_mut().zip(own()) {
-        let needed = as_literals(MATCH_BITS + offset_bits(offset)).max(shortest as i32);
+fn price_as_new(offsets: &[u32], offset_bits: &mut [i32]) {
+    for (bits, &offset) in offset_bits.iter_mut().zip(offsets) {
+        *bits = ((offset as i32 as f32).to_bits() >> 23) as i32 - 127;
+    }
+}
+
+/// Which offsets will be recent is not known yet, but one that a candidate just before had too
+/// is likely to be. Without this, a table of records is drawn to far matches that are a byte longer.
+fn discount_recent(candidates: &Matches, offset_bits: &mut [i32]) {
+    let mut latest = [(0, 0); 256];
+    for (found, bits) in candidates.iter_from(0).zip(offset_bits) {
+        let slot = found.offset.wrapping_mul(0x9e37_79b9) >> 24;
+        let (offset, end) = replace(&mut latest[slot as usize], (found.offset, found.end));
+        let is_recent = (offset == found.offset) & (found.start.wrapping_sub(end) < RECENT_WITHIN);
+        *bits = select_unpredictable(is_recent, RECENT_BITS.min(*bits), *bits);
+    }
+}
+
+#[inline(always)]
+fn set_deadlines(candidates: &Matches, offset_bits: &[i32], rule: Rule, deadlines: &mut [u32]) {
+    let (starts, ends) = (&candidates.starts[..], &candidates.ends[..]);
+    let own = || ends.iter().zip(offset_bits);
+    for (deadline, (&end, &bits)) in deadlines.iter_mut().zip(own()) {
+        let needed = as_literals(MATCH_BITS + bits).max(rule.shortest as i32);
         *deadline = (end + 1).saturating_sub(needed as u32);
     }
-    for ahead in 1..look_ahead + 1 {
+    for ahead in 1..rule.look_ahead + 1 {
         let nexts = starts[ahead..]
             .iter()
             .zip(&ends[ahead..])
-            .zip(&offsets[ahead..]);
-        let both = own().zip(nexts);
-        for (deadline, ((&end, &offset), ((&next_start, &next_end), &next_offset))) in
-            deadlines.iter_mut().zip(both)
-        {
+            .zip(&offset_bits[ahead..]);
+        let pairs = deadlines.iter_mut().zip(own().zip(nexts));
+        for (deadline, ((&end, &bits), ((&next_start, &next_end), &next_bits))) in pairs {
             let further = (next_end as i32 - end as i32).min(MOST_FURTHER_BYTES);
-            let gain = FURTHER_BYTE_BITS * further + offset_bits(offset) - offset_bits(next_offset);
+            let gain = FURTHER_BYTE_BITS * further + bits - next_bits;
             // From there on, waiting for the next one takes fewer literals than it gains.
             let too_late = next_start.saturating_sub(as_literals(gain) as u32);
             *deadline = select_unpredictable(gain > 0, too_late.min(*deadline), *deadline);
@@ -101,12 +128,6 @@ fn set_deadlines(candidates: &Matches, rule: Rule, deadlines: &mut [u32]) {
     for (deadline, &start) in deadlines.iter_mut().zip(starts) {
         *deadline = select_unpredictable(start < *deadline, *deadline, 0);
     }
-}
-
-/// A float's exponent is a logarithm that every instruction set has in vectors.
-#[inline(always)]
-fn offset_bits(offset: u32) -> i32 {
-    ((offset as i32 as f32).to_bits() >> 23) as i32 - 127
 }
 
 /// About how many literals take so many bits, without a division.

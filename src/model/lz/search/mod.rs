@@ -26,6 +26,7 @@ use stretch::Stretch;
 const FIRST_TRIAL: Rule = Rule {
     shortest: 4,
     look_ahead: 3,
+    favours_recent: true,
 };
 
 /// Keeps its working space between blocks.
