@@ -20,11 +20,15 @@ const POLICY: Policy = Policy {
 
 /// A block with matches is made of pieces of about this many symbols.
 const PIECE: usize = 4096;
-/// It ends at this many, so that they stay in cache.
+/// Matches are added so many at a time, so that a piece ends near its size.
+const MATCHES_AT_ONCE: usize = PIECE / 16;
+/// A block ends at this many, so that they stay in cache.
 const MOST_ITEMS: usize = 64 * 1024;
 /// Roughly what a new block costs for each symbol in use: its header, less what chance alone lets a
 /// code of its own save.
 const BITS_PER_SYMBOL: f32 = 4.0;
+/// And what it costs however few there are.
+const BITS_PER_BLOCK: f32 = 100.0;
 
 /// A block's first three bits, for a block that is not the last.
 const STORED: u64 = 0b000;
@@ -94,13 +98,15 @@ impl<'a> Blocks<'a> {
         let header_bits: usize = header.iter().map(|bits| bits.count as usize).sum();
         let dynamic_bits = header_bits + dynamic.total_bits(&counts);
         let fixed_bits = fixed.total_bits(&counts);
-        // Amid stored bytes, a coded block also costs the header of the stored one after it.
-        let interruption = if self.unwritten.is_empty() {
-            0
-        } else {
-            STORED_HEADER_BITS
-        };
-        if 3 + dynamic_bits.min(fixed_bits) + interruption > 8 * size + 3 + 7 {
+        // A coded block amid stored bytes costs the header of one more stored block, and one at the
+        // very end may save that.
+        let (mut coded_bits, mut stored_bits) = (3 + dynamic_bits.min(fixed_bits), 8 * size);
+        if !self.unwritten.is_empty() {
+            coded_bits += STORED_HEADER_BITS;
+        } else if self.unwritten.end + size == self.data.len() {
+            stored_bits += STORED_HEADER_BITS;
+        }
+        if coded_bits > stored_bits {
             self.unwritten.end += size;
             return;
         }
@@ -162,8 +168,8 @@ impl<'a, 'b> MatchWriter<'a, 'b> {
 
     /// Takes all of `matches`.
     pub fn write(&mut self, matches: &mut Matches) {
-        for first in (0..matches.len).step_by(PIECE / 16) {
-            let count = (matches.len - first).min(PIECE / 16);
+        for first in (0..matches.len).step_by(MATCHES_AT_ONCE) {
+            let count = (matches.len - first).min(MATCHES_AT_ONCE);
             self.add_literals_up_to(matches.starts[first] as usize);
             let (covered, end) = (self.covered as u32, matches.ends[first + count - 1]);
             self.blocks.simd.vectorized(
@@ -214,7 +220,7 @@ impl<'a, 'b> MatchWriter<'a, 'b> {
             },
         );
         let lost = joined.0 - self.block.entropy - own.0;
-        let is_new = lost > BITS_PER_SYMBOL * own.1.distinct() as f32 + 100.0
+        let is_new = lost > BITS_PER_SYMBOL * own.1.distinct() as f32 + BITS_PER_BLOCK
             || self.block.items >= MOST_ITEMS;
         if is_new {
             self.end_block();

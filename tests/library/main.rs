@@ -9,6 +9,7 @@ mod frozen;
 mod gzip;
 mod hostile;
 mod inflate;
+mod levels;
 mod limits;
 mod live;
 mod optimality;

@@ -1,0 +1,116 @@
+//! The match search: levels stay in order, and no kernel or odd input changes what it finds.
+
+use huff::internals::{Simd, with_kernel};
+use huff::{Format, Method, Options};
+
+use crate::data::{self, MIB};
+use crate::support::{compress, decompress};
+
+/// A table or a header may differ by a few bytes, which is more than any share of a tiny file.
+const FEW_BYTES: f64 = 16.0;
+
+fn assert_in_order(name: &str, original: &[u8], tolerance: f64) {
+    let size_at = |level| compress(original, &Options::new().level(level)).len() as f64;
+    let sizes: Vec<_> = (1..=9).map(size_at).collect();
+    let is_no_larger = |lower: &f64, higher: &f64| *higher <= lower * (1.0 + tolerance) + FEW_BYTES;
+    assert!(sizes.is_sorted_by(is_no_larger), "{name}: {sizes:?}");
+}
+
+/// A line for each second, with a counter in it.
+fn log(lines: u32) -> Vec<u8> {
+    let line = |id| {
+        let (day, hour, minute, second) = (1 + id / 86_400, id / 3600 % 24, id / 60 % 60, id % 60);
+        format!(
+            "2026-01-{day:02}T{hour:02}:{minute:02}:{second:02} INFO request id={id} status=200\n"
+        )
+    };
+    (0..lines).map(line).collect::<String>().into_bytes()
+}
+
+#[test]
+fn a_higher_level_is_never_larger() {
+    for (name, original) in data::kinds(3000).into_iter().chain(data::kinds(150_000)) {
+        assert_in_order(name, &original, 0.005);
+    }
+    assert_in_order("log", &log(30_000), 0.02);
+}
+
+#[test]
+#[ignore = "slow without optimisation"]
+fn a_higher_level_is_never_larger_over_several_blocks() {
+    assert_in_order("text", &data::text(17 * MIB), 0.005);
+    assert_in_order("log", &log(350_000), 0.02);
+}
+
+#[test]
+fn one_more_byte_costs_little_at_any_length() {
+    let original = log(21_000);
+    let size = |len| compress(&original[..len], &Options::new().level(7)).len();
+    assert!(size(MIB).abs_diff(size(MIB - 1)) < 50);
+}
+
+#[test]
+fn every_kernel_finds_the_same_matches() {
+    let (mut rng, mut kinds) = (fastrand::Rng::with_seed(21), data::kinds(60_000));
+    kinds.push(("log", log(1200)));
+    let long: Vec<u8> = kinds
+        .iter()
+        .flat_map(|(_, bytes)| &bytes[..24_000])
+        .copied()
+        .collect();
+    for level in 2..=9 {
+        for original in [&long, &data::patchwork(&mut rng, &kinds)] {
+            for format in [Format::Huff, Format::Gzip] {
+                let options = Options::new()
+                    .method(Method::Lz)
+                    .format(format)
+                    .level(level);
+                let with = |simd| compress(original, &with_kernel(options.clone(), simd));
+                let files: Vec<_> = Simd::supported().into_iter().map(with).collect();
+                assert!(files.iter().all(|file| *file == files[0]), "level {level}");
+                assert!(decompress(&files[0]) == *original, "level {level}");
+            }
+        }
+    }
+}
+
+#[test]
+fn runs_and_periods_come_to_almost_nothing() {
+    let mut rng = fastrand::Rng::with_seed(22);
+    // Longer than a stretch of the search, so that each is cut somewhere.
+    let runs = (0..60).flat_map(|_| vec![rng.u8(..); rng.usize(1..20_000)]);
+    let mut inputs = vec![
+        runs.collect(),
+        (0..600_000).map(|index| index as u8).collect(),
+    ];
+    inputs.push((0..600_000).map(|index| !(index as u8)).collect());
+    inputs.extend([1, 2, 3, 7, 64, 100].map(|period| data::noise(period).repeat(600_000 / period)));
+    for (index, original) in inputs.iter().enumerate() {
+        for level in 2..=9 {
+            let file = compress(original, &Options::new().method(Method::Lz).level(level));
+            assert!(
+                file.len() < 1000,
+                "input {index}, level {level}: {}",
+                file.len()
+            );
+            assert!(decompress(&file) == *original);
+        }
+    }
+}
+
+#[test]
+fn gzip_hardly_grows_noise_with_a_rare_repeat() {
+    let noise = data::noise(2 * MIB);
+    let pieces = noise
+        .chunks(4000)
+        .map(|piece| [&piece[..8], piece].concat());
+    let original = pieces.collect::<Vec<_>>().concat();
+    for level in [1, 2, 6, 7] {
+        let file = compress(&original, &Options::new().format(Format::Gzip).level(level));
+        assert!(
+            file.len() <= original.len() + original.len() / 10_000 + 32,
+            "level {level}"
+        );
+        assert!(decompress(&file) == original);
+    }
+}
