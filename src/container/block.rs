@@ -56,6 +56,7 @@ impl BlockEncoder {
             method,
             level,
             chunk,
+            offset,
             out,
             &mut |modeller, recipe, part, out| {
                 let offset = offset + part.start as u64;

@@ -48,17 +48,22 @@ impl Chooser {
         }
     }
 
-    /// Has `write` append the blocks for `chunk`, which is not empty, and returns their headers.
+    /// Has `write` append the blocks for `chunk`, which starts at `offset` in the input and is not
+    /// empty, and returns their headers.
     pub fn encode<Header>(
         &mut self,
         method: Method,
         level: u8,
         chunk: &[u8],
+        offset: u64,
         out: &mut Buffer,
         write: WriteBlock<Header>,
     ) -> Vec<Header> {
         let recipe = match method {
-            Method::Auto => return self.encode_smallest(level, chunk, out, write),
+            Method::Auto => {
+                let blocks = plain::blocks(&mut self.modeller, &mut self.sample, chunk, offset);
+                return self.encode_smallest(level, chunk, &blocks, out, write);
+            }
             Method::Bytes => Recipe::OptimalBytes,
             Method::Planes => Recipe::Planes(shapes::best(&mut self.modeller, chunk)),
             Method::Runs => Recipe::Runs,
@@ -73,15 +78,15 @@ impl Chooser {
         &mut self,
         level: u8,
         chunk: &[u8],
+        blocks: &[Block],
         out: &mut Buffer,
         write: WriteBlock<Header>,
     ) -> Vec<Header> {
-        let blocks = plain::blocks(&mut self.modeller, &mut self.sample, chunk);
         if level == 1 {
-            return self.encode_plain(&blocks, out, write);
+            return self.encode_plain(blocks, out, write);
         }
-        let searches = self.planner.plan(&mut self.modeller, level, chunk, &blocks);
-        let (mut headers, mut rest) = (Vec::new(), &blocks[..]);
+        let searches = self.planner.plan(&mut self.modeller, level, chunk, blocks);
+        let (mut headers, mut rest) = (Vec::new(), blocks);
         for group in searches.chunk_by(|_, &next| next == Search::Continue) {
             let blocks;
             (blocks, rest) = rest.split_at(group.len());
@@ -111,6 +116,8 @@ impl Chooser {
         }
         let mut rival = std::mem::take(&mut self.rival);
         rival.clear();
+        // Growing in steps would leave the smaller buffers with the allocator.
+        rival.spare(chunk.len());
         let plain_headers = self.encode_plain(blocks, &mut rival, write);
         let wins = replace_if_smaller(out, start, &rival);
         self.rival = rival;

@@ -113,8 +113,13 @@ impl Block {
     }
 }
 
-/// Cuts a chunk into blocks, and chooses for each.
-pub fn blocks(modeller: &mut Modeller, sample: &mut Buffer, chunk: &[u8]) -> Vec<Block> {
+/// Cuts a chunk, which starts at `offset` in the input, into blocks, and chooses for each.
+pub fn blocks(
+    modeller: &mut Modeller,
+    sample: &mut Buffer,
+    chunk: &[u8],
+    offset: u64,
+) -> Vec<Block> {
     let simd = modeller.simd();
     let mut blocks: Vec<Block> = Vec::new();
     for (index, bytes) in chunk.chunks(PLAIN_BLOCK).enumerate() {
@@ -124,6 +129,7 @@ pub fn blocks(modeller: &mut Modeller, sample: &mut Buffer, chunk: &[u8]) -> Vec
         } else {
             cuts::places(simd, bytes)
         };
+        let input_so_far = offset + (start + bytes.len()) as u64;
         let mut from = 0;
         for end in cuts.into_iter().chain([bytes.len()]) {
             let is_whole = end - from == bytes.len();
@@ -132,7 +138,14 @@ pub fn blocks(modeller: &mut Modeller, sample: &mut Buffer, chunk: &[u8]) -> Vec
             } else {
                 Look::at(simd, &bytes[from..end])
             };
-            let part = choose(modeller, sample, chunk, start + from..start + end, look);
+            let part = choose(
+                modeller,
+                sample,
+                chunk,
+                start + from..start + end,
+                look,
+                input_so_far,
+            );
             let may_join = |last: &Block| from > 0 || last.is_trivial() && part.is_trivial();
             match blocks.last_mut() {
                 Some(last) if may_join(last) && last.continues_as(&part) => last.append(&part),
@@ -150,6 +163,7 @@ fn choose(
     chunk: &[u8],
     range: Range<usize>,
     look: Look,
+    input_so_far: u64,
 ) -> Block {
     let (simd, bytes) = (modeller.simd(), &chunk[range.clone()]);
     let mut block = Block {
@@ -166,7 +180,7 @@ fn choose(
     let may_have_runs = look.runs >= LEAST_SHARE_IN_RUNS;
     let found = look
         .period
-        .and_then(|period| shapes::if_promising(modeller, bytes, period));
+        .and_then(|period| shapes::if_promising(modeller, bytes, period, input_so_far));
     if !may_have_runs && found.is_none() {
         return block;
     }

@@ -4,6 +4,7 @@
 //! and databases have many short stretches that look like records, so the shorter a block is, the
 //! better the evidence must be.
 
+use super::PLAIN_BLOCK;
 use super::look::{Evidence, Look, Period};
 use crate::model::Modeller;
 use crate::model::planes::Shape;
@@ -24,13 +25,21 @@ const MUST_PROMISE: f32 = 0.88;
 /// The widths to try if planes are asked for where no records show.
 const COMMON_WIDTHS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 
-pub fn if_promising(modeller: &mut Modeller, block: &[u8], period: Period) -> Option<Found> {
+/// `input_so_far` counts the bytes up to the end of the block or beyond.
+pub fn if_promising(
+    modeller: &mut Modeller,
+    block: &[u8],
+    period: Period,
+    input_so_far: u64,
+) -> Option<Found> {
     let (simd, space, len) = (modeller.simd(), &mut modeller.planes, block.len());
     let mut widths = widths(period);
     let must_promise = match period.evidence {
         Evidence::AmidNoise => MUST_PROMISE_AMID_NOISE,
         _ if len >= LONG => MUST_PROMISE,
         Evidence::Weak => return None,
+        // The end of a long input, or one array in it, takes only a small part of the time.
+        Evidence::Strong if input_so_far >= PLAIN_BLOCK as u64 => MUST_PROMISE,
         Evidence::Strong => {
             let is_one_number = period.clearest <= ONE_NUMBER;
             let fewest = if is_one_number {

@@ -42,6 +42,14 @@ pub struct Workspace {
     sample: Buffer,
 }
 
+impl Workspace {
+    /// Borrows the first stream's memory for the planes, or gives it back. Other models make that
+    /// as large as a block, and two such buffers would raise the peak of a mixed input.
+    fn trade_with(&mut self, streams: &mut Streams) {
+        std::mem::swap(&mut self.planes, &mut streams[0]);
+    }
+}
+
 /// The ranges of records that make up the pieces.
 fn pieces(records: usize, width: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
     let step = (PIECE / width).next_multiple_of(FEWEST_IN_PIECE);
@@ -63,6 +71,7 @@ pub fn encode(
     // An odd number of cache lines keeps the planes out of each other's cache sets.
     let stride = (records.div_ceil(ALIGNMENT) | 1) * ALIGNMENT;
     let plane_count: usize = shape.fields.iter().map(|field| field.planes()).sum();
+    space.trade_with(streams);
     space.planes.clear();
     let planes = space.planes.spare(plane_count * stride);
     let mut splitters: Vec<_> = shape.fields.iter().map(|_| Splitter::default()).collect();
@@ -104,6 +113,7 @@ pub fn encode(
         }
     }
     out.extend(tail);
+    space.trade_with(streams);
 }
 
 fn read_shape<'a>(
