@@ -35,6 +35,8 @@ const LUCK: f32 = 0.08;
 const STRONG_CONTRAST: f32 = 0.25;
 /// Bytes of noise have a likeness of 0.027, and those of machine code 0.06 or more.
 const NOISE_LIKENESS: f32 = 0.048;
+/// The same limit for the least of all the scores, which luck makes lower than their mean.
+const NOISE_FLOOR: f32 = 0.03;
 /// A divisor of the best distance is a width too if its peaks have this share of the height.
 const DIVISOR_HEIGHT: f32 = 0.45;
 /// It is the only width if they have this share, less what luck can put between two equal peaks.
@@ -48,6 +50,8 @@ pub struct Look {
     /// The chance that two bytes near each other are equal: 1 in 256 for noise.
     pub collisions: f32,
     pub is_text: bool,
+    /// Whether bytes at some distance are no more alike than those of noise.
+    pub has_noise: bool,
     pub period: Option<Period>,
 }
 
@@ -80,6 +84,7 @@ impl Look {
                 runs: 1.0,
                 collisions: 1.0,
                 is_text: false,
+                has_noise: false,
                 period: None,
             };
         }
@@ -112,6 +117,7 @@ impl Look {
             runs: sum(runs) as f32 / total as f32,
             collisions: (sum(runs) + sum(collisions)) as f32 / (2 * total) as f32,
             is_text,
+            has_noise: false,
             period: None,
         };
         if !is_text && block.len() > PAGE {
@@ -123,6 +129,10 @@ impl Look {
                 scored += 1;
             }
             if scored >= FEWEST_WINDOWS / 2 {
+                let floor = scores
+                    .iter()
+                    .fold(u16::MAX, |least, &score| least.min(score));
+                look.has_noise = f32::from(floor) < NOISE_FLOOR * perfect_score(scored);
                 look.period = Period::of(&scores, scored, block.len() / FEWEST_RECORDS);
             }
         }
@@ -133,6 +143,10 @@ impl Look {
 #[inline(always)]
 pub fn likeness(byte: u8, other: u8) -> u8 {
     EQUAL_SCORE.saturating_sub((other.wrapping_sub(byte) as i8).unsigned_abs())
+}
+
+fn perfect_score(windows: usize) -> f32 {
+    (windows * WINDOW * usize::from(EQUAL_SCORE)) as f32
 }
 
 /// Adds to `scores[i]` how alike the bytes are that lie `i + 1` apart.
@@ -153,7 +167,7 @@ fn add_scores(window: &[u8; REACH], scores: &mut [u16; MAX_WIDTH]) {
 impl Period {
     #[inline(always)]
     fn of(scores: &[u16; MAX_WIDTH], windows: usize, widest: usize) -> Option<Self> {
-        let perfect = (windows * WINDOW * usize::from(EQUAL_SCORE)) as f32;
+        let perfect = perfect_score(windows);
         let floor = scores
             .iter()
             .fold(u16::MAX, |least, &score| least.min(score));

@@ -178,9 +178,7 @@ fn choose(
         size_as_bytes: 0.0,
     };
     let may_have_runs = look.runs >= LEAST_SHARE_IN_RUNS;
-    let found = look
-        .period
-        .and_then(|period| shapes::if_promising(modeller, bytes, period, input_so_far));
+    let found = shapes::if_promising(modeller, sample, bytes, look, input_so_far);
     if !may_have_runs && found.is_none() {
         return block;
     }

@@ -6,9 +6,11 @@
 
 use super::PLAIN_BLOCK;
 use super::look::{Evidence, Look, Period};
+use crate::buffer::Buffer;
 use crate::model::Modeller;
 use crate::model::planes::Shape;
 use crate::model::planes::search::{self, Found};
+use crate::model::sample::{coded_size, take_windows};
 
 /// A block of this size repays a search on any evidence.
 const LONG: usize = 128 * 1024;
@@ -22,11 +24,49 @@ const ONE_NUMBER: usize = 8;
 const MUST_PROMISE_AMID_NOISE: f32 = 0.98;
 const MUST_PROMISE: f32 = 0.88;
 
-/// The widths to try if planes are asked for where no records show.
+/// The same where no period shows, and for each wider record over the one before.
+const MUST_PROMISE_UNSEEN: f32 = 0.95;
+
+/// Bytes that code to more than this share, by a sample of these windows, hold no numbers.
+const EVEN: f32 = 0.99;
+const EVENNESS_WINDOW: usize = 64;
+const EVENNESS_WINDOWS: usize = 32;
+
+/// The widths to try where no period shows.
 const COMMON_WIDTHS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 
 /// `input_so_far` counts the bytes up to the end of the block or beyond.
 pub fn if_promising(
+    modeller: &mut Modeller,
+    sample: &mut Buffer,
+    block: &[u8],
+    look: Look,
+    input_so_far: u64,
+) -> Option<Found> {
+    let found = look
+        .period
+        .and_then(|period| at_period(modeller, block, period, input_so_far));
+    if found.is_some() || !look.has_noise || block.len() < LONG {
+        return found;
+    }
+    // Loud sound and scattered decimals show no period, since no two of their bytes are alike.
+    let (simd, space) = (modeller.simd(), &mut modeller.planes);
+    let scale = take_windows(block, EVENNESS_WINDOW, EVENNESS_WINDOWS, sample);
+    if coded_size(simd, sample, scale) > EVEN * block.len() as f32 {
+        return None;
+    }
+    let (mut widths, mut to_beat) = (Vec::new(), MUST_PROMISE_UNSEEN);
+    for &width in &COMMON_WIDTHS[1..] {
+        let promise = search::promise(simd, space, block, width);
+        if promise < to_beat {
+            widths.push(width);
+            to_beat = MUST_PROMISE_UNSEEN * promise;
+        }
+    }
+    search::best_shape(simd, space, block, &widths)
+}
+
+fn at_period(
     modeller: &mut Modeller,
     block: &[u8],
     period: Period,

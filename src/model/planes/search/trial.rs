@@ -2,6 +2,7 @@
 
 use crate::huffman::frequency::{self, log2};
 use crate::model::planes::Workspace;
+use crate::model::planes::scale::EXCEPTION;
 use crate::model::planes::shape::{Field, Shape};
 use crate::model::planes::split::{Planes, Records, Splitter};
 use crate::model::planes::storage::{MOST_CHANGES_FOR_RUNS, RUNS_MUST_REACH};
@@ -102,13 +103,15 @@ impl<'a> Trial<'a> {
                 cost
             },
         );
+        let corrections = planes.get(field.size * stride..).unwrap_or_default();
+        let places = memchr::memchr_iter(EXCEPTION, corrections);
+        let exceptions = exceptions.chunks_exact(field.size).zip(places);
+        let counted =
+            exceptions.filter(|(_, place)| (LEAD..LEAD + COUNTED).contains(&(place % WINDOW)));
         // Exceptions that are all alike, such as the NaNs of a gap, cost nothing more.
-        let exceptions = exceptions.chunks_exact(field.size);
-        let pairs = std::iter::once(&[][..])
-            .chain(exceptions.clone())
-            .zip(exceptions);
-        let surprises = pairs.filter(|(one, next)| one != next).count();
-        cost + (8 * field.size * surprises) as f32 / stride as f32
+        let mut last = &[][..];
+        let surprises = counted.filter(|&(value, _)| std::mem::replace(&mut last, value) != value);
+        cost + (8 * field.size * surprises.count()) as f32 / (self.windows * COUNTED) as f32
     }
 
     /// The cost of `field`, which takes off the `neighbour` that ends at `offset`.
