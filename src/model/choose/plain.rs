@@ -31,8 +31,8 @@ const COLLISIONS_IN_NOISE: f32 = 1.0 / 45.0;
 const LEAST_SHARE_OF_SAMPLE: f32 = 0.85;
 /// Runs and planes can be far smaller, if the sample met a rough patch in calm data.
 const LEAST_SHARE_IF_CALM: f32 = 0.4;
-/// The same for an estimate from all the bytes, which errs only about the tables.
-const LEAST_SHARE_OF_COUNT: f32 = 0.99;
+/// An estimate from all the bytes errs only about the table, which is smaller if its lengths are even.
+const LEAST_SHARE_OF_TABLE: f32 = 0.4;
 /// A sample that is out by more than this share says nothing sure about the other models either.
 const MISLEADING_ERROR: f32 = 0.1;
 
@@ -225,7 +225,8 @@ pub fn cannot_reach(
         [block] if matches!(block.recipe, Recipe::Bytes) && block.range.len() <= PIECE => {
             let counts = frequency::count_bytes(simd, &chunk[block.range.clone()]);
             let estimate = Estimate::of(simd, &counts);
-            (size as f32) < LEAST_SHARE_OF_COUNT * (estimate.bits + estimate.table_bits()) / 8.0
+            let least = (estimate.bits + LEAST_SHARE_OF_TABLE * estimate.table_bits()) / 8.0;
+            size < block.range.len().min(least as usize)
         }
         _ => false,
     }
