@@ -143,7 +143,9 @@ impl Weights {
             counts[rank as usize % 256] = (!key >> 8) as i32 as f32;
         }
         let mut terms = counts;
-        terms.iter_mut().for_each(|count| *count *= log2(*count));
+        for counts in &mut terms.as_chunks_mut::<64>().0[..len.div_ceil(64)] {
+            counts.iter_mut().for_each(|count| *count *= log2(*count));
+        }
         let mut rest = [(0.0, 0.0); 257];
         let mut sums = (0.0, 0.0);
         for rank in (0..len).rev() {

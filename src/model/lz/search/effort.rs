@@ -48,9 +48,9 @@ pub struct Thoroughness {
 }
 
 const QUICK: Thoroughness = Thoroughness {
-    outrun_by: 1,
+    outrun_by: 2,
     preceded_by: 3,
-    nodes_tried: 1,
+    nodes_tried: 2,
     nodes_before: 0,
     tolerance: 0,
     recents_tried: 1,
@@ -58,7 +58,7 @@ const QUICK: Thoroughness = Thoroughness {
 };
 
 const CAREFUL: Thoroughness = Thoroughness {
-    outrun_by: 2,
+    outrun_by: 4,
     preceded_by: u32::MAX,
     nodes_tried: 3,
     nodes_before: 1,
@@ -101,10 +101,10 @@ type Probes = &'static [(u32, Anchors, u32)];
 const HUFF: [(Probes, Parser); 8] = [
     (&[(7, Minima, 16)], greedy(4, 1)),
     (&[(6, Falls, 17)], greedy(4, 3)),
-    (&[(5, Falls, 17), (8, Falls, 17)], greedy(4, 4)),
-    (&[(5, Everywhere, 16), (9, Everywhere, 17)], with_recent(6)),
-    (&[(4, Everywhere, 16), (6, Everywhere, 17), (10, Everywhere, 17), (20, Everywhere, 17)], with_recent(10)),
-    (&[(5, Everywhere, 17), (11, Falls, 18)], Parser::Priced(QUICK)),
+    (&[(5, Falls, 16), (8, Falls, 18)], greedy(4, 4)),
+    (&[(5, Everywhere, 16), (9, Everywhere, 18)], with_recent(6)),
+    (&[(4, Everywhere, 16), (6, Everywhere, 17), (12, Everywhere, 18)], with_recent(10)),
+    (&[(5, Everywhere, 17), (10, Minima, 18), (24, Minima, 17)], Parser::Priced(QUICK)),
     (
         &[
             (4, Everywhere, 17), (5, Everywhere, 19), (7, Everywhere, 21), (10, Falls, 21),
