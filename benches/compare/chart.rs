@@ -1,19 +1,29 @@
-//! Size against speed, for each tool at its usual levels, as whole processes on all cores.
+//! Size against speed for each tool at its usual levels, as whole processes: on one thread, and
+//! apart from that on all cores.
 
 use std::ops::Range;
 use std::path::Path;
+use std::thread::available_parallelism;
 
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use crate::shell::Shell;
-use crate::timing::{few, median};
+use crate::shell::{ONE_CORE, Shell};
+use crate::timing::median;
+
+/// A command that takes longer than this is run in fewer of the rounds.
+const SECONDS_PER_ROUND: f64 = 0.6;
+const FONT: &str = "sans-serif";
 
 struct Tool {
     name: &'static str,
-    compress: &'static str,
+    /// The command for one thread, and for all cores.
+    commands: [&'static str; 2],
     levels: &'static [&'static str],
+    /// A level that takes so long that it is run on one thread only.
+    best: Option<&'static str>,
     colour: RGBColor,
 }
 
@@ -21,108 +31,150 @@ struct Tool {
 const TOOLS: [Tool; 4] = [
     Tool {
         name: "huff",
-        compress: "huff",
-        levels: &["-1", "-2", "-5", "-7", "-9"],
+        commands: ["huff -T1", "huff"],
+        levels: &["-1", "-2", "-5", "-7"],
+        best: Some("-9"),
         colour: RGBColor(213, 94, 0),
     },
     Tool {
         name: "zstd",
-        compress: "zstd -T0",
-        levels: &["-1", "-3", "-9", "-15"],
+        commands: ["zstd --single-thread", "zstd -T0"],
+        levels: &["-1", "-3", "-9"],
+        best: Some("-19"),
         colour: RGBColor(0, 114, 178),
     },
     Tool {
         name: "lz4",
-        compress: "lz4",
+        commands: ["lz4", "lz4"],
         levels: &["-1", "-9"],
+        best: None,
         colour: RGBColor(0, 158, 115),
     },
     Tool {
-        name: "pigz",
-        compress: "pigz",
+        name: "gzip (pigz)",
+        commands: ["pigz -p1", "pigz"],
         levels: &["-H", "-1", "-6"],
+        best: None,
         colour: RGBColor(204, 121, 167),
     },
 ];
 
+#[derive(Clone, Copy)]
+enum Threads {
+    One,
+    All,
+}
+
 struct Point {
+    tool: &'static Tool,
     level: &'static str,
     percent: f64,
     /// MB/s, compressing and decompressing.
     speeds: [f64; 2],
 }
 
-pub fn draw(shell: &Shell, rounds: usize, file: Option<&Path>) -> Result<()> {
-    println!("\n## Size against speed\n");
-    println!("| | size | compress MB/s | decompress MB/s |\n| --- | ---: | ---: | ---: |");
-    let curves = measure(shell, few(rounds))?;
-    for (tool, curve) in TOOLS.iter().zip(&curves) {
-        for Point {
-            level,
-            percent,
-            speeds: [compress, decompress],
-        } in curve
-        {
-            println!(
-                "| `{} {level}` | {percent:.2}% | {compress:.0} | {decompress:.0} |",
-                tool.compress
-            );
-        }
-    }
+pub fn draw(shell: &Shell, data: &str, rounds: usize, file: Option<&Path>) -> Result<()> {
+    println!("\n## Size against speed, on {data} joined into one file\n");
+    println!("| command | size | compress MB/s | decompress MB/s | compress runs |");
+    println!("| --- | ---: | ---: | ---: | ---: |");
+    let rows = [
+        (
+            "one thread each".into(),
+            measure(shell, data, Threads::One, rounds)?,
+        ),
+        (
+            format!("all {} cores allowed", available_parallelism()?),
+            measure(shell, data, Threads::All, rounds)?,
+        ),
+    ];
     let Some(file) = file else {
         return Ok(());
     };
-    let page = SVGBackend::new(file, (960, 500)).into_drawing_area();
+    let page = SVGBackend::new(file, (960, 900)).into_drawing_area();
     page.fill(&WHITE)?;
-    for (direction, panel) in page.split_evenly((1, 2)).iter().enumerate() {
-        draw_panel(panel, &curves, direction)?;
+    let megabytes = shell.size(data)? as f64 / 1e6;
+    let title = format!("{data} joined into one file of {megabytes:.0} MB, whole processes");
+    let page = page.margin(10, 0, 0, 0).titled(&title, (FONT, 24))?;
+    for (row, (threads, points)) in page.split_evenly((2, 1)).iter().zip(&rows) {
+        for (direction, panel) in row.split_evenly((1, 2)).iter().enumerate() {
+            draw_panel(panel, threads, points, direction)?;
+        }
     }
     Ok(page.present()?)
 }
 
-/// Each round runs every point, so that a drift in the machine's speed falls on all alike.
-fn measure(shell: &Shell, rounds: usize) -> Result<Vec<Vec<Point>>> {
-    let original = shell.size("all")? as f64;
+/// Prints and returns the points. Each round runs all but the slow ones, so that a drift in the
+/// machine's speed falls on all alike.
+fn measure(shell: &Shell, data: &str, threads: Threads, rounds: usize) -> Result<Vec<Point>> {
+    let original = shell.size(data)? as f64;
     let mut runs = Vec::new();
     for tool in &TOOLS {
-        for &level in tool.levels {
-            let packed = format!("{}{level}.packed", tool.name);
-            let compress = format!("{} {level} -c all", tool.compress);
-            let decompress = format!("{} -dc {packed}", tool.name);
-            let percent = 100.0 * shell.save(&compress, &packed)? as f64 / original;
-            shell.run(&format!("{decompress} | cmp - all"))?;
-            runs.push((level, percent, [(compress, vec![]), (decompress, vec![])]));
+        let (command, best) = match threads {
+            Threads::One => (format!("{ONE_CORE} {}", tool.commands[0]), tool.best),
+            Threads::All => (tool.commands[1].into(), None),
+        };
+        for level in tool.levels.iter().copied().chain(best) {
+            let packed = format!("{}.packed", runs.len());
+            let compress = format!("{command} {level} -c {data}");
+            let decompress = format!("{command} -dc {packed}");
+            let first = shell.save(&compress, &packed)?;
+            shell.run(&format!("{decompress} | cmp - {data}"))?;
+            let percent = 100.0 * shell.size(&packed)? as f64 / original;
+            // The first run writes a file, so it counts only where that is a small part of its time.
+            let seconds = Vec::from_iter((first > SECONDS_PER_ROUND).then_some(first));
+            runs.push((
+                tool,
+                level,
+                percent,
+                [(compress, seconds), (decompress, vec![])],
+            ));
         }
     }
-    for _ in 0..rounds {
-        for (line, seconds) in runs.iter_mut().flat_map(|(_, _, directions)| directions) {
-            seconds.push(shell.time(line)?);
+    for round in 1..=rounds {
+        for (line, seconds) in runs.iter_mut().flat_map(|(.., directions)| directions) {
+            if seconds.iter().sum::<f64>() < SECONDS_PER_ROUND * round as f64 {
+                seconds.push(shell.time(line)?);
+            }
         }
     }
-    let mut points = runs.into_iter().map(|(level, percent, directions)| Point {
-        level,
-        percent,
-        speeds: directions.map(|(_, seconds)| original / median(seconds) / 1e6),
+    let points = runs.into_iter().map(|(tool, level, percent, directions)| {
+        let speeds = directions
+            .clone()
+            .map(|(_, seconds)| original / median(seconds) / 1e6);
+        let [(line, seconds), _] = directions;
+        println!(
+            "| `{line}` | {percent:.2}% | {:.1} | {:.0} | {} |",
+            speeds[0],
+            speeds[1],
+            seconds.len()
+        );
+        Point {
+            tool,
+            level,
+            percent,
+            speeds,
+        }
     });
-    let curve = |tool: &Tool| points.by_ref().take(tool.levels.len()).collect();
-    Ok(TOOLS.iter().map(curve).collect())
+    Ok(points.collect())
 }
 
 fn draw_panel(
     panel: &DrawingArea<SVGBackend, Shift>,
-    curves: &[Vec<Point>],
+    threads: &str,
+    points: &[Point],
     direction: usize,
 ) -> Result<()> {
     let place = |point: &Point| (point.speeds[direction], point.percent);
-    let places = curves.iter().flatten().map(place);
-    let speeds = with_margins(places.clone().map(|(speed, _)| speed), 1.5, 1.7);
+    let places = points.iter().map(place);
+    let speeds = with_margins(places.clone().map(|(speed, _)| speed), 1.6, 1.7);
     let percents = with_margins(places.map(|(_, percent)| percent), 1.2, 1.1);
-    let ticks = (-1..6)
+    let ticks = (0..6)
         .flat_map(|power| [1.0, 3.0].map(|digit| digit * 10f64.powi(power)))
         .filter(|tick| speeds.contains(tick))
         .collect();
+    let caption = format!("{}, {threads}", ["Compress", "Decompress"][direction]);
     let mut chart = ChartBuilder::on(panel)
-        .caption(["Compress", "Decompress"][direction], ("sans-serif", 20))
+        .caption(caption, (FONT, 20))
         .margin(14)
         .x_label_area_size(44)
         .y_label_area_size(50)
@@ -135,9 +187,11 @@ fn draw_panel(
         .y_label_formatter(&|percent| format!("{percent:.0}"))
         .y_max_light_lines(0)
         .bold_line_style(BLACK.mix(0.1))
-        .label_style(("sans-serif", 14))
+        .label_style((FONT, 14))
         .draw()?;
-    for (Tool { name, colour, .. }, curve) in TOOLS.into_iter().zip(curves) {
+    let mut taken = Vec::new();
+    for curve in points.chunk_by(|first, second| first.tool.name == second.tool.name) {
+        let Tool { name, colour, .. } = *curve[0].tool;
         chart
             .draw_series(LineSeries::new(
                 curve.iter().map(place),
@@ -145,24 +199,66 @@ fn draw_panel(
             ))?
             .label(name)
             .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3)));
-        let font = ("sans-serif", 14).into_font().color(&colour);
-        // huff's curve runs close to zstd's, so their labels go on opposite sides.
-        let offset = if name == "huff" { (8, 3) } else { (-18, -17) };
-        chart.draw_series(curve.iter().map(|point| {
-            EmptyElement::at(place(point))
-                + Circle::new((0, 0), 4, colour.filled())
-                + Text::new(point.level, offset, font.clone())
-        }))?;
+        let pixels: Vec<_> = curve
+            .iter()
+            .map(|point| chart.backend_coord(&place(point)))
+            .collect();
+        taken.extend(pixels.windows(2).flat_map(|ends| along(ends[0], ends[1])));
     }
-    // One legend serves both panels, and only the first has a free corner.
+    for point in points {
+        let colour = point.tool.colour;
+        let font = (FONT, 14)
+            .into_font()
+            .color(&colour)
+            .pos(Pos::new(HPos::Center, VPos::Center));
+        let offset = place_label(chart.backend_coord(&place(point)), &mut taken);
+        chart.draw_series([EmptyElement::at(place(point))
+            + Circle::new((0, 0), 4, colour.filled())
+            + Text::new(point.level, offset, font)])?;
+    }
+    // One legend serves both panels of a row, and only the first has a free corner.
     if direction == 0 {
         chart
             .configure_series_labels()
             .position(SeriesLabelPosition::UpperLeft)
-            .label_font(("sans-serif", 15))
+            .label_font((FONT, 15))
             .draw()?;
     }
     Ok(())
+}
+
+type Pixel = (i32, i32);
+
+/// Pixels along a line, close enough that no label fits between them.
+fn along(from: Pixel, to: Pixel) -> impl Iterator<Item = Pixel> {
+    const STEPS: i32 = 32;
+    let between = |from, to, step| from + (to - from) * step / STEPS;
+    (0..=STEPS).map(move |step| (between(from.0, to.0, step), between(from.1, to.1, step)))
+}
+
+/// The offset from a point to its label: whichever is farthest from the lines and earlier labels.
+fn place_label((x, y): Pixel, taken: &mut Vec<Pixel>) -> Pixel {
+    const OFFSETS: [Pixel; 8] = [
+        (16, 0),
+        (-16, 0),
+        (0, 13),
+        (0, -13),
+        (13, 10),
+        (-13, 10),
+        (13, -10),
+        (-13, -10),
+    ];
+    const HALF_LABEL: i32 = 6;
+    let clearance = |&(right, down): &Pixel| {
+        let distance = |other: &Pixel| (x + right - other.0).pow(2) + (y + down - other.1).pow(2);
+        taken.iter().map(distance).min()
+    };
+    let (right, down) = OFFSETS
+        .into_iter()
+        .max_by_key(clearance)
+        .unwrap_or_default();
+    taken.extend([-HALF_LABEL, HALF_LABEL].map(|side| (x + right + side, y + down)));
+    (right, down)
 }
 
 /// From the least value divided by `below` to the greatest multiplied by `above`.

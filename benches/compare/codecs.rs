@@ -1,4 +1,4 @@
-//! The contenders in memory. Each keeps its buffers and contexts between runs.
+//! The contenders in memory. Each keeps its contexts between runs.
 #![allow(unsafe_code, reason = "the peers are C libraries")]
 
 use std::ffi::{c_int, c_uint};
@@ -7,44 +7,62 @@ use std::ptr::null_mut;
 use anyhow::Result;
 use huff::{Compressor, Decompressor, Options};
 
+/// Both directions write to the start of `out`, which may hold older bytes beyond that.
 pub trait Codec {
+    fn name(&self) -> String;
+
     /// Returns the compressed size.
-    fn compress(&mut self, original: &[u8]) -> usize;
-    /// Restores the `len` bytes that were last compressed.
-    fn decompress(&mut self, len: usize) -> &[u8];
+    fn compress(&mut self, original: &[u8], out: &mut Vec<u8>) -> usize;
+
+    /// Restores an original of `len` bytes.
+    fn decompress(&mut self, compressed: &[u8], len: usize, out: &mut Vec<u8>);
+
+    /// Whether decompression gave `original` back. This is not timed.
+    fn is_restored(&self, original: &[u8], out: &[u8]) -> bool {
+        out.starts_with(original)
+    }
 }
 
 pub struct Huff {
+    name: String,
     compressor: Compressor,
     decompressor: Decompressor,
-    compressed: Vec<u8>,
-    restored: Vec<u8>,
 }
 
 impl Huff {
-    pub fn new(options: &Options) -> Result<Self> {
+    pub fn new(name: &str, options: &Options) -> Result<Self> {
         Ok(Self {
+            name: name.into(),
             compressor: Compressor::new(options)?,
             decompressor: Decompressor::new(options)?,
-            compressed: Vec::new(),
-            restored: Vec::new(),
         })
+    }
+
+    pub fn by_default() -> Result<Self> {
+        Self::new("default", &Options::new())
+    }
+
+    pub fn at(level: u8) -> Result<Self> {
+        Self::new(&format!("level {level}"), &Options::new().level(level))
     }
 }
 
 impl Codec for Huff {
-    fn compress(&mut self, original: &[u8]) -> usize {
-        self.compressor
-            .compress(original, &mut self.compressed)
-            .expect("memory is not limited");
-        self.compressed.len()
+    fn name(&self) -> String {
+        self.name.clone()
     }
 
-    fn decompress(&mut self, _: usize) -> &[u8] {
+    fn compress(&mut self, original: &[u8], out: &mut Vec<u8>) -> usize {
+        self.compressor
+            .compress(original, out)
+            .expect("memory is not limited");
+        out.len()
+    }
+
+    fn decompress(&mut self, compressed: &[u8], _: usize, out: &mut Vec<u8>) {
         self.decompressor
-            .decompress(&self.compressed, &mut self.restored)
+            .decompress(compressed, out)
             .expect("huff reads what it wrote");
-        &self.restored
     }
 }
 
@@ -52,6 +70,11 @@ impl Codec for Huff {
 fn room(bytes: &mut Vec<u8>, len: usize) -> &mut [u8] {
     bytes.resize(bytes.len().max(len), 0);
     &mut bytes[..len]
+}
+
+/// More than zstd or lz4 can make of `original`. Both are fastest when they have that much room.
+fn bound(original: &[u8]) -> usize {
+    original.len() + original.len() / 128 + 1024
 }
 
 /// Fails on one of zstd's error codes.
@@ -90,15 +113,12 @@ unsafe extern "C" {
 }
 
 /// zstd's Huffman coder, as zstd itself drives it: four streams, and its assembly loop if it can.
-#[derive(Default)]
-pub struct Huff0 {
-    compressed: Vec<u8>,
-    sizes: Vec<usize>,
-    restored: Vec<u8>,
-}
+pub struct Huff0;
 
 impl Huff0 {
     const BLOCK: usize = 128 * 1024;
+    /// Each block's size goes before it, in as many bytes as zstd's block header takes.
+    const HEADER: usize = 3;
     const TABLE_LOG: c_uint = 11;
     const LARGEST_TABLE_LOG: u32 = 12;
     const WORKSPACE_WORDS: usize = 2048;
@@ -112,11 +132,17 @@ impl Huff0 {
 }
 
 impl Codec for Huff0 {
-    fn compress(&mut self, original: &[u8]) -> usize {
-        let mut out = room(&mut self.compressed, original.len() + 2 * Self::BLOCK);
+    fn name(&self) -> String {
+        "huff0".into()
+    }
+
+    fn compress(&mut self, original: &[u8], out: &mut Vec<u8>) -> usize {
+        let blocks = original.chunks(Self::BLOCK);
+        let out = room(out, (blocks.len() + 1) * (Self::HEADER + Self::BLOCK));
         let mut workspace = [0; Self::WORKSPACE_WORDS];
-        self.sizes.clear();
-        for block in original.chunks(Self::BLOCK) {
+        let mut written = 0;
+        for block in blocks {
+            let (header, out) = out[written..].split_at_mut(Self::HEADER);
             // SAFETY: each pointer comes with its true size, and there is no old table.
             let mut size = checked(unsafe {
                 HUF_compress4X_repeat(
@@ -137,22 +163,22 @@ impl Codec for Huff0 {
                 size = block.len();
                 out[..size].copy_from_slice(block);
             }
-            self.sizes.push(size);
-            out = &mut out[size..];
+            header.copy_from_slice(&size.to_le_bytes()[..Self::HEADER]);
+            written += Self::HEADER + size;
         }
-        self.sizes.iter().sum()
+        written
     }
 
-    fn decompress(&mut self, len: usize) -> &[u8] {
+    fn decompress(&mut self, mut compressed: &[u8], len: usize, out: &mut Vec<u8>) {
         let mut table = [0; 1 + (1 << Self::LARGEST_TABLE_LOG)];
         table[0] = Self::LARGEST_TABLE_LOG * 0x0100_0001;
         let mut workspace = [0; Self::WORKSPACE_WORDS];
-        let mut input = &self.compressed[..];
-        for (block, &size) in room(&mut self.restored, len)
-            .chunks_mut(Self::BLOCK)
-            .zip(&self.sizes)
-        {
-            match input.split_off(..size).expect("the sizes add up") {
+        let mut take = |count| compressed.split_off(..count).expect("the sizes add up");
+        for block in room(out, len).chunks_mut(Self::BLOCK) {
+            let mut header = [0; size_of::<usize>()];
+            header[..Self::HEADER].copy_from_slice(take(Self::HEADER));
+            let size = usize::from_le_bytes(header);
+            match take(size) {
                 [byte] => block.fill(*byte),
                 raw if size == block.len() => block.copy_from_slice(raw),
                 coded => {
@@ -172,7 +198,6 @@ impl Codec for Huff0 {
                 }
             }
         }
-        &self.restored[..len]
     }
 }
 
@@ -181,9 +206,6 @@ pub struct Zstd {
     level: c_int,
     encoder: *mut zstd_sys::ZSTD_CCtx,
     decoder: *mut zstd_sys::ZSTD_DCtx,
-    compressed: Vec<u8>,
-    size: usize,
-    restored: Vec<u8>,
 }
 
 impl Zstd {
@@ -196,21 +218,19 @@ impl Zstd {
             level: level.into(),
             encoder,
             decoder,
-            compressed: Vec::new(),
-            size: 0,
-            restored: Vec::new(),
         }
     }
 }
 
 impl Codec for Zstd {
-    fn compress(&mut self, original: &[u8]) -> usize {
-        let out = room(
-            &mut self.compressed,
-            original.len() + original.len() / 128 + 1024,
-        );
+    fn name(&self) -> String {
+        format!("zstd -{}", self.level)
+    }
+
+    fn compress(&mut self, original: &[u8], out: &mut Vec<u8>) -> usize {
+        let out = room(out, bound(original));
         // SAFETY: the context is live, and each pointer comes with its true size.
-        self.size = checked(unsafe {
+        checked(unsafe {
             zstd_sys::ZSTD_compressCCtx(
                 self.encoder,
                 out.as_mut_ptr().cast(),
@@ -219,23 +239,21 @@ impl Codec for Zstd {
                 original.len(),
                 self.level,
             )
-        });
-        self.size
+        })
     }
 
-    fn decompress(&mut self, len: usize) -> &[u8] {
-        let (out, input) = (room(&mut self.restored, len), &self.compressed[..self.size]);
+    fn decompress(&mut self, compressed: &[u8], len: usize, out: &mut Vec<u8>) {
+        let out = room(out, len);
         // SAFETY: the context is live, and each pointer comes with its true size.
         checked(unsafe {
             zstd_sys::ZSTD_decompressDCtx(
                 self.decoder,
                 out.as_mut_ptr().cast(),
                 len,
-                input.as_ptr().cast(),
-                input.len(),
+                compressed.as_ptr().cast(),
+                compressed.len(),
             )
         });
-        out
     }
 }
 
@@ -246,5 +264,51 @@ impl Drop for Zstd {
             zstd_sys::ZSTD_freeCCtx(self.encoder);
             zstd_sys::ZSTD_freeDCtx(self.decoder);
         }
+    }
+}
+
+/// liblz4's default compression and safe decompression: one block, with no frame or checksum.
+pub struct Lz4;
+
+impl Lz4 {
+    fn size(bytes: &[u8]) -> c_int {
+        bytes.len().try_into().expect("lz4 takes less than 2 GiB")
+    }
+}
+
+impl Codec for Lz4 {
+    fn name(&self) -> String {
+        "lz4".into()
+    }
+
+    fn compress(&mut self, original: &[u8], out: &mut Vec<u8>) -> usize {
+        let out = room(out, bound(original));
+        let (len, capacity) = (Self::size(original), Self::size(out));
+        // SAFETY: each pointer comes with its true size.
+        let size = unsafe {
+            lz4_sys::LZ4_compress_default(
+                original.as_ptr().cast(),
+                out.as_mut_ptr().cast(),
+                len,
+                capacity,
+            )
+        };
+        assert!(size > 0, "the peer failed");
+        size as usize
+    }
+
+    fn decompress(&mut self, compressed: &[u8], len: usize, out: &mut Vec<u8>) {
+        let out = room(out, len);
+        let (size, len) = (Self::size(compressed), Self::size(out));
+        // SAFETY: each pointer comes with its true size.
+        let restored = unsafe {
+            lz4_sys::LZ4_decompress_safe(
+                compressed.as_ptr().cast(),
+                out.as_mut_ptr().cast(),
+                size,
+                len,
+            )
+        };
+        assert_eq!(restored, len, "the peer failed");
     }
 }

@@ -10,11 +10,57 @@ pub struct File {
     pub bytes: Vec<u8>,
 }
 
+/// Files whose sizes and times are summed. The name is one word, since commands use it.
+pub struct Set {
+    pub name: String,
+    pub files: Vec<File>,
+}
+
+impl Set {
+    pub fn of_one(name: &str, bytes: Vec<u8>) -> Self {
+        let name = String::from(name);
+        Self {
+            name: name.clone(),
+            files: vec![File { name, bytes }],
+        }
+    }
+
+    /// Takes the files of one folder out of `files`.
+    fn take(files: &mut Vec<File>, folder: &str) -> Option<Self> {
+        let prefix = format!("{folder}/");
+        let files: Vec<_> = files
+            .extract_if(.., |file| file.name.starts_with(&prefix))
+            .collect();
+        let name = match folder {
+            // The whole corpus has twelve files, so the name says how many these are.
+            "silesia" => format!("Silesia-{}", files.len()),
+            _ => folder.into(),
+        };
+        (!files.is_empty()).then_some(Self { name, files })
+    }
+
+    pub fn joined(&self) -> Vec<u8> {
+        self.files
+            .iter()
+            .flat_map(|file| &file.bytes)
+            .copied()
+            .collect()
+    }
+
+    pub fn each_file(&self) -> impl Iterator<Item = Self> {
+        self.files
+            .iter()
+            .map(|file| Self::of_one(&file.name, file.bytes.clone()))
+    }
+}
+
 pub struct Corpus {
-    /// The files whose sizes and times are summed for the headline figures.
-    pub main: Vec<File>,
-    /// These only get a line of their own.
-    pub others: Vec<File>,
+    /// Data of all kinds: `silesia` and `ordinary`, or else the other files. There is at least one set.
+    pub general: Vec<Set>,
+    pub numbers: Option<Set>,
+    pub weights: Option<Set>,
+    /// These files only get a row of their own.
+    pub others: Option<Set>,
 }
 
 impl Corpus {
@@ -26,11 +72,40 @@ impl Corpus {
         read_all(folder, "", &mut files).with_context(|| folder.display().to_string())?;
         ensure!(!files.is_empty(), "{} holds no data", folder.display());
         files.sort_by(|first, second| first.name.cmp(&second.name));
-        let has_silesia = folder.join("silesia").is_dir();
-        let (main, others) = files
+        let mut take = |folder| Set::take(&mut files, folder);
+        let mut general: Vec<_> = ["silesia", "ordinary"]
             .into_iter()
-            .partition(|file| !has_silesia || file.name.starts_with("silesia/"));
-        Ok(Self { main, others })
+            .filter_map(&mut take)
+            .collect();
+        let (numbers, weights) = (take("numbers"), take("weights"));
+        let mut others = Some(Set {
+            name: "files".into(),
+            files,
+        });
+        if general.is_empty() {
+            general.extend(others.take().filter(|set| !set.files.is_empty()));
+        }
+        ensure!(
+            !general.is_empty(),
+            "{} needs a file outside `numbers` and `weights`",
+            folder.display()
+        );
+        Ok(Self {
+            general,
+            numbers,
+            weights,
+            others,
+        })
+    }
+
+    /// The set for the rows that need only one.
+    pub fn main(&self) -> &Set {
+        &self.general[0]
+    }
+
+    /// `ordinary` if the corpus has it, or else the main set.
+    pub fn everyday(&self) -> &Set {
+        &self.general[self.general.len() - 1]
     }
 
     fn generate() -> Self {
@@ -70,10 +145,21 @@ impl Corpus {
             bytes,
         };
         Self {
-            main: vec![file("text", text), file("log", log)],
-            others: vec![file("bf16", weights)],
+            general: vec![Set {
+                name: "generated".into(),
+                files: vec![file("text", text), file("log", log)],
+            }],
+            numbers: None,
+            weights: Some(Set::of_one("generated-bf16", weights)),
+            others: None,
         }
     }
+}
+
+pub fn random_bytes(len: usize) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    fastrand::Rng::with_seed(7).fill(&mut bytes);
+    bytes
 }
 
 fn read_all(folder: &Path, prefix: &str, files: &mut Vec<File>) -> Result<()> {

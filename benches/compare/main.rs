@@ -4,30 +4,44 @@
 
 mod chart;
 mod codecs;
+mod contest;
 mod corpus;
 mod memory;
+mod pcodec;
 mod processes;
 mod shell;
 mod timing;
 
 use std::path::PathBuf;
 use std::process::Command;
+use std::time::Instant;
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
 
+use crate::corpus::Corpus;
+use crate::shell::Shell;
+
 /// What the whole-process sections run, beyond the tools that every Unix has.
-const TOOLS: [&str; 6] = ["gzip", "lz4", "pigz", "taskset", "time", "zstd"];
+const TOOLS: [&str; 7] = [
+    "gzip",
+    "libdeflate-gzip",
+    "lz4",
+    "pigz",
+    "taskset",
+    "time",
+    "zstd",
+];
 
 #[derive(Parser)]
 struct Arguments {
-    /// A folder with `silesia`, `canterbury` and `weights` in it, or with any files.
+    /// A folder with `silesia`, `ordinary`, `numbers` and `weights` in it, or with any files.
     /// Without one, the data is generated
     corpus: Option<PathBuf>,
     /// Run only these sections
     #[arg(long, value_delimiter = ',')]
     only: Vec<Section>,
-    /// How often the contenders alternate
+    /// How often the contenders alternate. Slow rows get fewer rounds, and say how many
     #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
     /// Draw size against speed into this SVG file
@@ -40,67 +54,89 @@ struct Arguments {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Section {
-    Kernels,
+    /// The default level beside lz4, zstd -1 and level 1
+    Default,
+    /// Each file at the default level
     Files,
+    /// Huffman coding alone beside huff0
+    Kernels,
+    /// Each `--method`
     Methods,
+    /// Short buffers
+    Pieces,
+    /// Weights and arrays beside zstd and pco
+    Numbers,
+    /// Inputs that could make a match search slow
+    Patterns,
+    /// Levels 3 to 7 beside zstd
     Levels,
+    /// Levels 8 and 9 beside zstd
+    Best,
+    /// The command beside other commands
     Processes,
+    /// Writing and reading gzip files
     Gzip,
+    /// Peak memory, a range of a huge file, and many small files
     Scale,
+    /// Size against speed
     Chart,
 }
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
-    let corpus = corpus::Corpus::load(arguments.corpus.as_deref())?;
+    let corpus = &Corpus::load(arguments.corpus.as_deref())?;
     let rounds = arguments.rounds.into();
-    let wanted = |section| arguments.only.is_empty() || arguments.only.contains(&section);
-    if wanted(Section::Kernels) {
-        memory::kernels(&corpus, rounds)?;
+    let sections = match &arguments.only[..] {
+        [] => Section::value_variants(),
+        only => only,
+    };
+    for section in sections {
+        let start = Instant::now();
+        match section {
+            Section::Default => memory::default(corpus, rounds),
+            Section::Files => memory::files(corpus, rounds),
+            Section::Kernels => memory::kernels(corpus, rounds),
+            Section::Methods => memory::methods(corpus, rounds),
+            Section::Pieces => memory::pieces(corpus, rounds),
+            Section::Numbers => memory::numbers(corpus, rounds),
+            Section::Patterns => memory::patterns(),
+            Section::Levels => memory::levels(corpus, &memory::MIDDLE_LEVELS, rounds),
+            Section::Best => memory::levels(corpus, &memory::BEST_LEVELS, rounds),
+            Section::Processes => {
+                with_tools(corpus, |shell| processes::speeds(shell, corpus, rounds))
+            }
+            Section::Gzip => with_tools(corpus, |shell| processes::gzip(shell, corpus, rounds)),
+            Section::Scale => with_tools(corpus, |shell| processes::scale(shell, corpus, rounds)),
+            Section::Chart => with_tools(corpus, |shell| {
+                chart::draw(
+                    shell,
+                    &corpus.main().name,
+                    rounds,
+                    arguments.chart.as_deref(),
+                )
+            }),
+        }?;
+        eprintln!("\nThat section took {} s.", start.elapsed().as_secs());
     }
-    if wanted(Section::Files) {
-        memory::files(&corpus, rounds)?;
-    }
-    if wanted(Section::Methods) {
-        memory::methods(&corpus, rounds)?;
-    }
-    if wanted(Section::Levels) {
-        memory::levels(&corpus, rounds)?;
-    }
-    if ![
-        Section::Processes,
-        Section::Gzip,
-        Section::Scale,
-        Section::Chart,
-    ]
-    .into_iter()
-    .any(wanted)
-    {
-        return Ok(());
-    }
+    Ok(())
+}
+
+/// Runs a whole-process section in a folder that holds each general set, joined, under its name.
+fn with_tools(corpus: &Corpus, section: impl FnOnce(&Shell) -> Result<()>) -> Result<()> {
     let missing: Vec<_> = TOOLS
         .into_iter()
         .filter(|tool| Command::new(tool).arg("--version").output().is_err())
         .collect();
     if !missing.is_empty() {
         println!(
-            "\nThe whole-process sections are left out: they need {}.",
+            "\nA whole-process section is left out: it needs {}.",
             missing.join(", ")
         );
         return Ok(());
     }
-    let shell = processes::prepare(&corpus)?;
-    if wanted(Section::Processes) {
-        processes::speeds(&shell, rounds)?;
+    let shell = Shell::new()?;
+    for set in &corpus.general {
+        shell.write(&set.name, &set.joined())?;
     }
-    if wanted(Section::Gzip) {
-        processes::gzip(&shell, rounds)?;
-    }
-    if wanted(Section::Scale) {
-        processes::scale(&shell, rounds)?;
-    }
-    if wanted(Section::Chart) {
-        chart::draw(&shell, rounds, arguments.chart.as_deref())?;
-    }
-    Ok(())
+    section(&shell)
 }

@@ -1,145 +1,179 @@
-//! In memory on one thread, with counting, tables and huff's checksum included.
+//! The tables in memory on one thread, with counting, tables and huff's checksum included.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use huff::internals::{Simd, with_kernel};
 use huff::{Method, Options};
 
-use crate::codecs::{Codec, Huff, Huff0, Zstd};
-use crate::corpus::{Corpus, File};
-use crate::timing::{Comparison, few, order, timed};
+use crate::codecs::{Codec, Huff, Huff0, Lz4, Zstd};
+use crate::contest::{contest, contest_in_pieces, heading};
+use crate::corpus::{Corpus, Set, random_bytes};
+use crate::pcodec;
 
-pub fn kernels(corpus: &Corpus, rounds: usize) -> Result<()> {
-    heading("Kernels, `--method bytes`, beside huff0");
-    for simd in Simd::supported().into_iter().rev() {
-        let options = with_kernel(Options::new().method(Method::Bytes), simd);
-        contest(
-            simd.name(),
-            &options,
-            &mut Huff0::default(),
-            &corpus.main,
-            rounds,
-        )?;
+/// Each of huff's levels, with the level of zstd that it is meant to match in size.
+pub const MIDDLE_LEVELS: [(u8, u8); 5] = [(3, 2), (4, 3), (5, 5), (6, 7), (7, 9)];
+pub const BEST_LEVELS: [(u8, u8); 2] = [(8, 15), (9, 19)];
+
+pub fn default(corpus: &Corpus, rounds: usize) -> Result<()> {
+    heading(&format!(
+        "The default level; the kernel is {} unless a row names one",
+        Simd::chosen()?.name()
+    ));
+    let avx2 = Simd::supported()
+        .into_iter()
+        .find(|simd| simd.name() == "avx2");
+    for set in &corpus.general {
+        contest(set, &mut Huff::by_default()?, &mut Lz4, rounds)?;
+        contest(set, &mut Huff::by_default()?, &mut Zstd::new(1), rounds)?;
+        if let Some(avx2) = avx2 {
+            let mut huff = Huff::new("default, avx2", &with_kernel(Options::new(), avx2))?;
+            contest(set, &mut huff, &mut Zstd::new(1), rounds)?;
+        }
+    }
+
+    heading("What the default's search costs on data without repeats");
+    let (first, mut compressed) = (&corpus.main().files[0], Vec::new());
+    let size = Zstd::new(3).compress(&first.bytes, &mut compressed);
+    compressed.truncate(size);
+    let made = [
+        Set::of_one("random bytes", random_bytes(16 << 20)),
+        Set::of_one(&format!("{}.zst", first.name), compressed),
+    ];
+    for set in corpus.weights.iter().chain(&made) {
+        contest(set, &mut Huff::by_default()?, &mut Huff::at(1)?, rounds)?;
     }
     Ok(())
 }
 
 pub fn files(corpus: &Corpus, rounds: usize) -> Result<()> {
-    heading("Each file, default settings, beside huff0");
-    for file in corpus.main.iter().chain(&corpus.others) {
-        contest(
-            &file.name,
-            &Options::new(),
-            &mut Huff0::default(),
-            std::slice::from_ref(file),
-            rounds,
-        )?;
+    heading("Each file at the default level");
+    for file in corpus
+        .general
+        .iter()
+        .chain(&corpus.others)
+        .flat_map(Set::each_file)
+    {
+        contest(&file, &mut Huff::by_default()?, &mut Zstd::new(1), rounds)?;
+    }
+    Ok(())
+}
+
+pub fn kernels(corpus: &Corpus, rounds: usize) -> Result<()> {
+    heading("Huffman coding without a match search, on each kernel");
+    for (name, options) in [
+        ("level 1", Options::new().level(1)),
+        ("`--method bytes`", Options::new().method(Method::Bytes)),
+    ] {
+        for simd in Simd::supported().into_iter().rev() {
+            let mut huff = Huff::new(
+                &format!("{name}, {}", simd.name()),
+                &with_kernel(options.clone(), simd),
+            )?;
+            contest(corpus.main(), &mut huff, &mut Huff0, rounds)?;
+        }
     }
     Ok(())
 }
 
 pub fn methods(corpus: &Corpus, rounds: usize) -> Result<()> {
-    heading("Methods, beside `--method bytes`");
-    let mut bytes = Huff::new(&Options::new().method(Method::Bytes))?;
-    for method in [
-        Method::Auto,
-        Method::Planes,
-        Method::Runs,
-        Method::Pairs,
-        Method::Adaptive,
-    ] {
-        let rounds = if method == Method::Adaptive {
-            few(rounds)
-        } else {
-            rounds
-        };
-        contest(
-            method.name(),
+    heading("Methods");
+    let forced = |method: Method| {
+        Huff::new(
+            &format!("`--method {}`", method.name()),
             &Options::new().method(method),
-            &mut bytes,
-            &corpus.main,
-            rounds,
-        )?;
+        )
+    };
+    let mut bytes = forced(Method::Bytes)?;
+    for method in [Method::Planes, Method::Runs, Method::Pairs] {
+        contest(corpus.main(), &mut forced(method)?, &mut bytes, rounds)?;
     }
-    let first = &corpus.main[..1];
-    contest(
-        &format!("auto, {} alone", first[0].name),
-        &Options::new(),
-        &mut bytes,
-        first,
-        rounds,
-    )
+    // It is slow, and one file shows that as well as all do.
+    for file in corpus.main().each_file().take(1) {
+        contest(&file, &mut forced(Method::Adaptive)?, &mut bytes, rounds)?;
+    }
+    Ok(())
 }
 
-pub fn levels(corpus: &Corpus, rounds: usize) -> Result<()> {
-    heading("Levels, beside libzstd");
-    for (level, zstd_level) in [
-        (2, 1),
-        (3, 2),
-        (4, 3),
-        (5, 3),
-        (6, 5),
-        (7, 7),
-        (8, 9),
-        (9, 9),
-    ] {
-        let name = format!("-{level} beside zstd -{zstd_level}");
-        let rounds = if level > 5 { few(rounds) } else { rounds };
-        contest(
-            &name,
-            &Options::new().level(level),
-            &mut Zstd::new(zstd_level),
-            &corpus.main,
+pub fn pieces(corpus: &Corpus, rounds: usize) -> Result<()> {
+    heading("Short buffers: the files cut into pieces, with both contexts reused");
+    for kibibytes in [4, 64] {
+        let mut huff = Huff::new(
+            &format!("default, pieces of {kibibytes} KiB"),
+            &Options::new(),
+        )?;
+        contest_in_pieces(
+            corpus.everyday(),
+            kibibytes << 10,
+            &mut huff,
+            &mut Zstd::new(1),
             rounds,
         )?;
     }
     Ok(())
 }
 
-fn heading(title: &str) {
-    println!("\n## {title}\n");
-    println!(
-        "| | bytes | size | peer's | encode MB/s | peer's | ratio | decode MB/s | peer's | ratio |"
+pub fn numbers(corpus: &Corpus, rounds: usize) -> Result<()> {
+    heading("Weights and numbers, summed");
+    for set in corpus.weights.iter().chain(&corpus.numbers) {
+        for level in [1, 19] {
+            contest(set, &mut Huff::by_default()?, &mut Zstd::new(level), rounds)?;
+        }
+    }
+    heading(
+        "Each file of numbers; pco is told the type and the columns, where a header gives them",
     );
-    println!("| --- |{}", " ---: |".repeat(9));
+    for set in corpus
+        .weights
+        .iter()
+        .chain(&corpus.numbers)
+        .flat_map(Set::each_file)
+    {
+        contest(&set, &mut Huff::by_default()?, &mut Zstd::new(1), rounds)?;
+        if let Some(mut pco) = pcodec::for_file(&set.files[0].bytes) {
+            contest(&set, &mut Huff::by_default()?, &mut *pco, rounds)?;
+        }
+    }
+    Ok(())
 }
 
-/// Prints one row. Every round trip is verified.
-fn contest(
-    name: &str,
-    options: &Options,
-    peer: &mut dyn Codec,
-    files: &[File],
-    rounds: usize,
-) -> Result<()> {
-    let codecs: [&mut dyn Codec; 2] = [&mut Huff::new(options)?, peer];
-    let turns = 1 + 2 * rounds;
-    let (mut encoding, mut decoding) = (vec![[0.0; 2]; turns], vec![[0.0; 2]; turns]);
-    let mut sizes = [0; 2];
-    for turn in 0..turns {
-        sizes = [0; 2];
-        for File { name, bytes } in files {
-            for who in order(turn) {
-                sizes[who] += timed(&mut encoding[turn][who], || codecs[who].compress(bytes));
-            }
-            for who in order(turn) {
-                let restored = timed(&mut decoding[turn][who], || {
-                    codecs[who].decompress(bytes.len())
-                });
-                ensure!(restored == bytes, "{name} did not survive the round trip");
+/// If time is in proportion to length, a pattern's two lengths have like speeds.
+pub fn patterns() -> Result<()> {
+    const MEBIBYTES: [usize; 2] = [1, 4];
+    heading("Patterns that could make a match search slow, at two lengths");
+    let noise = random_bytes(MEBIBYTES[1] << 20);
+    let patterns: [(&str, &dyn Fn(usize) -> u8); 4] = [
+        ("zeros", &|_| 0),
+        ("a period of 7", &|index| noise[index % 7]),
+        ("ascending bytes", &|index| index as u8),
+        ("two-letter noise", &|index| b'a' + noise[index] % 2),
+    ];
+    for (name, byte) in patterns {
+        for mut huff in [Huff::by_default()?, Huff::at(9)?] {
+            for mebibytes in MEBIBYTES {
+                let bytes = (0..mebibytes << 20).map(byte).collect();
+                let set = Set::of_one(&format!("{name}, {mebibytes} MiB"), bytes);
+                // A search that is too slow shows in one round.
+                contest(&set, &mut huff, &mut Zstd::new(1), 1)?;
             }
         }
     }
-    let total = files.iter().map(|file| file.bytes.len()).sum::<usize>() as f64;
-    let [size, peer_size] = sizes.map(|size| 100.0 * size as f64 / total);
-    print!("| {name} | {} | {size:.2}% | {peer_size:.2}% |", sizes[0]);
-    // The first turn only warms the buffers up.
-    for Comparison { ratio, seconds } in [
-        Comparison::of(&encoding[1..]),
-        Comparison::of(&decoding[1..]),
-    ] {
-        let [speed, peer_speed] = seconds.map(|seconds| total / seconds / 1e6);
-        print!(" {speed:.0} | {peer_speed:.0} | {ratio:.2} |");
+    Ok(())
+}
+
+pub fn levels(corpus: &Corpus, levels: &[(u8, u8)], rounds: usize) -> Result<()> {
+    heading(&format!(
+        "Levels {} to {}",
+        levels[0].0,
+        levels[levels.len() - 1].0
+    ));
+    for set in &corpus.general {
+        for &(level, zstd_level) in levels {
+            contest(
+                set,
+                &mut Huff::at(level)?,
+                &mut Zstd::new(zstd_level),
+                rounds,
+            )?;
+        }
     }
-    println!();
     Ok(())
 }

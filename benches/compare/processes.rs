@@ -4,152 +4,214 @@ use std::fs;
 
 use anyhow::Result;
 
-use crate::corpus::Corpus;
-use crate::shell::Shell;
-use crate::timing::{Comparison, few, order};
+use crate::corpus::{Corpus, random_bytes};
+use crate::shell::{ONE_CORE, Shell, WATCH};
+use crate::timing::{Comparison, Pair, order, turns};
 
-const BIG: u64 = 200_000_000;
+/// Enough that memory which grew with the input would show.
+const HUGE: usize = 1_000_000_000;
+/// Enough to fill every buffer of every thread.
+const RANDOM: usize = 128 << 20;
 const SMALL_FILES: usize = 10_000;
+const SMALL_FILE: usize = 1500;
 
-/// Writes the files that the commands name: `first`, `all`, `big` and `tiny`.
-pub fn prepare(corpus: &Corpus) -> Result<Shell> {
-    let shell = Shell::new()?;
-    let all: Vec<u8> = corpus
-        .main
-        .iter()
-        .flat_map(|file| &file.bytes)
-        .copied()
-        .collect();
-    fs::write(shell.path("first"), &corpus.main[0].bytes)?;
-    fs::write(shell.path("tiny"), &all[..all.len().min(1000)])?;
-    // A small corpus is repeated, so that a few copies of `all` make `big`.
-    fs::write(
-        shell.path("all"),
-        all.repeat((16_usize << 20).div_ceil(all.len())),
-    )?;
-    let copies = BIG.div_ceil(shell.size("all")?) as usize;
-    shell.save(&format!("cat{}", " all".repeat(copies)), "big")?;
-    shell.save("huff -c big", "big.huff")?;
-    shell.run("huff -dc big.huff | cmp - big")?;
-    Ok(shell)
-}
-
-pub fn speeds(shell: &Shell, rounds: usize) -> Result<()> {
-    shell.save("lz4 -c big", "big.lz4")?;
-    shell.save("zstd -1 -c big", "big.zst")?;
-    heading(&format!(
-        "Whole process; `big` has {} bytes",
-        shell.size("big")?
-    ));
-    let copy = "dd if=big of=out bs=128K status=none";
-    for contenders in [
-        ["huff -c big", "pigz -H -c big"],
-        ["huff -c big", "lz4 -c big"],
-        ["huff -c big", "zstd -1 -T0 -c big"],
-        ["huff -dc big.huff", "lz4 -dc big.lz4"],
-        ["huff -dc big.huff", "zstd -dc big.zst"],
-        ["taskset -c 0,1 huff -c big", "taskset -c 0 huff -c big"],
-        [
-            "taskset -c 0,1 huff -dc big.huff",
-            "taskset -c 0 huff -dc big.huff",
-        ],
-        ["huff compress big out", copy],
-        ["huff decompress big.huff out", copy],
-        ["cat big | huff | cat", "cat big | cat | cat"],
-        ["cat big.huff | huff -d | cat", "cat big | cat | cat"],
-        ["huff -T1 --method adaptive -c first", "gzip -6 -c first"],
+pub fn speeds(shell: &Shell, corpus: &Corpus, rounds: usize) -> Result<()> {
+    let all = &corpus.main().name;
+    let first = &corpus.main().files[0].bytes;
+    shell.write("tiny", &first[..first.len().min(1000)])?;
+    shell.write("random", &random_bytes(RANDOM))?;
+    heading(
+        "Whole processes, on a set joined into one file; huff is at its default level unless a row gives one",
+    );
+    let one_core = ["huff -T1", "lz4", "zstd --single-thread", "gzip"];
+    let [huff, lz4, zstd, gzip] = one_core.map(|tool| format!("{ONE_CORE} {tool}"));
+    for (input, [tool, level], [peer, peer_level]) in [
+        (all.as_str(), [huff.as_str(), ""], [lz4.as_str(), ""]),
+        (all, [&huff, ""], [&zstd, " -1"]),
+        (all, [&huff, ""], [&gzip, " -6"]),
+        (all, ["huff", ""], ["zstd -T0", " -1"]),
+        (all, ["huff", ""], [&huff, ""]),
+        (all, ["huff", " -1"], ["pigz", " -H"]),
+        ("random", ["huff", ""], ["zstd -T0", " -1"]),
     ] {
-        contest(shell, contenders, rounds)?;
+        let writers = [format!("{tool}{level}"), format!("{peer}{peer_level}")];
+        write_contest(
+            shell,
+            [&writers[0], &writers[1]],
+            input,
+            [tool, peer],
+            rounds,
+        )?;
+        contest(
+            shell,
+            &[format!("{tool} -dc ours"), format!("{peer} -dc theirs")],
+            rounds,
+        )?;
     }
-    contest(shell, ["huff -c tiny", "gzip -c tiny"], 50 * rounds)
-}
-
-pub fn gzip(shell: &Shell, rounds: usize) -> Result<()> {
-    let contests = [
-        ["huff -T2 --format gzip -1 -c all", "pigz -p2 -H -c all"],
-        ["huff -T2 --format gzip -6 -c all", "pigz -p2 -6 -c all"],
-    ];
-    heading("Writing gzip files");
-    for contenders in contests {
-        contest(shell, contenders, few(rounds))?;
+    shell.save(&format!("huff -c {all}"), "ours")?;
+    let copy = format!("dd if={all} of=out bs=128K status=none");
+    let pipe = format!("cat {all} | cat | cat");
+    for contenders in [
+        [format!("huff compress {all} out"), copy.clone()],
+        ["huff decompress ours out".into(), copy],
+        [format!("cat {all} | huff | cat"), pipe.clone()],
+        ["cat ours | huff -d | cat".into(), pipe],
+    ] {
+        contest(shell, &contenders, rounds)?;
     }
-    println!();
-    for [huff, peer] in contests {
-        let [peer_size, size] = [shell.save(peer, "all.gz")?, shell.save(huff, "all.gz")?];
-        shell.run("gzip -dc all.gz | cmp - all")?;
-        let change = 100.0 * (size as f64 / peer_size as f64 - 1.0);
-        println!("`{huff}` writes {size} bytes, {change:+.2}% beside `{peer}`.");
-    }
-    Ok(())
-}
-
-/// Ten times the input, a range of it, many small files, and the memory of each.
-pub fn scale(shell: &Shell, rounds: usize) -> Result<()> {
-    let size = shell.save(&format!("cat{}", " big".repeat(10)), "huge")?;
-    shell.save("huff -c huge", "huge.huff")?;
-    let range = format!("huff -dc --range {}:1M huge.huff", size - (1 << 20));
-    heading(&format!(
-        "Scale; `huge` is ten times `big`, and `many` holds {SMALL_FILES} files"
-    ));
-    contest(shell, ["huff -c big", "huff -c huge"], few(rounds))?;
     contest(
         shell,
-        ["huff -dc big.huff", "huff -dc huge.huff"],
-        few(rounds),
-    )?;
-    contest(shell, [&range, "huff -dc huge.huff"], few(rounds))?;
-    many_files(shell, few(rounds))?;
+        &["huff -c tiny".into(), "gzip -c tiny".into()],
+        50 * rounds,
+    )
+}
 
-    shell.save("huff -9 -c all", "best.huff")?;
-    println!("\n| command | peak MiB |\n| --- | ---: |");
-    for command in [
-        "huff -T2 -c big",
-        "huff -T2 -c huge",
-        "huff -T2 -dc big.huff",
-        "huff -T2 -dc huge.huff",
-        "huff -T1 -9 -c all",
-        "huff -T1 -dc best.huff",
+pub fn gzip(shell: &Shell, corpus: &Corpus, rounds: usize) -> Result<()> {
+    heading("gzip files, as whole processes, with each set joined into one file");
+    let checkers = ["gzip", "gzip"];
+    for set in &corpus.general {
+        for (level, peer_level) in [(2, 1), (6, 6), (9, 9)] {
+            let huff = format!("{ONE_CORE} huff -T1 --format gzip -{level}");
+            let peer = format!("{ONE_CORE} libdeflate-gzip -{peer_level}");
+            write_contest(shell, [&huff, &peer], &set.name, checkers, rounds)?;
+        }
+        let file = format!("{}.gz", set.name);
+        shell.save(&format!("libdeflate-gzip -6 -c {}", set.name), &file)?;
+        let readers =
+            ["huff -T1", "libdeflate-gzip"].map(|tool| format!("{ONE_CORE} {tool} -dc {file}"));
+        for reader in &readers {
+            shell.run(&format!("{reader} | cmp - {}", set.name))?;
+        }
+        contest(shell, &readers, rounds)?;
+    }
+    for writers in [
+        ["huff -T2 --format gzip -1", "pigz -p2 -H"],
+        ["huff -T2 --format gzip -6", "pigz -p2 -6"],
     ] {
-        println!("| `{command}` | {:.1} |", shell.peak_memory(command)?);
+        write_contest(shell, writers, &corpus.main().name, checkers, rounds)?;
     }
     Ok(())
 }
 
-fn many_files(shell: &Shell, rounds: usize) -> Result<()> {
-    let all = fs::read(shell.path("all"))?;
+/// Peak memory, a range of a huge file, and many small files.
+pub fn scale(shell: &Shell, corpus: &Corpus, rounds: usize) -> Result<()> {
+    let all = corpus.main().joined();
+    shell.write("huge", &all.repeat(HUGE.div_ceil(all.len())))?;
+    shell.write("random", &random_bytes(RANDOM))?;
+    println!(
+        "\n## Peak memory; `huge` is copies of {}\n",
+        corpus.main().name
+    );
+    println!("| command | input | MB | MiB to compress | MiB to decompress |");
+    println!("| --- | --- | ---: | ---: | ---: |");
+    let sets = corpus
+        .general
+        .iter()
+        .chain(&corpus.numbers)
+        .chain(&corpus.weights);
+    for set in sets {
+        shell.write(&set.name, &set.joined())?;
+        peak_memory(shell, "huff -T2", &set.name)?;
+    }
+    peak_memory(shell, "huff -T2", "random")?;
+    peak_memory(shell, "huff -T2", "huge")?;
+    peak_memory(shell, "huff -T1 -9", &corpus.everyday().name)?;
+
+    heading(&format!(
+        "A range of `huge`, and {SMALL_FILES} files of {SMALL_FILE} bytes in `many`"
+    ));
+    let range = format!(
+        "huff -dc --range {}:1M huge.huff",
+        shell.size("huge")? - (1 << 20)
+    );
+    contest(shell, &[range, "huff -dc huge.huff".into()], rounds)?;
     fs::create_dir(shell.path("many"))?;
-    for (index, piece) in all.chunks(1500).take(SMALL_FILES).enumerate() {
+    for (index, piece) in all.chunks(SMALL_FILE).cycle().take(SMALL_FILES).enumerate() {
         fs::write(shell.path(&format!("many/{index}")), piece)?;
     }
-    report(["huff -r many", "zstd -q -1 -r many"], rounds, |line| {
+    let time = |line: &str| {
         let seconds = shell.time(line)?;
         shell.run("find many -name *.* -delete")?;
         Ok(seconds)
-    })
+    };
+    let lines = ["huff -r many", "zstd -q -1 -r many"].map(String::from);
+    report(&lines, [time(&lines[0])?, time(&lines[1])?], rounds, time)?;
+    println!(" | | |");
+    Ok(())
+}
+
+fn peak_memory(shell: &Shell, huff: &str, input: &str) -> Result<()> {
+    shell.save(
+        &format!("{WATCH} {huff} -c {input}"),
+        &format!("{input}.huff"),
+    )?;
+    let compress = shell.peak_memory()?;
+    shell.run(&format!("{WATCH} {huff} -dc {input}.huff | cmp - {input}"))?;
+    let decompress = shell.peak_memory()?;
+    let megabytes = shell.size(input)? as f64 / 1e6;
+    println!("| `{huff}` | {input} | {megabytes:.0} | {compress:.1} | {decompress:.1} |");
+    Ok(())
 }
 
 fn heading(title: &str) {
     println!("\n## {title}\n");
-    println!("| command | ms | beside | ms | times as fast |");
-    println!("| --- | ---: | --- | ---: | ---: |");
+    println!(
+        "| command | ms | peer's command | ms | speed, times the peer's | rounds \
+         | size | peer's size | size, times the peer's |"
+    );
+    println!("| --- | ---: | --- |{}", " ---: |".repeat(6));
 }
 
-fn contest(shell: &Shell, contenders: [&str; 2], rounds: usize) -> Result<()> {
-    report(contenders, rounds, |line| shell.time(line))
+/// Prints one row, without sizes.
+fn contest(shell: &Shell, lines: &[String; 2], rounds: usize) -> Result<()> {
+    let first = [shell.time(&lines[0])?, shell.time(&lines[1])?];
+    report(lines, first, rounds, |line| shell.time(line))?;
+    println!(" | | |");
+    Ok(())
 }
 
-/// Prints one row.
-fn report(contenders: [&str; 2], rounds: usize, time: impl Fn(&str) -> Result<f64>) -> Result<()> {
-    let mut turns = vec![[0.0; 2]; 2 * rounds];
-    for (turn, seconds) in turns.iter_mut().enumerate() {
+/// Prints one row, with sizes. It leaves the files `ours` and `theirs`, which `readers` verify.
+fn write_contest(
+    shell: &Shell,
+    writers: [&str; 2],
+    input: &str,
+    readers: [&str; 2],
+    rounds: usize,
+) -> Result<()> {
+    let lines = writers.map(|writer| format!("{writer} -c {input}"));
+    let (mut first, mut percents) = ([0.0; 2], [0.0; 2]);
+    for (who, file) in ["ours", "theirs"].into_iter().enumerate() {
+        first[who] = shell.save(&lines[who], file)?;
+        percents[who] = 100.0 * shell.size(file)? as f64 / shell.size(input)? as f64;
+        shell.run(&format!("{} -dc {file} | cmp - {input}", readers[who]))?;
+    }
+    report(&lines, first, rounds, |line| shell.time(line))?;
+    let [size, peer_size] = percents;
+    println!(" {size:.2}% | {peer_size:.2}% | {:.3} |", size / peer_size);
+    Ok(())
+}
+
+/// Runs the turns that follow the `first`, and prints a row as far as its sizes.
+fn report(
+    lines: &[String; 2],
+    first: Pair,
+    rounds: usize,
+    time: impl Fn(&str) -> Result<f64>,
+) -> Result<()> {
+    let mut turns = vec![first; turns(rounds, first)];
+    for (turn, seconds) in turns.iter_mut().enumerate().skip(1) {
         for who in order(turn) {
-            seconds[who] = time(contenders[who])?;
+            seconds[who] = time(&lines[who])?;
         }
     }
-    let Comparison { ratio, seconds } = Comparison::of(&turns);
-    for (line, seconds) in contenders.into_iter().zip(seconds) {
+    let Comparison {
+        ratio,
+        seconds,
+        rounds,
+    } = Comparison::of(&turns);
+    for (line, seconds) in lines.iter().zip(seconds) {
         print!("| `{}` | {:.2} ", line.replace('|', "\\|"), 1e3 * seconds);
     }
-    println!("| {ratio:.2} |");
+    print!("| {ratio:.2} | {rounds} |");
     Ok(())
 }

@@ -10,6 +10,11 @@ use tempfile::TempDir;
 
 use crate::timing::timed;
 
+/// Goes before a command to record its memory.
+pub const WATCH: &str = "time -f %M -o peak";
+/// Goes before a command, so that no thread for reading or writing gets a second core.
+pub const ONE_CORE: &str = "taskset -c 0";
+
 pub struct Shell {
     folder: TempDir,
 }
@@ -34,13 +39,25 @@ impl Shell {
         finish(line, self.start(line, Stdio::null())?)
     }
 
-    /// Runs `line` with its output to a file, and returns that file's size.
-    pub fn save(&self, line: &str, name: &str) -> Result<u64> {
+    pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        fs::write(self.path(name), bytes)?;
+        self.settle(name)
+    }
+
+    /// Runs `line` with its output to a file, and returns the seconds that it took.
+    pub fn save(&self, line: &str, name: &str) -> Result<f64> {
         let file = fs::File::create(self.path(name))?;
-        finish(line, self.start(line, file.try_clone()?.into())?)?;
-        // Writing back in the background would disturb the timings that follow.
-        file.sync_all()?;
-        self.size(name)
+        let mut seconds = 0.0;
+        timed(&mut seconds, || {
+            finish(line, self.start(line, file.into())?)
+        })?;
+        self.settle(name)?;
+        Ok(seconds)
+    }
+
+    /// Writing back in the background would disturb the timings that follow.
+    fn settle(&self, name: &str) -> Result<()> {
+        Ok(fs::File::open(self.path(name))?.sync_all()?)
     }
 
     /// The seconds that `line` takes. Whatever it writes to `out` is removed afterwards.
@@ -53,9 +70,8 @@ impl Shell {
         }
     }
 
-    /// The most resident memory that a single command takes, in MiB.
-    pub fn peak_memory(&self, command: &str) -> Result<f64> {
-        self.run(&format!("time -f %M -o peak {command}"))?;
+    /// The most resident memory, in MiB, of the last command that followed `WATCH`.
+    pub fn peak_memory(&self) -> Result<f64> {
         let kibibytes: f64 = fs::read_to_string(self.path("peak"))?.trim().parse()?;
         Ok(kibibytes / 1024.0)
     }
