@@ -32,10 +32,17 @@ const BYTES_PER_STRAY: u32 = 256;
 const STRAY_BITS: f32 = 40.0;
 
 /// The byte that makes up all, or all but a few, of the counts.
+#[inline(always)]
 pub fn nearly_constant(counts: &ByteCounts) -> Option<u8> {
     let total: u32 = counts.iter().sum();
-    let is_nearly_all = |&count: &u32| total - count <= total / BYTES_PER_STRAY;
-    counts.iter().position(is_nearly_all).map(|byte| byte as u8)
+    let commonest = counts.iter().fold(0, |most, &count| count.max(most));
+    if total - commonest > total / BYTES_PER_STRAY {
+        return None;
+    }
+    counts
+        .iter()
+        .position(|&count| count == commonest)
+        .map(|byte| byte as u8)
 }
 
 /// What a Huffman code would make of some counts, found without building one.

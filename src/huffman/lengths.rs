@@ -41,6 +41,7 @@ impl CodeLengths {
     }
 
     /// The size of the codewords for symbols with these counts.
+    #[inline(always)]
     pub fn total_bits(&self, counts: &[u32]) -> usize {
         let costs = self.symbols.iter().zip(&self.lengths);
         costs
@@ -48,15 +49,24 @@ impl CodeLengths {
             .sum()
     }
 
+    #[inline(always)]
     pub fn write(&self, writer: &mut BitWriter) {
         writer.write_gamma(self.symbols.len() as u32 - 1);
+        // Listing the runs first leaves no branch that depends on their lengths.
+        let symbols = &self.symbols[..];
+        let (mut run_ends, mut runs) = (vec![0; symbols.len()], 0);
+        for (index, pair) in symbols.windows(2).enumerate() {
+            run_ends[runs] = index + 1;
+            runs += usize::from(pair[1] - pair[0] > 1);
+        }
+        run_ends[runs] = symbols.len();
         // A run never touches the one before, so the gap after the first run is at least 1.
-        let mut end = -1;
-        for run in self.symbols.chunk_by(|&symbol, &next| next - symbol == 1) {
-            let start = i32::from(run[0]);
-            writer.write_gamma((start - end) as u32);
-            writer.write_gamma(run.len() as u32);
-            end = start + run.len() as i32;
+        let (mut first, mut gap_start) = (0, -1);
+        for &end in &run_ends[..=runs] {
+            let (start, run) = (i32::from(symbols[first]), end - first);
+            writer.write_gamma((start - gap_start) as u32);
+            writer.write_gamma(run as u32);
+            (first, gap_start) = (end, start + run as i32);
         }
 
         // Rice's code: a step's high bits in unary, its low bits as they are.

@@ -200,10 +200,8 @@ impl Weights {
             if count == 0 {
                 break;
             }
-            for slot in 0..count {
-                beam[slot] = next[slot];
-                trail[level][slot] = (next[slot].parent, next[slot].inner as u8);
-            }
+            beam = next;
+            trail[level] = next.map(|tree| (tree.parent, tree.inner as u8));
         }
 
         let (mut leaves, mut slot, mut inner_below) = ([0; _], best.parent, 0);

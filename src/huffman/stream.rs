@@ -130,7 +130,11 @@ impl StreamCoder {
         let len = span.bytes.len();
         let least_bits = span.estimate.bits + span.estimate.least_table_bits();
         let budget = len - len / LEAST_SAVING;
-        if let Some(byte) = frequency::nearly_constant(&span.counts) {
+        let constant = self.simd.vectorized(
+            #[inline(always)]
+            || frequency::nearly_constant(&span.counts),
+        );
+        if let Some(byte) = constant {
             Self::encode_nearly_constant(span.bytes, byte, out);
         } else if least_bits >= 8.0 * budget as f32 || !self.encode_within(style, budget, span, out)
         {
@@ -173,8 +177,14 @@ impl StreamCoder {
         if is_short { Kind::Serial } else { Kind::Pivot }.write(span.bytes.len(), out);
         let table_start = out.len();
         let mut writer = BitWriter::new(out);
-        code.write(&mut writer);
-        if writer.size() - table_start + code.total_bits(&span.counts).div_ceil(8) >= budget {
+        let codeword_bits = self.simd.vectorized(
+            #[inline(always)]
+            || {
+                code.write(&mut writer);
+                code.total_bits(&span.counts)
+            },
+        );
+        if writer.size() - table_start + codeword_bits.div_ceil(8) >= budget {
             out.truncate(span_start);
             return false;
         }

@@ -27,13 +27,16 @@ pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
 pub fn word_at(bytes: &[u8], place: usize) -> u64 {
     u64::from_le_bytes(match bytes.get(place..place + 8) {
         Some(word) => word.try_into().unwrap_or_default(),
-        None => last_word(bytes, place),
+        None => with_zeros(bytes.get(place..).unwrap_or_default()),
     })
 }
 
+/// Fills up the last few bytes of some data, for a step that takes `N` at a time.
 #[cold]
-fn last_word(bytes: &[u8], start: usize) -> [u8; 8] {
-    std::array::from_fn(|place| bytes.get(start + place).copied().unwrap_or(0))
+pub fn with_zeros<const N: usize>(bytes: &[u8]) -> [u8; N] {
+    let mut padded = [0; N];
+    padded[..bytes.len()].copy_from_slice(bytes);
+    padded
 }
 
 #[cfg(target_arch = "x86_64")]

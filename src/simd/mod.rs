@@ -23,7 +23,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub use baseline::{Upcoming, equal_bytes, prefetch, set_bits, word_at};
+pub use baseline::{Upcoming, equal_bytes, prefetch, set_bits, with_zeros, word_at};
 
 use crate::Error;
 

@@ -5,8 +5,8 @@
 //! lowest bits, which follow the size of the data's records.
 
 use crate::huffman::bits::Bits;
-use crate::simd::lz::{Bytes, LANES, Lanes, WIDEST_FIELD};
-use crate::simd::{Simd, prefetch};
+use crate::simd::lz::{LANES, Lanes, WIDEST_FIELD};
+use crate::simd::{Simd, prefetch, with_zeros};
 
 /// How many matches back a code can point.
 pub const RECENT: usize = LANES;
@@ -150,11 +150,4 @@ impl<'a> Reader<'a> {
     pub fn size(&self) -> usize {
         self.bits_read.div_ceil(8)
     }
-}
-
-#[cold]
-fn with_zeros(bytes: &[u8]) -> Bytes {
-    let mut padded = [0; _];
-    padded[..bytes.len()].copy_from_slice(bytes);
-    padded
 }

@@ -50,13 +50,13 @@ pub fn hash_words(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
 }
 
 #[inline(always)]
-pub fn keep_nonzero<const N: usize>(columns: [&Lanes; N], kept: [&mut Lanes; N]) -> usize {
+pub fn keep_nonzero<const N: usize>(columns: [&Lanes; N], mut kept: [&mut Lanes; N]) -> usize {
     let mut count = 0;
-    for lane in 0..LANES {
-        for column in 0..N {
-            kept[column][count % LANES] = columns[column][lane];
+    for (lane, &key) in columns[0].iter().enumerate() {
+        for (kept, column) in kept.iter_mut().zip(columns) {
+            kept[count % LANES] = column[lane];
         }
-        count += usize::from(columns[0][lane] != 0);
+        count += usize::from(key != 0);
     }
     count
 }

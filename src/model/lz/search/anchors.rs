@@ -1,11 +1,10 @@
 //! Picks the places that are worth looking up. The rules depend on content alone, so both copies of
 //! a repeat pick the same places, and a match is still found whole: it is followed backwards too.
 
-use std::mem::take;
 use std::ops::Range;
 
 use crate::simd::lz::Bytes;
-use crate::simd::{Simd, prefetch};
+use crate::simd::{Simd, prefetch, with_zeros};
 
 /// From the fewest to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,8 +19,13 @@ pub enum Anchors {
 /// How far ahead the data is fetched.
 const FETCH_AHEAD: usize = 4096;
 
-/// A vector's bytes, with one before them and eight after.
-type Around = [u8; 1 + 64 + 8];
+/// A bit for each byte of a vector: how it compares with the next, and whether it starts a run.
+#[derive(Clone, Copy, Default)]
+struct Slopes {
+    at_most: u64,
+    equal: u64,
+    run_starts: u64,
+}
 
 impl Anchors {
     /// Lists the anchors in `range` and returns their number. `list` needs 64 entries to spare.
@@ -33,52 +37,50 @@ impl Anchors {
             }
             return range.len();
         }
-        let (mut listed, mut run_starts) = (0, 0);
-        // A run that began before the range has to be found anew.
-        let mut fresh = 1;
+        // The range seems to start after a fall, so a run that began before it is found anew.
+        let (mut listed, mut slopes) = (0, Slopes::default());
         for base in range.clone().step_by(64) {
-            prefetch(data.as_ptr().wrapping_add(base as usize + FETCH_AHEAD));
+            let rest = &data[base as usize..];
+            prefetch(rest.as_ptr().wrapping_add(FETCH_AHEAD));
             let padded;
-            let from_before = data.get((base as usize).wrapping_sub(1)..);
-            let around = match from_before.and_then(<[u8]>::first_chunk) {
-                Some(around) => around,
+            let bytes = match rest.first_chunk() {
+                Some(bytes) => bytes,
                 None => {
-                    padded = around_near_an_end(data, base as usize);
+                    padded = with_zeros(rest);
                     &padded
                 }
             };
             let live = u64::MAX >> 64u32.saturating_sub(range.end - base);
-            let anchors = self.find(simd, around, take(&mut fresh), &mut run_starts) & live;
+            let anchors = self.find(simd, bytes, &mut slopes) & live;
             simd.list_bits(anchors, base, &mut list[listed..].as_chunks_mut().0[0]);
             listed += anchors.count_ones() as usize;
         }
         listed
     }
 
-    /// A bit for each anchor of a vector. A run may start anywhere that `fresh` has a bit, and
-    /// `run_starts` passes from each vector to the next.
+    /// A bit for each anchor among 64 bytes. `slopes` passes from each vector to the next.
     #[inline(always)]
-    fn find(self, simd: Simd, around: &Around, fresh: u64, run_starts: &mut u64) -> u64 {
-        let from = |start: usize| -> &Bytes { &around[start..].as_chunks().0[0] };
-        let (before, bytes, next) = (from(0), from(1), from(2));
-        let mut anchors = !simd.at_most(before, bytes);
+    fn find(self, simd: Simd, with_next: &[u8; 64 + 1], slopes: &mut Slopes) -> u64 {
+        let from = |start: usize| -> &Bytes { &with_next[start..].as_chunks().0[0] };
+        let (at_most, equal) = (simd.at_most(from(0), from(1)), simd.equal(from(0), from(1)));
+        let one_later = |bits: u64, earlier: u64| bits << 1 | earlier >> 63;
+        let mut anchors = !one_later(at_most, slopes.at_most);
         if self == Self::Minima {
-            anchors &= simd.at_most(bytes, next);
+            anchors &= at_most;
         }
-        // A run has no falls, so its first two bytes count too: the second finds the first.
-        let second_of_run = *run_starts >> 63;
-        let goes_on =
-            simd.equal(bytes, next) & simd.equal(bytes, from(4)) & simd.equal(bytes, from(9));
-        *run_starts = goes_on & (fresh | !simd.equal(before, bytes));
-        anchors | *run_starts | *run_starts << 1 | second_of_run
+        // A run has no falls, so the first two of nine equal bytes count too: the second finds the
+        // first. A run that reaches the end of the vector is taken to go on.
+        let mut changes_soon = !equal;
+        for distance in [1, 2, 4] {
+            changes_soon |= changes_soon >> distance;
+        }
+        let run_starts = !changes_soon & !one_later(equal, slopes.equal);
+        anchors |= run_starts | one_later(run_starts, slopes.run_starts);
+        *slopes = Slopes {
+            at_most,
+            equal,
+            run_starts,
+        };
+        anchors
     }
-}
-
-#[cold]
-fn around_near_an_end(data: &[u8], base: usize) -> Around {
-    let mut around = [0; _];
-    let (skipped, bytes) = (usize::from(base == 0), &data[base.saturating_sub(1)..]);
-    let len = bytes.len().min(size_of::<Around>() - skipped);
-    around[skipped..][..len].copy_from_slice(&bytes[..len]);
-    around
 }
