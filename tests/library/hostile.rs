@@ -61,6 +61,7 @@ fn a_flood_of_one_byte_spans_and_of_the_largest_blocks() {
 
 /// Each method in turn at the largest size, in the forms that make the decoder's buffers largest.
 #[cfg(target_os = "linux")]
+#[cfg(feature = "cli")]
 #[test]
 fn the_largest_blocks_decode_within_256_mib_of_address_space() {
     const SIZE: usize = 8 * MIB;
