@@ -94,11 +94,22 @@ pub fn age(counts: &mut [u32]) {
 
 /// The bits that a Huffman code for `counts` spends on each symbol. The ideal length stands in for
 /// the whole number that it is rounded to, which would jump from one stretch to the next. But no
-/// codeword is under one bit, and a symbol that has not occurred yet may still do so.
+/// codeword is under one bit, so the other symbols always have half of the code to themselves.
 #[inline(always)]
 pub fn of_symbols(counts: &[u32], prices: &mut [Price]) {
+    /// The count of a symbol that has not occurred yet, and may still do so.
     const UNSEEN: f32 = 0.5;
-    let total = log2(counts.iter().sum::<u32>() as f32 + UNSEEN * counts.len() as f32);
+    /// With fewer strays than one in this many, a stream is close to being stored as runs. Then
+    /// each stray is as dear as it is rare.
+    const NEARLY_CONSTANT: u32 = 32;
+    let seen: u32 = counts.iter().sum();
+    let strays = seen - counts.iter().fold(0, |most, &count| count.max(most));
+    let shared_by = if strays < seen / NEARLY_CONSTANT {
+        seen
+    } else {
+        seen.min(2 * strays)
+    };
+    let total = log2(shared_by as f32 + UNSEEN * counts.len() as f32);
     for (price, &count) in prices.iter_mut().zip(counts) {
         let bits = (total - log2(count as i32 as f32 + UNSEEN)).max(1.0);
         *price = whole(bits * BIT as f32);
