@@ -21,7 +21,9 @@ pub use frames::WrongCrc;
 pub fn decode(file: &[u8]) -> Result<Vec<u8>> {
     let mut reader = Reader::new(file);
     let mut original = frames::read_frame(&mut reader)?;
-    while !reader.is_at_end() {
+    let is_padding =
+        |rest: &[u8]| file.len().is_multiple_of(512) && rest.iter().all(|&byte| byte == 0);
+    while !reader.is_at_end() && !is_padding(&file[reader.position()..]) {
         original.extend(frames::read_frame(&mut reader)?);
     }
     Ok(original)
