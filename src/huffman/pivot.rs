@@ -6,7 +6,7 @@
 //! decoder merges the lists on the way back up. Both handle a vector of symbols at a time.
 
 use super::canonical;
-use super::lengths::{CodeLengths, MAX_LENGTH};
+use super::lengths::CodeLengths;
 use crate::buffer::{ALIGNMENT, Buffer, Cursor};
 use crate::error::Damage;
 use crate::simd::{FieldTable, MAX_FIELD_BITS, SLACK, Simd, Upcoming};
@@ -36,6 +36,8 @@ struct Shape {
     /// The byte of each rank, padded so that any rank can start a [`FieldTable`].
     bytes: [u8; 256 + size_of::<FieldTable>()],
     leaves: usize,
+    /// The most branches on a path.
+    levels: u8,
 }
 
 impl Shape {
@@ -45,6 +47,7 @@ impl Shape {
             nodes: Vec::with_capacity(2 * order.len()),
             bytes: [0; _],
             leaves: 0,
+            levels: 0,
         };
         let mut lengths = [0; 256];
         for (rank, &position) in order.iter().enumerate() {
@@ -63,6 +66,7 @@ impl Shape {
         if below <= MAX_FIELD_BITS && lengths.get(first + (1 << below) - 1) == Some(&lengths[first])
         {
             self.leaves += 1 << below;
+            self.levels = self.levels.max(depth);
             self.nodes.push(match (first as Rank, below) {
                 (rank, 0) => Node::Leaf { rank },
                 (first, depth) => Node::Flat { first, depth },
@@ -78,12 +82,12 @@ impl Shape {
         };
         self.add_subtree(lengths, depth + 1);
     }
-}
 
-/// The room for a list of `len` symbols to be worked on. Each level of the tree may add padding,
-/// and a merge asks for `len` more than it uses, so that it is safe under any bitmap.
-fn room_for(len: usize) -> usize {
-    2 * len + (usize::from(MAX_LENGTH) + 1) * (SLACK + ALIGNMENT)
+    /// The room for a list of `len` symbols to be worked on. Each level of branches may add
+    /// padding, and a merge asks for `len` more than it uses, so that it is safe under any bitmap.
+    fn room_for(&self, len: usize) -> usize {
+        2 * len + (usize::from(self.levels) + 1) * (SLACK + ALIGNMENT)
+    }
 }
 
 /// Working space that is kept between calls.
@@ -111,7 +115,7 @@ pub fn encode(
         let [list, spare] = scratch
             .0
             .each_mut()
-            .map(|buffer| buffer.spare(room_for(segment.len())));
+            .map(|buffer| buffer.spare(shape.room_for(segment.len())));
         simd.translate(segment, &ranks, list);
         encoder.descend(0, segment.len(), list, spare);
     }
@@ -164,7 +168,7 @@ pub fn decode(
     let shape = &Shape::new(code);
     for start in (0..len).step_by(SEGMENT) {
         let len = SEGMENT.min(len - start);
-        let list = out.spare(room_for(len));
+        let list = out.spare(shape.room_for(len));
         let upcoming = Upcoming::after(&list[..len]);
         let mut decoder = Decoder {
             simd,
@@ -173,7 +177,7 @@ pub fn decode(
             padded,
             upcoming,
         };
-        decoder.ascend(0, len, list, spare.spare(room_for(len)))?;
+        decoder.ascend(0, len, list, spare.spare(shape.room_for(len)))?;
         out.advance(len);
     }
     Ok(())

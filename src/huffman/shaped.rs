@@ -175,7 +175,7 @@ impl Weights {
         // For each level and each tree that was kept there: its parent and its inner nodes.
         let mut trail = [[(0, 1); WIDEST_BEAM]; MAX_LENGTH as usize + 1];
         let (mut best, mut best_depth) = (root, 0);
-        for level in 1..=usize::from(MAX_LENGTH) {
+        for (level, kept) in trail.iter_mut().enumerate().skip(1) {
             let (mut next, mut worst) = ([root; WIDEST_BEAM], 0);
             for (parent, tree) in (0..).zip(&beam[..count]) {
                 let suited = self.suited(tree.placed, 2 * tree.inner);
@@ -201,7 +201,7 @@ impl Weights {
                 break;
             }
             beam = next;
-            trail[level] = next.map(|tree| (tree.parent, tree.inner as u8));
+            *kept = next.map(|tree| (tree.parent, tree.inner as u8));
         }
 
         let (mut leaves, mut slot, mut inner_below) = ([0; _], best.parent, 0);
