@@ -8,6 +8,7 @@ use super::split::float_rotation;
 use super::word::{Column, Columns, Word, for_size, room};
 use crate::error::Damage;
 use crate::simd::Simd;
+use crate::simd::lz::LANES;
 
 /// Restores one field, a piece of the block at a time.
 pub struct Joiner<'a> {
@@ -66,9 +67,9 @@ fn join<T: Word, const SIZE: usize>(
     width: usize,
     out: &mut [u8],
 ) -> Result<(), Damage> {
-    simd.vectorized(
+    simd.specialized(
         #[inline(always)]
-        || {
+        |simd| {
             let column = T::column(columns);
             let mut planes = [&[][..]; SIZE];
             for (part, plane) in planes.iter_mut().zip(joiner.planes) {
@@ -81,7 +82,7 @@ fn join<T: Word, const SIZE: usize>(
                     value.rotated_left(T::BITS - float_rotation(SIZE))
                 }),
                 Coding::Predicted(prediction) => {
-                    restore::<T, SIZE>(joiner, prediction, planes, column);
+                    restore::<T, SIZE>(simd, joiner, prediction, planes, column);
                     if prediction.scale.has_gaps() {
                         correct::<T, SIZE>(joiner, records.clone(), &mut column.values)?;
                     }
@@ -125,6 +126,7 @@ fn gather<T: Word, const SIZE: usize>(
 /// Fills the column's values, and leaves their integers for the next field.
 #[inline(always)]
 fn restore<T: Word, const SIZE: usize>(
+    simd: Simd,
     joiner: &mut Joiner,
     prediction: Prediction,
     planes: [&[u8]; SIZE],
@@ -133,22 +135,13 @@ fn restore<T: Word, const SIZE: usize>(
     let count = planes[0].len();
     std::mem::swap(&mut column.integers, &mut column.neighbours);
     let integers = room(&mut column.integers, count);
-    let residuals = &mut column.values[..count];
-    gather(planes, residuals, T::unzigzag);
-    let (mut step, mut sum) = (T::from_u64(joiner.step), T::from_u64(joiner.sum));
-    match prediction.differences {
-        Differences::None => integers.copy_from_slice(residuals),
-        Differences::First => map_in_turn(residuals, integers, |difference| {
-            sum = sum + difference;
-            sum
-        }),
-        Differences::Second => map_in_turn(residuals, integers, |difference| {
-            step = step + difference;
-            sum = sum + step;
-            sum
-        }),
+    gather(planes, integers, T::unzigzag);
+    if prediction.differences == Differences::Second {
+        add_up(simd, integers, &mut joiner.step);
     }
-    (joiner.step, joiner.sum) = (step.to_u64(), sum.to_u64());
+    if prediction.differences != Differences::None {
+        add_up(simd, integers, &mut joiner.sum);
+    }
     if prediction.less_neighbour {
         for (integer, &neighbour) in integers.iter_mut().zip(&column.neighbours) {
             *integer = *integer + neighbour;
@@ -157,20 +150,31 @@ fn restore<T: Word, const SIZE: usize>(
     scale::to_values::<T, SIZE>(prediction.scale, integers, &mut column.values);
 }
 
-/// In place, each narrow load would wait for the store beside it.
+/// Replaces each word with the sum of `sum` and all words up to it, and leaves the last in `sum`.
 #[inline(always)]
-fn map_in_turn<T: Word>(words: &[T], out: &mut [T], mut map: impl FnMut(T) -> T) {
-    // Groups of a fixed size are unrolled.
-    let ((groups, rest), (out_groups, out_rest)) =
-        (words.as_chunks::<16>(), out.as_chunks_mut::<16>());
-    for (out, group) in out_groups.iter_mut().zip(groups) {
-        for (out, &word) in out.iter_mut().zip(group) {
-            *out = map(word);
+fn add_up<T: Word>(simd: Simd, mut words: &mut [T], sum: &mut u64) {
+    // A narrow word's sums are the low bits of those of a lane.
+    if T::BITS <= u32::BITS as usize {
+        let (groups, mut low_bits);
+        ((groups, words), low_bits) = (words.as_chunks_mut::<LANES>(), *sum as u32);
+        for group in groups {
+            let mut lanes = [0; LANES];
+            for (lane, word) in lanes.iter_mut().zip(&*group) {
+                *lane = word.to_u64() as u32;
+            }
+            low_bits = simd.running_sums(&mut lanes, low_bits);
+            for (word, lane) in group.iter_mut().zip(lanes) {
+                *word = T::from_u64(lane.into());
+            }
         }
+        *sum = low_bits.into();
     }
-    for (out, &word) in out_rest.iter_mut().zip(rest) {
-        *out = map(word);
+    let mut so_far = T::from_u64(*sum);
+    for word in words {
+        so_far = so_far + *word;
+        *word = so_far;
     }
+    *sum = so_far.to_u64();
 }
 
 #[inline(always)]

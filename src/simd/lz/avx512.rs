@@ -142,7 +142,13 @@ with_avx512!(
 
     #[inline]
     pub fn running_sums(lanes: &mut Lanes, before: u32) -> u32 {
-        let sums = sums_within(load_lanes(lanes));
+        let mut vector = load_lanes(lanes);
+        // The compiler would build each shifted copy anew from the caller's narrower values.
+        // SAFETY: it is no instruction at all.
+        unsafe {
+            std::arch::asm!("/* {} */", inout(zmm_reg) vector, options(pure, nomem, nostack, preserves_flags));
+        }
+        let sums = sums_within(vector);
         store(
             lanes,
             _mm512_add_epi32(sums, _mm512_set1_epi32(before as i32)),

@@ -1,5 +1,5 @@
 //! The vector primitives of LZ77, one file an instruction set. [`portable`] says most plainly what
-//! each one does.
+//! each one does. The planes model uses the running sums too.
 //!
 //! They are too small to dispatch one by one: call them inside [`Simd::specialized`].
 #![allow(
