@@ -39,6 +39,9 @@ fn no_repeat_in_noise_or_numbers_is_missed() {
         (0..40_000)
             .flat_map(|seed| [token(8), &noise(seed, 25)].concat())
             .collect(),
+        (0..40_000)
+            .flat_map(|seed| [token(8), &noise(seed, 20)].concat())
+            .collect(),
     ];
     for (index, original) in cases.iter().enumerate() {
         assert!(

@@ -22,7 +22,7 @@ const FIRST_VALUE: u8 = 11;
 const SECOND_VALUE: u8 = 13;
 
 /// A few short strings, used again and again, could all lack such an anchor. So this much of a
-/// block of noise is scanned once more, with anchors that fix only their first byte.
+/// block is scanned once more, with anchors that fix only their first byte.
 const CLOSE_SLICE: usize = 8 * 1024;
 
 /// Data with this many times more or fewer anchors than noise is too regular to judge by them.
@@ -59,8 +59,8 @@ pub struct Repeats {
     pub first_source: Option<usize>,
     /// Whether some part is far more regular than the rest, as a header between packed files is.
     has_regular_part: bool,
-    /// Whether the closer scan of a slice found a repeat.
-    has_close_repeats: bool,
+    /// What a closer scan of a slice saw.
+    close: Option<Box<Repeats>>,
 }
 
 impl Repeats {
@@ -70,8 +70,11 @@ impl Repeats {
         let fewest = FEWEST_ANCHORS.max(coded_size as usize / self.spacing / UNEVENNESS);
         let is_telling = (fewest..self.most_anchors()).contains(&self.anchors);
         let is_calm = coded_size < CALM_SHARE * self.len as f32;
-        let repeated = if is_calm { self.long } else { self.short };
-        is_telling.then(|| repeated as f32 / self.anchors as f32)
+        let share = |seen: &Self| {
+            let repeated = if is_calm { seen.long } else { seen.short };
+            repeated as f32 / seen.anchors.max(FEWEST_ANCHORS) as f32
+        };
+        is_telling.then(|| share(self).max(self.close.as_deref().map_or(0.0, share)))
     }
 
     /// The share of the block that repeats another block.
@@ -81,8 +84,7 @@ impl Repeats {
 
     /// For a block that looks like noise: whether a search would find nothing.
     pub fn rule_out_matches(&self) -> bool {
-        let has_none = self.share(self.len as f32).is_some() && self.short == 0;
-        has_none && !self.has_regular_part && !self.has_close_repeats
+        !self.has_regular_part && self.share(self.len as f32) == Some(0.0)
     }
 
     fn most_anchors(&self) -> usize {
@@ -148,10 +150,10 @@ impl Scanner {
             ..rule
         };
         for (repeats, block) in found.iter_mut().zip(blocks) {
-            if block.content == Content::Noise {
+            if block.content != Content::Mixed {
                 let slice = middle(&chunk[block.range.clone()], CLOSE_SLICE);
                 self.forget(slice.len(), close);
-                repeats.has_close_repeats = self.scan_block(simd, slice, 0, close).short > 0;
+                repeats.close = Some(Box::new(self.scan_block(simd, slice, 0, close)));
             }
         }
         found
