@@ -9,9 +9,9 @@ pub enum Method {
     /// Choose for each block, among the methods that the level allows.
     #[default]
     Auto,
-    /// The bytes as they are.
+    /// The bytes as they are. Only this method promises optimal codes.
     Bytes,
-    /// 2-, 4- or 8-byte numbers, split into byte planes.
+    /// Numbers, or records of them, split into byte planes. huff finds their shape by itself.
     Planes,
     /// Runs of equal bytes.
     Runs,

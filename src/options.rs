@@ -39,6 +39,9 @@ impl Options {
 
     /// From 1 (Huffman coding with no match search) to 9 (smallest). The default is 2, or 6 for
     /// [`Format::Gzip`].
+    ///
+    /// Levels 2 to 6 choose matches by a rule of thumb. Levels 7 to 9 choose them by their cost in
+    /// bits, which takes much longer.
     pub fn level(mut self, level: u8) -> Self {
         self.level = Some(level);
         self

@@ -129,7 +129,7 @@ pub struct General {
     #[arg(short, long, overrides_with = "verbose")]
     pub quiet: bool,
 
-    /// Print sizes, ratio and speed for each file
+    /// Print the sizes, the size ratio and the speed for each file
     #[arg(short, long)]
     pub verbose: bool,
 }
@@ -162,7 +162,7 @@ pub struct Compression {
     #[command(flatten)]
     pub level: Level,
 
-    /// The model in front of the Huffman coder; overrides the level's choice
+    /// How to prepare the data for Huffman coding; overrides the level's choice
     #[arg(long, value_parser = values::method())]
     pub method: Option<Method>,
 

@@ -26,7 +26,7 @@ impl Args for Level {
                 '2' => flag.help("A quick search for repeats (the default; -6 for gzip)"),
                 '9' => flag
                     .long("best")
-                    .help("Smallest; -3 to -9 search with growing effort"),
+                    .help("Smallest. -3 to -6 search harder; -7 to -9 also weigh each repeat by its cost in bits"),
                 _ => flag.hide(true),
             }
         }))
@@ -54,8 +54,12 @@ impl FromArgMatches for Level {
 pub fn method() -> impl TypedValueParser<Value = Method> {
     one_of(Method::ALL, Method::name, |method| match method {
         Method::Auto => Some("Choose for each block"),
-        Method::Bytes => Some("The textbook's Huffman coding, with optimal codes"),
-        Method::Planes => Some("For arrays of numbers: weights, scans, samples"),
+        Method::Bytes => {
+            Some("The textbook's Huffman coding; only this one promises optimal codes")
+        }
+        Method::Planes => {
+            Some("For numbers, or records of them: weights, pictures, sound, samples")
+        }
         Method::Runs => Some("For sparse data, with long runs of one byte"),
         Method::Pairs => Some("Two bytes as one symbol: smaller than bytes, and slower"),
         Method::Adaptive => Some("For live streams: no table, and flushes when idle"),
