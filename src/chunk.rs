@@ -2,12 +2,15 @@
 //! into chunks, how a chunk is encoded, and how the file ends.
 
 use crate::buffer::Buffer;
+use crate::choices::Format;
 use crate::container::block::{BlockEncoder, Strategy};
 use crate::container::frame::Tally;
 use crate::container::record::{BlockHeader, Record};
+use crate::error::Error;
+use crate::gzip;
 use crate::limits::{Budget, encoding_need};
+use crate::options::Options;
 use crate::simd::Simd;
-use crate::{Error, Format, Options, gzip};
 
 /// Options for compressing that have been checked.
 #[derive(Clone, Copy)]

@@ -5,9 +5,11 @@ use std::io::{ErrorKind, Read, Write};
 use crate::buffer::Buffer;
 use crate::chunk::{Ending, Place, Settings};
 use crate::container::window::read_some;
+use crate::error::Error;
 use crate::limits::SHORT_INPUT;
+use crate::options::Options;
 use crate::pipeline::{self, Next, Stop};
-use crate::{Error, Options, Summary};
+use crate::summary::Summary;
 
 /// Compresses all of `input` to `output`, in bounded memory.
 ///

@@ -4,15 +4,20 @@ use std::io::{Read, Seek, Write};
 use std::ops::{Bound, Range, RangeBounds};
 
 use crate::buffer::Buffer;
+use crate::choices::Format;
+use crate::container;
 use crate::container::block::BlockDecoder;
 use crate::container::losses::Salvage;
-use crate::container::reader::{Block, BlockReader, has_block_at_hand, recognise};
+use crate::container::reader::{Block, BlockReader, has_block_at_hand};
 use crate::container::record::{GROUP_SIZE, MAX_BLOCK_SIZE};
+use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream, Window};
+use crate::error::Error;
 use crate::gzip::MemberReader;
 use crate::limits::decoding_need;
+use crate::options::Options;
 use crate::pipeline::{self, Next, Stop};
-use crate::{Error, Format, Options, Summary, container};
+use crate::summary::Summary;
 
 /// Small blocks are gathered until a job has this many original bytes, or this many blocks.
 const BATCH_SIZE: usize = 512 * 1024;
@@ -94,13 +99,13 @@ pub fn salvage(
     mut output: impl Write,
     options: &Options,
 ) -> Result<Salvage, Error> {
-    options.for_reading()?;
+    let simd = options.for_reading()?;
     let mut window = ReadWindow::new(Stream(input));
     match recognise(&mut window) {
         Ok(Format::Gzip) => Err(Error::GzipHasNoBlocks),
         // The damage may be in the very first bytes.
         Ok(Format::Huff) | Err(Error::NotHuff | Error::Damaged { .. }) => {
-            container::salvage::salvage(window, &mut output, options)
+            container::salvage::salvage(window, &mut output, simd, options.cap, options.budget)
         }
         Err(error) => Err(error),
     }

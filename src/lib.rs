@@ -91,6 +91,7 @@ mod model;
 mod options;
 mod pipeline;
 mod simd;
+mod summary;
 
 pub use adapters::{Decoder, Encoder, SeekableDecoder};
 pub use choices::{Format, Method};
@@ -101,16 +102,7 @@ pub use error::{Damage, Error};
 pub use list::{Listing, list, list_seekable};
 pub use memory::{Compressor, Decompressor, compress_to_vec, decompress_to_vec};
 pub use options::Options;
-
-/// How many bytes went in and came out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The bytes of the original that were read or written.
-    pub original_size: u64,
-    /// The bytes of the compressed file that were written, or read and passed over.
-    pub compressed_size: u64,
-}
+pub use summary::Summary;
 
 /// The name of the vector code in use: `avx512`, `avx2`, `neon` or `portable`.
 ///

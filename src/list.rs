@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 use std::io::{self, Read, Seek};
 
-use crate::container::reader::{Block, BlockReader, recognise};
+use crate::choices::Format;
+use crate::container::reader::{Block, BlockReader};
 use crate::container::record::BlockHeader;
+use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream, Window};
+use crate::error::Error;
 use crate::gzip::MemberReader;
 use crate::model::{Model, Shape};
-use crate::{Error, Format, Options};
+use crate::options::Options;
 
 /// A forged file could have another in each of millions of blocks.
 const MOST_SHAPES: usize = 100;

@@ -3,14 +3,17 @@
 use std::fmt;
 
 use crate::buffer::Buffer;
+use crate::choices::Format;
 use crate::chunk::{ChunkEncoder, Ending, Place, Settings};
 use crate::container::block::BlockDecoder;
-use crate::container::reader::{BlockReader, recognise};
+use crate::container::reader::BlockReader;
+use crate::container::signature::recognise;
 use crate::container::window::SliceWindow;
+use crate::error::Error;
 use crate::gzip::MemberReader;
 use crate::limits::{Budget, Cap};
+use crate::options::Options;
 use crate::simd::Simd;
-use crate::{Error, Format, Options};
 
 /// Compresses `original` into a new vector. For many buffers, a [`Compressor`] is faster.
 ///

@@ -5,13 +5,16 @@ use std::io::{self, BufRead, ErrorKind, Read};
 
 use super::read_buffered;
 use crate::buffer::Buffer;
+use crate::choices::Format;
 use crate::container::block::BlockDecoder;
-use crate::container::reader::{Block, BlockReader, recognise};
+use crate::container::reader::{Block, BlockReader};
+use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream, Window};
+use crate::error::Error;
 use crate::gzip::MemberReader;
 use crate::limits::{Budget, Cap};
+use crate::options::Options;
 use crate::simd::Simd;
-use crate::{Error, Format, Options};
 
 /// Reads the original of a huff or gzip file, or of several of one kind in a row.
 ///

@@ -5,7 +5,8 @@ use std::io::{self, ErrorKind, Write};
 
 use crate::buffer::Buffer;
 use crate::chunk::{ChunkEncoder, Ending, Place, Settings};
-use crate::{Error, Options};
+use crate::error::Error;
+use crate::options::Options;
 
 /// Compresses what is written to it, and writes that to another writer.
 ///

@@ -5,11 +5,14 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
 use super::read_buffered;
 use crate::buffer::Buffer;
+use crate::choices::Format;
 use crate::container::block::BlockDecoder;
-use crate::container::reader::{Block, BlockReader, recognise};
+use crate::container::reader::{Block, BlockReader};
+use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Window};
+use crate::error::Error;
 use crate::limits::{Budget, Cap};
-use crate::{Error, Format, Options};
+use crate::options::Options;
 
 /// Bookmarks are at least this far apart in the original, so that a file of tiny blocks does not
 /// fill the memory with them.

@@ -39,7 +39,7 @@ fn is_excluded(path: &Path, conversion: &Conversion, plan: &Plan) -> bool {
     let is_excluded =
         conversion.excludes_compressed && suffix::is_compressed(path) && path.is_file();
     if is_excluded && plan.verbosity == Verbosity::Verbose {
-        report::problem(&printable(path.as_os_str()), "skipped: already compressed");
+        report::problem(&printable(path), "skipped: already compressed");
     }
     is_excluded
 }
@@ -49,7 +49,7 @@ fn compress_once(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<St
         return convert(path, conversion, plan);
     }
     let advice = "skipped for its suffix; use -d to decompress it, or -z to compress it again";
-    plan.verbosity.warn(&printable(path.as_os_str()), advice);
+    plan.verbosity.warn(&printable(path), advice);
     Ok(Status::Success)
 }
 
@@ -63,7 +63,7 @@ fn restore_once(
     let output = || FileId::at(&suffix::removed(path)?);
     let before = output();
     if before.as_ref().is_some_and(|file| restored.contains(file)) {
-        let name = printable(path.as_os_str());
+        let name = printable(path);
         bail!("{name}: an earlier input was just restored to the same file; use -o OUT");
     }
     let result = convert(path, conversion, plan);

@@ -13,8 +13,7 @@ use super::platform::{self, Direction, FileId, FileKind};
 use super::source::Source;
 use super::sparse::Zeros;
 use super::staged::{self, Overwrite, StagedFile};
-use super::stream::is_standard_stream;
-use super::stream::{STDOUT, Stream};
+use super::stream::{STDOUT, Stream, is_standard_stream};
 use super::{inputs, links, suffix};
 
 /// Enough of a file to tell its format, and too little to hold data worth the decoding.
@@ -73,7 +72,7 @@ impl<'a> Destination<'a> {
         };
         let (name, sink) = match path {
             Some((path, links)) => (
-                printable(path.as_os_str()),
+                printable(&path),
                 open_path(&path, links, source, conversion, plan),
             ),
             None => (
@@ -108,7 +107,7 @@ pub fn refuse_appending_to_an_input(plan: &Plan) -> Result<()> {
             false => fs::metadata(&path),
         };
         if input.is_ok_and(|input| platform::is_same_file(&input, &stdout)) {
-            bail!("{}: {SAME_FILE}", printable(path.as_os_str()));
+            bail!("{}: {SAME_FILE}", printable(&path));
         }
     }
     Ok(())

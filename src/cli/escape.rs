@@ -1,9 +1,10 @@
-//! Makes file names safe to show: no name may steer the terminal or pose as another.
+//! Makes file names and other text safe to show: none may steer the terminal or pose as another.
 
 use std::ffi::OsStr;
 
 /// `name` with controls, bidirectional marks and bytes that are not UTF-8 escaped.
-pub fn printable(name: &OsStr) -> String {
+pub fn printable(name: impl AsRef<OsStr>) -> String {
+    let name = name.as_ref();
     let mut text = String::with_capacity(name.len());
     for chunk in name.as_encoded_bytes().utf8_chunks() {
         for letter in chunk.valid().chars() {

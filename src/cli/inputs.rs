@@ -29,7 +29,7 @@ pub fn for_each(plan: &Plan, mut work: impl FnMut(&Path) -> Result<Status>) -> S
         }
         // Silence after `huff -tr backup` would pass for a verified backup.
         if is_idle && plan.compresses_to().is_none() {
-            let name = printable(operand.as_os_str());
+            let name = printable(operand);
             plan.verbosity
                 .warn(&name, "found no .huff or .gz file in it");
         }

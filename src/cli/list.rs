@@ -56,7 +56,7 @@ fn table<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
             listing.compressed_size,
             listing.blocks,
         ];
-        rows.push(row(figures, methods(listing), printable(path.as_os_str())));
+        rows.push(row(figures, methods(listing), printable(path)));
         for (total, figure) in totals.iter_mut().zip(figures) {
             *total = total.saturating_add(figure);
         }

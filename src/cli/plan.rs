@@ -200,10 +200,7 @@ fn compress_action(flags: &Compression, target: &Target) -> Result<Action, clap:
 }
 
 fn options(request: &Request, task: &Task) -> Options {
-    let mut options = Options::new().threads(request.general.threads.unwrap_or(0));
-    if let Some(bytes) = platform::memory_for_work() {
-        options = options.address_space(bytes as u64);
-    }
+    let options = platform::options_within_limits().threads(request.general.threads.unwrap_or(0));
     let Task::Convert(conversion) = task else {
         return options;
     };

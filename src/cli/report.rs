@@ -1,6 +1,5 @@
 //! Messages on stderr, and the exit status.
 
-use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -107,7 +106,7 @@ pub fn failure(error: anyhow::Error) -> Status {
 fn with_arguments_escaped(mut error: clap::Error) -> clap::Error {
     for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue] {
         if let Some(ContextValue::String(argument)) = error.get(kind) {
-            let escaped = printable(OsStr::new(argument));
+            let escaped = printable(argument);
             if escaped != *argument {
                 error.insert(kind, ContextValue::String(escaped));
                 // The tip would quote it again.

@@ -37,7 +37,7 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn open(operand: &'a Path, plan: &Plan) -> Result<Self> {
         let path = (!is_standard_stream(operand)).then_some(operand);
-        let name = path.map_or_else(|| STDIN.into(), |path| printable(path.as_os_str()));
+        let name = path.map_or_else(|| STDIN.into(), printable);
         let (stream, is_descriptor) = open_stream(path).with_context(|| name.clone())?;
         let length = length_left(&stream, is_descriptor).with_context(|| name.clone())?;
         if stream.kind() == FileKind::Folder {

@@ -59,7 +59,7 @@ impl<'a> StagedFile<'a> {
         input: &'a Stream,
     ) -> io::Result<Self> {
         let access = Access::for_output(&input.file, &input.metadata, path);
-        let (file, stage) = match platform::create_unnamed(folder_of(path), &access) {
+        let (file, stage) = match access.create_unnamed(folder_of(path)) {
             Some(file) => (file, Stage::Unnamed),
             None => create_guarded(path, &access)?,
         };

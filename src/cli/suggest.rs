@@ -31,7 +31,7 @@ pub fn refuse_mistyped_command(operands: &[PathBuf]) -> Result<(), clap::Error> 
     if follows_double_dash || first.symlink_metadata().is_ok() {
         return Ok(());
     }
-    let name = printable(first.as_os_str());
+    let name = printable(first);
     let rule = if name == command {
         " A command comes before any option."
     } else {

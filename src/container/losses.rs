@@ -3,7 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::{Error, Summary};
+use crate::error::Error;
+use crate::summary::Summary;
 
 /// What [`salvage`](crate::salvage) recovered, and what it did not.
 #[derive(Debug)]

@@ -8,4 +8,5 @@ pub mod losses;
 pub mod reader;
 pub mod record;
 pub mod salvage;
+pub mod signature;
 pub mod window;

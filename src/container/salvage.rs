@@ -14,8 +14,9 @@ use super::record::{BlockHeader, EndMarker, MAX_BLOCK_SIZE, Record, SYNC};
 use super::window::Window;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
-use crate::limits::{Cap, decoding_need};
-use crate::{Options, Summary};
+use crate::limits::{Budget, Cap, decoding_need};
+use crate::simd::Simd;
+use crate::summary::Summary;
 
 /// No block of the largest size takes fewer bytes, header and all.
 const SMALLEST_BLOCK: u64 = 13;
@@ -52,13 +53,15 @@ struct Salvager<'a, W> {
 pub fn salvage(
     window: impl Window,
     output: &mut dyn Write,
-    options: &Options,
+    simd: Simd,
+    cap: Cap,
+    budget: Budget,
 ) -> Result<Salvage, Error> {
     let mut salvager = Salvager {
         window,
-        cap: options.cap,
+        cap,
         output,
-        decoder: BlockDecoder::new(options.checked_simd()?),
+        decoder: BlockDecoder::new(simd),
         block: Buffer::default(),
         frame: None,
         written_to: 0,
@@ -78,8 +81,8 @@ pub fn salvage(
         match record {
             Record::Frame => salvager.start_frame(position)?,
             Record::Block(header) => {
-                options.cap.check(header.size as u64)?;
-                options.budget.check(decoding_need(header.size))?;
+                cap.check(header.size as u64)?;
+                budget.check(decoding_need(header.size))?;
                 salvager.recover(&header, position)?;
             }
             Record::End(end) => salvager.end_frame(&end, position)?,

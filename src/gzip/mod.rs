@@ -9,7 +9,7 @@ pub use deflate::WINDOW;
 pub use read::MemberReader;
 
 use crate::buffer::Buffer;
-use crate::container::reader::GZIP_MAGIC;
+use crate::container::signature::GZIP_MAGIC;
 use crate::huffman::bits::BitWriter;
 use crate::model::lz::search::{Effort, Searcher};
 use crate::simd::Simd;

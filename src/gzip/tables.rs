@@ -14,7 +14,8 @@ const MAX_CODE_LENGTH: u8 = 15;
 const REPEAT_PREVIOUS: usize = 16;
 const FEW_ZEROS: usize = 17;
 const MANY_ZEROS: usize = 18;
-const HEADER_ORDER: [usize; 19] = [
+/// The order in which a header gives the lengths of its own code.
+pub const HEADER_ORDER: [usize; 19] = [
     16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
 ];
 const MAX_HEADER_CODE_LENGTH: u8 = 7;

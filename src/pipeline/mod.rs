@@ -14,8 +14,8 @@ use std::thread::{self, Scope};
 
 pub use stop::Stop;
 
-use crate::Error;
 use crate::buffer::Buffer;
+use crate::error::Error;
 use crate::limits::thread_count;
 
 /// More would only cost memory.

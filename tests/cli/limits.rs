@@ -80,3 +80,18 @@ fn with_no_thread_to_be_had_the_file_is_written_and_a_signal_leaves_nothing() {
     assert!(finish(huff).status.signal().is_some());
     assert_eq!(sandbox.files(), ["out"]);
 }
+
+#[test]
+fn a_comparison_needs_no_thread_and_keeps_to_a_memory_limit() {
+    let sandbox = Sandbox::unprivileged();
+    sandbox.write("a", text(3 * MIB));
+    sandbox.set_mode("a", 0o644);
+    let compare = |limit: &str| {
+        let script = format!("ulimit {limit}; exec huff inspect --compare a");
+        let output = sandbox.shell(&script).output().unwrap();
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{limit}: {stderr}");
+        output.stdout
+    };
+    assert!(compare("-u 1") == compare("-v 100000"));
+}

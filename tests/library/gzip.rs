@@ -2,8 +2,8 @@
 
 use std::io::{self, Read, Write};
 
-use huff::internals::{Simd, Stream, decompress_range, list, salvage, with_kernel};
-use huff::{Error, Format, Method, Options};
+use huff::internals::{Simd, Stream, with_kernel};
+use huff::{Error, Format, Method, Options, decompress_range, list, salvage};
 
 use crate::data::{self, MIB};
 use crate::support::{Trickle, compress, error_of, try_decompress};

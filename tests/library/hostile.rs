@@ -3,8 +3,8 @@
 
 use std::io;
 
-use huff::internals::{BlockHeader, Model, Stream, salvage};
-use huff::{Method, Options};
+use huff::internals::{BlockHeader, Model, Stream};
+use huff::{Method, Options, salvage};
 
 use crate::data::{self, MIB};
 use crate::support::{blocks, compress, compress_with, decompress, forge, records};

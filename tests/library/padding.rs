@@ -1,7 +1,7 @@
 //! The zeros that tar adds after the last frame.
 
-use huff::internals::{Stream, decompress_range, list, salvage};
-use huff::{Error, Options};
+use huff::internals::Stream;
+use huff::{Error, Options, decompress_range, list, salvage};
 
 use crate::data;
 use crate::support::{Trickle, compress, decompress, error_of};

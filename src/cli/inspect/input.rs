@@ -7,9 +7,8 @@ use anyhow::{Context, Result, bail};
 
 use super::analysis::{self, BlockLength, Comparison, Distribution, Weights};
 use super::args::InspectArgs;
-use super::view::label::printable_text;
 use crate::cli::escape::printable;
-use crate::cli::platform::FileKind;
+use crate::cli::platform::{self, FileKind};
 use crate::cli::report::{self, usage_error};
 use crate::cli::stream::{STDIN, Stream, is_standard_stream};
 
@@ -74,7 +73,7 @@ impl Input {
             (STDIN.into(), Stream::stdin())
         } else {
             (
-                printable(path.as_os_str()),
+                printable(path),
                 Stream::open(path).map(|(stream, _)| stream),
             )
         };
@@ -87,7 +86,7 @@ impl Input {
     }
 
     fn parse(option: &str, list: &str) -> Result<Self> {
-        let refuse = |error| usage_error(printable_text(&format!("{option}: {error}")));
+        let refuse = |error| usage_error(printable(format!("{option}: {error}")));
         let weights: Weights = list.parse().map_err(refuse)?;
         if let Some(name) = &weights.doubtful_name {
             let name = name.escape_debug();
@@ -160,9 +159,10 @@ impl Input {
 
     /// Needs [`make_rereadable`](Self::make_rereadable) before the first read.
     pub fn compare(&self, length: BlockLength) -> Result<Comparison> {
+        let options = &platform::options_within_limits();
         match &self.data {
-            Data::Memory(bytes) => analysis::compare_bytes(Cursor::new(bytes), length),
-            Data::Stream(stream) => analysis::compare_bytes(&stream.file, length),
+            Data::Memory(bytes) => analysis::compare_bytes(Cursor::new(bytes), length, options),
+            Data::Stream(stream) => analysis::compare_bytes(&stream.file, length, options),
             Data::Weights(weights) => analysis::compare_weights(&weights.distribution, length),
         }
         .with_context(|| self.name.clone())

@@ -9,6 +9,7 @@ mod view;
 
 use anyhow::{Context, Result, anyhow};
 
+use super::escape::printable;
 use analysis::{AnalysisError, Code, Table};
 pub use args::InspectArgs;
 use input::Input;
@@ -56,6 +57,6 @@ fn refusal(name: &str, error: &AnalysisError) -> anyhow::Error {
         AnalysisError::NoCodeword { symbol, .. } => {
             anyhow!("{name}: {error}: {}", label::symbol(symbol))
         }
-        _ => anyhow!("{name}: {}", label::printable_text(&error.to_string())),
+        _ => anyhow!("{name}: {}", printable(error.to_string())),
     }
 }

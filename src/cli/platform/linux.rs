@@ -12,8 +12,6 @@ use rustix::fs::{AtFlags, CWD, FallocateFlags, Mode, OFlags, XattrFlags};
 use rustix::io::Errno;
 use rustix::process::{Pid, PidfdFlags, PidfdGetfdFlags, pidfd_getfd, pidfd_open};
 
-use super::Access;
-
 /// The most that an ordinary user may ask for by default, and one block.
 const PIPE_BYTES: usize = 1 << 20;
 
@@ -26,12 +24,12 @@ static CAN_LINK_UNNAMED: LazyLock<bool> = LazyLock::new(|| {
 });
 
 /// A file in `folder` that has no name yet, where the system allows one.
-pub fn create_unnamed(folder: &Path, access: &Access) -> Option<File> {
+pub fn create_unnamed(folder: &Path, mode: u32) -> Option<File> {
     if !*CAN_LINK_UNNAMED {
         return None;
     }
     let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
-    let file = rustix::fs::open(folder, flags, Mode::from_raw_mode(access.creation_mode));
+    let file = rustix::fs::open(folder, flags, Mode::from_raw_mode(mode));
     file.ok().map(File::from)
 }
 

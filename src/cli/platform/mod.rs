@@ -1,4 +1,4 @@
-//! Everything about files and signals that differs between systems.
+//! Everything about files, signals and limits that differs between systems.
 //!
 //! `unix` and `plain` offer the same names, and so do `linux` and `not_linux`.
 
@@ -12,13 +12,20 @@ mod system;
 use std::fs::{self, File, Permissions};
 use std::path::PathBuf;
 
-pub use extras::{create_unnamed, enlarge_pipe, link_unnamed, reserve_space};
+pub use extras::{enlarge_pipe, link_unnamed, reserve_space};
 pub use system::{
     Access, FileId, check_close, check_open_for, die_of_closed_pipe, duplicate, hard_links,
-    heed_signals, is_appending, is_same_file, is_unchanged, memory_for_work, open_descriptor,
-    open_existing, survive_file_size_limit, sync_folder, uninterrupted, wait_until_ready,
-    watch_for_signals,
+    heed_signals, is_appending, is_same_file, is_unchanged, open_descriptor, open_existing,
+    survive_file_size_limit, sync_folder, uninterrupted, wait_until_ready, watch_for_signals,
 };
+
+/// The library's defaults, held to the memory that the limits of the process leave.
+pub fn options_within_limits() -> huff::Options {
+    match system::memory_for_work() {
+        Some(bytes) => huff::Options::new().address_space(bytes as u64),
+        None => huff::Options::new(),
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(not(unix), allow(dead_code))]

@@ -4,14 +4,8 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use super::Access;
-
 #[cfg(unix)]
 pub use on_unix::*;
-
-pub fn create_unnamed(_folder: &Path, _access: &Access) -> Option<File> {
-    None
-}
 
 pub fn link_unnamed(_file: &File, _path: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
@@ -28,6 +22,10 @@ mod on_unix {
     use nix::sys::signal::{SigSet, Signal};
 
     use super::{File, Path, io};
+
+    pub fn create_unnamed(_folder: &Path, _mode: u32) -> Option<File> {
+        None
+    }
 
     pub fn sync_file_system(_file: &File) -> io::Result<()> {
         rustix::fs::sync();

@@ -29,6 +29,10 @@ impl Access {
 
     pub fn look_again_at(&mut self, _output: &Path) {}
 
+    pub fn create_unnamed(&self, _folder: &Path) -> Option<File> {
+        None
+    }
+
     pub fn create_new(&self, path: &Path) -> io::Result<File> {
         File::create_new(path)
     }

@@ -1,21 +1,17 @@
 //! The codes of a DEFLATE block, as tables that decode a symbol in one look-up (RFC 1951, 3.2.5
 //! to 3.2.7).
 
-use super::Fault;
 use super::bits::Bits;
+use super::fault::Fault;
+use crate::gzip::symbols::END_OF_BLOCK;
+use crate::gzip::tables::HEADER_ORDER;
 
 const LONGEST_CODEWORD: u32 = 15;
-const END_OF_BLOCK: usize = 256;
 const MOST_SYMBOLS: usize = 286;
 const MOST_DISTANCES: usize = 30;
 
 /// The fixed code has two symbols more than a block may use.
 const LARGEST_ALPHABET: usize = MOST_SYMBOLS + 2;
-
-/// The order in which a block's header gives the lengths of its own code.
-const HEADER_ORDER: [usize; 19] = [
-    16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
-];
 
 /// What a codeword means. From the low end: a byte for how many bits it takes with its extra
 /// bits, a byte for the codeword's length, and the value, over which stand the flags.

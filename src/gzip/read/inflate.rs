@@ -3,9 +3,9 @@
 //! It moves in steps: a block's header, a literal or a match. A step that runs out of input leaves
 //! no trace, and is taken again when there is more.
 
-use super::Fault;
 use super::bits::Bits;
 use super::codes::Codes;
+use super::fault::Fault;
 use crate::simd::Simd;
 
 /// How far back a match can reach.

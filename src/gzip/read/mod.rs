@@ -2,6 +2,7 @@
 
 mod bits;
 mod codes;
+mod fault;
 mod inflate;
 mod wrapper;
 
@@ -11,32 +12,18 @@ use crc32fast::Hasher;
 
 use self::inflate::{Inflater, Pause};
 use self::wrapper::{Header, check_trailer, damaged};
-use crate::container::reader::GZIP_MAGIC;
+use crate::container::signature::GZIP_MAGIC;
 use crate::container::window::Window;
+use crate::error::Error;
 use crate::limits::Cap;
 use crate::simd::Simd;
-use crate::{Error, Summary};
+use crate::summary::Summary;
 
 /// Fits the second-level cache beside the output, and makes system calls rare.
 const INPUT_PIECE: usize = 128 * 1024;
 
 /// Short members are written this much at a time, if the input can never keep them waiting.
 const GATHERED_OUTPUT: usize = 64 * 1024;
-
-/// What is wrong with a DEFLATE stream.
-#[derive(Clone, Copy, Debug, thiserror::Error)]
-pub enum Fault {
-    #[error("unknown kind of block")]
-    BlockKind,
-    #[error("a stored block's two sizes disagree")]
-    StoredSize,
-    #[error("a block's code lengths make no code")]
-    CodeLengths,
-    #[error("a codeword stands for nothing")]
-    Codeword,
-    #[error("a match points before the start of the data")]
-    Distance,
-}
 
 /// Each stage can be taken up again after a reader's error.
 enum Stage {

@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::io::{Read, Seek};
 
+use huff::Options;
+
 use super::count::{byte_distribution, count_single_bytes, rewound};
 use super::figures::{mean, total};
 use super::{
@@ -106,6 +108,7 @@ pub fn compare_weights(
 pub fn compare_bytes(
     mut input: impl Read + Seek + Send,
     extra: BlockLength,
+    defaults: &Options,
 ) -> Result<Comparison, AnalysisError> {
     let counts = count_single_bytes(rewound(&mut input)?)?;
     let size: u64 = counts.iter().sum();
@@ -129,7 +132,7 @@ pub fn compare_bytes(
     Ok(Comparison {
         codes,
         surprises,
-        files: Some(Files::of(input, size)?),
+        files: Some(Files::of(input, size, defaults)?),
     })
 }
 

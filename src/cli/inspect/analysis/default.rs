@@ -1,10 +1,10 @@
 //! What `huff FILE` would do with a file, read from a listing of what it writes.
 
 use std::cmp::Reverse;
-use std::io::{self, Read};
-use std::{panic, thread};
+use std::collections::VecDeque;
+use std::io::{self, BufRead, BufReader, Read, Write};
 
-use huff::{Listing, Method, Options};
+use huff::{Encoder, Listing, Method, Options};
 
 use super::AnalysisError;
 
@@ -38,8 +38,8 @@ pub enum Pattern {
 }
 
 impl Verdict {
-    pub fn of(input: impl Read + Send) -> Result<Self, AnalysisError> {
-        let listing = list_compressed(input)?;
+    pub fn of(input: impl Read, defaults: &Options) -> Result<Self, AnalysisError> {
+        let listing = list_compressed(input, defaults)?;
         let mut choices = Vec::new();
         for (method, mut blocks) in listing.methods {
             let mut add = |shape, blocks| {
@@ -89,18 +89,37 @@ impl Choice {
     }
 }
 
-/// The compressed file goes through a pipe, so it needs neither memory nor disk.
-fn list_compressed(input: impl Read + Send) -> Result<Listing, AnalysisError> {
-    let options = Options::new();
-    let (reader, writer) = io::pipe()?;
-    thread::scope(|scope| {
-        let lister = thread::Builder::new().spawn_scoped(scope, || huff::list(reader, &options));
-        let lister = lister?;
-        let compressed = huff::compress(input, writer, &options);
-        let listing = lister
-            .join()
-            .unwrap_or_else(|cause| panic::resume_unwind(cause));
-        // After a failure to compress, the listing has only a cut file to complain of.
-        Ok(compressed.and(listing)?)
-    })
+/// Gives the compressed file as it is made, which takes neither a thread nor room for all of it.
+struct Compressing<R> {
+    input: BufReader<R>,
+    encoder: Encoder<VecDeque<u8>>,
+    is_finished: bool,
+}
+
+impl<R: Read> Read for Compressing<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.encoder.get_ref().is_empty() && !self.is_finished {
+            match self.input.fill_buf()? {
+                [] => {
+                    self.encoder.try_finish()?;
+                    self.is_finished = true;
+                }
+                bytes => {
+                    let taken = self.encoder.write(bytes)?;
+                    self.input.consume(taken);
+                }
+            }
+        }
+        self.encoder.get_mut().read(buffer)
+    }
+}
+
+fn list_compressed(input: impl Read, options: &Options) -> Result<Listing, AnalysisError> {
+    let compressing = Compressing {
+        input: BufReader::new(input),
+        encoder: Encoder::new(VecDeque::new(), options)?,
+        is_finished: false,
+    };
+    // The cause may be the encoder's own, which is no failure to read.
+    huff::list(compressing, options).map_err(|error| io::Error::from(error).into())
 }

@@ -34,8 +34,9 @@ impl Files {
     pub fn of(
         mut input: impl Read + Seek + Send,
         original_size: u64,
+        defaults: &Options,
     ) -> Result<Self, AnalysisError> {
-        let verdict = Verdict::of(rewound(&mut input)?)?;
+        let verdict = Verdict::of(rewound(&mut input)?, defaults)?;
         let mut size_with = |options: Options| -> Result<_, AnalysisError> {
             Ok(huff::compress(rewound(&mut input)?, io::sink(), &options)?.compressed_size)
         };
@@ -43,11 +44,11 @@ impl Files {
         for &method in Method::ALL {
             let size = match method {
                 Method::Auto => verdict.compressed_size,
-                _ => size_with(Options::new().method(method))?,
+                _ => size_with(defaults.clone().method(method))?,
             };
             sizes.push((Setting::Method(method), size));
         }
-        sizes.push((Setting::LevelOne, size_with(Options::new().level(1))?));
+        sizes.push((Setting::LevelOne, size_with(defaults.clone().level(1))?));
         Ok(Self {
             original_size,
             is_short: original_size < SHORTEST_TO_DWARF_A_TABLE,

@@ -1,13 +1,7 @@
 //! How symbols and numbers are spelled, the same in every view.
 
-use std::ffi::OsStr;
-
 use crate::cli::escape::printable;
 use crate::cli::inspect::analysis::{Coded, Distribution, Letter, Symbol};
-
-pub fn printable_text(text: &str) -> String {
-    printable(OsStr::new(text))
-}
 
 /// A symbol's letters with anything unprintable escaped.
 pub fn spelling(symbol: &Symbol) -> String {
@@ -62,7 +56,7 @@ fn letter(letter: &Letter) -> String {
     match letter {
         Letter::Byte(quote @ (b'\'' | b'"')) => char::from(*quote).into(),
         Letter::Byte(byte) => byte.escape_ascii().to_string(),
-        Letter::Name(name) => printable_text(name),
+        Letter::Name(name) => printable(&**name),
     }
 }
 

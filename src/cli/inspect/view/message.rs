@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::label::{self, quantity};
 use super::page::Page;
+use crate::cli::escape::printable;
 use crate::cli::inspect::analysis::Coded;
 
 pub fn bit_string(message: &[Coded]) -> String {
@@ -27,7 +28,7 @@ pub fn write_decoded(page: &mut Page, message: &[Coded]) -> io::Result<()> {
     write_pairs(page, message)?;
     let codewords = quantity(message.len() as u128, "codeword");
     page.heading(&format!("Decoded from {codewords}:"))?;
-    writeln!(page, "{}", label::printable_text(&label::message(message)))
+    writeln!(page, "{}", printable(label::message(message)))
 }
 
 /// Lines of symbols, each above its codeword.

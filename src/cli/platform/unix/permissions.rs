@@ -34,7 +34,7 @@ enum Origin {
 /// Who may open an output, while it is being written and afterwards.
 pub struct Access {
     /// Before the umask.
-    pub(in crate::cli::platform) creation_mode: u32,
+    creation_mode: u32,
     origin: Origin,
     replaced: Option<Rights>,
 }
@@ -63,6 +63,11 @@ impl Access {
     /// The file to be replaced may have appeared or changed during the work.
     pub fn look_again_at(&mut self, output: &Path) {
         self.replaced = Rights::at(output).or(self.replaced.take());
+    }
+
+    /// A file in `folder` that has no name yet, where the system allows one.
+    pub fn create_unnamed(&self, folder: &Path) -> Option<File> {
+        extras::create_unnamed(folder, self.creation_mode)
     }
 
     pub fn create_new(&self, path: &Path) -> io::Result<File> {
