@@ -1,5 +1,6 @@
 """Turns .huff files into first inputs for each fuzz target: seed.py FILES CORPUS."""
 
+import gzip
 import hashlib
 import re
 import sys
@@ -26,6 +27,9 @@ for path in Path(sys.argv[1]).glob("*.huff"):
     small = [header for header in headers if number(header[3]) < 70_000]
     if small == headers:
         save("container", file)
+        # These give stored, fixed and dynamic blocks, and two members in a row.
+        for level, size in ((0, 100), (9, 40), (9, 2000)):
+            save("container", 2 * gzip.compress(file[:size].hex().encode(), level, mtime=0))
     for header in small:
         method, size, saving = header[1][0] & 0xF, number(header[3]), number(header[4])
         payload = file[header.end() :][: size - saving]
