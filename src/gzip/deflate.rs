@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::symbols::{Counts, END_OF_BLOCK, Item, Items, SYMBOL_BITS, extra_bits, symbol_of};
+use super::symbols::{
+    Counts, END_OF_BLOCK, Item, Items, MATCHES_AT_ONCE, SYMBOL_BITS, extra_bits, symbol_of,
+};
 use super::tables::Codes;
 use crate::huffman::bits::BitWriter;
 use crate::huffman::spans::{self, Policy};
@@ -19,9 +21,7 @@ const POLICY: Policy = Policy {
 };
 
 /// A block with matches is made of pieces of about this many symbols.
-const PIECE: usize = 4096;
-/// Matches are added so many at a time, so that a piece ends near its size.
-const MATCHES_AT_ONCE: usize = PIECE / 16;
+const PIECE: usize = 16 * MATCHES_AT_ONCE;
 /// A block ends at this many, so that they stay in cache.
 const MOST_ITEMS: usize = 64 * 1024;
 /// Roughly what a new block costs for each symbol in use: its header, less what chance alone lets a

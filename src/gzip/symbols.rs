@@ -20,6 +20,9 @@ pub const SYMBOLS: usize = FIRST_DISTANCE + 30;
 pub type Item = u32;
 pub const SYMBOL_BITS: u32 = 9;
 
+/// Matches are added so many at a time.
+pub const MATCHES_AT_ONCE: usize = 256;
+
 /// Literals are listed this many at a time; what follows overwrites the excess.
 const STRIDE: usize = 16;
 
@@ -40,14 +43,14 @@ fn length_item(length: u32) -> Item {
     let (symbol, extra) = split_magnitude(length - MIN_MATCH, 2);
     match length {
         MAX_LENGTH => LONGEST_SYMBOL as Item,
-        _ => (FIRST_LENGTH + symbol) as Item | extra.value << SYMBOL_BITS,
+        _ => (FIRST_LENGTH as Item + symbol) | extra.value << SYMBOL_BITS,
     }
 }
 
 #[inline(always)]
 fn distance_item(offset: u32) -> Item {
     let (symbol, extra) = split_magnitude(offset - 1, 1);
-    (FIRST_DISTANCE + symbol) as Item | extra.value << SYMBOL_BITS
+    (FIRST_DISTANCE as Item + symbol) | extra.value << SYMBOL_BITS
 }
 
 #[inline(always)]
@@ -86,39 +89,53 @@ impl Items {
         self.len += literals.len();
     }
 
-    /// Adds `matches`, and the literals before each, from `covered` on.
+    /// Adds up to [`MATCHES_AT_ONCE`] matches, and the literals before each, from `covered` on.
     #[inline(always)]
     pub fn add_matches(
         &mut self,
         data: &[u8],
         mut covered: u32,
         reach: u32,
-        matches: impl Iterator<Item = Match>,
+        matches: impl Iterator<Item = Match> + Clone,
     ) {
+        // In a pass of its own, this is work for vectors.
+        let mut pairs = [[0; 2]; MATCHES_AT_ONCE];
+        for (pair, found) in pairs.iter_mut().zip(matches.clone()) {
+            *pair = [length_item(found.len()), distance_item(found.offset)];
+        }
         let (slots, mut len) = (self.spare(reach as usize + STRIDE), 0);
-        for found in matches {
+        for (found, &pair) in matches.zip(&pairs) {
             let (literals, count) = (&data[covered as usize..], (found.start - covered) as usize);
             match literals.first_chunk::<STRIDE>() {
                 Some(stride) if count <= STRIDE => widen(stride, &mut slots[len..len + STRIDE]),
                 _ => widen(&literals[..count], &mut slots[len..]),
             }
             len += count;
-            let mut add = |length| {
-                slots[len..len + 2]
-                    .copy_from_slice(&[length_item(length), distance_item(found.offset)]);
+            if found.len() <= MAX_LENGTH {
+                slots[len..len + 2].copy_from_slice(&pair);
                 len += 2;
-            };
-            let mut left = found.len();
-            while left > MAX_LENGTH {
-                let length = MAX_LENGTH.min(left - MIN_MATCH);
-                add(length);
-                left -= length;
+            } else {
+                len += split_long_match(found, &mut slots[len..]);
             }
-            add(left);
             covered = found.end;
         }
         self.len += len;
     }
+}
+
+/// Lists a match that is too long for DEFLATE as several, and returns the number of items.
+#[cold]
+fn split_long_match(found: Match, slots: &mut [Item]) -> usize {
+    let (mut left, mut len) = (found.len(), 0);
+    while left > 0 {
+        let length = match left {
+            ..=MAX_LENGTH => left,
+            _ => MAX_LENGTH.min(left - MIN_MATCH),
+        };
+        slots[len..len + 2].copy_from_slice(&[length_item(length), distance_item(found.offset)]);
+        (left, len) = (left - length, len + 2);
+    }
+    len
 }
 
 #[inline(always)]

@@ -26,14 +26,21 @@ impl From<Codeword> for Bits {
     }
 }
 
-/// Splits a number into a symbol for its magnitude, which is its leading one and the `kept` bits
-/// after that, and the bits below, which are too even for a code to shorten.
+/// The place of the leading one of a number from 1 to 2^24. It is read off a float's exponent,
+/// which is a logarithm that every instruction set has in vectors.
 #[inline(always)]
-pub fn split_magnitude(number: u32, kept: u32) -> (usize, Bits) {
-    let count = (number | 1 << kept).ilog2() - kept;
+pub fn leading_place(number: u32) -> u32 {
+    ((number as i32 as f32).to_bits() >> 23).wrapping_sub(127)
+}
+
+/// Splits a number under 2^24 into a symbol for its magnitude, which is its leading one and the
+/// `kept` bits after that, and the bits below, which are too even for a code to shorten.
+#[inline(always)]
+pub fn split_magnitude(number: u32, kept: u32) -> (u32, Bits) {
+    let count = leading_place(number | 1 << kept).wrapping_sub(kept) % 32;
     let symbol = (count << kept) + (number >> count);
     let value = number & ((1 << count) - 1);
-    (symbol as usize, Bits { value, count })
+    (symbol, Bits { value, count })
 }
 
 /// Appends bits to a buffer.

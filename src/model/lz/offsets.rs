@@ -4,7 +4,7 @@
 //! and again. Each other code holds what is predictable of a new offset: its magnitude, and its
 //! lowest bits, which follow the size of the data's records.
 
-use crate::huffman::bits::Bits;
+use crate::huffman::bits::{Bits, split_magnitude};
 use crate::simd::lz::{LANES, Lanes, WIDEST_FIELD};
 use crate::simd::{Simd, prefetch, with_zeros};
 
@@ -31,13 +31,9 @@ impl OffsetCodes {
     /// The code and the extra bits of an offset that is not recent.
     #[inline(always)]
     pub fn split(self, offset: u32) -> (u8, Bits) {
-        let upper = offset >> self.low_bits;
-        // A float's exponent is a logarithm that every instruction set has in vectors.
-        let count = (((upper | 2) as i32 as f32).to_bits() >> 23).wrapping_sub(128) % 32;
-        let magnitude = 2 * count + (upper >> count);
+        let (magnitude, extra) = split_magnitude(offset >> self.low_bits, 1);
         let code = magnitude << self.low_bits | offset & ((1 << self.low_bits) - 1);
-        let value = upper & ((1 << count) - 1);
-        ((code + self.recent - 1) as u8, Bits { value, count })
+        ((code + self.recent - 1) as u8, extra)
     }
 
     /// The smallest offset of a code and its number of extra bits, both 0 for a recent offset.

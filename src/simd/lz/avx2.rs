@@ -2,17 +2,23 @@
 
 use std::arch::x86_64::*;
 
-use super::{Bytes, Lanes};
+use super::{Bytes, LANES, Lanes};
 use crate::simd::avx2::with_avx2;
 use crate::simd::shuffles::SPLIT;
+use crate::simd::{with_zeros, word_at};
 
 const LOW: i32 = 0b10_00_10_00;
 const HIGH: i32 = 0b11_01_11_01;
 
+/// Where the words of [`words_apart`] start.
+static PLACES_APART: Lanes = [
+    0, 8, 16, 24, 32, 40, 48, 56, 64, 72, 80, 88, 96, 104, 112, 120,
+];
+
 #[cold]
 #[inline(never)]
-fn hash_words_near_the_end(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
-    super::portable::hash_words(data, places, factor)
+fn words_apart(data: &[u8], places: &Lanes) -> [[u8; 8]; LANES] {
+    places.map(|place| word_at(data, place as usize).to_le_bytes())
 }
 
 with_avx2!(
@@ -97,52 +103,78 @@ with_avx2!(
 
     #[inline]
     pub fn hash_words(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
-        // SAFETY: the array is two vectors long.
-        let half = |start: usize| unsafe { _mm256_loadu_si256(places[start..].as_ptr().cast()) };
+        let (eights, _) = places.as_chunks();
         let room = _mm256_set1_epi32(data.len().saturating_sub(7).min(u32::MAX as usize) as i32);
-        let furthest = _mm256_max_epu32(half(0), half(8));
+        let furthest = _mm256_max_epu32(load_half(&eights[0]), load_half(&eights[1]));
         let is_outside = _mm256_cmpeq_epi32(_mm256_max_epu32(furthest, room), furthest);
-        if _mm256_movemask_epi8(is_outside) != 0 {
-            return hash_words_near_the_end(data, places, factor);
-        }
-        let (low_factor, high_factor) = (
-            _mm256_set1_epi32(factor as i32),
-            _mm256_set1_epi32((factor >> 32) as i32),
-        );
+        // Both cases share the code below, or the hashes would have to pass through memory.
+        let apart;
+        let (data, places) = if _mm256_movemask_epi8(is_outside) == 0 {
+            (data, places)
+        } else {
+            apart = words_apart(data, places);
+            (apart.as_flattened(), &PLACES_APART)
+        };
         let mut hashes = [0; _];
-        for (places, hashes) in places
-            .as_chunks::<8>()
-            .0
-            .iter()
-            .zip(hashes.as_chunks_mut::<8>().0)
-        {
-            // SAFETY: every place is a word or more before the end.
+        for (places, hashes) in (places.as_chunks::<8>().0.iter()).zip(hashes.as_chunks_mut().0) {
+            // SAFETY: in both cases, every place is a word or more before the end.
             let word = |lane: usize| unsafe {
                 data.as_ptr()
                     .add(places[lane] as usize)
                     .cast::<i64>()
                     .read_unaligned()
             };
-            // AVX2 multiplies only halves of words. In this order, shuffles within lanes part them.
+            // In this order, shuffles within lanes part the halves of the words.
             let first = _mm256_setr_epi64x(word(0), word(1), word(4), word(5));
             let second = _mm256_setr_epi64x(word(2), word(3), word(6), word(7));
-            let carries = halves::<HIGH>(
-                _mm256_mul_epu32(first, low_factor),
-                _mm256_mul_epu32(second, low_factor),
-            );
-            let crossed = _mm256_add_epi32(
-                _mm256_mullo_epi32(halves::<LOW>(first, second), high_factor),
-                _mm256_mullo_epi32(halves::<HIGH>(first, second), low_factor),
-            );
-            // SAFETY: the array is one vector long.
-            unsafe {
-                _mm256_storeu_si256(
-                    hashes.as_mut_ptr().cast(),
-                    _mm256_add_epi32(carries, crossed),
-                )
-            };
+            let (lows, highs) = (halves::<LOW>(first, second), halves::<HIGH>(first, second));
+            store_half(hashes, top_halves(lows, highs, factor));
         }
         hashes
+    }
+
+    #[inline]
+    pub fn hash_row(data: &[u8], first: u32, factor: u64) -> Lanes {
+        let rest = data.get(first as usize..).unwrap_or_default();
+        let padded;
+        let row: &[u8; 8 + 16] = match rest.first_chunk() {
+            Some(row) => row,
+            None => {
+                padded = with_zeros(rest);
+                &padded
+            }
+        };
+        let lows = _mm256_setr_epi8(
+            0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6, //
+            4, 5, 6, 7, 5, 6, 7, 8, 6, 7, 8, 9, 7, 8, 9, 10,
+        );
+        let highs = _mm256_add_epi8(lows, _mm256_set1_epi8(4));
+        let mut hashes = [0; _];
+        for (half, hashes) in hashes.as_chunks_mut().0.iter_mut().enumerate() {
+            // SAFETY: the row has 16 bytes from either start.
+            let bytes = unsafe { _mm_loadu_si128(row[8 * half..].as_ptr().cast()) };
+            let bytes = _mm256_broadcastsi128_si256(bytes);
+            let lows = _mm256_shuffle_epi8(bytes, lows);
+            let highs = _mm256_shuffle_epi8(bytes, highs);
+            store_half(hashes, top_halves(lows, highs, factor));
+        }
+        hashes
+    }
+
+    /// The top half of each word times `factor`. AVX2 multiplies only halves of words.
+    #[inline]
+    fn top_halves(lows: __m256i, highs: __m256i, factor: u64) -> __m256i {
+        let (low_factor, high_factor) = (
+            _mm256_set1_epi32(factor as i32),
+            _mm256_set1_epi32((factor >> 32) as i32),
+        );
+        let of_lows = _mm256_mullo_epi32(lows, high_factor);
+        let carries = _mm256_blend_epi32::<0xaa>(
+            _mm256_srli_epi64::<32>(_mm256_mul_epu32(lows, low_factor)),
+            _mm256_mul_epu32(_mm256_srli_epi64::<32>(lows), low_factor),
+        );
+        let of_highs = _mm256_mullo_epi32(highs, low_factor);
+        _mm256_add_epi32(carries, _mm256_add_epi32(of_lows, of_highs))
     }
 
     /// The [`LOW`] or [`HIGH`] halves of the words: in each lane, two of `first` and two of `second`.

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Bytes, LANES, Lanes};
+use super::{Bytes, LANES, Lanes, places_from};
 use crate::simd::avx512::{vectors, with_avx512};
 use crate::simd::word_at;
 
@@ -114,6 +114,11 @@ with_avx512!(
             _mm512_permutex2var_epi32(first, top_halves, second),
         );
         hashes
+    }
+
+    #[inline]
+    pub fn hash_row(data: &[u8], first: u32, factor: u64) -> Lanes {
+        hash_words(data, &places_from(first), factor)
     }
 
     #[inline]

@@ -30,6 +30,15 @@ pub type Lanes = [u32; LANES];
 /// The widest field that [`Simd::read_fields`] handles: with seven bits before it, it fits a lane.
 pub const WIDEST_FIELD: u32 = 24;
 
+#[inline(always)]
+fn places_from(first: u32) -> Lanes {
+    let mut places = [first; LANES];
+    for (place, step) in places.iter_mut().zip(0..) {
+        *place = place.wrapping_add(step);
+    }
+    places
+}
+
 impl Simd {
     /// Sets bit `i` where `first[i] == second[i]`.
     #[inline(always)]
@@ -82,6 +91,12 @@ impl Simd {
     #[inline(always)]
     pub fn hash_words(self, data: &[u8], places: &Lanes, factor: u64) -> Lanes {
         dispatch!(self, hash_words(data, places, factor))
+    }
+
+    /// [`hash_words`](Self::hash_words) for the places from `first` on, whose words overlap.
+    #[inline(always)]
+    pub fn hash_row(self, data: &[u8], first: u32, factor: u64) -> Lanes {
+        dispatch!(self, hash_row(data, first, factor))
     }
 
     /// Closes up the lanes of all `columns` in which the first is not zero, and returns their

@@ -4,7 +4,7 @@ use std::arch::aarch64::*;
 
 use super::Bytes;
 pub use super::portable::{
-    copy_back, find_lanes, hash_words, keep_nonzero, read_fields, running_sums, shift_in,
+    copy_back, find_lanes, hash_row, hash_words, keep_nonzero, read_fields, running_sums, shift_in,
 };
 use crate::simd::shuffles::SPLIT;
 

@@ -1,6 +1,6 @@
 //! The primitives of LZ77 in safe Rust.
 
-use super::{Bytes, LANES, Lanes};
+use super::{Bytes, LANES, Lanes, places_from};
 use crate::simd::{equal_bytes, set_bits, word_at};
 
 #[inline(always)]
@@ -47,6 +47,11 @@ pub fn hash_words(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
         *hash = (word_at(data, place as usize).wrapping_mul(factor) >> 32) as u32;
     }
     hashes
+}
+
+#[inline(always)]
+pub fn hash_row(data: &[u8], first: u32, factor: u64) -> Lanes {
+    hash_words(data, &places_from(first), factor)
 }
 
 #[inline(always)]

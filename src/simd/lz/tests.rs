@@ -68,6 +68,8 @@ fn words_are_found_near_far_and_past_the_end() {
         let factor = rng.u64(..);
         let hash = |place| (word(place).wrapping_mul(factor) >> 32) as u32;
         assert_eq!(simd.hash_words(&data, &places, factor), places.map(hash));
+        let in_a_row = from_fn(|lane| hash(first + lane as u32));
+        assert_eq!(simd.hash_row(&data, first, factor), in_a_row);
     });
 }
 

@@ -7,14 +7,16 @@
 //! A table remembers only the latest place of each hash. The higher levels have several, for more
 //! and more bytes, which gives the nearest match of each of those lengths.
 
-use std::mem::{replace, swap};
+use std::hint::select_unpredictable;
+use std::mem::{replace, swap, take};
 
+use super::anchors::Anchors;
 use super::compare::{equal_from, match_end};
 use super::effort::{Effort, Parser, Probe};
 use super::stretch::{AHEAD, BEHIND, Stretch};
 use crate::model::lz::MIN_MATCH;
 use crate::model::lz::matches::{Matches, lanes, lanes_mut};
-use crate::simd::lz::LANES;
+use crate::simd::lz::{LANES, Lanes};
 use crate::simd::{Simd, prefetch};
 
 /// A table entry is a place, and above it some more bits of that place's hash.
@@ -69,7 +71,7 @@ impl Finder {
         let mut probes_left = effort.probes().len();
         self.probe_each(simd, stretch, effort, |probe, columns, candidates| {
             probes_left -= 1;
-            if !wants_all && effort.probes().len() > 1 {
+            if !wants_all && probes_left + 1 < effort.probes().len() {
                 simd.vectorized(
                     #[inline(always)]
                     || columns.fall_back_on_shorter(effort.window),
@@ -117,7 +119,13 @@ impl Finder {
             }
             simd.specialized(
                 #[inline(always)]
-                |simd| columns.hash(simd, data, probe),
+                // Each case gets a loop of its own, with nothing left to decide inside it.
+                |simd| match (probe.anchors, probe.hashed.div_ceil(8)) {
+                    (Anchors::Everywhere, 1) => columns.hash(simd, data, probe, true, 1),
+                    (Anchors::Everywhere, words) => columns.hash(simd, data, probe, true, words),
+                    (_, 1) => columns.hash(simd, data, probe, false, 1),
+                    (_, words) => columns.hash(simd, data, probe, false, words),
+                },
             );
             columns.look_up(table);
             then(probe, columns, &mut self.candidates);
@@ -141,7 +149,7 @@ impl Columns {
 
     /// Works out each place's index in the table, and leaves its entry in `offsets`.
     #[inline(always)]
-    fn hash(&mut self, simd: Simd, data: &[u8], probe: Probe) {
+    fn hash(&mut self, simd: Simd, data: &[u8], probe: Probe, in_a_row: bool, words: u32) {
         const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
         // Knuth's multiplication. A shifted factor makes it ignore the bytes that are not hashed.
         let factor = GOLDEN_RATIO << (64 - 8 * probe.hashed.min(8));
@@ -153,10 +161,11 @@ impl Columns {
             self.offsets[LANES..].as_chunks_mut().0,
         );
         for ((places, indices), entries) in places.as_chunks().0.iter().zip(indices).zip(entries) {
-            let mut hashes = simd.hash_words(data, places, factor);
-            for word in 1..probe.hashed.div_ceil(8) {
+            let mut hashes = hash_words(simd, data, places, in_a_row, factor);
+            for word in 1..words {
                 let skipped = (8 * word).min(probe.hashed - 8) as usize;
-                let more = simd.hash_words(data.get(skipped..).unwrap_or_default(), places, factor);
+                let later = data.get(skipped..).unwrap_or_default();
+                let more = hash_words(simd, later, places, in_a_row, factor);
                 for lane in 0..LANES {
                     hashes[lane] = hashes[lane].rotate_left(11) ^ more[lane];
                 }
@@ -189,17 +198,19 @@ impl Columns {
     /// Where this probe missed, takes over what the one before found.
     #[inline(always)]
     fn fall_back_on_shorter(&mut self, window: u32) {
-        let used = LANES..LANES + self.listed.next_multiple_of(LANES);
-        let others = self.shorter_offsets[used.clone()]
-            .iter_mut()
-            .zip(&self.places[used.clone()]);
-        for (offset, (shorter, &place)) in self.offsets[used].iter_mut().zip(others) {
-            let shorter = replace(shorter, 0);
-            *offset = if *offset <= place.min(window) {
-                *offset
-            } else {
-                shorter
-            };
+        let (offsets, shorter) = (
+            self.offsets.as_chunks_mut::<LANES>().0,
+            self.shorter_offsets.as_chunks_mut::<LANES>().0,
+        );
+        let places = &self.places.as_chunks::<LANES>().0[..1 + self.listed.div_ceil(LANES)];
+        for ((offsets, shorter), places) in offsets.iter_mut().zip(shorter).zip(places) {
+            // Changing only some lanes in place would take masked stores, which AVX2 does slowly.
+            let (own, mut merged) = (*offsets, take(shorter));
+            for lane in 0..LANES {
+                let is_hit = own[lane] <= places[lane].min(window);
+                merged[lane] = select_unpredictable(is_hit, own[lane], merged[lane]);
+            }
+            *offsets = merged;
         }
     }
 
@@ -289,5 +300,14 @@ impl Columns {
             let (end, offset) = (&mut ends[number as usize - 1], offsets[number as usize - 1]);
             *end = match_end(simd, data, *end, offset, limit);
         }
+    }
+}
+
+#[inline(always)]
+fn hash_words(simd: Simd, data: &[u8], places: &Lanes, in_a_row: bool, factor: u64) -> Lanes {
+    if in_a_row {
+        simd.hash_row(data, places[0], factor)
+    } else {
+        simd.hash_words(data, places, factor)
     }
 }

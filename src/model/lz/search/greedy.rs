@@ -8,6 +8,7 @@ use std::hint::select_unpredictable;
 use std::mem::replace;
 
 use super::stretch::Stretch;
+use crate::huffman::bits::leading_place;
 use crate::model::lz::matches::{Matches, lanes_mut};
 use crate::simd::Simd;
 use crate::simd::lz::{LANES, Lanes};
@@ -83,11 +84,10 @@ impl Greedy {
     }
 }
 
-/// A float's exponent is a logarithm that every instruction set has in vectors.
 #[inline(always)]
 fn price_as_new(offsets: &[u32], offset_bits: &mut [i32]) {
     for (bits, &offset) in offset_bits.iter_mut().zip(offsets) {
-        *bits = ((offset as i32 as f32).to_bits() >> 23) as i32 - 127;
+        *bits = leading_place(offset) as i32;
     }
 }
 
@@ -122,12 +122,19 @@ fn set_deadlines(candidates: &Matches, offset_bits: &[i32], rule: Rule, deadline
             let gain = FURTHER_BYTE_BITS * further + bits - next_bits;
             // From there on, waiting for the next one takes fewer literals than it gains.
             let too_late = next_start.saturating_sub(as_literals(gain) as u32);
-            *deadline = select_unpredictable(gain > 0, too_late.min(*deadline), *deadline);
+            *deadline = (too_late | ones_if_negative(gain - 1)).min(*deadline);
         }
     }
     for (deadline, &start) in deadlines.iter_mut().zip(starts) {
-        *deadline = select_unpredictable(start < *deadline, *deadline, 0);
+        *deadline &= ones_if_negative(start.wrapping_sub(*deadline) as i32);
     }
+}
+
+/// A choice between a new value and the stored one would become a masked store, which is slow in
+/// AVX2. Arithmetic with this does not.
+#[inline(always)]
+fn ones_if_negative(number: i32) -> u32 {
+    (number >> 31) as u32
 }
 
 /// About how many literals take so many bits, without a division.
