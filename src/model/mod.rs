@@ -73,7 +73,9 @@ pub enum Recipe {
     Runs,
     Pairs,
     Adaptive,
-    Lz(lz::Effort),
+    Lz {
+        level: u8,
+    },
 }
 
 /// Room for the streams between a model and the coder.
@@ -144,8 +146,8 @@ impl Modeller {
                 writer.align();
                 Model::Adaptive
             }
-            Recipe::Lz(effort) => {
-                self.lz.encode(block, effort, coder, streams, out);
+            Recipe::Lz { level } => {
+                self.lz.encode(block, level, coder, streams, out);
                 Model::Lz
             }
         };

@@ -27,12 +27,43 @@ fn log(lines: u32) -> Vec<u8> {
     (0..lines).map(line).collect::<String>().into_bytes()
 }
 
+/// Counters, tables and logs on which a wider search, left to itself, does worse.
+fn regular_lines(size: usize) -> [(&'static str, Vec<u8>); 5] {
+    let lines = |line: &dyn Fn(u64) -> String| {
+        let all = (0..).flat_map(|index| line(index).into_bytes());
+        all.take(size).collect()
+    };
+    let noise = |index| fastrand::Rng::with_seed(index).u64(..);
+    [
+        ("counter", lines(&|index| format!("{index:010}\n"))),
+        (
+            "sentence",
+            lines(&|index| format!("This is line {index} of the file.\n")),
+        ),
+        (
+            "users",
+            lines(&|id| format!("{id},user{id},user{id}@example.com,{}\n", id % 100)),
+        ),
+        (
+            "json",
+            lines(&|id| format!("{{\"id\": {id}, \"score\": {}}}\n", id * 7 % 100)),
+        ),
+        (
+            "hashes",
+            lines(&|id| format!("request {:016x} done in {} ms\n", noise(id), id % 89)),
+        ),
+    ]
+}
+
 #[test]
 fn a_higher_level_is_never_larger() {
     for (name, original) in data::kinds(3000).into_iter().chain(data::kinds(150_000)) {
         assert_in_order(name, &original, 0.005);
     }
     assert_in_order("log", &log(30_000), 0.02);
+    for (name, original) in regular_lines(600_000) {
+        assert_in_order(name, &original, 0.02);
+    }
 }
 
 #[test]
@@ -40,6 +71,9 @@ fn a_higher_level_is_never_larger() {
 fn a_higher_level_is_never_larger_over_several_blocks() {
     assert_in_order("text", &data::text(17 * MIB), 0.005);
     assert_in_order("log", &log(350_000), 0.02);
+    for (name, original) in regular_lines(10 * MIB) {
+        assert_in_order(name, &original, 0.02);
+    }
 }
 
 #[test]

@@ -3,7 +3,6 @@
 use super::plain::{Block, Content};
 use super::repeats::{Repeats, Scanner};
 use crate::buffer::Buffer;
-use crate::model::lz::Effort;
 use crate::model::sample::middle;
 use crate::model::{Modeller, Recipe};
 
@@ -131,7 +130,7 @@ impl Planner {
                 TRIAL_SLICE.min(block.range.len() / TRIAL_SHARE),
             );
             self.trial.clear();
-            modeller.encode(&Recipe::Lz(Effort::for_level(2)), slice, &mut self.trial);
+            modeller.encode(&Recipe::Lz { level: 2 }, slice, &mut self.trial);
             let tried = self.trial.len() as f32 / slice.len() as f32 * block.range.len() as f32;
             (likely, least) = (likely.min(tried), least.min(tried / GAIN_FROM_REACH));
         }

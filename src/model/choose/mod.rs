@@ -14,7 +14,6 @@ mod shapes;
 
 use std::ops::Range;
 
-use super::lz::Effort;
 use super::{Modeller, Recipe};
 use crate::Method;
 use crate::buffer::Buffer;
@@ -69,7 +68,7 @@ impl Chooser {
             Method::Runs => Recipe::Runs,
             Method::Pairs => Recipe::Pairs,
             Method::Adaptive => Recipe::Adaptive,
-            Method::Lz => Recipe::Lz(Effort::for_level(level)),
+            Method::Lz => Recipe::Lz { level },
         };
         vec![write(&mut self.modeller, &recipe, 0..chunk.len(), out)]
     }
@@ -108,7 +107,7 @@ impl Chooser {
         write: WriteBlock<Header>,
     ) -> Vec<Header> {
         let range = blocks[0].range.start..blocks[blocks.len() - 1].range.end;
-        let (start, recipe) = (out.len(), Recipe::Lz(Effort::for_level(level)));
+        let (start, recipe) = (out.len(), Recipe::Lz { level });
         let headers = vec![write(&mut self.modeller, &recipe, range, out)];
         let (simd, size) = (self.modeller.simd(), out.len() - start);
         if plain::cannot_reach(simd, &mut self.sample, chunk, blocks, size) {

@@ -3,7 +3,8 @@
 use super::Matches;
 use super::decode::Header;
 use super::offsets::{FIRST_RECENT, OffsetCodes, RECENT};
-use super::search::{Effort, Searcher};
+use super::search::Searcher;
+use super::tables;
 use super::tally::Tally;
 use super::tokens::{self, FIELDS, FULL};
 use crate::buffer::Buffer;
@@ -30,7 +31,7 @@ impl Encoder {
     pub fn encode(
         &mut self,
         block: &[u8],
-        effort: Effort,
+        level: u8,
         coder: &mut StreamCoder,
         streams: &mut Streams,
         out: &mut Buffer,
@@ -44,6 +45,7 @@ impl Encoder {
                 OffsetCodes::MOST_LOW_BITS
             },
         };
+        let effort = tables::effort_for(simd, &mut self.searcher, block, offset_codes, level);
         let [
             literals,
             tokens,

@@ -8,13 +8,13 @@ mod encode;
 mod matches;
 mod offsets;
 pub mod search;
+mod tables;
 mod tally;
 mod tokens;
 
 pub use decode::{Header, decode};
 pub use encode::Encoder;
 pub use matches::{Match, Matches};
-pub use search::Effort;
 
 /// The shortest match that can be stored.
 pub const MIN_MATCH: u32 = 3;

@@ -77,19 +77,32 @@ const EXHAUSTIVE: Thoroughness = Thoroughness {
     trial_rounds: 3,
 };
 
-const fn greedy(shortest: u32, look_ahead: usize) -> Parser {
-    Parser::Greedy(Rule {
-        shortest,
+const fn rule(look_ahead: usize) -> Rule {
+    Rule {
+        shortest: 4,
         look_ahead,
+        most_further: 6,
         favours_recent: false,
-    })
+    }
+}
+
+const fn greedy(look_ahead: usize) -> Parser {
+    Parser::Greedy(rule(look_ahead))
 }
 
 const fn with_recent(look_ahead: usize) -> Parser {
     Parser::Greedy(Rule {
-        shortest: 4,
-        look_ahead,
         favours_recent: true,
+        ..rule(look_ahead)
+    })
+}
+
+/// In a short window matches are short too, and the next one soon makes up for a few bytes.
+const fn in_window(shortest: u32, look_ahead: usize) -> Parser {
+    Parser::Greedy(Rule {
+        shortest,
+        most_further: 4,
+        ..rule(look_ahead)
     })
 }
 
@@ -99,9 +112,9 @@ type Probes = &'static [(u32, Anchors, u32)];
 /// For levels 2 to 9 of huff's own format.
 #[rustfmt::skip]
 const HUFF: [(Probes, Parser); 8] = [
-    (&[(7, Minima, 16)], greedy(4, 1)),
-    (&[(6, Falls, 17)], greedy(4, 3)),
-    (&[(5, Falls, 16), (8, Falls, 18)], greedy(4, 4)),
+    (&[(7, Minima, 16)], greedy(1)),
+    (&[(6, Falls, 17)], greedy(3)),
+    (&[(5, Falls, 16), (8, Falls, 18)], greedy(4)),
     (&[(5, Everywhere, 16), (9, Everywhere, 18)], with_recent(6)),
     (&[(4, Everywhere, 16), (6, Everywhere, 17), (12, Everywhere, 18)], with_recent(10)),
     (&[(5, Everywhere, 17), (10, Minima, 18), (24, Minima, 17)], Parser::Priced(QUICK)),
@@ -127,14 +140,11 @@ const HUFF: [(Probes, Parser); 8] = [
 /// For levels 2 to 9 of DEFLATE, whose short window needs only small tables.
 #[rustfmt::skip]
 const DEFLATE: [(Probes, Parser); 8] = [
-    (&[(4, Falls, 14)], greedy(4, 3)),
-    (&[(4, Falls, 14), (8, Falls, 14)], greedy(4, 3)),
-    (&[(4, Everywhere, 15), (7, Everywhere, 15)], greedy(4, 4)),
-    (&[(4, Everywhere, 15), (6, Everywhere, 15), (12, Everywhere, 15)], greedy(4, 6)),
-    (
-        &[(3, Everywhere, 14), (4, Everywhere, 15), (6, Everywhere, 15), (9, Everywhere, 15), (16, Everywhere, 15)],
-        greedy(3, 10),
-    ),
+    (&[(5, Falls, 14)], in_window(4, 2)),
+    (&[(4, Falls, 14), (8, Falls, 14)], in_window(4, 3)),
+    (&[(4, Everywhere, 15), (7, Everywhere, 15)], in_window(4, 4)),
+    (&[(4, Everywhere, 15), (6, Everywhere, 15), (12, Everywhere, 15)], in_window(4, 6)),
+    (&[(3, Everywhere, 13), (5, Everywhere, 15), (8, Everywhere, 15), (16, Everywhere, 14)], in_window(3, 10)),
     (&[(3, Everywhere, 14), (5, Everywhere, 16), (8, Falls, 15), (16, Falls, 15)], Parser::Priced(QUICK)),
     (
         &[(3, Everywhere, 15), (4, Everywhere, 16), (6, Everywhere, 16), (10, Falls, 16), (20, Falls, 15)],

@@ -15,11 +15,11 @@ use crate::simd::lz::{LANES, Lanes};
 
 // The rule of thumb counts in bits. An offset takes as many as its logarithm.
 const MATCH_BITS: i32 = 13;
+/// What a literal costs that only waits for a better match.
 const LITERAL_BITS: i32 = 6;
 /// A byte that a longer match would cover is worth less than a literal, since the match after the
-/// shorter one may cover it too. For the same reason, only so many such bytes count.
+/// shorter one may cover it too.
 const FURTHER_BYTE_BITS: i32 = 4;
-const MOST_FURTHER_BYTES: i32 = 6;
 /// An offset that was used within so many bytes, which is a few matches, takes only so many bits.
 const RECENT_WITHIN: u32 = 128;
 const RECENT_BITS: i32 = 2;
@@ -30,6 +30,8 @@ pub struct Rule {
     pub shortest: u32,
     /// How many candidates after it each one is compared with, up to [`LANES`].
     pub look_ahead: usize,
+    /// How many of the bytes that one of those covers beyond it count in that one's favour.
+    pub most_further: i32,
     pub favours_recent: bool,
 }
 
@@ -74,7 +76,16 @@ impl Greedy {
         }
         simd.vectorized(
             #[inline(always)]
-            || set_deadlines(candidates, offset_bits, rule, deadlines.as_flattened_mut()),
+            || {
+                let deadlines = deadlines.as_flattened_mut();
+                set_deadlines(
+                    candidates,
+                    offset_bits,
+                    rule,
+                    stretch.literal_bits,
+                    deadlines,
+                );
+            },
         );
         follow(stretch.covered, deadlines, &candidates.ends, covereds);
         simd.specialized(
@@ -104,11 +115,18 @@ fn discount_recent(candidates: &Matches, offset_bits: &mut [i32]) {
 }
 
 #[inline(always)]
-fn set_deadlines(candidates: &Matches, offset_bits: &[i32], rule: Rule, deadlines: &mut [u32]) {
+fn set_deadlines(
+    candidates: &Matches,
+    offset_bits: &[i32],
+    rule: Rule,
+    literal_bits: f32,
+    deadlines: &mut [u32],
+) {
     let (starts, ends) = (&candidates.starts[..], &candidates.ends[..]);
     let own = || ends.iter().zip(offset_bits);
+    let per_bit = (256.0 / literal_bits) as i32;
     for (deadline, (&end, &bits)) in deadlines.iter_mut().zip(own()) {
-        let needed = as_literals(MATCH_BITS + bits).max(rule.shortest as i32);
+        let needed = as_literals(MATCH_BITS + bits, per_bit).max(rule.shortest as i32);
         *deadline = (end + 1).saturating_sub(needed as u32);
     }
     for ahead in 1..rule.look_ahead + 1 {
@@ -118,10 +136,10 @@ fn set_deadlines(candidates: &Matches, offset_bits: &[i32], rule: Rule, deadline
             .zip(&offset_bits[ahead..]);
         let pairs = deadlines.iter_mut().zip(own().zip(nexts));
         for (deadline, ((&end, &bits), ((&next_start, &next_end), &next_bits))) in pairs {
-            let further = (next_end as i32 - end as i32).min(MOST_FURTHER_BYTES);
+            let further = (next_end as i32 - end as i32).min(rule.most_further);
             let gain = FURTHER_BYTE_BITS * further + bits - next_bits;
             // From there on, waiting for the next one takes fewer literals than it gains.
-            let too_late = next_start.saturating_sub(as_literals(gain) as u32);
+            let too_late = next_start.saturating_sub(as_literals(gain, 256 / LITERAL_BITS) as u32);
             *deadline = (too_late | ones_if_negative(gain - 1)).min(*deadline);
         }
     }
@@ -137,10 +155,10 @@ fn ones_if_negative(number: i32) -> u32 {
     (number >> 31) as u32
 }
 
-/// About how many literals take so many bits, without a division.
+/// About how many literals take so many bits, without a division. `per_bit` is in 256ths.
 #[inline(always)]
-fn as_literals(bits: i32) -> i32 {
-    bits.wrapping_mul(256 / LITERAL_BITS) >> 8
+fn as_literals(bits: i32, per_bit: i32) -> i32 {
+    bits.wrapping_mul(per_bit) >> 8
 }
 
 #[inline(never)]

@@ -26,6 +26,7 @@ use stretch::Stretch;
 const FIRST_TRIAL: Rule = Rule {
     shortest: 4,
     look_ahead: 3,
+    most_further: 6,
     favours_recent: true,
 };
 
@@ -74,6 +75,7 @@ impl Searcher {
                     parsers
                         .greedy
                         .choose(simd, &stretch, candidates, rule, chosen);
+                    stretch.note_literals(simd, chosen, first);
                 }
                 Parser::Priced(thoroughness) => {
                     let (pricer, prices) = learnt.get_or_insert_with(|| {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::compare::match_end;
 use super::prices::Recent;
+use crate::huffman::frequency::Estimate;
 use crate::model::lz::Matches;
 use crate::model::lz::offsets::RECENT;
 use crate::simd::Simd;
@@ -12,6 +13,14 @@ use crate::simd::Simd;
 pub const BEHIND: u32 = 16;
 pub const AHEAD: u32 = 64 - BEHIND;
 
+/// What a literal is taken to cost before any is known, and the least that it ever is.
+const FIRST_LITERAL_BITS: f32 = 6.0;
+const LEAST_LITERAL_BITS: f32 = 3.0;
+/// That cost is measured this far apart, on about this many literals, and on no fewer than these.
+const MEASURE_EVERY: u32 = 64 * 1024;
+const LITERALS_MEASURED: usize = 512;
+const FEWEST_MEASURED: usize = 64;
+
 pub struct Stretch<'a> {
     pub data: &'a [u8],
     /// The places at which to look for repeats.
@@ -19,6 +28,10 @@ pub struct Stretch<'a> {
     /// Where the last match before the stretch ended.
     pub covered: u32,
     pub recent: Recent,
+    /// What a literal has lately cost.
+    pub literal_bits: f32,
+    /// The place from which on that is worth measuring again.
+    next_measure: u32,
 }
 
 impl<'a> Stretch<'a> {
@@ -29,6 +42,8 @@ impl<'a> Stretch<'a> {
             places: start..start,
             covered: start,
             recent: Recent::FIRST,
+            literal_bits: FIRST_LITERAL_BITS,
+            next_measure: start,
         }
     }
 
@@ -50,6 +65,32 @@ impl<'a> Stretch<'a> {
     pub fn note_offsets(&mut self, simd: Simd, chosen: &Matches, first: usize) {
         for found in chosen.iter_from(first.max(chosen.len.saturating_sub(RECENT))) {
             self.recent = self.recent.with(simd, found.offset);
+        }
+    }
+
+    /// Takes note of what the literals before its own matches cost. Among digits, which are cheap,
+    /// a chance repeat has to be longer to be worth a match.
+    pub fn note_literals(&mut self, simd: Simd, chosen: &Matches, first: usize) {
+        if self.places.end < self.next_measure || self.places.end as usize == self.data.len() {
+            return;
+        }
+        self.next_measure = self.places.end + MEASURE_EVERY;
+        let (mut counts, mut measured, mut covered) = ([0; 256], 0, self.covered);
+        for found in chosen.iter_from(first) {
+            let literals = &self.data[covered as usize..found.start as usize];
+            let literals = &literals[..literals.len().min(LITERALS_MEASURED)];
+            literals
+                .iter()
+                .for_each(|&byte| counts[usize::from(byte)] += 1);
+            (measured, covered) = (measured + literals.len(), found.end);
+            if measured >= LITERALS_MEASURED {
+                break;
+            }
+        }
+        if measured >= FEWEST_MEASURED {
+            let estimate = Estimate::of(simd, &counts);
+            let bits = (estimate.bits + estimate.overfit_bits()) / measured as f32;
+            self.literal_bits = bits.max(LEAST_LITERAL_BITS);
         }
     }
 
