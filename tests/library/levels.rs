@@ -133,6 +133,15 @@ fn runs_and_periods_come_to_almost_nothing() {
 }
 
 #[test]
+fn a_period_that_looks_like_numbers_is_spelt_out_once() {
+    for period in (68..=128).step_by(4) {
+        let original = data::noise(period).repeat(2 * MIB / period);
+        let size = compress(&original, &Options::new()).len();
+        assert!(size < period + 80, "period {period}: {size}");
+    }
+}
+
+#[test]
 fn gzip_hardly_grows_noise_with_a_rare_repeat() {
     let noise = data::noise(2 * MIB);
     let pieces = noise

@@ -124,7 +124,8 @@ impl Planner {
         let size_less = |share: f32| block.size_as_bytes * (1.0 - share);
         let mut likely = size_less(share.unwrap_or(0.0));
         let mut least = share.map_or(0.0, |share| size_less(UNSEEN_REPEATS * share));
-        if block.width() > Some(WIDEST_WITHOUT_TRIAL) {
+        // Where the scan cannot tell, as in a short period, only a trial can.
+        if share.is_none() || block.width() > Some(WIDEST_WITHOUT_TRIAL) {
             let slice = middle(
                 &chunk[block.range.clone()],
                 TRIAL_SLICE.min(block.range.len() / TRIAL_SHARE),
