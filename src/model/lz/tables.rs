@@ -10,14 +10,16 @@ use super::tally::Tally;
 use crate::model::sample::middle;
 use crate::simd::Simd;
 
-/// The lower levels are chosen for their speed, which the search for tables does not have.
-const FIRST_LEVEL: u8 = 4;
+/// The default level is chosen for its speed, which the search for tables does not have.
+const FIRST_LEVEL: u8 = 3;
 /// The level whose search suits tables: it has prices, and few candidates.
 const LEVEL_FOR_TABLES: u8 = 7;
 
 /// In each slice, more than this share of the matches at this level must have a recent offset. The
 /// quick search is there to rule out most blocks cheaply.
-const TRIALS: [(u8, f32); 2] = [(2, 0.5), (LEVEL_FOR_TABLES, 0.78)];
+const TRIALS_BELOW: [(u8, f32); 2] = [(2, 0.3), (LEVEL_FOR_TABLES, 0.78)];
+/// The levels above it have prices too, so only the most regular tables mislead them.
+const TRIALS_ABOVE: [(u8, f32); 2] = [(2, 0.5), (LEVEL_FOR_TABLES, 0.78)];
 
 /// So many slices are tried, of at most this size, and at most one part in so many of the block.
 const SLICES: usize = 3;
@@ -43,7 +45,12 @@ pub fn effort_for(
         })
     };
     let is_worth_asking = level >= FIRST_LEVEL && level != LEVEL_FOR_TABLES;
-    let is_table = is_worth_asking && len >= SHORTEST_SLICE && TRIALS.into_iter().all(passes);
+    let trials = if level < LEVEL_FOR_TABLES {
+        TRIALS_BELOW
+    } else {
+        TRIALS_ABOVE
+    };
+    let is_table = is_worth_asking && len >= SHORTEST_SLICE && trials.into_iter().all(passes);
     Effort::for_level(if is_table { LEVEL_FOR_TABLES } else { level })
 }
 

@@ -82,19 +82,11 @@ const fn rule(look_ahead: usize) -> Rule {
         shortest: 4,
         look_ahead,
         most_further: 6,
-        favours_recent: false,
     }
 }
 
 const fn greedy(look_ahead: usize) -> Parser {
     Parser::Greedy(rule(look_ahead))
-}
-
-const fn with_recent(look_ahead: usize) -> Parser {
-    Parser::Greedy(Rule {
-        favours_recent: true,
-        ..rule(look_ahead)
-    })
 }
 
 /// In a short window matches are short too, and the next one soon makes up for a few bytes.
@@ -115,8 +107,8 @@ const HUFF: [(Probes, Parser); 8] = [
     (&[(7, Minima, 16)], greedy(1)),
     (&[(6, Falls, 17)], greedy(3)),
     (&[(5, Falls, 16), (8, Falls, 18)], greedy(4)),
-    (&[(5, Everywhere, 16), (9, Everywhere, 18)], with_recent(6)),
-    (&[(4, Everywhere, 16), (6, Everywhere, 17), (12, Everywhere, 18)], with_recent(10)),
+    (&[(5, Everywhere, 16), (9, Everywhere, 18)], greedy(6)),
+    (&[(4, Everywhere, 16), (7, Everywhere, 18), (12, Everywhere, 18)], greedy(10)),
     (&[(5, Everywhere, 17), (10, Minima, 18), (24, Minima, 17)], Parser::Priced(QUICK)),
     (
         &[

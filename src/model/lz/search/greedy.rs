@@ -5,7 +5,6 @@
 //! out a deadline for that end, and the only serial step is one comparison for each candidate.
 
 use std::hint::select_unpredictable;
-use std::mem::replace;
 
 use super::stretch::Stretch;
 use crate::huffman::bits::leading_place;
@@ -20,9 +19,6 @@ const LITERAL_BITS: i32 = 6;
 /// A byte that a longer match would cover is worth less than a literal, since the match after the
 /// shorter one may cover it too.
 const FURTHER_BYTE_BITS: i32 = 4;
-/// An offset that was used within so many bytes, which is a few matches, takes only so many bits.
-const RECENT_WITHIN: u32 = 128;
-const RECENT_BITS: i32 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rule {
@@ -32,7 +28,6 @@ pub struct Rule {
     pub look_ahead: usize,
     /// How many of the bytes that one of those covers beyond it count in that one's favour.
     pub most_further: i32,
-    pub favours_recent: bool,
 }
 
 /// Keeps its working space between stretches.
@@ -69,14 +64,8 @@ impl Greedy {
         let offset_bits = &mut self.offset_bits[..padded];
         simd.vectorized(
             #[inline(always)]
-            || price_as_new(&candidates.offsets, offset_bits),
-        );
-        if rule.favours_recent {
-            discount_recent(candidates, offset_bits);
-        }
-        simd.vectorized(
-            #[inline(always)]
             || {
+                price_offsets(&candidates.offsets, offset_bits);
                 let deadlines = deadlines.as_flattened_mut();
                 set_deadlines(
                     candidates,
@@ -96,21 +85,9 @@ impl Greedy {
 }
 
 #[inline(always)]
-fn price_as_new(offsets: &[u32], offset_bits: &mut [i32]) {
+fn price_offsets(offsets: &[u32], offset_bits: &mut [i32]) {
     for (bits, &offset) in offset_bits.iter_mut().zip(offsets) {
         *bits = leading_place(offset) as i32;
-    }
-}
-
-/// Which offsets will be recent is not known yet, but one that a candidate just before had too
-/// is likely to be. Without this, a table of records is drawn to far matches that are a byte longer.
-fn discount_recent(candidates: &Matches, offset_bits: &mut [i32]) {
-    let mut latest = [(0, 0); 256];
-    for (found, bits) in candidates.iter_from(0).zip(offset_bits) {
-        let slot = found.offset.wrapping_mul(0x9e37_79b9) >> 24;
-        let (offset, end) = replace(&mut latest[slot as usize], (found.offset, found.end));
-        let is_recent = (offset == found.offset) & (found.start.wrapping_sub(end) < RECENT_WITHIN);
-        *bits = select_unpredictable(is_recent, RECENT_BITS.min(*bits), *bits);
     }
 }
 

@@ -27,7 +27,6 @@ const FIRST_TRIAL: Rule = Rule {
     shortest: 4,
     look_ahead: 3,
     most_further: 6,
-    favours_recent: true,
 };
 
 /// Keeps its working space between blocks.
