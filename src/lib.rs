@@ -6,7 +6,7 @@
 //!
 //! ```toml
 //! [dependencies]
-//! huff-compress = { version = "1", default-features = false }
+//! huff-compress = { git = "URL", default-features = false } # the URL of huff's repository
 //! ```
 //!
 //! # A first example
