@@ -3,7 +3,7 @@
 use std::io::{self, Read, Write};
 
 use huff::internals::{Simd, with_kernel};
-use huff::{Error, Method, Options};
+use huff::{Compressor, Error, Format, Method, Options};
 
 use crate::data::{self, MIB};
 use crate::support::{Trickle, compress, decompress, try_decompress};
@@ -55,6 +55,28 @@ fn patchworks_with_any_settings() {
             .method(Method::ALL[rng.usize(..Method::ALL.len())])
             .level(rng.u8(1..=9));
         check("patchwork", &data::patchwork(&mut rng, &kinds), &options);
+    }
+}
+
+/// Passes round their work up to whole vectors. What lies past a list's end depends on the kernel
+/// and on earlier inputs, and a short input is nearly all end.
+#[test]
+fn leftovers_in_the_working_space_change_nothing() {
+    let mut rng = fastrand::Rng::with_seed(11);
+    let lz = Options::new().method(Method::Lz);
+    for options in [Options::new(), lz, Options::new().format(Format::Gzip)] {
+        for level in 1..=9 {
+            let options = options.clone().level(level).threads(1);
+            let (mut reused, mut compressed) = (Compressor::new(&options).unwrap(), Vec::new());
+            for _ in 0..100 {
+                let longest = 1 << rng.u8(4..9);
+                let (len, letters) = (rng.usize(..longest), rng.u8(2..6));
+                let original: Vec<_> = (0..len).map(|_| rng.u8(..letters)).collect();
+                check("few letters", &original, &options);
+                reused.compress(&original, &mut compressed).unwrap();
+                assert_eq!(compressed, compress(&original, &options), "{options:?}");
+            }
+        }
     }
 }
 

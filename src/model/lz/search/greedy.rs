@@ -54,9 +54,11 @@ impl Greedy {
         for column in [&mut self.deadlines, &mut self.covereds] {
             column.resize(column.len().max(steps), [0; _]);
         }
-        for column in [&mut candidates.starts, &mut candidates.ends] {
-            column[candidates.len..][..2 * LANES].fill(0);
-        }
+        // The last candidates look ahead to these empty ones, whose offsets are priced too.
+        let padding = candidates.len..candidates.len + 2 * LANES;
+        candidates.starts[padding.clone()].fill(0);
+        candidates.ends[padding.clone()].fill(0);
+        candidates.offsets[padding].fill(1);
         let (deadlines, covereds) = (&mut self.deadlines[..steps], &mut self.covereds[..steps]);
         let padded = LANES * (steps + 1);
         self.offset_bits
