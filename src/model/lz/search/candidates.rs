@@ -11,9 +11,9 @@ use std::hint::select_unpredictable;
 use std::mem::{replace, swap, take};
 
 use super::anchors::Anchors;
-use super::compare::{equal_from, match_end};
+use super::compare::{AHEAD, BEHIND, equal_around, equal_from, match_end};
 use super::effort::{Effort, Parser, Probe};
-use super::stretch::{AHEAD, BEHIND, Stretch};
+use super::stretch::Stretch;
 use crate::model::lz::MIN_MATCH;
 use crate::model::lz::matches::{Matches, lanes, lanes_mut};
 use crate::simd::lz::{LANES, Lanes};
@@ -44,7 +44,8 @@ struct Columns {
     /// What the probe before found at the same places, or zeros.
     shorter_offsets: Vec<u32>,
     indices: Vec<u32>,
-    masks: Vec<u64>,
+    /// The low and the high bits of each candidate's comparison, apart so that they fill lanes.
+    equal: [Vec<u32>; 2],
 }
 
 impl Finder {
@@ -135,13 +136,15 @@ impl Finder {
 
 impl Columns {
     fn make_room(&mut self, places: usize) {
-        let room = (LANES + places + 64).max(self.masks.len());
-        self.masks.resize(room, 0);
+        let room = (LANES + places + 64).max(self.places.len());
+        let [lows, highs] = &mut self.equal;
         for column in [
             &mut self.places,
             &mut self.offsets,
             &mut self.shorter_offsets,
             &mut self.indices,
+            lows,
+            highs,
         ] {
             column.resize(room, 0);
         }
@@ -254,45 +257,43 @@ impl Columns {
     #[inline(always)]
     fn measure(&mut self, simd: Simd, stretch: &Stretch, first: usize, candidates: &mut Matches) {
         let count = candidates.len - first;
-        let padded = first..first + count.next_multiple_of(LANES);
-        let (starts, ends) = (
-            &mut candidates.starts[padded.clone()],
-            &mut candidates.ends[padded],
-        );
-        let (offsets, masks) = (
-            &candidates.offsets[first..][..count],
-            &mut self.masks[..ends.len()],
+        let (starts, ends, offsets) = (
+            &mut candidates.starts[first..][..count],
+            &mut candidates.ends[first..][..count + FETCH_AHEAD],
+            &candidates.offsets[first..][..count + FETCH_AHEAD],
         );
         let data = stretch.data;
-        let mut upcoming = ends[count.min(FETCH_AHEAD)..]
-            .iter()
-            .zip(&offsets[count.min(FETCH_AHEAD)..]);
-        for ((mask, &place), &offset) in masks.iter_mut().zip(&*ends).zip(offsets) {
-            if let Some((&place, &offset)) = upcoming.next() {
-                let earlier = data.as_ptr().wrapping_add((place - offset) as usize);
-                prefetch(earlier.wrapping_sub(BEHIND as usize));
-                prefetch(earlier.wrapping_add(AHEAD as usize - 1));
-            }
-            *mask = equal_from(simd, data, i64::from(place) - i64::from(BEHIND), offset);
+        let fetch = |(&place, &offset): (&u32, &u32)| {
+            let earlier = data
+                .as_ptr()
+                .wrapping_add(place.wrapping_sub(offset) as usize);
+            prefetch(earlier.wrapping_sub(BEHIND as usize));
+            prefetch(earlier.wrapping_add(AHEAD as usize - 1));
+        };
+        let from = |first: usize| ends[first..].iter().zip(&offsets[first..]);
+        from(0).take(FETCH_AHEAD).for_each(fetch);
+        let [lows, highs] = self.equal.each_mut().map(|half| &mut half[..count]);
+        let halves = lows.iter_mut().zip(&mut *highs);
+        for (((low, high), (&place, &offset)), upcoming) in
+            halves.zip(from(0)).zip(from(FETCH_AHEAD))
+        {
+            fetch(upcoming);
+            let place = i64::from(place) - i64::from(BEHIND);
+            let equal = equal_from(simd, data, place, offset);
+            (*low, *high) = (equal as u32, (equal >> 32) as u32);
         }
 
         // The numbers, from 1, of the candidates that go on past that comparison.
-        let (long_ones, mut long_count) = (&mut self.indices[..], 0);
-        for (step, masks) in masks.as_chunks::<LANES>().0.iter().enumerate() {
-            let first = LANES * step;
-            let (mut new_starts, mut new_ends, mut long) =
-                ([0; LANES], *lanes(ends, first), [0; LANES]);
-            for lane in 0..LANES {
-                let (place, index) = (new_ends[lane], (first + lane) as u32);
-                let behind = ((masks[lane] as u32) << (32 - BEHIND)).leading_ones();
-                let ahead = (masks[lane] >> BEHIND).trailing_ones();
-                (new_starts[lane], new_ends[lane]) =
-                    (place.wrapping_sub(behind), place.wrapping_add(ahead));
-                let is_long = (ahead == AHEAD) & (index < count as u32);
-                long[lane] = if is_long { index + 1 } else { 0 };
-            }
-            (*lanes_mut(starts, first), *lanes_mut(ends, first)) = (new_starts, new_ends);
-            long_count += simd.keep_nonzero([&long], [lanes_mut(long_ones, long_count)]);
+        let (long_ones, mut long_count) = (&mut self.indices[..count + LANES], 0);
+        for index in 0..count {
+            let (behind, ahead) = equal_around(lows[index], highs[index]);
+            (starts[index], ends[index]) = (ends[index] - behind, ends[index] + ahead);
+            long_ones[index] = if ahead == AHEAD { index as u32 + 1 } else { 0 };
+        }
+        lanes_mut(long_ones, count).fill(0);
+        for first in (0..count).step_by(LANES) {
+            let numbers = *lanes(long_ones, first);
+            long_count += simd.keep_nonzero([&numbers], [lanes_mut(long_ones, long_count)]);
         }
 
         let limit = stretch.reach().end;

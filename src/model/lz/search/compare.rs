@@ -1,6 +1,11 @@
 //! Compares the data with itself some way back, a vector at a time.
 
+use crate::huffman::bits::leading_place;
 use crate::simd::{Simd, equal_bytes};
+
+/// One comparison covers this many bytes before a place, and the rest of a vector from it on.
+pub const BEHIND: u32 = 16;
+pub const AHEAD: u32 = 64 - BEHIND;
 
 /// Sets bit `i` where the byte at `place + i` equals the one `offset` before it. A byte outside
 /// `data` equals nothing.
@@ -10,6 +15,20 @@ pub fn equal_from(simd: Simd, data: &[u8], place: i64, offset: u32) -> u64 {
         Some(equal) => equal,
         None => equal_near_an_end(data, place, offset as usize),
     }
+}
+
+/// How many bytes in a row are equal before a place, and from it on. `low` and `high` are the halves
+/// of a comparison that starts [`BEHIND`] bytes before that place.
+#[inline(always)]
+pub fn equal_around(low: u32, high: u32) -> (u32, u32) {
+    // AVX2 cannot count a lane's zeros, so the bits are cut into parts that a float holds.
+    const PART: u32 = AHEAD / 2;
+    let (low, high) = (!low, !high);
+    let lowest_place = |bits: u32| leading_place(bits & bits.wrapping_neg());
+    let near = lowest_place(low >> BEHIND | high << (32 - BEHIND) | 1 << PART);
+    let far = lowest_place(high >> (32 - PART) | 1 << PART);
+    let behind = BEHIND - leading_place((low % (1 << BEHIND)) << 1 | 1);
+    (behind, if near == PART { near + far } else { near })
 }
 
 /// The first place from `place` on whose byte is not the one `offset` before it, or else `limit`.
@@ -36,4 +55,23 @@ fn equal_near_an_end(data: &[u8], place: i64, offset: usize) -> u64 {
     old[..end - start].copy_from_slice(&data[start - offset..end - offset]);
     new[..end - start].copy_from_slice(&data[start..end]);
     equal_bytes(&old, &new) << (start as i64 - place)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_difference_on_each_side_ends_the_count() {
+        let mut rng = fastrand::Rng::with_seed(5);
+        for behind in 0..=BEHIND {
+            for ahead in 0..=AHEAD {
+                let run = ((1u128 << (behind + ahead)) - 1) << (BEHIND - behind);
+                let with_its_ends = run << 1 | run >> 1 | 3 << (BEHIND - 1);
+                let equal = run as u64 | rng.u64(..) & !with_its_ends as u64;
+                let counted = equal_around(equal as u32, (equal >> 32) as u32);
+                assert_eq!(counted, (behind, ahead), "{equal:064b}");
+            }
+        }
+    }
 }

@@ -103,11 +103,7 @@ fn set_deadlines(
 ) {
     let (starts, ends) = (&candidates.starts[..], &candidates.ends[..]);
     let own = || ends.iter().zip(offset_bits);
-    let per_bit = (256.0 / literal_bits) as i32;
-    for (deadline, (&end, &bits)) in deadlines.iter_mut().zip(own()) {
-        let needed = as_literals(MATCH_BITS + bits, per_bit).max(rule.shortest as i32);
-        *deadline = (end + 1).saturating_sub(needed as u32);
-    }
+    deadlines.fill(u32::MAX);
     for ahead in 1..rule.look_ahead + 1 {
         let nexts = starts[ahead..]
             .iter()
@@ -122,8 +118,12 @@ fn set_deadlines(
             *deadline = (too_late | ones_if_negative(gain - 1)).min(*deadline);
         }
     }
-    for (deadline, &start) in deadlines.iter_mut().zip(starts) {
-        *deadline &= ones_if_negative(start.wrapping_sub(*deadline) as i32);
+    // In a pass of its own, the test of the start would become a masked store.
+    let per_bit = (256.0 / literal_bits) as i32;
+    for (deadline, ((&end, &bits), &start)) in deadlines.iter_mut().zip(own().zip(starts)) {
+        let needed = as_literals(MATCH_BITS + bits, per_bit).max(rule.shortest as i32);
+        let soonest = (end + 1).saturating_sub(needed as u32).min(*deadline);
+        *deadline = if start < soonest { soonest } else { 0 };
     }
 }
 

@@ -2,16 +2,12 @@
 
 use std::ops::Range;
 
-use super::compare::match_end;
+use super::compare::{AHEAD, BEHIND, match_end};
 use super::prices::Recent;
 use crate::huffman::frequency::Estimate;
 use crate::model::lz::Matches;
 use crate::model::lz::offsets::RECENT;
 use crate::simd::Simd;
-
-/// One comparison covers this many bytes before a place, and the rest of a vector from it on.
-pub const BEHIND: u32 = 16;
-pub const AHEAD: u32 = 64 - BEHIND;
 
 /// What a literal is taken to cost before any is known, and the least that it ever is.
 const FIRST_LITERAL_BITS: f32 = 6.0;
