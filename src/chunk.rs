@@ -64,7 +64,7 @@ impl Settings {
     }
 
     fn need(&self, size: u64) -> usize {
-        encoding_need(self.strategy.level, self.chunk_size, size)
+        encoding_need(self.strategy.level(), self.chunk_size, size)
     }
 
     pub fn encoder(&self) -> ChunkEncoder {

@@ -235,6 +235,9 @@ pub enum Damage {
     #[error("unknown plane layout {layout:#04x}")]
     PlaneLayout { layout: u8 },
     #[doc(hidden)]
+    #[error("method {method} cannot be nested here")]
+    Child { method: u8 },
+    #[doc(hidden)]
     #[error("a match points outside its block")]
     MatchOutsideBlock,
     #[doc(hidden)]

@@ -121,7 +121,7 @@ pub mod internals {
     pub use crate::container::frame::Tally;
     pub use crate::container::record::{BlockHeader, Record};
     pub use crate::container::window::Stream;
-    pub use crate::model::{Model, Modeller, Shape};
+    pub use crate::model::{Decoding, Model};
     pub use crate::simd::Simd;
     pub use crate::{decompress_range, list, salvage};
 

@@ -4,6 +4,7 @@
 use std::thread;
 
 use crate::error::Error;
+use crate::model::level::Level;
 
 const MIB: usize = 1 << 20;
 
@@ -83,13 +84,8 @@ pub fn decoding_need(size: usize) -> usize {
 
 /// The most that a thread maps to encode chunks of `chunk_size`, once `size` bytes have come.
 /// A test of the command holds these bounds against real limits.
-pub fn encoding_need(level: u8, chunk_size: usize, size: u64) -> usize {
-    // Harder searches keep more for each position.
-    let need_per_byte = match level {
-        ..=3 => 8,
-        4..=6 => 16,
-        7.. => 24,
-    };
+pub fn encoding_need(level: &Level, chunk_size: usize, size: u64) -> usize {
+    let need_per_byte = level.need_per_byte;
     let full = need_per_byte * chunk_size;
     let size = size.min(chunk_size as u64) as usize;
     // Past a short input, the chunk's buffer and the search tables come at their full size.

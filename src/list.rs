@@ -10,14 +10,14 @@ use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream, Window};
 use crate::error::Error;
 use crate::gzip::MemberReader;
-use crate::model::{Model, Shape};
+use crate::model::{Decoding, Height, Model};
 use crate::options::Options;
 
 /// A forged file could have another in each of millions of blocks.
-const MOST_SHAPES: usize = 100;
+const MOST_FINDINGS: usize = 100;
 
 /// More than the description at the start of a payload can take.
-const LONGEST_SHAPE: usize = 8 * 1024;
+const LONGEST_DESCRIPTION: usize = 8 * 1024;
 
 /// What a compressed file holds, as [`list`] finds it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,6 +40,8 @@ pub struct Listing {
     /// bytes: two 16-bit little-endian integers". The wording is for people, and may change. Only
     /// the first hundred different phrases are kept.
     pub shapes: BTreeMap<String, u64>,
+    /// The same for every method that says what it found, by its name.
+    pub findings: BTreeMap<&'static str, BTreeMap<String, u64>>,
 }
 
 /// Reads a compressed file to its end, and says what it holds.
@@ -62,15 +64,17 @@ pub fn list_seekable(input: impl Read + Seek, options: &Options) -> Result<Listi
     let simd = options.for_reading()?;
     let window = &mut ReadWindow::new(input);
     let format = recognise(window)?;
-    let (mut methods, mut shapes) = (BTreeMap::new(), BTreeMap::new());
+    let (mut methods, mut findings) = (BTreeMap::new(), BTreeMap::<_, BTreeMap<_, _>>::new());
     let (original_size, frames) = match format {
         Format::Huff => {
             let mut reader = BlockReader::default();
+            let decoding = &mut Decoding::new(simd);
             while let Some(Block { header, .. }) = reader.next_block(window)? {
-                if let Some(shape) = peek_shape(window, &header)?
-                    && (shapes.len() < MOST_SHAPES || shapes.contains_key(&shape))
-                {
-                    *shapes.entry(shape).or_default() += 1;
+                if let Some(phrase) = peek_finding(window, &header, decoding)? {
+                    let phrases = findings.entry(header.model.name()).or_default();
+                    if phrases.len() < MOST_FINDINGS || phrases.contains_key(&phrase) {
+                        *phrases.entry(phrase).or_default() += 1;
+                    }
                 }
                 window.skip(header.payload_size)?;
                 *methods.entry(header.model.name()).or_default() += 1;
@@ -91,17 +95,25 @@ pub fn list_seekable(input: impl Read + Seek, options: &Options) -> Result<Listi
         frames,
         blocks: methods.values().sum(),
         methods,
-        shapes,
+        shapes: findings
+            .get(Model::Planes.name())
+            .cloned()
+            .unwrap_or_default(),
+        findings,
     })
 }
 
-/// The shape in the payload that `window` has ahead, in words.
-fn peek_shape(window: &mut impl Window, header: &BlockHeader) -> Result<Option<String>, Error> {
-    let size = header.payload_size.min(LONGEST_SHAPE);
-    if !matches!(header.model, Model::Planes | Model::SimplePlanes) || !window.fill(size)? {
+/// What the model found in the block whose payload `window` has ahead, in words.
+fn peek_finding(
+    window: &mut impl Window,
+    header: &BlockHeader,
+    decoding: &mut Decoding,
+) -> Result<Option<String>, Error> {
+    let size = header.payload_size.min(LONGEST_DESCRIPTION);
+    if header.model.codec().height() == Height::Leaf || !window.fill(size)? {
         return Ok(None);
     }
     let unmask = |byte: &u8| byte.wrapping_sub(header.masked.into());
     let start: Vec<u8> = window.ahead()[..size].iter().map(unmask).collect();
-    Ok(Shape::of_payload(header.model, &start, header.size).map(|shape| shape.to_string()))
+    Ok(decoding.describe(header.model, &start, header.size))
 }

@@ -3,6 +3,7 @@
 use crate::choices::{Format, Method};
 use crate::error::Error;
 use crate::limits::{Budget, Cap, decoding_need};
+use crate::model::level::Level;
 use crate::simd::Simd;
 
 /// Settings for compressing and decompressing.
@@ -111,8 +112,8 @@ impl Options {
 
     pub(crate) fn checked_level(&self) -> Result<u8, Error> {
         match (self.level, self.format) {
-            (None, Format::Huff) => Ok(2),
-            (None, Format::Gzip) => Ok(6),
+            (None, Format::Huff) => Ok(Level::DEFAULT),
+            (None, Format::Gzip) => Ok(Level::DEFAULT_FOR_GZIP),
             (Some(level @ 1..=9), _) => Ok(level),
             (Some(level), _) => Err(Error::Level { level }),
         }

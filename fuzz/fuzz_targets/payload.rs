@@ -4,7 +4,7 @@
 //! The input is a method number, a 24-bit size and the payload.
 #![no_main]
 
-use huff::internals::{Buffer, Model, Modeller, Simd};
+use huff::internals::{Buffer, Model, Decoding, Simd};
 
 /// Several segments, and still quick.
 const LARGEST_BLOCK: usize = 1 << 17;
@@ -21,7 +21,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         .into_iter()
         .map(|simd| {
             let mut block = Buffer::default();
-            let result = Modeller::new(simd).decode(model, payload, size, &mut block);
+            let result = Decoding::new(simd).block(model, payload, size, &mut block);
             assert!(result.is_err() || block.len() == size);
             result.map(|()| block.to_vec())
         })

@@ -4,7 +4,7 @@
 //! The input is a byte of flags, a 24-bit size and the payload.
 #![no_main]
 
-use huff::internals::{Buffer, Model, Modeller, Shape, Simd, with_kernel};
+use huff::internals::{Buffer, Model, Decoding, Simd, with_kernel};
 use huff::{Method, Options};
 
 /// Long enough to be cut into arrays, and still quick.
@@ -24,10 +24,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         _ => Model::SimplePlanes,
     };
     let size = (u32::from_le_bytes([low, middle, high, 0]) as usize).clamp(1, LARGEST_BLOCK);
-    let description = Shape::of_payload(model, payload, size).map(|shape| shape.to_string());
+    let description = Decoding::new(Simd::supported()[0]).describe(model, payload, size);
     let decode = |simd| {
         let mut block = Buffer::default();
-        let result = Modeller::new(simd).decode(model, payload, size, &mut block);
+        let result = Decoding::new(simd).block(model, payload, size, &mut block);
         result.map(|()| block.to_vec())
     };
     let results: Vec<_> = Simd::supported().into_iter().map(decode).collect();

@@ -1,15 +1,18 @@
 //! Original bytes to blocks, each with its header, and back.
 
+use std::ops::Range;
+
 use super::record::{BlockHeader, GROUP_SIZE, Record};
 use crate::Method;
 use crate::buffer::Buffer;
 use crate::error::Damage;
-use crate::model::choose::{Chooser, PLAIN_BLOCK};
-use crate::model::{Model, Modeller, Recipe};
+use crate::model::choose::Block;
+use crate::model::level::Level;
+use crate::model::{Decoding, Encoding, Model, PIECE};
 use crate::simd::Simd;
 
 // An adaptive block is one chunk, and may not cross from one group into the next.
-const _: () = assert!(PLAIN_BLOCK as u64 == GROUP_SIZE);
+const _: () = assert!(PIECE as u64 == GROUP_SIZE);
 
 /// A method and a level.
 #[derive(Clone, Copy)]
@@ -19,28 +22,37 @@ pub struct Strategy {
 }
 
 impl Strategy {
-    /// How much input [`BlockEncoder::encode`] takes at a time. Matches gain from a long reach.
+    /// How much input [`BlockEncoder::encode`] takes at a time.
     pub fn chunk_size(self) -> usize {
-        match (self.method, self.level) {
-            (Method::Auto | Method::Lz, 7..) => 8 * PLAIN_BLOCK,
-            (Method::Auto | Method::Lz, 4..) => 4 * PLAIN_BLOCK,
-            (Method::Auto, 2..) | (Method::Lz, _) => 2 * PLAIN_BLOCK,
-            _ => PLAIN_BLOCK,
+        match self.forced() {
+            Some(model) if !model.codec().reaches_far() => PIECE,
+            _ => self.level().chunk_size,
         }
+    }
+
+    pub fn level(self) -> &'static Level {
+        match Level::numbered(self.level) {
+            level if !level.has_matches && self.forced().is_some() => Level::QUICK,
+            level => level,
+        }
+    }
+
+    fn forced(self) -> Option<Model> {
+        Model::named(self.method.name())
     }
 }
 
 pub struct BlockEncoder {
-    strategy: Strategy,
-    chooser: Chooser,
+    forced: Option<Model>,
+    encoding: Encoding,
     header: Buffer,
 }
 
 impl BlockEncoder {
     pub fn new(simd: Simd, strategy: Strategy) -> Self {
         Self {
-            strategy,
-            chooser: Chooser::new(Modeller::new(simd)),
+            forced: strategy.forced(),
+            encoding: Encoding::new(simd, strategy.level()),
             header: Buffer::default(),
         }
     }
@@ -51,75 +63,46 @@ impl BlockEncoder {
         if chunk.is_empty() {
             return Vec::new();
         }
-        let Strategy { method, level } = self.strategy;
-        self.chooser.encode(
-            method,
-            level,
-            chunk,
-            offset,
-            out,
-            &mut |modeller, recipe, part, out| {
-                let offset = offset + part.start as u64;
-                write_block(
-                    modeller,
-                    recipe,
-                    &chunk[part],
-                    offset,
-                    &mut self.header,
-                    out,
-                )
-            },
-        )
+        // A header's size depends on the payload's. A guess is nearly always right, and saves
+        // moving the payload.
+        let room = |range: &Range<usize>| {
+            BlockHeader::stored_size(offset + range.start as u64, range.len(), range.len() / 2)
+        };
+        let mut start = out.len();
+        let blocks = self.encoding.chunk(self.forced, chunk, offset, &room, out);
+        let write_header = |block: Block| {
+            let (room, offset) = (room(&block.range), offset + block.range.start as u64);
+            let header = BlockHeader {
+                model: block.model,
+                continues: block.model == Model::Adaptive && !offset.is_multiple_of(GROUP_SIZE),
+                masked: mask(&mut out[start + room..][..block.payload_size]),
+                offset,
+                size: block.range.len(),
+                payload_size: block.payload_size,
+                crc: crc32fast::hash(&chunk[block.range]),
+            };
+            self.header.clear();
+            Record::Block(header).write(&mut self.header);
+            out.splice(start..start + room, &self.header);
+            start += self.header.len() + header.payload_size;
+            header
+        };
+        blocks.into_iter().map(write_header).collect()
     }
 }
 
-/// Appends a header and a payload. `header_bytes` is working space.
-fn write_block(
-    modeller: &mut Modeller,
-    recipe: &Recipe,
-    block: &[u8],
-    offset: u64,
-    header_bytes: &mut Buffer,
-    out: &mut Buffer,
-) -> BlockHeader {
-    let continues = matches!(recipe, Recipe::Adaptive) && !offset.is_multiple_of(GROUP_SIZE);
-    if !continues {
-        modeller.forget();
+/// Salvage must never mistake a .huff file inside this one for its own blocks. Says whether the
+/// payload had to change for that.
+fn mask(payload: &mut [u8]) -> bool {
+    let holds_record = Record::is_anywhere_in(payload);
+    if holds_record {
+        (payload.iter_mut()).for_each(|byte| *byte = byte.wrapping_add(1));
     }
-    let mut header = BlockHeader {
-        model: Model::Stored,
-        continues,
-        masked: false,
-        offset,
-        size: block.len(),
-        payload_size: block.len() / 2,
-        crc: 0,
-    };
-    // The header's size depends on the payload's. A guess is nearly always right, and saves
-    // moving the payload.
-    let start = out.len();
-    out.spare(block.len());
-    Record::Block(header).write(out);
-    let guessed_start = out.len();
-    header.model = modeller.encode(recipe, block, out);
-    header.crc = crc32fast::hash(block);
-    let payload = &mut out[guessed_start..];
-    header.payload_size = payload.len();
-    // Salvage must never mistake a .huff file inside this one for its own blocks.
-    header.masked = Record::is_anywhere_in(payload);
-    if header.masked {
-        payload
-            .iter_mut()
-            .for_each(|byte| *byte = byte.wrapping_add(1));
-    }
-    header_bytes.clear();
-    Record::Block(header).write(header_bytes);
-    out.splice(start..guessed_start, header_bytes);
-    header
+    holds_record
 }
 
 pub struct BlockDecoder {
-    modeller: Modeller,
+    decoding: Decoding,
     unmasked: Buffer,
     /// Where the last block ended, if the next may continue its adaptive tree.
     open_group_end: Option<u64>,
@@ -128,7 +111,7 @@ pub struct BlockDecoder {
 impl BlockDecoder {
     pub fn new(simd: Simd) -> Self {
         Self {
-            modeller: Modeller::new(simd),
+            decoding: Decoding::new(simd),
             unmasked: Buffer::default(),
             open_group_end: None,
         }
@@ -147,8 +130,9 @@ impl BlockDecoder {
             (Model::Adaptive, _) if !fits_group => return Err(Damage::AdaptiveGroup),
             (Model::Adaptive, true) if can_continue => {}
             (_, true) => return Err(Damage::AdaptiveGroup),
-            (_, false) => self.modeller.forget(),
+            (_, false) => {}
         }
+        self.decoding.continues = header.continues;
         if header.masked {
             self.unmasked.clear();
             self.unmasked.extend(payload);
@@ -162,9 +146,7 @@ impl BlockDecoder {
             payload
         };
         let start = out.len();
-        let decoded = self
-            .modeller
-            .decode(header.model, payload, header.size, out);
+        let decoded = self.decoding.block(header.model, payload, header.size, out);
         if decoded.is_err() || crc32fast::hash(&out[start..]) != header.crc {
             out.truncate(start);
             return decoded.and(Err(Damage::Checksum));

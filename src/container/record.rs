@@ -52,6 +52,14 @@ pub struct EndMarker {
 }
 
 impl BlockHeader {
+    /// The bytes that a header with these numbers takes.
+    pub fn stored_size(offset: u64, size: usize, saving: usize) -> usize {
+        const FIXED_FIELDS: usize = 9;
+        let varints =
+            [offset, size as u64, saving as u64].map(|it| (it | 1).ilog2() as usize / 7 + 1);
+        FIXED_FIELDS + varints.iter().sum::<usize>()
+    }
+
     pub fn end(&self) -> u64 {
         self.offset + self.size as u64
     }

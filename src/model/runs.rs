@@ -1,17 +1,131 @@
 //! Run-length coding, for data so skewed that even one bit a byte is too much.
 
-use super::sample::coded_size;
-use super::{Streams, lengths};
+use super::sample::{coded_size, take_windows};
+use super::{Bid, Codec, Decoding, Encoding, Height, Hint, Model, Part, lengths};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
-use crate::huffman::stream::StreamCoder;
-use crate::simd::{Simd, equal_bytes, set_bits};
+use crate::huffman::frequency::log2;
+use crate::simd::{equal_bytes, set_bits};
 
 /// Most runs are written as one store of this size; the next run overwrites the excess.
 const STRIDE: usize = 32;
 
-/// Appends each run's byte to `values`, and its length less one to `counts`.
+/// Each run costs two codewords, so runs cannot pay if over about half of the bytes change.
+const MOST_CHANGES: f32 = 0.55;
+/// The time for each run.
+const TIME_PER_RUN: f32 = 6.0;
+/// Runs can come to this share of an estimate, if the sample met a rough patch in calm data.
+const LEAST_SHARE: f32 = 0.4;
+
+/// A sample has a window for each so many bytes, within these limits.
+const WINDOW: usize = 256;
+const BYTES_PER_WINDOW: usize = 4096;
+const WINDOWS: (usize, usize) = (2, 24);
+
+#[derive(Default)]
+struct Space {
+    values: Buffer,
+    counts: Buffer,
+    overflow: Buffer,
+    sample: Buffer,
+}
+
+pub struct Runs;
+
+impl Codec for Runs {
+    fn bid(&self, part: &Part, _: &[Bid], cx: &mut Encoding) -> Option<Bid> {
+        let is_input = part.hint == Hint::Any;
+        if is_input && 1.0 - part.look().runs > MOST_CHANGES {
+            return None;
+        }
+        let (size, changes) = cx.with(|cx, space: &mut Space| {
+            let Space {
+                values,
+                counts,
+                overflow,
+                sample,
+            } = space;
+            let windows = (part.len() / BYTES_PER_WINDOW).clamp(WINDOWS.0, WINDOWS.1);
+            let scale = take_windows(part.bytes, WINDOW, windows, sample);
+            let changes = sample
+                .iter()
+                .zip(&sample[1..])
+                .map(|(a, b)| u32::from(a != b));
+            let changes = changes.sum::<u32>() as f32 / sample.len() as f32;
+            (changes <= MOST_CHANGES).then(|| {
+                split(sample, values, counts, overflow);
+                let streams = [values, counts].map(|it| coded_size(cx.simd(), it, scale));
+                (
+                    streams[0] + streams[1] + overflow.len() as f32 * scale,
+                    changes,
+                )
+            })
+        })?;
+        let bid = Bid {
+            least: if is_input { LEAST_SHARE * size } else { size },
+            ..Bid::new(Model::Runs, part, size, TIME_PER_RUN * changes)
+        };
+        (cx.cost(size, bid.time) < part.plain_size()).then_some(bid)
+    }
+
+    fn encode(&self, part: &Part, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        cx.with(|cx, space: &mut Space| {
+            split(
+                part.bytes,
+                &mut space.values,
+                &mut space.counts,
+                &mut space.overflow,
+            );
+            out.push_varint(space.values.len() as u64);
+            cx.coder.encode(&space.values, out);
+            cx.coder.encode(&space.counts, out);
+            out.extend(&space.overflow);
+        });
+    }
+
+    fn decode(
+        &self,
+        input: &mut Cursor,
+        len: usize,
+        cx: &mut Decoding,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        cx.with(|cx, space: &mut Space| {
+            let runs = input.size(len)?;
+            let values = cx.coder.view(input, runs, &mut space.values)?;
+            let counts = cx.coder.view(input, runs, &mut space.counts)?;
+            join(values, counts, input, len, out)
+        })
+    }
+
+    fn height(&self) -> Height {
+        Height::Leaf
+    }
+
+    fn memory(&self, len: usize) -> usize {
+        2 * len
+    }
+}
+
+/// The bits that a byte costs as runs, their time included, if this share of the bytes differ from
+/// the one before. It is for samples too short to show the runs themselves.
+#[inline(always)]
+pub fn bits_per_byte(changes: f32) -> f32 {
+    const BITS_PER_RUN: f32 = 5.3;
+    const SHARE_OF_LENGTH_BITS: f32 = 0.82;
+    /// Past this, a code is never much larger.
+    const MOST_CHANGES: f32 = 0.25;
+    if changes > MOST_CHANGES {
+        return f32::INFINITY;
+    }
+    changes * (BITS_PER_RUN - SHARE_OF_LENGTH_BITS * log2(changes))
+}
+
+/// Fills `values` with each run's byte, and `counts` with its length less one.
 fn split(block: &[u8], values: &mut Buffer, counts: &mut Buffer, overflow: &mut Buffer) {
+    for stream in [&mut *values, counts, overflow] {
+        stream.clear();
+    }
     let (value_slots, count_slots) = (values.spare(block.len()), counts.spare(block.len()));
     let (mut runs, mut start) = (0, 0);
     let mut end_run = |last: usize| {
@@ -35,42 +149,17 @@ fn split(block: &[u8], values: &mut Buffer, counts: &mut Buffer, overflow: &mut 
     counts.advance(runs);
 }
 
-/// The coded size of a block that is `scale` times `sample`.
-pub fn estimate(simd: Simd, sample: &[u8], scale: f32, streams: &mut Streams) -> f32 {
-    let [values, counts, overflow, ..] = streams;
-    for stream in [&mut *values, counts, overflow] {
-        stream.clear();
-    }
-    split(sample, values, counts, overflow);
-    coded_size(simd, values, scale)
-        + coded_size(simd, counts, scale)
-        + overflow.len() as f32 * scale
-}
-
-pub fn encode(block: &[u8], coder: &mut StreamCoder, streams: &mut Streams, out: &mut Buffer) {
-    let [values, counts, overflow, ..] = streams;
-    split(block, values, counts, overflow);
-    out.push_varint(values.len() as u64);
-    coder.encode(values, out);
-    coder.encode(counts, out);
-    out.extend(overflow);
-}
-
-pub fn decode(
-    input: &mut Cursor,
+fn join(
+    values: &[u8],
+    counts: &[u8],
+    overflow: &mut Cursor,
     len: usize,
-    coder: &mut StreamCoder,
-    streams: &mut Streams,
     out: &mut Buffer,
 ) -> Result<(), Damage> {
-    let [values, counts, ..] = streams;
-    let runs = input.size(len)?;
-    let values = coder.view(input, runs, values)?;
-    let counts = coder.view(input, runs, counts)?;
     let block = out.spare(len + STRIDE);
     let mut start = 0;
     for (&value, &count) in values.iter().zip(counts) {
-        let end = start + 1 + lengths::from_byte(count, input, len)?;
+        let end = start + 1 + lengths::from_byte(count, overflow, len)?;
         if end > len {
             return Err(Damage::WrongLength);
         }

@@ -4,6 +4,30 @@ use crate::buffer::Buffer;
 use crate::huffman::frequency::{self, ByteCounts, Estimate};
 use crate::simd::Simd;
 
+/// The coder can start a new code this often, so such a span is estimated by itself.
+const CODE_SPAN: usize = 64 * 1024;
+const MOST_SPANS: usize = 8;
+
+/// How many spans [`plain_size`] samples.
+pub fn spans_sampled(len: usize) -> usize {
+    len.div_ceil(CODE_SPAN).min(MOST_SPANS)
+}
+
+/// The estimated size of `bytes` under a Huffman code alone, from short windows of some spans.
+pub fn plain_size(simd: Simd, bytes: &[u8]) -> f32 {
+    const WINDOW: usize = 32;
+    const WINDOWS: usize = 8;
+    let mut sample = Buffer::default();
+    let size = |share: &[u8]| {
+        let span = middle(share, CODE_SPAN);
+        let windows = WINDOWS * (1 + 2 * span.len() / CODE_SPAN);
+        let scale = take_windows(span, WINDOW, windows, &mut sample);
+        coded_size(simd, &sample, scale) * share.len() as f32 / span.len() as f32
+    };
+    let share = bytes.len().div_ceil(spans_sampled(bytes.len()));
+    bytes.chunks(share).map(size).sum()
+}
+
 /// Where `count` windows start that are spread over `len` items, and are no longer than that.
 #[inline(always)]
 pub fn window_starts(
@@ -30,6 +54,7 @@ pub fn middle(bytes: &[u8], len: usize) -> &[u8] {
 #[inline(always)]
 pub fn take_windows(bytes: &[u8], window: usize, count: usize, sample: &mut Buffer) -> f32 {
     sample.clear();
+    sample.spare(bytes.len().min(2 * window * count));
     if bytes.len() <= 2 * window * count {
         sample.extend(bytes);
     } else {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use huff::Options;
-use huff::internals::{Model, Record, Shape};
+use huff::internals::{Decoding, Model, Record, Simd};
 
 pub const KIB: usize = 1 << 10;
 pub const MIB: usize = 1 << 20;
@@ -28,7 +28,7 @@ impl Packed {
     }
 
     /// Each block's model, and its shape if it has one.
-    pub fn blocks(&self) -> Vec<(Model, Option<Shape>)> {
+    pub fn blocks(&self) -> Vec<(Model, Option<String>)> {
         let (mut rest, mut blocks) = (&self.0[..], Vec::new());
         while let Some((record, size)) = Record::parse(rest, 0).unwrap() {
             rest = &rest[size..];
@@ -36,7 +36,11 @@ impl Packed {
                 let payload = rest.split_off(..header.payload_size).unwrap();
                 blocks.push((
                     header.model,
-                    Shape::of_payload(header.model, payload, header.size),
+                    Decoding::new(Simd::supported()[0]).describe(
+                        header.model,
+                        payload,
+                        header.size,
+                    ),
                 ));
             }
         }
@@ -45,7 +49,7 @@ impl Packed {
 
     pub fn first_shape(&self) -> String {
         let shape = self.blocks().into_iter().find_map(|(_, shape)| shape);
-        shape.expect("a block of planes").to_string()
+        shape.expect("a block of planes")
     }
 }
 

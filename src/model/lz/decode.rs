@@ -1,12 +1,12 @@
 //! Byte streams to matches, and matches to the block.
 
-use super::MIN_MATCH;
 use super::offsets::{self, OffsetCodes, RECENT};
 use super::tokens::{self, FIELDS, LONG_MATCH, MANY_LITERALS};
+use super::{MIN_MATCH, Streams};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 use crate::huffman::stream::StreamCoder;
-use crate::model::{Streams, lengths};
+use crate::model::lengths;
 use crate::simd::lz::copy::{BATCH, COPY_SLACK, Copier, MatchBatch};
 use crate::simd::{Simd, set_bits};
 
@@ -46,7 +46,7 @@ pub fn decode(
     input: &mut Cursor,
     len: usize,
     coder: &mut StreamCoder,
-    streams: &mut Streams,
+    Streams(streams): &mut Streams,
     out: &mut Buffer,
 ) -> Result<(), Damage> {
     // These limits keep the streams together under 4/3 of the block.

@@ -1,16 +1,16 @@
 //! Matches to byte streams.
 
-use super::Matches;
 use super::decode::Header;
 use super::offsets::{FIRST_RECENT, OffsetCodes, RECENT};
-use super::search::Searcher;
-use super::tables;
+use super::search::{Effort, Searcher};
 use super::tally::Tally;
 use super::tokens::{self, FIELDS, FULL};
+use super::{Matches, Streams};
 use crate::buffer::Buffer;
 use crate::huffman::bits::BitWriter;
-use crate::huffman::stream::{StreamCoder, Style};
-use crate::model::{Streams, lengths};
+use crate::huffman::stream::StreamCoder;
+use crate::model::level::Level;
+use crate::model::{Encoding, lengths};
 use crate::simd::lz::copy::gather;
 use crate::simd::lz::{LANES, Lanes};
 use crate::simd::{Simd, set_bits};
@@ -21,85 +21,77 @@ const GROUP: usize = 64;
 /// In a shorter block, codes for an offset's low bits cost more table than they save.
 const SHORTEST_FOR_LOW_BITS: usize = 32 * 1024;
 
-/// Keeps its working space between blocks.
-#[derive(Default)]
-pub struct Encoder {
-    searcher: Searcher,
+pub fn encode(block: &[u8], level: &Level, cx: &mut Encoding, out: &mut Buffer) {
+    cx.with(|cx, (searcher, streams)| {
+        search_and_write(block, level, searcher, streams, &mut cx.coder, out);
+    });
 }
 
-impl Encoder {
-    pub fn encode(
-        &mut self,
-        block: &[u8],
-        level: u8,
-        coder: &mut StreamCoder,
-        streams: &mut Streams,
-        out: &mut Buffer,
-    ) {
-        let simd = coder.simd;
-        let offset_codes = OffsetCodes {
-            recent: RECENT as u32,
-            low_bits: if block.len() < SHORTEST_FOR_LOW_BITS {
-                0
-            } else {
-                OffsetCodes::MOST_LOW_BITS
-            },
-        };
-        let effort = tables::effort_for(simd, &mut self.searcher, block, offset_codes, level);
-        let [
-            literals,
-            tokens,
-            codes,
-            long_literals,
-            long_matches,
-            offset_bits,
-            ..,
-        ] = streams;
-        let mut writer = Writer {
-            block,
-            offset_codes,
-            covered: 0,
-            offsets: [FIRST_RECENT; _],
-            literals,
-            tokens,
-            codes,
-            long: [long_literals, long_matches],
-            offset_bits: BitWriter::new(offset_bits),
-        };
-        let new_tally = || Tally::new(offset_codes);
-        self.searcher
-            .search(simd, block, 0, effort, new_tally, &mut |matches| {
-                if matches.len >= 8 * GROUP {
-                    let whole_groups = matches.len / GROUP * GROUP;
-                    writer.write(simd, matches, whole_groups);
-                    matches.remove_first(whole_groups);
-                }
-            });
-        let rest = &self.searcher.chosen;
-        writer.write(simd, rest, rest.len);
-        writer.literals.extend(&block[writer.covered as usize..]);
-        writer.offset_bits.align();
-
-        let style = if effort.is_priced() {
-            Style::CLOSEST
+fn search_and_write(
+    block: &[u8],
+    level: &Level,
+    searcher: &mut Searcher,
+    Streams(streams): &mut Streams,
+    coder: &mut StreamCoder,
+    out: &mut Buffer,
+) {
+    streams.iter_mut().for_each(Buffer::clear);
+    let simd = coder.simd;
+    let offset_codes = OffsetCodes {
+        recent: RECENT as u32,
+        low_bits: if block.len() < SHORTEST_FOR_LOW_BITS {
+            0
         } else {
-            Style::CLOSE
-        };
-        Header { offset_codes }.write(out);
-        for stream in [
-            &literals,
-            &tokens,
-            &long_literals,
-            &long_matches,
-            &offset_bits,
-        ] {
-            out.push_varint(stream.len() as u64);
+            OffsetCodes::MOST_LOW_BITS
+        },
+    };
+    let effort = Effort::new(level.search, u32::MAX);
+    let [
+        literals,
+        tokens,
+        codes,
+        long_literals,
+        long_matches,
+        offset_bits,
+    ] = streams;
+    let mut writer = Writer {
+        block,
+        offset_codes,
+        covered: 0,
+        offsets: [FIRST_RECENT; _],
+        literals,
+        tokens,
+        codes,
+        long: [long_literals, long_matches],
+        offset_bits: BitWriter::new(offset_bits),
+    };
+    let new_tally = || Tally::new(offset_codes);
+    searcher.search(simd, block, 0, effort, new_tally, &mut |matches| {
+        if matches.len >= 8 * GROUP {
+            let whole_groups = matches.len / GROUP * GROUP;
+            writer.write(simd, matches, whole_groups);
+            matches.remove_first(whole_groups);
         }
-        for stream in [literals, tokens, codes, long_literals, long_matches] {
-            coder.encode_in(style, stream, out);
-        }
-        out.extend(offset_bits);
+    });
+    let rest = &searcher.chosen;
+    writer.write(simd, rest, rest.len);
+    writer.literals.extend(&block[writer.covered as usize..]);
+    writer.offset_bits.align();
+
+    Header { offset_codes }.write(out);
+    for stream in [
+        &literals,
+        &tokens,
+        &long_literals,
+        &long_matches,
+        &offset_bits,
+    ] {
+        out.push_varint(stream.len() as u64);
     }
+    for stream in [literals, tokens, codes, long_literals, long_matches] {
+        coder.encode_in(level.style, stream, out);
+    }
+    out.extend(offset_bits);
 }
 
 struct Writer<'a> {

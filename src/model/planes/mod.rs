@@ -5,29 +5,29 @@
 //! be replaced by its distance from a prediction, which leaves more of its bytes predictable.
 //!
 //! A [`Shape`] describes the record, and [`search`] finds one. [`split`] turns a field into planes,
-//! [`join`] turns them back, and [`storage`] codes each plane.
+//! and [`join`] turns them back. Each plane is a child.
 
+mod bid;
 mod describe;
 mod join;
-mod noise;
 mod scale;
-pub mod search;
+mod search;
 mod shape;
 mod split;
-mod storage;
 #[cfg(test)]
 mod tests;
 mod word;
 
-pub use shape::{MAX_WIDTH, Shape};
+pub use shape::MAX_WIDTH;
 
-use super::{Model, Streams};
+use std::ops::Range;
+
+use super::{Bid, Codec, Decoding, Encoding, Height, Hint, Model, Part};
 use crate::buffer::{ALIGNMENT, Buffer, Cursor};
 use crate::error::Damage;
-use crate::huffman::stream::StreamCoder;
 use join::Joiner;
-use split::{Planes, Records, Splitter};
-use storage::Plane;
+use shape::Shape;
+use split::{Records, Room, Splitter};
 
 /// Records are transformed in pieces of about this size, which stay in the first-level cache.
 const PIECE: usize = 8 * 1024;
@@ -42,36 +42,87 @@ pub struct Workspace {
     sample: Buffer,
 }
 
-impl Workspace {
-    /// Borrows the first stream's memory for the planes, or gives it back. Other models make that
-    /// as large as a block, and two such buffers would raise the peak of a mixed input.
-    fn trade_with(&mut self, streams: &mut Streams) {
-        std::mem::swap(&mut self.planes, &mut streams[0]);
+/// The models that a plane can have. It starts with its model's place in this list.
+const PLANE_MODELS: [Model; 3] = [Model::Stored, Model::Bytes, Model::Runs];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Planes {
+    Described,
+    /// The first layout, of one little-endian value, which is only read.
+    Simple,
+}
+
+impl Codec for Planes {
+    fn bid(&self, part: &Part, _: &[Bid], cx: &mut Encoding) -> Option<Bid> {
+        bid::bid(part, cx)
+    }
+
+    fn joins(&self, first: &Bid, next: &Bid) -> bool {
+        bid::joins(first, next)
+    }
+
+    fn encode(&self, part: &Part, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        cx.with(|cx, space| {
+            let planned = bid.and_then(Bid::plan).cloned();
+            let shape = planned.unwrap_or_else(|| bid::best_shape(cx.simd(), space, part));
+            encode(part.bytes, &shape, cx, space, out);
+        });
+    }
+
+    fn decode(
+        &self,
+        input: &mut Cursor,
+        len: usize,
+        cx: &mut Decoding,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        cx.with(|cx, space| decode(*self, input, len, cx, space, out))
+    }
+
+    fn describe(&self, input: &mut Cursor, len: usize, _: &mut Decoding) -> Option<String> {
+        Some(self.read_shape(input, len).ok()?.0.to_string())
+    }
+
+    fn height(&self) -> Height {
+        match self {
+            Self::Described => Height::Branch,
+            Self::Simple => Height::Apart,
+        }
+    }
+
+    /// Two bytes can have five planes: their own, the corrections and the exceptions'.
+    fn memory(&self, len: usize) -> usize {
+        5 * len / 2
+    }
+}
+
+impl Planes {
+    fn read_shape<'a>(
+        self,
+        input: &mut Cursor<'a>,
+        len: usize,
+    ) -> Result<(Shape, &'a [u8]), Damage> {
+        match self {
+            Self::Described => Shape::read(input, len),
+            Self::Simple => Shape::read_simple(input, len),
+        }
     }
 }
 
 /// The ranges of records that make up the pieces.
-fn pieces(records: usize, width: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+fn pieces(records: usize, width: usize) -> impl Iterator<Item = Range<usize>> {
     let step = (PIECE / width).next_multiple_of(FEWEST_IN_PIECE);
     (0..records)
         .step_by(step)
         .map(move |start| start..records.min(start + step))
 }
 
-pub fn encode(
-    block: &[u8],
-    shape: &Shape,
-    coder: &mut StreamCoder,
-    streams: &mut Streams,
-    space: &mut Workspace,
-    out: &mut Buffer,
-) {
+fn encode(block: &[u8], shape: &Shape, cx: &mut Encoding, space: &mut Workspace, out: &mut Buffer) {
     let (width, records) = (shape.width(), shape.records(block.len()));
     let (body, tail) = block[shape.head..].split_at(records * width);
     // An odd number of cache lines keeps the planes out of each other's cache sets.
     let stride = (records.div_ceil(ALIGNMENT) | 1) * ALIGNMENT;
     let plane_count: usize = shape.fields.iter().map(|field| field.planes()).sum();
-    space.trade_with(streams);
     space.planes.clear();
     let planes = space.planes.spare(plane_count * stride);
     let mut splitters: Vec<_> = shape.fields.iter().map(|_| Splitter::default()).collect();
@@ -85,11 +136,11 @@ pub fn encode(
             };
             let bytes = &mut planes[to..];
             splitter.split(
-                coder.simd,
+                cx.simd(),
                 field,
                 records,
                 &mut space.columns,
-                Planes { bytes, stride },
+                Room { bytes, stride },
             );
             (from, to) = (from + field.size, to + field.planes() * stride);
         }
@@ -98,7 +149,12 @@ pub fn encode(
     shape.write(block, out);
     let mut planes = planes.chunks(stride).map(|plane| &plane[..records]);
     let mut write = |plane: &[u8], out: &mut Buffer| {
-        storage::write(plane, coder, streams, &mut space.sample, out);
+        let start = out.len();
+        cx.child(plane, Hint::Plane, out);
+        if let Some(number) = out.get_mut(start) {
+            let place = PLANE_MODELS.iter().position(|&it| it as u8 == *number);
+            *number = place.expect("no other model bids for a plane") as u8;
+        }
     };
     for (field, Splitter { exceptions, .. }) in shape.fields.iter().zip(&splitters) {
         for plane in planes.by_ref().take(field.planes()) {
@@ -113,54 +169,42 @@ pub fn encode(
         }
     }
     out.extend(tail);
-    space.trade_with(streams);
 }
 
-fn read_shape<'a>(
-    model: Model,
+/// Where a plane's bytes are.
+enum Plane<'a> {
+    InPayload(&'a [u8]),
+    Decoded(Range<usize>),
+}
+
+fn decode<'a>(
+    layout: Planes,
     input: &mut Cursor<'a>,
     len: usize,
-) -> Result<(Shape, &'a [u8]), Damage> {
-    match model {
-        Model::SimplePlanes => Shape::read_simple(input, len),
-        _ => Shape::read(input, len),
-    }
-}
-
-impl Shape {
-    /// The shape in the payload of a block of `len` bytes, if that is stored as planes and its
-    /// description is sound. The payload must not be masked.
-    pub fn of_payload(model: Model, payload: &[u8], len: usize) -> Option<Self> {
-        let has_planes = matches!(model, Model::Planes | Model::SimplePlanes);
-        let shape = has_planes.then(|| read_shape(model, &mut Cursor::new(payload), len));
-        Some(shape?.ok()?.0)
-    }
-}
-
-/// Decodes either method of planes.
-pub fn decode(
-    model: Model,
-    input: &mut Cursor,
-    len: usize,
-    coder: &mut StreamCoder,
-    streams: &mut Streams,
+    cx: &mut Decoding,
     space: &mut Workspace,
     out: &mut Buffer,
 ) -> Result<(), Damage> {
-    let (shape, head) = read_shape(model, input, len)?;
+    let (shape, head) = layout.read_shape(input, len)?;
     let (width, records) = (shape.width(), shape.records(len));
     let decoded = &mut space.planes;
     decoded.clear();
-    decoded.spare(len);
-    let mut read = |input: &mut _, len| {
-        Plane::read(
-            input,
-            len,
-            model == Model::SimplePlanes,
-            coder,
-            streams,
-            decoded,
-        )
+    let most_planes = |it: &shape::Field| it.planes() + usize::from(it.has_corrections()) * it.size;
+    decoded.spare(shape.fields.iter().map(most_planes).sum::<usize>() * (records + ALIGNMENT));
+    let mut read = |input: &mut Cursor<'a>, len| {
+        let model = if layout == Planes::Simple || len == 0 {
+            Model::Bytes
+        } else {
+            let layout = input.byte()?;
+            *(PLANE_MODELS.get(usize::from(layout))).ok_or(Damage::PlaneLayout { layout })?
+        };
+        if model == Model::Stored {
+            return input.take(len).map(Plane::InPayload);
+        }
+        decoded.advance(decoded.len().wrapping_neg() % ALIGNMENT);
+        let start = decoded.len();
+        cx.payload(model, input, len, decoded)?;
+        Ok(Plane::Decoded(start..start + len))
     };
     let (mut planes, mut ranges) = (Vec::new(), Vec::new());
     for field in &shape.fields {
@@ -176,7 +220,12 @@ pub fn decode(
         }
         ranges.push(first..planes.len());
     }
-    let planes: Vec<_> = planes.iter().map(|plane| plane.bytes(decoded)).collect();
+    let planes: Vec<_> = (planes.into_iter())
+        .map(|plane| match plane {
+            Plane::InPayload(bytes) => bytes,
+            Plane::Decoded(range) => &decoded[range],
+        })
+        .collect();
     let fields = shape.fields.iter().zip(ranges);
     let mut joiners: Vec<_> = fields
         .map(|(field, range)| Joiner::new(field, &planes[range]))
@@ -189,7 +238,7 @@ pub fn decode(
         let mut to = piece.start * width;
         for (field, joiner) in shape.fields.iter().zip(&mut joiners) {
             joiner.join(
-                coder.simd,
+                cx.simd(),
                 piece.clone(),
                 &mut space.columns,
                 width,

@@ -24,7 +24,7 @@ pub struct Records<'a> {
 }
 
 /// Room for a field's planes, each `stride` after the one before.
-pub struct Planes<'a> {
+pub struct Room<'a> {
     pub bytes: &'a mut [u8],
     pub stride: usize,
 }
@@ -37,7 +37,7 @@ impl Splitter {
         field: &Field,
         records: Records,
         columns: &mut Columns,
-        planes: Planes,
+        planes: Room,
     ) {
         for_size!(
             field.size,
@@ -57,7 +57,7 @@ fn split<T: Word, const SIZE: usize>(
     field: &Field,
     records: Records,
     columns: &mut Columns,
-    planes: Planes,
+    planes: Room,
 ) {
     simd.vectorized(
         #[inline(always)]

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::shape::{Coding, Differences, FIELD_SIZES, Field, Prediction, Scale};
 use super::*;
+use crate::model::level::Level;
 use crate::simd::Simd;
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
@@ -73,7 +74,7 @@ fn random_value(rng: &mut Rng, size: usize) -> u64 {
 fn any_shape_restores_any_bits_alike_on_every_kernel() {
     let rng = &mut Rng::with_seed(1);
     // One working space for all, so that nothing may depend on what an earlier block left in it.
-    let (mut streams, mut space) = (Streams::default(), Workspace::default());
+    let space = &mut Workspace::default();
     for round in 0..400 {
         let mut fields = Vec::new();
         for _ in 0..rng.usize(1..=8) {
@@ -103,32 +104,14 @@ fn any_shape_restores_any_bits_alike_on_every_kernel() {
 
         let mut payloads = Vec::new();
         for simd in Simd::supported() {
-            let coder = &mut StreamCoder::new(simd);
             let (mut payload, mut restored) = (Buffer::default(), Buffer::default());
-            encode(
-                &block,
-                &shape,
-                coder,
-                &mut streams,
-                &mut space,
-                &mut payload,
-            );
+            let cx = &mut Encoding::new(simd, Level::QUICK);
+            encode(&block, &shape, cx, space, &mut payload);
             let (input, len) = (&mut Cursor::new(&payload), block.len());
-            decode(
-                Model::Planes,
-                input,
-                len,
-                coder,
-                &mut streams,
-                &mut space,
-                &mut restored,
-            )
-            .unwrap();
+            assert_eq!(Shape::read(&mut input.clone(), len).unwrap().0, shape);
+            let cx = &mut Decoding::new(simd);
+            decode(Planes::Described, input, len, cx, space, &mut restored).unwrap();
             assert!(*restored == block && input.rest().is_empty(), "{shape:?}");
-            assert_eq!(
-                Shape::of_payload(Model::Planes, &payload, len).as_ref(),
-                Some(&shape)
-            );
             payloads.push(payload.to_vec());
         }
         assert!(
@@ -141,7 +124,7 @@ fn any_shape_restores_any_bits_alike_on_every_kernel() {
 #[test]
 fn the_shape_of_method_2_is_described_too() {
     let describe =
-        |model, payload: &[u8]| Shape::of_payload(model, payload, 100).map(|it| it.to_string());
+        |model, payload: &[u8]| Decoding::new(Simd::supported()[0]).describe(model, payload, 100);
     let stereo = [5 << 5 | 2 << 3, 1, 2, 3, 4];
     assert_eq!(
         describe(Model::SimplePlanes, &stereo).unwrap(),

@@ -1,8 +1,9 @@
-//! How hard each level looks for matches.
+//! How hard to look for matches. Each [`Level`] has its setting.
 
 use super::anchors::Anchors::{self, Everywhere, Falls, Minima};
 use super::greedy::Rule;
 use super::prices::{BIT, Price};
+use crate::model::level::Level;
 
 /// One hash table, and where it is asked.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +48,7 @@ pub struct Thoroughness {
     pub trial_rounds: usize,
 }
 
-const QUICK: Thoroughness = Thoroughness {
+pub const QUICK: Thoroughness = Thoroughness {
     outrun_by: 2,
     preceded_by: 3,
     nodes_tried: 2,
@@ -57,7 +58,7 @@ const QUICK: Thoroughness = Thoroughness {
     trial_rounds: 1,
 };
 
-const CAREFUL: Thoroughness = Thoroughness {
+pub const CAREFUL: Thoroughness = Thoroughness {
     outrun_by: 4,
     preceded_by: u32::MAX,
     nodes_tried: 3,
@@ -67,7 +68,7 @@ const CAREFUL: Thoroughness = Thoroughness {
     trial_rounds: 2,
 };
 
-const EXHAUSTIVE: Thoroughness = Thoroughness {
+pub const EXHAUSTIVE: Thoroughness = Thoroughness {
     outrun_by: 32,
     preceded_by: u32::MAX,
     nodes_tried: 24,
@@ -85,12 +86,12 @@ const fn rule(look_ahead: usize) -> Rule {
     }
 }
 
-const fn greedy(look_ahead: usize) -> Parser {
+pub const fn greedy(look_ahead: usize) -> Parser {
     Parser::Greedy(rule(look_ahead))
 }
 
 /// In a short window matches are short too, and the next one soon makes up for a few bytes.
-const fn in_window(shortest: u32, look_ahead: usize) -> Parser {
+pub const fn in_window(shortest: u32, look_ahead: usize) -> Parser {
     Parser::Greedy(Rule {
         shortest,
         most_further: 4,
@@ -101,56 +102,7 @@ const fn in_window(shortest: u32, look_ahead: usize) -> Parser {
 /// Each probe's hashed bytes, anchors and table bits, from the shortest to the longest.
 type Probes = &'static [(u32, Anchors, u32)];
 
-/// For levels 2 to 9 of huff's own format.
-#[rustfmt::skip]
-const HUFF: [(Probes, Parser); 8] = [
-    (&[(7, Minima, 16)], greedy(1)),
-    (&[(6, Falls, 17)], greedy(3)),
-    (&[(5, Falls, 16), (8, Falls, 18)], greedy(4)),
-    (&[(5, Everywhere, 16), (9, Everywhere, 18)], greedy(6)),
-    (&[(4, Everywhere, 16), (7, Everywhere, 18), (12, Everywhere, 18)], greedy(10)),
-    (&[(5, Everywhere, 17), (10, Minima, 18), (24, Minima, 17)], Parser::Priced(QUICK)),
-    (
-        &[
-            (4, Everywhere, 17), (5, Everywhere, 19), (7, Everywhere, 21), (10, Falls, 21),
-            (16, Falls, 20), (32, Minima, 20), (64, Minima, 19),
-        ],
-        Parser::Priced(CAREFUL),
-    ),
-    (
-        &[
-            (3, Everywhere, 14), (4, Everywhere, 18), (5, Everywhere, 20), (6, Everywhere, 21),
-            (7, Everywhere, 22), (8, Everywhere, 22), (10, Everywhere, 22), (12, Everywhere, 22),
-            (16, Falls, 21), (20, Falls, 20), (24, Falls, 20), (32, Falls, 20), (40, Falls, 20),
-            (48, Falls, 20), (64, Falls, 20), (96, Falls, 20), (128, Minima, 19), (192, Minima, 19),
-            (288, Minima, 19),
-        ],
-        Parser::Priced(EXHAUSTIVE),
-    ),
-];
-
-/// For levels 2 to 9 of DEFLATE, whose short window needs only small tables.
-#[rustfmt::skip]
-const DEFLATE: [(Probes, Parser); 8] = [
-    (&[(5, Falls, 14)], in_window(4, 2)),
-    (&[(4, Falls, 14), (8, Falls, 14)], in_window(4, 3)),
-    (&[(4, Everywhere, 15), (7, Everywhere, 15)], in_window(4, 4)),
-    (&[(4, Everywhere, 15), (6, Everywhere, 15), (12, Everywhere, 15)], in_window(4, 6)),
-    (&[(3, Everywhere, 13), (5, Everywhere, 15), (8, Everywhere, 15), (16, Everywhere, 14)], in_window(3, 10)),
-    (&[(3, Everywhere, 14), (5, Everywhere, 16), (8, Falls, 15), (16, Falls, 15)], Parser::Priced(QUICK)),
-    (
-        &[(3, Everywhere, 15), (4, Everywhere, 16), (6, Everywhere, 16), (10, Falls, 16), (20, Falls, 15)],
-        Parser::Priced(CAREFUL),
-    ),
-    (
-        &[
-            (3, Everywhere, 16), (4, Everywhere, 16), (5, Everywhere, 16), (6, Everywhere, 16),
-            (8, Everywhere, 16), (11, Everywhere, 16), (16, Everywhere, 16), (24, Falls, 16),
-            (40, Falls, 16), (80, Falls, 16),
-        ],
-        Parser::Priced(CAREFUL),
-    ),
-];
+pub type Search = (Probes, Parser);
 
 /// In an input up to each of these sizes, offsets are cheap and repeats are few. So the first probe
 /// hashes no more than so many bytes, and every probe is asked at these anchors at least.
@@ -171,18 +123,12 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// For huff's own format. Level 1 counts as 2.
-    pub fn for_level(level: u8) -> Self {
-        Self::from_table(&HUFF, level, u32::MAX)
-    }
-
     /// For DEFLATE, whose offsets reach `window`.
     pub fn for_deflate(level: u8, window: usize) -> Self {
-        Self::from_table(&DEFLATE, level, window as u32)
+        Self::new(Level::numbered(level).deflate_search, window as u32)
     }
 
-    fn from_table(table: &[(Probes, Parser); 8], level: u8, window: u32) -> Self {
-        let (probes, parser) = table[usize::from(level.clamp(2, 9) - 2)];
+    pub fn new((probes, parser): Search, window: u32) -> Self {
         Self {
             probes,
             parser,
@@ -195,15 +141,13 @@ impl Effort {
         Self { input_size, ..self }
     }
 
-    /// Whether the search takes so long that closer codes are cheap beside it.
-    pub fn is_priced(&self) -> bool {
-        matches!(self.parser, Parser::Priced(_))
-    }
-
     /// How many places are searched at a time. The greedy passes stay in the first-level cache. The
     /// priced parser loses a little at each cut, and updates its prices there.
     pub(super) fn stretch(&self) -> u32 {
-        if self.is_priced() { 8 * 1024 } else { 4096 }
+        match self.parser {
+            Parser::Greedy(_) => 4096,
+            Parser::Priced(_) => 8 * 1024,
+        }
     }
 
     pub(super) fn probes(&self) -> impl ExactSizeIterator<Item = Probe> + use<> {

@@ -1,6 +1,6 @@
 //! Finds the matches of a block, a stretch at a time, in two steps. [`candidates`] lists possible
 //! matches, which overlap. A parser then picks among them: [`greedy`] by a rule of thumb, or
-//! [`paths`] by their [`prices`]. [`effort`] says how hard each level works at both.
+//! [`paths`] by their [`prices`]. [`effort`] says how hard to work at both.
 
 mod anchors;
 mod candidates;
@@ -11,12 +11,13 @@ mod paths;
 pub mod prices;
 mod stretch;
 
-pub use effort::Effort;
+pub use anchors::Anchors;
+pub use effort::{CAREFUL, EXHAUSTIVE, Effort, Parser, QUICK, Search, greedy, in_window};
 
 use super::Matches;
 use crate::simd::Simd;
 use candidates::Finder;
-use effort::{Parser, Thoroughness};
+use effort::Thoroughness;
 use greedy::{Greedy, Rule};
 use paths::Paths;
 use prices::{Pricer, Prices};

@@ -1,11 +1,11 @@
 //! A sample of a block's records, and what any field of them would cost.
 
-use crate::huffman::frequency::{self, log2};
+use crate::huffman::frequency;
 use crate::model::planes::Workspace;
 use crate::model::planes::scale::EXCEPTION;
 use crate::model::planes::shape::{Field, Shape};
-use crate::model::planes::split::{Planes, Records, Splitter};
-use crate::model::planes::storage::{MOST_CHANGES_FOR_RUNS, RUNS_MUST_REACH};
+use crate::model::planes::split::{Records, Room, Splitter};
+use crate::model::runs;
 use crate::model::sample::{size_of_counts, window_starts};
 use crate::simd::{Simd, equal_bytes};
 
@@ -14,10 +14,6 @@ use crate::simd::{Simd, equal_bytes};
 const LEAD: usize = 2;
 const COUNTED: usize = 16;
 const WINDOW: usize = LEAD + COUNTED + 2;
-
-/// A run takes about this many bits, and this share of the bits of its length.
-const BITS_PER_RUN: f32 = 4.5;
-const RUN_CODING: f32 = 0.7;
 
 /// Costs are in bits for each record.
 pub struct Trial<'a> {
@@ -154,7 +150,7 @@ impl<'a> Trial<'a> {
         };
         self.space.planes.clear();
         let bytes = self.space.planes.spare(field.planes() * stride);
-        let (mut splitter, planes) = (Splitter::default(), Planes { bytes, stride });
+        let (mut splitter, planes) = (Splitter::default(), Room { bytes, stride });
         splitter.split(self.simd, field, records, &mut self.space.columns, planes);
         splitter.exceptions
     }
@@ -174,7 +170,7 @@ fn cost_of_plane(simd: Simd, windows: &[[u8; WINDOW]], records: usize) -> f32 {
         return 0.0;
     }
     let changes = changes.max(1) as f32 / (windows.len() * (COUNTED - 1)) as f32;
-    let as_runs = changes * (BITS_PER_RUN - RUN_CODING * log2(changes)) / RUNS_MUST_REACH;
+    let as_runs = runs::bits_per_byte(changes);
     // A code takes a bit a byte at the least.
     if as_runs < 1.0 {
         return as_runs;
@@ -195,12 +191,7 @@ fn cost_of_plane(simd: Simd, windows: &[[u8; WINDOW]], records: usize) -> f32 {
         &counts,
         records as f32 / (windows.len() * COUNTED) as f32,
     );
-    let as_stream = (8.0 * size / records as f32).min(8.0);
-    if changes > MOST_CHANGES_FOR_RUNS {
-        as_stream
-    } else {
-        as_stream.min(as_runs)
-    }
+    (8.0 * size / records as f32).min(8.0).min(as_runs)
 }
 
 #[inline(always)]

@@ -4,13 +4,17 @@
 //! and databases have many short stretches that look like records, so the shorter a block is, the
 //! better the evidence must be.
 
-use super::PLAIN_BLOCK;
-use super::look::{Evidence, Look, Period};
-use crate::buffer::Buffer;
-use crate::model::Modeller;
-use crate::model::planes::Shape;
-use crate::model::planes::search::{self, Found};
-use crate::model::sample::{coded_size, take_windows};
+use super::search::{self, Found};
+use super::{Shape, Workspace};
+use crate::model::survey::look::{Evidence, Period};
+use crate::model::{Basis, Bid, Encoding, Hint, Model, PIECE, Part};
+use crate::simd::Simd;
+
+const TIME: f32 = 0.5;
+/// Planes can come to this share of an estimate, if the sample met a rough patch in calm data.
+const LEAST_SHARE: f32 = 0.4;
+/// A block that codes to less than this share is mostly its header and its shape.
+const NEXT_TO_NOTHING: f32 = 0.001;
 
 /// A block of this size repays a search on any evidence.
 const LONG: usize = 128 * 1024;
@@ -27,33 +31,37 @@ const MUST_PROMISE: f32 = 0.88;
 /// The same where no period shows, and for each wider record over the one before.
 const MUST_PROMISE_UNSEEN: f32 = 0.95;
 
-/// Bytes that code to more than this share, by a sample of these windows, hold no numbers.
-const EVEN: f32 = 0.99;
-const EVENNESS_WINDOW: usize = 64;
-const EVENNESS_WINDOWS: usize = 32;
-
 /// The widths to try where no period shows.
 const COMMON_WIDTHS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 
-/// `input_so_far` counts the bytes up to the end of the block or beyond.
-pub fn if_promising(
-    modeller: &mut Modeller,
-    sample: &mut Buffer,
-    block: &[u8],
-    look: Look,
-    input_so_far: u64,
-) -> Option<Found> {
-    let found = look
-        .period
-        .and_then(|period| at_period(modeller, block, period, input_so_far));
-    if found.is_some() || !look.has_noise || block.len() < LONG {
-        return found;
-    }
+pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
+    let Found { shape, size } = cx.with(|cx, space| match part.hint {
+        Hint::Any => if_promising(cx.simd(), space, part),
+        _ => None,
+    })?;
+    (cx.cost(size, TIME) < part.plain_size()).then(|| Bid {
+        least: LEAST_SHARE * size,
+        basis: Basis::Records(shape.width()),
+        plan: Some(Box::new(shape)),
+        ..Bid::new(Model::Planes, part, size, TIME)
+    })
+}
+
+/// A piece fits the cache, so a longer block pays only where it comes to next to nothing.
+pub fn joins(first: &Bid, next: &Bid) -> bool {
+    let is_trivial = |bid: &Bid| bid.size < NEXT_TO_NOTHING * bid.range.len() as f32;
+    let is_one_piece = first.range.start / PIECE == next.range.start / PIECE;
+    let shapes = first.plan::<Shape>().zip(next.plan());
+    (is_one_piece || is_trivial(first) && is_trivial(next))
+        && shapes.is_some_and(|(shape, next)| shape.continues_as(next, first.range.len()))
+}
+
+fn if_promising(simd: Simd, space: &mut Workspace, part: &Part) -> Option<Found> {
+    let (block, look) = (part.bytes, part.look());
+    let found = (look.period).and_then(|period| at_period(simd, space, part, period));
     // Loud sound and scattered decimals show no period, since no two of their bytes are alike.
-    let (simd, space) = (modeller.simd(), &mut modeller.planes);
-    let scale = take_windows(block, EVENNESS_WINDOW, EVENNESS_WINDOWS, sample);
-    if coded_size(simd, sample, scale) > EVEN * block.len() as f32 {
-        return None;
+    if found.is_some() || !look.has_noise || block.len() < LONG || part.is_noise() {
+        return found;
     }
     let (mut widths, mut to_beat) = (Vec::new(), MUST_PROMISE_UNSEEN);
     for &width in &COMMON_WIDTHS[1..] {
@@ -66,20 +74,15 @@ pub fn if_promising(
     search::best_shape(simd, space, block, &widths)
 }
 
-fn at_period(
-    modeller: &mut Modeller,
-    block: &[u8],
-    period: Period,
-    input_so_far: u64,
-) -> Option<Found> {
-    let (simd, space, len) = (modeller.simd(), &mut modeller.planes, block.len());
+fn at_period(simd: Simd, space: &mut Workspace, part: &Part, period: Period) -> Option<Found> {
+    let (block, len) = (part.bytes, part.len());
     let mut widths = widths(period);
     let must_promise = match period.evidence {
         Evidence::AmidNoise => MUST_PROMISE_AMID_NOISE,
         _ if len >= LONG => MUST_PROMISE,
         Evidence::Weak => return None,
         // The end of a long input, or one array in it, takes only a small part of the time.
-        Evidence::Strong if input_so_far >= PLAIN_BLOCK as u64 => MUST_PROMISE,
+        Evidence::Strong if part.is_in_long_input() => MUST_PROMISE,
         Evidence::Strong => {
             let is_one_number = period.clearest <= ONE_NUMBER;
             let fewest = if is_one_number {
@@ -97,11 +100,9 @@ fn at_period(
 }
 
 /// The best shape, however little it gains.
-pub fn best(modeller: &mut Modeller, block: &[u8]) -> Shape {
-    let simd = modeller.simd();
-    let period = Look::at(simd, block).period;
-    let widths = period.map_or(COMMON_WIDTHS.to_vec(), widths);
-    let found = search::best_shape(simd, &mut modeller.planes, block, &widths);
+pub fn best_shape(simd: Simd, space: &mut Workspace, part: &Part) -> Shape {
+    let widths = part.look().period.map_or(COMMON_WIDTHS.to_vec(), widths);
+    let found = search::best_shape(simd, space, part.bytes, &widths);
     found.map_or_else(Shape::of_bytes, |found| found.shape)
 }
 

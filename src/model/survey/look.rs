@@ -20,6 +20,9 @@ pub const EQUAL_SCORE: u8 = 7;
 /// Text has at most one byte in this many that is neither printable nor white space.
 const BYTES_PER_ODDITY: u32 = 32;
 
+/// With fewer equal bytes than this, a block may be noise. Base64 has 1 in 64, machine code 1 in 30.
+const COLLISIONS_IN_NOISE: f32 = 1.0 / 45.0;
+
 /// Every plane has a table to pay for, which takes about this many records.
 const FEWEST_RECORDS: usize = 256;
 /// A file of this size fills one disk block anyway, and finding its shape takes longer than coding.
@@ -48,7 +51,7 @@ pub struct Look {
     /// The share of bytes that equal the next.
     pub runs: f32,
     /// The chance that two bytes near each other are equal: 1 in 256 for noise.
-    pub collisions: f32,
+    collisions: f32,
     pub is_text: bool,
     /// Whether bytes at some distance are no more alike than those of noise.
     pub has_noise: bool,
@@ -77,6 +80,11 @@ pub enum Evidence {
 }
 
 impl Look {
+    /// Whether nearly every byte is a surprise, so that there may be no repeats at all.
+    pub fn is_unpredictable(&self) -> bool {
+        self.collisions < COLLISIONS_IN_NOISE
+    }
+
     pub fn at(simd: Simd, block: &[u8]) -> Self {
         if block.len() < REACH {
             // Too short to tell, so nothing is ruled out.

@@ -4,7 +4,8 @@
 //! alone, so both copies of a repeat have the same anchors, however far apart and however aligned.
 //! Only the few anchors are looked up in a table.
 
-use super::plain::{Block, Content};
+use std::ops::Range;
+
 use crate::model::sample::middle;
 use crate::simd::{Simd, equal_bytes, set_bits};
 
@@ -55,7 +56,7 @@ pub struct Repeats {
     short: usize,
     long: usize,
     far: usize,
-    /// The earliest of those blocks.
+    /// Where the earliest of those blocks starts.
     pub first_source: Option<usize>,
     /// Whether some part is far more regular than the rest, as a header between packed files is.
     has_regular_part: bool,
@@ -92,9 +93,8 @@ impl Repeats {
     }
 }
 
-/// Keeps its tables' memory between chunks.
 #[derive(Default)]
-pub struct Scanner {
+struct Scanner {
     seen: Vec<Seen>,
     equal_by_page: Vec<u16>,
 }
@@ -130,35 +130,42 @@ impl Rule {
     }
 }
 
-impl Scanner {
-    /// The repeats of each block, of which there are fewer than 65,536.
-    pub fn scan(&mut self, simd: Simd, chunk: &[u8], blocks: &[Block]) -> Vec<Repeats> {
-        let bits = (chunk.len() / ANCHORS).max(1).ilog2();
-        let second_bits = bits.saturating_sub(FIRST_BITS).min(MOST_SECOND_BITS);
-        let rule = Rule {
-            // A record apart, both bytes are from the same plane, and some plane is varied.
-            gap: blocks.iter().find_map(Block::width).unwrap_or(1),
-            second_mask: (1 << second_bits) - 1,
-        };
-        self.forget(chunk.len(), rule);
-        let mut found = Vec::new();
-        for (index, block) in (0..).zip(blocks) {
-            found.push(self.scan_block(simd, &chunk[block.range.clone()], index, rule));
+/// The repeats of each of `blocks`, of which there are fewer than 65,536.
+pub fn scan(
+    simd: Simd,
+    chunk: &[u8],
+    blocks: impl Iterator<Item = Range<usize>>,
+    width: usize,
+) -> Vec<Repeats> {
+    let bits = (chunk.len() / ANCHORS).max(1).ilog2();
+    let second_bits = bits.saturating_sub(FIRST_BITS).min(MOST_SECOND_BITS);
+    let rule = Rule {
+        // A record apart, both bytes are from the same plane, and some plane is varied.
+        gap: width,
+        second_mask: (1 << second_bits) - 1,
+    };
+    let close = Rule {
+        second_mask: 0,
+        ..rule
+    };
+    let [mut scanner, mut close_scanner] = [Scanner::default(), Scanner::default()];
+    scanner.forget(chunk.len(), rule);
+    let mut starts = Vec::new();
+    let scan_block = |(index, range): (u16, Range<usize>)| {
+        starts.push(range.start);
+        let slice = middle(&chunk[range.clone()], CLOSE_SLICE);
+        close_scanner.forget(slice.len(), close);
+        let repeats = scanner.scan_block(simd, &chunk[range], index, rule);
+        Repeats {
+            first_source: repeats.first_source.map(|index| starts[index]),
+            close: Some(Box::new(close_scanner.scan_block(simd, slice, 0, close))),
+            ..repeats
         }
-        let close = Rule {
-            second_mask: 0,
-            ..rule
-        };
-        for (repeats, block) in found.iter_mut().zip(blocks) {
-            if block.content != Content::Mixed {
-                let slice = middle(&chunk[block.range.clone()], CLOSE_SLICE);
-                self.forget(slice.len(), close);
-                repeats.close = Some(Box::new(self.scan_block(simd, slice, 0, close)));
-            }
-        }
-        found
-    }
+    };
+    (0..).zip(blocks).map(scan_block).collect()
+}
 
+impl Scanner {
     /// Empties the table, and gives it room for the anchors of `len` bytes.
     fn forget(&mut self, len: usize, rule: Rule) {
         let slots = (SLOTS_PER_ANCHOR * len / rule.spacing()).next_power_of_two();

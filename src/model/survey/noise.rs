@@ -1,9 +1,9 @@
-//! Spots a plane that no code would shrink from a sample, which saves counting all of it.
+//! Spots bytes that no code would shrink from a sample, which saves counting them all.
 
 use crate::huffman::frequency::{self, Estimate};
 use crate::simd::Simd;
 
-/// Each stretch is judged by itself: a plane that drifts can be even overall and still shrink.
+/// Each stretch is judged by itself: bytes that drift can be even overall and still shrink.
 const STRETCH: usize = 64 * 1024;
 const WINDOW: usize = 64;
 /// A prime, so that the windows do not fall in with the rows of a matrix.
@@ -12,15 +12,15 @@ const STEP: usize = 1021;
 /// Above this entropy, whole-bit codewords save next to nothing.
 const NOISE_BITS_PER_BYTE: f32 = 7.93;
 
-/// Whether all of `plane` looks like noise. A short plane is quick to count, and never does.
-pub fn fills(simd: Simd, plane: &[u8]) -> bool {
-    if plane.len() < STRETCH {
+/// Whether all of `bytes` look like noise. A few are quick to count, and never do.
+pub fn fills(simd: Simd, bytes: &[u8]) -> bool {
+    if bytes.len() < STRETCH {
         return false;
     }
     let mut sample = Vec::new();
-    (0..plane.len()).step_by(STRETCH).all(|start| {
+    (0..bytes.len()).step_by(STRETCH).all(|start| {
         // The last stretch overlaps the one before, so that its sample is as large.
-        let stretch = &plane[start.min(plane.len() - STRETCH)..][..STRETCH];
+        let stretch = &bytes[start.min(bytes.len() - STRETCH)..][..STRETCH];
         sample.clear();
         for window in stretch.windows(WINDOW).step_by(STEP) {
             sample.extend_from_slice(window);

@@ -1,0 +1,80 @@
+//! The two models that change nothing: bytes under a Huffman code, and bytes as they are. One of
+//! them bids for any part.
+
+use super::sample::spans_sampled;
+use super::{Bid, Codec, Decoding, Encoding, Height, Hint, Model, Part};
+use crate::buffer::{Buffer, Cursor};
+use crate::error::Damage;
+use crate::huffman::stream::Style;
+
+/// The share by which the sample of one span may be out. The errors of many spans cancel.
+const SAMPLE_ERROR: f32 = 0.15;
+
+pub struct Bytes;
+
+impl Codec for Bytes {
+    fn bid(&self, part: &Part, rivals: &[Bid], _: &mut Encoding) -> Option<Bid> {
+        // Most planes are noise, and a sample tells that sooner than the coder's counts.
+        if part.hint == Hint::Plane && rivals.is_empty() && part.is_noise() {
+            return None;
+        }
+        let size = match rivals {
+            [] => part.len() as f32,
+            _ => part.plain_size(),
+        };
+        let error = SAMPLE_ERROR / (spans_sampled(part.len()) as f32).sqrt();
+        Some(Bid {
+            least: (1.0 - error) * size,
+            ..Bid::new(Model::Bytes, part, size, 0.0)
+        })
+    }
+
+    /// Forced, it writes Huffman's own codes, which are a little smaller and slower.
+    fn encode(&self, part: &Part, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        match bid {
+            Some(_) => cx.coder.encode(part.bytes, out),
+            None => cx.coder.encode_in(Style::OPTIMAL, part.bytes, out),
+        }
+    }
+
+    fn decode(
+        &self,
+        input: &mut Cursor,
+        len: usize,
+        cx: &mut Decoding,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        cx.coder.decode(input, len, out)
+    }
+
+    fn height(&self) -> Height {
+        Height::Leaf
+    }
+}
+
+pub struct Stored;
+
+impl Codec for Stored {
+    fn bid(&self, part: &Part, rivals: &[Bid], _: &mut Encoding) -> Option<Bid> {
+        (rivals.is_empty()).then(|| Bid::new(Model::Stored, part, part.len() as f32, 0.0))
+    }
+
+    fn encode(&self, part: &Part, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
+        out.extend(part.bytes);
+    }
+
+    fn decode(
+        &self,
+        input: &mut Cursor,
+        len: usize,
+        _: &mut Decoding,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        out.extend(input.take(len)?);
+        Ok(())
+    }
+
+    fn height(&self) -> Height {
+        Height::Leaf
+    }
+}

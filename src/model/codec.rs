@@ -1,0 +1,122 @@
+//! What every model does: bid, encode and decode.
+
+use std::any::Any;
+use std::ops::Range;
+
+use super::{Decoding, Encoding, Model, PIECE, Part};
+use crate::buffer::{Buffer, Cursor};
+use crate::error::Damage;
+
+pub trait Codec {
+    /// What it expects to make of `part`, judged from a sample, if that is its kind of data.
+    /// `rivals` are the bids so far.
+    fn bid(&self, _part: &Part, _rivals: &[Bid], _cx: &mut Encoding) -> Option<Bid> {
+        None
+    }
+
+    /// Whether two neighbouring parts that it has won are better off as one block.
+    fn joins(&self, first: &Bid, next: &Bid) -> bool {
+        first.range.start / PIECE == next.range.start / PIECE
+    }
+
+    /// Appends the payload for `part`, which is not empty. A model that won may find that its bid
+    /// was wrong, and write nothing. A forced one has no bid, and must take any bytes.
+    fn encode(&self, part: &Part, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer);
+
+    /// Appends the `len` bytes of the payload that `input` starts with, whatever that claims.
+    /// After an error, `out` may end in garbage.
+    fn decode(
+        &self,
+        input: &mut Cursor,
+        len: usize,
+        cx: &mut Decoding,
+        out: &mut Buffer,
+    ) -> Result<(), Damage>;
+
+    /// What it found, in a phrase, from the start of a payload.
+    fn describe(&self, _input: &mut Cursor, _len: usize, _cx: &mut Decoding) -> Option<String> {
+        None
+    }
+
+    fn height(&self) -> Height;
+
+    /// The most bytes that `decode` keeps in its own working space, for any payload.
+    fn memory(&self, _len: usize) -> usize {
+        0
+    }
+
+    /// Whether it gains from blocks of more than a [`PIECE`].
+    fn reaches_far(&self) -> bool {
+        false
+    }
+}
+
+/// A child is lower than its parent and no longer, which bounds the nesting in any file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Height {
+    /// Has no children, and is never one.
+    Apart,
+    /// Writes its streams straight to the coder.
+    Leaf,
+    /// Has leaves as its children.
+    Branch,
+    /// Has children of either kind.
+    Trunk,
+    /// A whole block.
+    Root,
+}
+
+impl Height {
+    pub fn holds(self, child: Self) -> bool {
+        child < self && child != Self::Apart
+    }
+}
+
+/// What a model worked out for its bid, and need not work out again.
+pub type Plan = Box<dyn Any>;
+
+/// Sizes are in bytes.
+pub struct Bid {
+    pub model: Model,
+    /// The part, within its chunk.
+    pub range: Range<usize>,
+    pub size: f32,
+    /// The smallest that it could come to, if the sample has misled.
+    pub least: f32,
+    /// The nanoseconds for each byte that it takes over plain Huffman coding, roughly.
+    pub time: f32,
+    pub basis: Basis,
+    pub plan: Option<Plan>,
+    /// If the part repeats an earlier one: where that starts, and what joining them would save.
+    pub source: Option<(usize, f32)>,
+}
+
+/// What a bid rests on, which tells its rivals how to answer it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Basis {
+    Guess,
+    /// Records of so many bytes.
+    Records(usize),
+    /// Its child is chosen among the rivals, so none of them can do better alone.
+    Rivals,
+}
+
+impl Bid {
+    /// A bid that is as sure as it can be.
+    pub fn new(model: Model, part: &Part, size: f32, time: f32) -> Self {
+        Self {
+            model,
+            range: part.range(),
+            size,
+            least: size,
+            time,
+            basis: Basis::Guess,
+            plan: None,
+            source: None,
+        }
+    }
+
+    pub fn plan<T: Any>(&self) -> Option<&T> {
+        self.plan.as_ref()?.downcast_ref()
+    }
+}
