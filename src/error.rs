@@ -133,7 +133,8 @@ pub enum Error {
     DamagedGzip {
         /// Where the damage was noticed.
         offset: u64,
-        /// What is wrong.
+        /// What is wrong. Its kind is `InvalidData` if the data decodes, but does not match its
+        /// checksum or size.
         cause: io::Error,
     },
 
@@ -148,6 +149,38 @@ pub enum Error {
         /// The size of the original.
         size: u64,
     },
+}
+
+impl Error {
+    /// A copy, as far as an [`io::Error`] can be copied.
+    pub(crate) fn duplicate(&self) -> Self {
+        let copy = |error: &io::Error| io::Error::new(error.kind(), error.to_string());
+        match *self {
+            Self::Read(ref error) => Self::Read(copy(error)),
+            Self::Write(ref error) => Self::Write(copy(error)),
+            Self::OutOfMemory { needed, available } => Self::OutOfMemory { needed, available },
+            Self::OutputLimit { limit } => Self::OutputLimit { limit },
+            Self::Level { level } => Self::Level { level },
+            Self::GzipMethod { method } => Self::GzipMethod { method },
+            Self::UnknownKernel { ref name } => Self::UnknownKernel { name: name.clone() },
+            Self::UnsupportedKernel { ref name } => Self::UnsupportedKernel { name: name.clone() },
+            Self::Empty => Self::Empty,
+            Self::NotHuff => Self::NotHuff,
+            Self::OtherFormat { format } => Self::OtherFormat { format },
+            Self::UnknownVersion { version, offset } => Self::UnknownVersion { version, offset },
+            Self::UnknownFlags { flags, offset } => Self::UnknownFlags { flags, offset },
+            Self::UnknownMethod { method, offset } => Self::UnknownMethod { method, offset },
+            Self::Truncated { offset } => Self::Truncated { offset },
+            Self::TrailingGarbage { offset } => Self::TrailingGarbage { offset },
+            Self::Damaged { offset, cause } => Self::Damaged { offset, cause },
+            Self::DamagedGzip { offset, ref cause } => Self::DamagedGzip {
+                offset,
+                cause: copy(cause),
+            },
+            Self::GzipHasNoBlocks => Self::GzipHasNoBlocks,
+            Self::RangePastEnd { start, size } => Self::RangePastEnd { start, size },
+        }
+    }
 }
 
 impl From<Error> for io::Error {

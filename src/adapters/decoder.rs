@@ -1,7 +1,8 @@
 //! A reader that decompresses.
 
 use std::fmt;
-use std::io::{self, BufRead, ErrorKind, Read};
+use std::io::{self, BufRead, Cursor, Read};
+use std::panic::AssertUnwindSafe;
 
 use super::read_buffered;
 use crate::buffer::Buffer;
@@ -18,15 +19,16 @@ use crate::simd::Simd;
 
 /// Reads the original of a huff or gzip file, or of several of one kind in a row.
 ///
-/// It reads its input to the end, and refuses other data after the last file. It has its own
-/// buffers on both sides, and waits for input only when it has nothing to give.
+/// It reads its input to the end, and refuses other data after the last file, unless you ask for a
+/// [`single_frame`](Self::single_frame). It has its own buffers on both sides, and waits for input
+/// only when it has nothing to give.
 ///
 /// A huff block is verified before any of it is given. gzip's checksum comes last, so the bytes
 /// of a gzip file are known to be right only once a read has returned 0.
 ///
 /// An error from the inner reader is passed on and loses nothing. After
-/// [`WouldBlock`](ErrorKind::WouldBlock), for example, read again. Any other error holds an
-/// [`Error`], and every later read fails too.
+/// [`WouldBlock`](io::ErrorKind::WouldBlock), for example, read again. Any other error holds an
+/// [`Error`], and every later read gives it again.
 ///
 /// ```
 /// use std::io::BufRead;
@@ -42,6 +44,7 @@ pub struct Decoder<R> {
     simd: Simd,
     budget: Budget,
     cap: Cap,
+    is_single_frame: bool,
     state: State,
     /// How much of the state's piece has been read.
     consumed: usize,
@@ -51,7 +54,8 @@ enum State {
     Unopened,
     Huff(Box<Blocks>),
     Gzip(MemberReader),
-    Failed(ErrorKind, String),
+    /// The error is only ever copied, so no panic can leave it half changed.
+    Failed(AssertUnwindSafe<Error>),
 }
 
 struct Blocks {
@@ -70,9 +74,36 @@ impl<R: Read> Decoder<R> {
             window: ReadWindow::new(Stream(reader)),
             budget: options.budget,
             cap: options.cap,
+            is_single_frame: false,
             state: State::Unopened,
             consumed: 0,
         })
+    }
+
+    /// Stops at the end of one huff frame or gzip member, and neither judges nor waits for what
+    /// follows. [`into_rest`](Self::into_rest) gives that back.
+    ///
+    /// ```
+    /// use std::io::read_to_string;
+    ///
+    /// let options = huff::Options::new();
+    /// let mut input = huff::compress_to_vec(b"packed", &options)?;
+    /// input.extend(b"plain");
+    /// let mut decoder = huff::Decoder::new(&input[..], &options)?.single_frame();
+    /// assert_eq!(read_to_string(&mut decoder)?, "packed");
+    /// assert_eq!(read_to_string(decoder.into_rest())?, "plain");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn single_frame(mut self) -> Self {
+        self.is_single_frame = true;
+        self
+    }
+
+    /// Returns what has been read ahead, followed by the inner reader. Once a read of a
+    /// [`single_frame`](Self::single_frame) has returned 0, that is all that follows the frame.
+    pub fn into_rest(self) -> io::Chain<Cursor<Vec<u8>>, R> {
+        Cursor::new(self.window.ahead().to_vec()).chain(self.window.input.0)
     }
 
     /// The inner reader.
@@ -109,9 +140,15 @@ impl<R: Read> Decoder<R> {
                 };
                 self.advance()
             }
-            State::Huff(blocks) => blocks.advance(&mut self.window, self.cap, self.budget),
-            State::Gzip(members) => members.advance(&mut self.window).map(drop),
-            State::Failed(kind, message) => Err(Error::Read(io::Error::new(*kind, &message[..]))),
+            State::Huff(blocks) => {
+                blocks.reader.stops_after_frame = self.is_single_frame;
+                blocks.advance(&mut self.window, self.cap, self.budget)
+            }
+            State::Gzip(members) => {
+                members.stops_after_member = self.is_single_frame;
+                members.advance(&mut self.window).map(drop)
+            }
+            State::Failed(error) => Err(error.duplicate()),
         }
     }
 }
@@ -147,9 +184,8 @@ impl<R: Read> BufRead for Decoder<R> {
                 Ok(()) => {}
                 Err(Error::Read(error)) => return Err(error),
                 Err(error) => {
-                    let error = io::Error::from(error);
-                    self.state = State::Failed(error.kind(), error.to_string());
-                    return Err(error);
+                    self.state = State::Failed(AssertUnwindSafe(error.duplicate()));
+                    return Err(error.into());
                 }
             }
         }

@@ -12,7 +12,8 @@ use crate::options::Options;
 ///
 /// Call [`finish`](Self::finish) at the end. **Dropping an encoder writes nothing more**, and
 /// leaves a file that every reader refuses as cut short. So a program that fails halfway cannot
-/// leave a part of its data that passes for the whole.
+/// leave a part of its data that passes for the whole. [`auto_finish`](Self::auto_finish) is for
+/// code that can only drop its writer.
 ///
 /// It gathers a block of a few MiB before it writes, so neither side needs a buffer.
 /// [`flush`](Write::flush) passes on all that has been written so far, in a form that can be
@@ -68,6 +69,25 @@ impl<W: Write> Encoder<W> {
         self.flush()
     }
 
+    /// A writer that finishes the file when it is dropped, unless the thread is panicking.
+    ///
+    /// An error at that point is lost, and leaves a file that every reader refuses. To hear of
+    /// errors in all but the last few bytes, flush first.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let (options, mut file) = (huff::Options::new(), Vec::new());
+    /// let mut log: Box<dyn Write> = Box::new(huff::Encoder::new(&mut file, &options)?.auto_finish());
+    /// write!(log, "a line")?;
+    /// drop(log);
+    /// assert_eq!(huff::decompress_to_vec(&file, &options)?, b"a line");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn auto_finish(self) -> impl Write + fmt::Debug {
+        AutoFinish(self)
+    }
+
     /// The inner writer.
     pub fn get_ref(&self) -> &W {
         &self.writer
@@ -103,6 +123,33 @@ impl<W: Write> Write for Encoder<W> {
 impl<W> fmt::Debug for Encoder<W> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Encoder").finish_non_exhaustive()
+    }
+}
+
+struct AutoFinish<W: Write>(Encoder<W>);
+
+impl<W: Write> Write for AutoFinish<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl<W: Write> Drop for AutoFinish<W> {
+    fn drop(&mut self) {
+        // What a panic cut short must not pass for the whole.
+        if !std::thread::panicking() {
+            let _ = self.0.try_finish();
+        }
+    }
+}
+
+impl<W: Write> fmt::Debug for AutoFinish<W> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
     }
 }
 

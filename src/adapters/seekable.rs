@@ -28,6 +28,8 @@ const BOOKMARK_SPACING: u64 = 64 * 1024;
 /// a block fails only the reads that need it. Reading to the end makes every check that
 /// [`Decoder`](crate::Decoder) makes. No block that ends after [`Options::max_output`] is read.
 ///
+/// An error from the inner reader is passed on, and the same call then goes on from where it was.
+///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
 ///
@@ -54,6 +56,24 @@ pub struct SeekableDecoder<R> {
     position: u64,
     /// The original's, once the end has been seen.
     size: Option<u64>,
+    walk: Option<Walk>,
+    hop: Option<Hop>,
+}
+
+/// How far the last search got. Starting afresh after each error of the reader might never end.
+struct Walk {
+    target: u64,
+    place: Bookmark,
+    /// The next block to decode on the way to `place`.
+    first_needed: Bookmark,
+}
+
+/// A move from one block to the next that the reader's error cut short.
+struct Hop {
+    /// The payload that it started from.
+    from: u64,
+    reader: BlockReader,
+    position: u64,
 }
 
 /// A block, with all that is needed to walk on from it.
@@ -80,13 +100,12 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// header, and gives [`Error::GzipHasNoBlocks`] for a gzip file.
     pub fn new(mut reader: R, options: &Options) -> Result<Self, Error> {
         let simd = options.for_reading()?;
-        // The window would take a reader that cannot seek for a pipe.
-        reader.stream_position().map_err(Error::Read)?;
-        let mut window = ReadWindow::new(reader);
-        if recognise(&mut window)? == Format::Gzip {
-            return Err(Error::GzipHasNoBlocks);
-        }
-        let first = next_bookmark(BlockReader::default(), &mut window)?;
+        let origin = reader.stream_position().map_err(Error::Read)?;
+        let mut window = ReadWindow::standing_at(Some(origin), reader);
+        let first = first_bookmark(&mut window).inspect_err(|_| {
+            // A caller who only lent the reader can then try again.
+            let _ = window.input.seek(SeekFrom::Start(origin));
+        })?;
         Ok(Self {
             window,
             budget: options.budget,
@@ -97,6 +116,8 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             decoded: None,
             piece: Buffer::default(),
             position: 0,
+            walk: None,
+            hop: None,
         })
     }
 
@@ -111,47 +132,79 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     }
 
     fn after(&mut self, place: &Bookmark) -> Result<Option<Bookmark>, Error> {
-        let payload_size = place.block.header.payload_size as u64;
-        self.window.go_to(place.payload + payload_size)?;
-        next_bookmark(place.reader.clone(), &mut self.window)
+        let resumed = self.hop.take().filter(|hop| hop.from == place.payload);
+        let mut hop = resumed.unwrap_or_else(|| Hop {
+            from: place.payload,
+            reader: place.reader.clone(),
+            position: place.payload + place.block.header.payload_size as u64,
+        });
+        let next = self.window.go_to(hop.position).and_then(|()| {
+            let next = next_bookmark(&mut hop.reader, &mut self.window);
+            hop.position = self.window.position();
+            next
+        });
+        self.hop = matches!(next, Err(Error::Read(_))).then_some(hop);
+        next
     }
 
-    /// The block from which decoding leads to the byte at `target`, or `None` if the original
-    /// ends before it.
-    fn find(&mut self, target: u64) -> Result<Option<Bookmark>, Error> {
-        if self.size.is_some_and(|size| size <= target) {
-            return Ok(None);
+    /// Walks on to the block with the target. False means that the original ends before it.
+    fn find(&mut self, walk: &mut Walk) -> Result<bool, Error> {
+        while walk.place.end() <= walk.target {
+            let Some(next) = self.after(&walk.place)? else {
+                self.size = Some(walk.place.end());
+                return Ok(false);
+            };
+            self.cap.check(next.end())?;
+            if !next.block.header.continues {
+                let last = self.bookmarks.last().map_or(0, Bookmark::start);
+                if next.start() >= last + BOOKMARK_SPACING {
+                    self.bookmarks.push(next.clone());
+                }
+                walk.first_needed = next.clone();
+            }
+            walk.place = next;
         }
+        Ok(true)
+    }
+
+    /// Finds the block with the byte at `target`, if there is one, and then calls `on_arrival`.
+    fn walk_to(
+        &mut self,
+        target: u64,
+        on_arrival: impl FnOnce(&mut Self, &mut Walk) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        if self.size.is_some_and(|size| size <= target) {
+            return Ok(());
+        }
+        let resumed = self.walk.take().filter(|walk| walk.target == target);
+        let mut walk = resumed.unwrap_or_else(|| self.start_walk(target));
+        let result = self.find(&mut walk).and_then(|is_found| match is_found {
+            true => on_arrival(self, &mut walk),
+            false => Ok(()),
+        });
+        self.walk = matches!(result, Err(Error::Read(_))).then_some(walk);
+        result
+    }
+
+    fn start_walk(&self, target: u64) -> Walk {
         let passed = self
             .bookmarks
             .partition_point(|mark| mark.start() <= target);
         let mark = &self.bookmarks[passed - 1];
         let decoded = self.decoded.as_ref();
         let nearer = decoded.filter(|it| (mark.start()..=target).contains(&it.start()));
-        let mut place = nearer.unwrap_or(mark).clone();
-        let mut first_needed = place.clone();
-        while place.end() <= target {
-            let Some(next) = self.after(&place)? else {
-                self.size = Some(place.end());
-                return Ok(None);
-            };
-            place = next;
-            self.cap.check(place.end())?;
-            if !place.block.header.continues {
-                let last = self.bookmarks.last().map_or(0, Bookmark::start);
-                if place.start() >= last + BOOKMARK_SPACING {
-                    self.bookmarks.push(place.clone());
-                }
-                first_needed = place.clone();
-            }
+        let place = nearer.unwrap_or(mark).clone();
+        Walk {
+            target,
+            first_needed: place.clone(),
+            place,
         }
-        Ok(Some(first_needed))
     }
 
-    /// Decodes the block that the position is in, unless that is past the end.
-    fn decode_to_position(&mut self) -> Result<(), Error> {
-        let mut next = self.find(self.position)?;
-        while let Some(place) = next {
+    /// Decodes the block that `walk` has found, after those that it needs.
+    fn decode_found(&mut self, walk: &mut Walk) -> Result<(), Error> {
+        loop {
+            let place = &walk.first_needed;
             if self.decoded.as_ref().map(|it| it.payload) != Some(place.payload) {
                 self.decoded = None;
                 self.piece.clear();
@@ -162,12 +215,14 @@ impl<R: Read + Seek> SeekableDecoder<R> {
                     .decode(&mut self.window, &mut self.decoder, &mut self.piece)?;
                 self.decoded = Some(place.clone());
             }
-            if self.position < place.end() {
-                break;
+            if walk.target < place.end() {
+                return Ok(());
             }
-            next = self.after(&place)?;
+            match self.after(place)? {
+                Some(next) => walk.first_needed = next,
+                None => return Ok(()),
+            }
         }
-        Ok(())
     }
 
     /// The decoded bytes from the position on.
@@ -181,26 +236,33 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     }
 
     fn original_size(&mut self) -> Result<u64, Error> {
-        self.find(u64::MAX)?;
+        self.walk_to(u64::MAX, |_, _| Ok(()))?;
         Ok(self.size.unwrap_or(u64::MAX))
     }
 }
 
+fn first_bookmark(window: &mut impl Window) -> Result<Option<Bookmark>, Error> {
+    match recognise(window)? {
+        Format::Huff => next_bookmark(&mut BlockReader::default(), window),
+        Format::Gzip => Err(Error::GzipHasNoBlocks),
+    }
+}
+
 fn next_bookmark(
-    mut reader: BlockReader,
+    reader: &mut BlockReader,
     window: &mut impl Window,
 ) -> Result<Option<Bookmark>, Error> {
     Ok(reader.next_block(window)?.map(|block| Bookmark {
         block,
         payload: window.position(),
-        reader,
+        reader: reader.clone(),
     }))
 }
 
 impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.at_hand().is_empty() {
-            self.decode_to_position()?;
+            self.walk_to(self.position, Self::decode_found)?;
         }
         Ok(self.at_hand())
     }

@@ -89,6 +89,7 @@ impl Block {
 /// How far a walk has got. After a reader's error, it can go on from where it was.
 #[derive(Clone, Default)]
 pub struct BlockReader {
+    pub stops_after_frame: bool,
     /// `None` between frames.
     frame: Option<Tally>,
     frames: u64,
@@ -118,7 +119,7 @@ impl BlockReader {
             }
             let position = window.position();
             if self.frame.is_none() {
-                if !window.fill(1)? {
+                if (self.stops_after_frame && self.frames > 0) || !window.fill(1)? {
                     return Ok(None);
                 }
                 if !could_be_frame(window)? {

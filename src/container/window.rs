@@ -136,6 +136,8 @@ pub struct ReadWindow<R> {
     pub input: R,
     /// Where the reader stood at first, if it can seek.
     origin: Option<u64>,
+    /// The input's size, if a seek failed after it had found that out.
+    measured: Option<u64>,
     buffer: Buffer,
     /// How much of `buffer` is behind us.
     consumed: usize,
@@ -176,8 +178,15 @@ impl<R: Read> Window for ReadWindow<R> {
 
 impl<R: Read + Seek> ReadWindow<R> {
     pub fn new(mut input: R) -> Self {
+        let origin = input.stream_position().ok();
+        Self::standing_at(origin, input)
+    }
+
+    /// For a caller who has asked `input` for its position.
+    pub fn standing_at(origin: Option<u64>, input: R) -> Self {
         Self {
-            origin: input.stream_position().ok(),
+            origin,
+            measured: None,
             input,
             buffer: Buffer::default(),
             consumed: 0,
@@ -241,10 +250,14 @@ impl<R: Read + Seek> ReadWindow<R> {
         self.buffer.clear();
         // If the reader fails now, its place is unknown, and the next move has to seek again.
         (self.consumed, self.position, self.has_ended) = (0, u64::MAX, false);
-        let size = self.input.seek(SeekFrom::End(0))?.saturating_sub(origin);
+        let size = match self.measured {
+            Some(size) => size,
+            None => self.input.seek(SeekFrom::End(0))?.saturating_sub(origin),
+        };
+        self.measured = Some(size);
         let position = position.min(size);
         self.input.seek(SeekFrom::Start(origin + position))?;
-        self.position = position;
+        (self.position, self.measured) = (position, None);
         Ok(())
     }
 }

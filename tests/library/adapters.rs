@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::fmt::Debug;
 use std::fs::File;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
-use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::panic::{self, AssertUnwindSafe, RefUnwindSafe, UnwindSafe};
 use std::rc::Rc;
 
 use huff::{
@@ -175,12 +175,56 @@ fn a_decoder_never_reads_on_after_damage() {
         let mut file = compress(&data::text(3000), &options).repeat(2);
         file[500] ^= 1;
         let mut decoder = Decoder::new(&file[..], &options).unwrap();
-        assert!(drain(&mut decoder).1.is_err());
+        let first = drain(&mut decoder).1.unwrap_err();
         for _ in 0..2 {
-            assert_eq!(
-                decoder.read(&mut [0]).unwrap_err().kind(),
-                ErrorKind::InvalidData
-            );
+            let later = decoder.read(&mut [0]).unwrap_err();
+            assert_eq!(later.kind(), ErrorKind::InvalidData);
+            let later = later.downcast::<Error>().unwrap();
+            assert_eq!(later.to_string(), first.to_string());
+        }
+    }
+}
+
+#[test]
+fn an_encoder_finishes_on_request_when_dropped_but_not_in_a_panic() {
+    for options in both_formats() {
+        for panics in [false, true] {
+            let mut file = Vec::new();
+            let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+                let encoder = Encoder::new(&mut file, &options).unwrap();
+                let mut writer: Box<dyn Write + Send> = Box::new(encoder.auto_finish());
+                writer.write_all(b"text").unwrap();
+                assert!(!panics);
+            }));
+            assert_eq!(outcome.is_err(), panics);
+            assert_eq!(file == compress(b"text", &options), !panics);
+        }
+    }
+}
+
+#[test]
+fn a_single_frame_gives_back_all_that_follows_and_does_not_wait_for_it() {
+    for options in both_formats() {
+        for original in [vec![], data::text(3000)] {
+            let file = compress(&original, &options);
+            for rest in [&[][..], &file, &[0; 512], &data::noise(300_000)] {
+                let input = [&file, rest].concat();
+                for piece in [1, 100, usize::MAX] {
+                    let reader = Trickle::new(&input, piece, true);
+                    let mut decoder = Decoder::new(reader, &options).unwrap().single_frame();
+                    let (restored, result) = drain(&mut decoder);
+                    assert!(result.is_ok() && restored == original);
+                    assert_eq!(decoder.read(&mut [0]).unwrap(), 0);
+                    assert!(drain(decoder.into_rest()).0 == rest);
+                }
+            }
+            let quiet = Pipe(Rc::new(file.clone().into()));
+            let mut decoder = Decoder::new(quiet, &options).unwrap().single_frame();
+            let count = decoder.read_to_end(&mut Vec::new()).unwrap();
+            assert_eq!(count, original.len());
+            let cut = Decoder::new(&file[..file.len() - 1], &options).unwrap();
+            let (_, result) = drain(cut.single_frame());
+            assert!(matches!(result, Err(Error::Truncated { .. })));
         }
     }
 }

@@ -16,6 +16,7 @@ mod optimality;
 mod padding;
 mod range;
 mod reference;
+mod retries;
 mod round_trip;
 mod routes;
 mod salvage;

@@ -40,6 +40,7 @@ enum Stage {
 
 /// Gives the original of any number of members, piece by piece.
 pub struct MemberReader {
+    pub stops_after_member: bool,
     inflater: Inflater,
     cap: Cap,
     stage: Stage,
@@ -56,6 +57,7 @@ pub struct MemberReader {
 impl MemberReader {
     pub fn new(simd: Simd, cap: Cap) -> Self {
         Self {
+            stops_after_member: false,
             inflater: Inflater::new(simd),
             cap,
             stage: Stage::BetweenMembers,
@@ -88,6 +90,9 @@ impl MemberReader {
         while self.piece_size == 0 {
             self.cap.check(self.original_size)?;
             match &mut self.stage {
+                Stage::BetweenMembers if self.stops_after_member && self.members > 0 => {
+                    return Ok(false);
+                }
                 Stage::BetweenMembers => {
                     let offset = window.position();
                     self.stage = match window.starts_with(&GZIP_MAGIC)? {

@@ -70,11 +70,15 @@ impl Header {
 /// Compares the trailer with the checksum and the size of what was decoded.
 pub fn check_trailer(window: &mut impl Window, crc: u32, size: u32) -> Result<(), Error> {
     let [a, b, c, d, stated_size @ ..] = take::<8>(window)?;
+    let mismatch = |cause| Error::DamagedGzip {
+        offset: window.position(),
+        cause: io::Error::new(ErrorKind::InvalidData, cause),
+    };
     if u32::from_le_bytes([a, b, c, d]) != crc {
-        return Err(damaged(window, "the checksum does not match the data"));
+        return Err(mismatch("the checksum does not match the data"));
     }
     if u32::from_le_bytes(stated_size) != size {
-        return Err(damaged(window, "the size does not match the data"));
+        return Err(mismatch("the size does not match the data"));
     }
     Ok(())
 }
