@@ -34,7 +34,8 @@ impl Buffer {
             storage: std::mem::take(vector),
             start: 0,
             len: 0,
-            ceiling: Some(most.try_into().unwrap_or(usize::MAX)),
+            // On a 32-bit target, doubling a GiB would pass what a vector can hold.
+            ceiling: Some(most.min(isize::MAX as u64) as usize),
         };
         let result = write(&mut buffer);
         buffer.storage.truncate(buffer.len);

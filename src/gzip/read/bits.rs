@@ -24,13 +24,18 @@ impl<'a> Bits<'a> {
         bits
     }
 
-    /// How many bits have been used.
-    pub fn position(&self) -> usize {
-        8 * self.next - self.count as usize % 64
+    /// How many bits have been used. From 512 MiB on, that is too many for a 32-bit `usize`.
+    pub fn position(&self) -> u64 {
+        8 * self.next as u64 - u64::from(self.count % 64)
+    }
+
+    /// How many bytes have been used in full.
+    pub fn used_bytes(&self) -> usize {
+        (self.position() / 8) as usize
     }
 
     pub fn has_overrun(&self) -> bool {
-        self.position() > 8 * self.input.len()
+        self.position() > 8 * self.input.len() as u64
     }
 
     /// Whether [`refill_quickly`](Self::refill_quickly) may be called twice.
@@ -93,7 +98,7 @@ impl<'a> Bits<'a> {
 
     /// Up to `most` bytes, from a whole byte on.
     pub fn take_bytes(&mut self, most: usize) -> &'a [u8] {
-        let start = self.position() / 8;
+        let start = self.used_bytes();
         let bytes = &self.input[start..self.input.len().min(start + most)];
         (self.next, self.held, self.count) = (start + bytes.len(), 0, 0);
         bytes

@@ -109,7 +109,7 @@ impl Inflater {
             }
         };
         self.used_bits = (bits.position() % 8) as u32;
-        (bits.position() / 8, pause)
+        (bits.used_bytes(), pause)
     }
 
     fn step(&mut self, bits: &mut Bits) -> Result<(), Fault> {
