@@ -3,9 +3,11 @@
 use std::io::{ErrorKind, Read, Write};
 
 use crate::buffer::Buffer;
+use crate::choices::Format;
 use crate::chunk::{Ending, Place, Settings};
 use crate::container::window::read_some;
 use crate::error::Error;
+use crate::gzip::rsyncable;
 use crate::limits::SHORT_INPUT;
 use crate::options::Options;
 use crate::pipeline::{self, Next, Stop};
@@ -47,8 +49,11 @@ fn run(
         input: &mut stop.guard(input),
         settings,
         flush_when_quiet: options.flush_when_quiet,
-        history: Vec::new(),
+        is_rsyncable: options.rsyncable && options.format == Format::Gzip,
+        kept: Vec::new(),
+        next_start: 0,
         offset: 0,
+        has_ended: false,
     };
     let new_worker = || {
         let mut encoder = settings.encoder();
@@ -87,25 +92,52 @@ struct Chunk {
     place: Place,
 }
 
-/// Cuts at multiples of the chunk size, however the input arrives, and where it goes quiet.
+/// Cuts at multiples of the chunk size or by content, however the input arrives, and where it goes
+/// quiet.
 struct Chunker<'a> {
     input: &'a mut (dyn Read + Send),
     settings: Settings,
     flush_when_quiet: bool,
-    history: Vec<u8>,
+    is_rsyncable: bool,
+    /// The next chunk's history, then what has been read past the last cut.
+    kept: Vec<u8>,
+    next_start: u64,
+    /// How much has been read.
     offset: u64,
+    has_ended: bool,
 }
 
 impl Chunker<'_> {
     fn read(&mut self, Chunk { bytes, place }: &mut Chunk) -> Result<Next, Error> {
         bytes.clear();
-        bytes.extend(&self.history);
-        (place.history, place.offset) = (self.history.len(), self.offset);
-        let full = place.history + self.settings.room_after(self.offset);
-        let next = loop {
+        bytes.extend(&self.kept);
+        place.offset = self.next_start;
+        place.history = self.kept.len() - (self.offset - self.next_start) as usize;
+        let mut next = self.fill(bytes, place);
+        let mut end = bytes.len();
+        if self.is_rsyncable && matches!(next, Ok(Next::AnyWorker | Next::End)) {
+            end = place.history + rsyncable::chunk_size(&bytes[place.history..]);
+            if end < bytes.len() {
+                next = Ok(Next::AnyWorker);
+            }
+        }
+        place.is_last = matches!(next, Ok(Next::End));
+        self.next_start += (end - place.history) as u64;
+        bytes[end.saturating_sub(self.settings.history_size)..].clone_into(&mut self.kept);
+        bytes.truncate(end);
+        next
+    }
+
+    fn fill(&mut self, bytes: &mut Buffer, place: &Place) -> Result<Next, Error> {
+        let room = match self.is_rsyncable {
+            true => rsyncable::LONGEST_CHUNK,
+            false => self.settings.room_after(self.offset),
+        };
+        let full = place.history + room;
+        while !self.has_ended {
             if let Err(error) = self.settings.check_memory(self.offset) {
                 bytes.truncate(place.history);
-                break Err(error);
+                return Err(error);
             }
             let missing = full - bytes.len();
             let most = if self.offset < SHORT_INPUT as u64 {
@@ -114,21 +146,19 @@ impl Chunker<'_> {
                 missing
             };
             if missing == 0 {
-                break Ok(Next::AnyWorker);
+                return Ok(Next::AnyWorker);
             }
             match read_some(self.input, bytes, most) {
-                Ok(0) => break Ok(Next::End),
+                Ok(0) => self.has_ended = true,
                 Ok(count) => self.offset += count as u64,
                 Err(error) if error.kind() == ErrorKind::WouldBlock && self.flush_when_quiet => {
                     if self.offset > place.offset {
-                        break Ok(Next::SameWorker);
+                        return Ok(Next::SameWorker);
                     }
                 }
-                Err(error) => break Err(Error::Read(error)),
+                Err(error) => return Err(Error::Read(error)),
             }
-        };
-        place.is_last = matches!(next, Ok(Next::End));
-        self.history = bytes[bytes.len().saturating_sub(self.settings.history_size)..].to_vec();
-        next
+        }
+        Ok(Next::End)
     }
 }

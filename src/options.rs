@@ -27,6 +27,7 @@ pub struct Options {
     pub(crate) format: Format,
     pub(crate) threads: usize,
     pub(crate) flush_when_quiet: bool,
+    pub(crate) rsyncable: bool,
     pub(crate) budget: Budget,
     pub(crate) cap: Cap,
     pub(crate) simd: Option<Simd>,
@@ -78,6 +79,13 @@ impl Options {
     /// The reader should then wait for data.
     pub fn flush_when_quiet(mut self, flush: bool) -> Self {
         self.flush_when_quiet = flush;
+        self
+    }
+
+    /// Has [`compress`](crate::compress) cut a [`Format::Gzip`] file where the content says, so that
+    /// a change to the input alters at most about 1 MiB of it. Nothing else heeds this.
+    pub fn rsyncable(mut self, rsyncable: bool) -> Self {
+        self.rsyncable = rsyncable;
         self
     }
 

@@ -34,7 +34,6 @@ const BITS_PER_BLOCK: f32 = 100.0;
 const STORED: u64 = 0b000;
 const FIXED: u64 = 0b010;
 const DYNAMIC: u64 = 0b100;
-const IS_LAST: u64 = 0b001;
 
 /// The most that a stored block's header takes, with its padding.
 const STORED_HEADER_BITS: usize = 3 + 7 + 32;
@@ -46,15 +45,26 @@ pub struct Blocks<'a> {
     writer: BitWriter<'a>,
     /// Bytes that no code would shrink. They wait for more, since each stored block has a header.
     unwritten: Range<usize>,
+    /// Whether the stream ends with `data`.
+    is_last: bool,
+    has_ended: bool,
 }
 
 impl<'a> Blocks<'a> {
-    pub fn new(simd: Simd, data: &'a [u8], start: usize, writer: BitWriter<'a>) -> Self {
+    pub fn new(
+        simd: Simd,
+        data: &'a [u8],
+        start: usize,
+        is_last: bool,
+        writer: BitWriter<'a>,
+    ) -> Self {
         Self {
             simd,
             data,
             writer,
             unwritten: start..start,
+            is_last,
+            has_ended: false,
         }
     }
 
@@ -73,16 +83,16 @@ impl<'a> Blocks<'a> {
         });
     }
 
-    /// Ends on a whole byte, with an empty block.
-    pub fn finish(mut self, is_last: bool) {
+    /// Ends on a whole byte. If more is to follow, an empty block fills that byte.
+    pub fn finish(mut self) {
         self.write_unwritten();
-        if is_last {
-            // The fixed code's end of block is seven zeros.
-            self.writer.write(FIXED | IS_LAST, 3 + 7);
-            self.writer.align();
-        } else {
-            write_stored(&[], &mut self.writer);
+        if !self.is_last {
+            self.write_stored(0);
+        } else if !self.has_ended {
+            self.start_block(FIXED, self.data.len());
+            self.writer.write_bits(Codes::fixed().0[END_OF_BLOCK]);
         }
+        self.writer.align();
     }
 
     /// Covers the next `size` bytes, whose symbols `write_symbols` writes if a code pays.
@@ -113,10 +123,10 @@ impl<'a> Blocks<'a> {
         self.write_unwritten();
         self.unwritten = self.unwritten.end + size..self.unwritten.end + size;
         let codes = if fixed_bits <= dynamic_bits {
-            self.writer.write(FIXED, 3);
+            self.start_block(FIXED, self.unwritten.end);
             fixed
         } else {
-            self.writer.write(DYNAMIC, 3);
+            self.start_block(DYNAMIC, self.unwritten.end);
             header
                 .into_iter()
                 .for_each(|bits| self.writer.write_bits(bits));
@@ -127,9 +137,26 @@ impl<'a> Blocks<'a> {
     }
 
     fn write_unwritten(&mut self) {
-        for bytes in self.data[self.unwritten.clone()].chunks(u16::MAX.into()) {
-            write_stored(bytes, &mut self.writer);
+        while !self.unwritten.is_empty() {
+            self.write_stored(self.unwritten.len().min(u16::MAX.into()));
         }
+    }
+
+    /// Takes `size` of the unwritten bytes.
+    fn write_stored(&mut self, size: usize) {
+        let bytes = &self.data[self.unwritten.start..][..size];
+        self.unwritten.start += size;
+        self.start_block(STORED, self.unwritten.start);
+        let (out, size) = (self.writer.align(), size as u16);
+        out.extend(&size.to_le_bytes());
+        out.extend(&(!size).to_le_bytes());
+        out.extend(bytes);
+    }
+
+    /// Starts a block that covers the data up to `end`.
+    fn start_block(&mut self, kind: u64, end: usize) {
+        self.has_ended = self.is_last && end == self.data.len();
+        self.writer.write(kind | u64::from(self.has_ended), 3);
     }
 }
 
@@ -278,12 +305,4 @@ fn write_items(items: &[Item], codes: &Codes, writer: &mut BitWriter) {
         }
         writer.write_fields(&values, &counts);
     }
-}
-
-fn write_stored(bytes: &[u8], writer: &mut BitWriter) {
-    writer.write(STORED, 3);
-    let (out, len) = (writer.align(), bytes.len() as u16);
-    out.extend(&len.to_le_bytes());
-    out.extend(&(!len).to_le_bytes());
-    out.extend(bytes);
 }

@@ -2,6 +2,7 @@
 
 mod deflate;
 mod read;
+pub mod rsyncable;
 mod symbols;
 mod tables;
 
@@ -76,7 +77,7 @@ impl Encoder {
         out: &mut Buffer,
     ) -> Trailer {
         let (simd, bytes) = (self.simd, &data[start..]);
-        let mut blocks = deflate::Blocks::new(simd, data, start, BitWriter::new(out));
+        let mut blocks = deflate::Blocks::new(simd, data, start, is_last, BitWriter::new(out));
         if let Some(effort) = self.effort {
             let mut writer = deflate::MatchWriter::new(&mut blocks, &mut self.items);
             let (pricer, emit) = (|| symbols::Counts::NONE, &mut |matches: &mut _| {
@@ -88,7 +89,7 @@ impl Encoder {
         } else {
             blocks.write_literals();
         }
-        blocks.finish(is_last);
+        blocks.finish();
         let mut crc = crc32fast::Hasher::new();
         crc.update(bytes);
         Trailer {

@@ -176,3 +176,68 @@ fn ranges_and_salvage_refuse_it() {
         Err(Error::GzipHasNoBlocks)
     ));
 }
+
+#[test]
+fn the_last_block_with_data_ends_the_stream() {
+    // Three bits, a literal and the end of the block fill three bytes.
+    assert_eq!(compress(b"a", &gzip(6)).len(), 10 + 3 + 8);
+    assert_eq!(
+        compress(&data::noise(999), &gzip(6)).len(),
+        10 + 5 + 999 + 8
+    );
+}
+
+#[test]
+fn a_change_alters_little_of_an_rsyncable_file() {
+    let options = gzip(2).rsyncable(true);
+    let mixed = [data::noise(MIB), vec![0; MIB], data::text(2 * MIB)].concat();
+    for original in [data::noise(4 * MIB), data::text(4 * MIB), mixed] {
+        let file = compress(&original, &options.clone().threads(1));
+        assert!(decompress(&file) == original);
+        assert!(file.len() < compress(&original, &gzip(2)).len() * 101 / 100);
+        let mut in_pieces = Vec::new();
+        let input = Trickle::new(&original, 9999, false);
+        huff::compress(input, &mut in_pieces, &options).unwrap();
+        assert!(in_pieces == file);
+
+        for (place, removed, inserted) in [(0, 0, 1), (70_000, 5, 0), (MIB + 9, 1, 40_000)] {
+            let mut changed = original.clone();
+            changed.splice(place..place + removed, data::text(inserted));
+            let other = compress(&changed, &options);
+            let is_equal = |(one, other): &(&u8, &u8)| one == other;
+            let before = file.iter().zip(&other).take_while(is_equal).count();
+            let backwards = file.iter().rev().zip(other.iter().rev());
+            let after = backwards.skip(8).take_while(is_equal).count();
+            assert!(before + after + file.len() / 6 > file.len(), "{place}");
+        }
+    }
+}
+
+#[test]
+fn an_rsyncable_file_of_any_size_comes_back_even_if_it_is_live() {
+    let options = gzip(2).rsyncable(true).flush_when_quiet(true);
+    for len in [0, 1, 32 << 10, (256 << 10) - 1, 256 << 10, 700_000] {
+        for original in [vec![0; len], data::text(len)] {
+            let (input, mut file) = (Trickle::new(&original, 300_000, true), Vec::new());
+            huff::compress(input, &mut file, &options).unwrap();
+            assert!(decompress(&file) == original, "{len}");
+        }
+    }
+}
+
+/// Its bits are too many to count in 32.
+#[test]
+#[cfg(target_pointer_width = "32")]
+fn a_file_of_over_512_mib_is_read_from_memory() {
+    const EMPTY_BLOCK: [u8; 5] = [0, 0, 0, 0xff, 0xff];
+    let short = compress(b"text", &gzip(6));
+    let (header, rest) = short.split_at(10);
+    let (blocks, mut file) = (EMPTY_BLOCK.repeat(MIB / 4), Vec::with_capacity(520 * MIB));
+    file.extend(header);
+    while file.len() < 513 * MIB {
+        file.extend(&blocks);
+    }
+    file.extend(rest);
+    let restored = huff::decompress_to_vec(&file, &Options::new());
+    assert_eq!(restored.unwrap(), b"text");
+}
