@@ -11,7 +11,7 @@ use super::escape::printable;
 use super::plan::{Conversion, Plan, Target};
 use super::platform::{self, Direction, FileId, FileKind};
 use super::source::Source;
-use super::sparse::Zeros;
+use super::sparse::SparseWriter;
 use super::staged::{self, Overwrite, StagedFile};
 use super::stream::{STDOUT, Stream, is_standard_stream};
 use super::{inputs, links, suffix};
@@ -29,7 +29,7 @@ pub struct Destination<'a> {
 
 pub enum Sink<'a> {
     /// Takes bytes as they come: stdout, another descriptor, a FIFO or a device.
-    Stream(Stream, Zeros),
+    Stream(Stream, SparseWriter),
     /// Appears whole or not at all.
     File(StagedFile<'a>),
 }
@@ -37,8 +37,8 @@ pub enum Sink<'a> {
 impl Write for Sink<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
-            Self::Stream(stream, zeros) if stream.kind() == FileKind::Regular => {
-                zeros.write_all(&stream.file, bytes)?
+            Self::Stream(stream, writer) if stream.kind() == FileKind::Regular => {
+                writer.write_all(&stream.file, bytes)?
             }
             Self::Stream(stream, _) => return stream.write(bytes),
             Self::File(file) => file.write_all(bytes)?,
@@ -134,7 +134,7 @@ fn open_stream(
 ) -> Result<Sink<'static>> {
     let stream = stream?;
     refuse_same_file(source, &stream.metadata)?;
-    Ok(Sink::Stream(stream, conversion.zeros))
+    Ok(Sink::Stream(stream, SparseWriter::new(conversion.zeros)))
 }
 
 fn open_path<'a>(

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::links::folder_of;
 use super::platform::{self, Access, Undo};
-use super::sparse::Zeros;
+use super::sparse::{SparseWriter, Zeros};
 use super::stream::Stream;
 
 /// The size of one step, when a finished file has to be copied.
@@ -19,6 +19,7 @@ pub struct StagedFile<'a> {
     path: PathBuf,
     overwrite: Overwrite,
     zeros: Zeros,
+    writer: SparseWriter,
     stage: Stage,
     input: &'a Stream,
     access: Access,
@@ -68,6 +69,7 @@ impl<'a> StagedFile<'a> {
             path: path.to_owned(),
             overwrite,
             zeros,
+            writer: SparseWriter::new(zeros),
             stage,
             input,
             access,
@@ -75,8 +77,8 @@ impl<'a> StagedFile<'a> {
         })
     }
 
-    pub fn write_all(&self, bytes: &[u8]) -> io::Result<()> {
-        let write = || self.zeros.write_all(&self.file, bytes);
+    pub fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let mut write = || self.writer.write_all(&self.file, bytes);
         match self.stage {
             // No write may land after a signal has emptied the file.
             Stage::InPlace => platform::uninterrupted(|undo| match undo {
@@ -193,10 +195,10 @@ impl<'a> StagedFile<'a> {
 
     /// Copies the finished bytes to `copy`, which then takes the file's place.
     fn switch_to(&mut self, copy: File, zeros: Zeros, durability: Durability) -> io::Result<()> {
-        let mut piece = vec![0; COPY_PIECE];
+        let (mut piece, mut writer) = (vec![0; COPY_PIECE], SparseWriter::new(zeros));
         self.file.rewind()?;
         while let count @ 1.. = self.file.read(&mut piece)? {
-            zeros.write_all(&copy, &piece[..count])?;
+            writer.write_all(&copy, &piece[..count])?;
         }
         let size = self.file.metadata()?.len();
         if copy.metadata()?.len() > size {

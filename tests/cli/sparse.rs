@@ -56,3 +56,13 @@ fn a_hole_neither_shows_old_content_nor_loses_the_offset() {
     assert!(sandbox.read("old") == image());
     assert!(sandbox.read("both") == [b"<", &image().repeat(2)[..], b">"].concat());
 }
+
+#[test]
+fn zeros_become_a_hole_even_if_they_come_in_small_pieces() {
+    let sandbox = Sandbox::new();
+    let script =
+        "head -c 1000 /dev/zero | gzip > piece; cat $(yes piece | head -n 3000) | huff -do out
+                  truncate -s 3000000 hole; cmp hole out";
+    sandbox.shell(script).succeeds();
+    assert_eq!(is_sparse(&sandbox, "out"), is_sparse(&sandbox, "hole"));
+}
