@@ -12,7 +12,7 @@ const MOST_LINKS: usize = 40;
 /// than the file behind it.
 pub fn follow(path: &Path) -> io::Result<(PathBuf, Option<Descriptor>)> {
     let mut path = path.to_owned();
-    for _ in 0..MOST_LINKS {
+    for _ in 0..=MOST_LINKS {
         if let Some(descriptor) = descriptor_spelled(&path) {
             return Ok((path, Some(descriptor)));
         }

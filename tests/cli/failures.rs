@@ -222,3 +222,18 @@ fn a_failure_ends_the_run_while_the_input_is_quiet() {
         }
     }
 }
+
+#[test]
+fn a_signal_that_the_parent_blocked_stays_blocked() {
+    for signal in ["USR1", "VTALRM", "RTMIN+2", "RTMAX"] {
+        let sandbox = Sandbox::new().without_unnamed_files();
+        let script = format!("exec env --block-signal={signal} huff -o out");
+        let mut child = sandbox.shell(&script).start();
+        let data = feed_until_working(&mut child);
+        let kill = format!("kill -s {signal} {}", child.id());
+        sandbox.shell(&kill).succeeds();
+        wait_until_blocked(&child);
+        assert!(finish(child).status.success(), "{signal}");
+        assert!(sandbox.decompressed("out") == data);
+    }
+}

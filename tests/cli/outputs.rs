@@ -181,3 +181,12 @@ fn in_a_read_only_folder_only_an_empty_file_can_be_filled() {
     assert_eq!(sandbox.read("d/full"), b"old\n");
     sandbox.set_mode("d", 0o755);
 }
+
+#[test]
+fn as_many_links_are_followed_as_linux_follows() {
+    let sandbox = Sandbox::new();
+    let script = "echo one > l0; for n in $(seq 41); do ln -s l$((n - 1)) l$n; done
+                  huff -c l40 | huff -d; echo two | huff -fo l40; huff -dc l0";
+    assert_eq!(sandbox.shell(script).prints(), "one\ntwo\n");
+    sandbox.huff("-c l41").says(1, "l41: too many levels");
+}

@@ -68,21 +68,29 @@ pub fn watch_for_signals() -> bool {
 
 fn start_watcher() -> io::Result<Receiver<()>> {
     let mut signals = fatal_signals();
-    // What huff's parent has blocked stays blocked.
+    // What huff's parent has blocked stays blocked. A set cannot be rid of a real-time signal,
+    // which has no name, so the watcher drops those.
+    let blocked_at_start = status_mask("SigBlk:").unwrap_or(0);
     let earlier_mask = SigSet::thread_get_mask()?;
     let blocked = earlier_mask.iter().filter(|&signal| signal != MARKER);
     blocked.for_each(|signal| signals.remove(signal));
     let next_signal = extras::signal_queue(signals).ok_or(io::ErrorKind::Unsupported)?;
     let (sender, receiver) = mpsc::channel();
     signals.thread_block()?;
-    let watcher = std::thread::Builder::new().spawn(move || watch(signals, next_signal, &sender));
+    let watcher = std::thread::Builder::new()
+        .spawn(move || watch(signals, blocked_at_start, next_signal, &sender));
     if watcher.is_err() {
         earlier_mask.thread_set_mask()?;
     }
     watcher.map(|_| receiver)
 }
 
-fn watch(signals: SigSet, mut next_signal: impl FnMut() -> Option<i32>, markers: &Sender<()>) {
+fn watch(
+    signals: SigSet,
+    blocked_at_start: u128,
+    mut next_signal: impl FnMut() -> Option<i32>,
+    markers: &Sender<()>,
+) {
     loop {
         let Some(signal) = next_signal() else {
             continue;
@@ -91,8 +99,8 @@ fn watch(signals: SigSet, mut next_signal: impl FnMut() -> Option<i32>, markers:
             let _ = markers.send(());
             continue;
         }
-        let is_ignored = is_ignored(signal);
-        if is_ignored == Some(true) {
+        let is_ignored = status_mask("SigIgn:").map(|mask| has_signal(mask, signal));
+        if is_ignored == Some(true) || has_signal(blocked_at_start, signal) {
             continue;
         }
         let mut undo = lock(&UNDO);
@@ -114,10 +122,13 @@ fn watch(signals: SigSet, mut next_signal: impl FnMut() -> Option<i32>, markers:
     }
 }
 
-/// Whether huff was started to ignore `signal`, if the system tells.
-fn is_ignored(signal: i32) -> Option<bool> {
-    let mask = u128::from_str_radix(&extras::process_status("SigIgn:")?, 16).ok()?;
-    Some(mask >> (signal - 1) & 1 == 1)
+/// The signals that the system lists under `name`, if it tells.
+fn status_mask(name: &str) -> Option<u128> {
+    u128::from_str_radix(&extras::process_status(name)?, 16).ok()
+}
+
+fn has_signal(mask: u128, signal: i32) -> bool {
+    mask >> (signal - 1) & 1 == 1
 }
 
 /// Returns once the signals sent so far have been acted on. Ctrl-C also ends the program that
