@@ -1,7 +1,8 @@
 //! The argument definitions. Help, completions and the man page are generated from them.
 
+use std::ffi::OsString;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
@@ -121,6 +122,10 @@ pub struct General {
     #[arg(short, long)]
     pub recursive: bool,
 
+    /// Give compressed files this suffix, and know them by it
+    #[arg(short = 'S', long, allow_hyphen_values = true)]
+    pub suffix: Option<OsString>,
+
     /// Use at most N threads; 0, the default, means one for each core
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
@@ -178,9 +183,13 @@ pub struct Compression {
     #[arg(long)]
     pub exclude_compressed: bool,
 
+    /// Write gzip in a way that keeps the effect of a change local, for rsync
+    #[arg(long)]
+    pub rsyncable: bool,
+
     /// Accepted for gzip's sake: huff never stores a name or a time
     #[arg(short = 'n', long, hide = true)]
-    no_name: bool,
+    pub no_name: bool,
 }
 
 #[derive(Args, Default)]
@@ -308,14 +317,5 @@ impl From<ListArgs> for Request {
             general: args.general,
             ..Self::default()
         }
-    }
-}
-
-/// The flags that the program's name stands for, when a link gives it another.
-pub fn flags_implied_by(program: &Path) -> Option<&'static str> {
-    match program.file_stem()?.to_str()? {
-        "unhuff" | "gunzip" => Some("-d"),
-        "huffcat" | "zcat" => Some("-dc"),
-        _ => None,
     }
 }

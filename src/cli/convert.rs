@@ -1,7 +1,7 @@
 //! Compresses, decompresses or tests one file.
 
 use std::collections::HashSet;
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::time::Instant;
 
@@ -60,7 +60,7 @@ fn restore_once(
     conversion: &Conversion,
     plan: &Plan,
 ) -> Result<Status> {
-    let output = || FileId::at(&suffix::removed(path)?);
+    let output = || FileId::at(&plan.suffixes.removed(path)?);
     let before = output();
     if before.as_ref().is_some_and(|file| restored.contains(file)) {
         let name = printable(path);
@@ -114,11 +114,7 @@ fn convert(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> 
         Some(_) => Durability::OnDisk,
         None => Durability::Cached,
     };
-    let finished = match sink {
-        Sink::File(file) => file.publish(durability),
-        Sink::Stream(mut stream, _) => stream.flush().map(|()| None),
-    };
-    if let Some(error) = finished.with_context(|| name.clone())? {
+    if let Some(error) = sink.finish(durability).with_context(|| name.clone())? {
         let message = format_args!("cannot copy the permissions and times: {error}");
         plan.verbosity.warn(&name, message);
     }

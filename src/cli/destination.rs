@@ -12,7 +12,7 @@ use super::plan::{Conversion, Plan, Target};
 use super::platform::{self, Direction, FileId, FileKind};
 use super::source::Source;
 use super::sparse::SparseWriter;
-use super::staged::{self, Overwrite, StagedFile};
+use super::staged::{self, Durability, Overwrite, StagedFile};
 use super::stream::{STDOUT, Stream, is_standard_stream};
 use super::{inputs, links, suffix};
 
@@ -32,6 +32,16 @@ pub enum Sink<'a> {
     Stream(Stream, SparseWriter),
     /// Appears whole or not at all.
     File(StagedFile<'a>),
+}
+
+impl Sink<'_> {
+    /// An error that it returns inside `Ok` says why a file lacks the input's attributes.
+    pub fn finish(self, durability: Durability) -> io::Result<Option<io::Error>> {
+        match self {
+            Self::File(file) => file.publish(durability),
+            Self::Stream(mut stream, _) => stream.flush().map(|()| None),
+        }
+    }
 }
 
 impl Write for Sink<'_> {
@@ -121,8 +131,10 @@ fn path_beside(input: &Path, source: &Source, plan: &Plan) -> Result<PathBuf> {
         bail!("{name}: no file belongs beside a device or a descriptor; {ADVICE}");
     }
     match plan.compresses_to() {
-        Some(format) => Ok(suffix::added(input, format)),
-        None => suffix::removed(input)
+        Some(format) => Ok(plan.suffixes.added(input, format)),
+        None => plan
+            .suffixes
+            .removed(input)
             .with_context(|| format!("{name}: has no .huff or .gz suffix to remove; {ADVICE}")),
     }
 }
@@ -217,8 +229,8 @@ fn is_second_archive(output: &Path, source: &Source, plan: &Plan) -> bool {
         return false;
     };
     let usual_output = match plan.compresses_to() {
-        Some(format) => Some(suffix::added(input, format)),
-        None => suffix::removed(input),
+        Some(format) => Some(plan.suffixes.added(input, format)),
+        None => plan.suffixes.removed(input),
     };
     let usual_output = usual_output.and_then(|path| FileId::at(&path));
     suffix::promise_one_format(input, output)
@@ -246,7 +258,7 @@ fn already_exists(path: &Path, source: &Source) -> anyhow::Error {
     )
 }
 
-fn refuse_same_file(source: &Source, output: &Metadata) -> Result<()> {
+pub fn refuse_same_file(source: &Source, output: &Metadata) -> Result<()> {
     // A terminal, a socket or the null device can be read and written at once.
     let is_two_way = FileKind::of(output) == FileKind::OtherDevice;
     let is_same = platform::is_same_file(&source.stream.metadata, output);
@@ -254,7 +266,7 @@ fn refuse_same_file(source: &Source, output: &Metadata) -> Result<()> {
     Ok(())
 }
 
-fn if_present(metadata: io::Result<Metadata>) -> io::Result<Option<Metadata>> {
+pub fn if_present(metadata: io::Result<Metadata>) -> io::Result<Option<Metadata>> {
     match metadata {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         other => other.map(Some),

@@ -3,13 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use super::escape::printable;
 use super::plan::Plan;
 use super::report::{self, Status};
 use super::stream::is_standard_stream;
-use super::suffix;
 
 /// Calls `work` on every input file. A failure is reported and does not stop the rest.
 pub fn for_each(plan: &Plan, mut work: impl FnMut(&Path) -> Result<Status>) -> Status {
@@ -52,23 +51,30 @@ fn is_walked(operand: &Path, plan: &Plan) -> bool {
 }
 
 fn walk(folder: &Path, plan: &Plan) -> impl Iterator<Item = Result<PathBuf>> {
-    // Sorting reads a folder to its end first, so the walk never meets its own outputs.
-    let entries = WalkDir::new(folder).sort_by_file_name().into_iter();
-    entries.filter_map(move |entry| match entry {
+    entries(folder).filter_map(move |entry| match entry {
         Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path(), plan) => {
             Some(Ok(entry.into_path()))
         }
         Ok(_) => None,
-        Err(error) => Some(Err(walk_error(error, folder))),
+        Err(error) => Some(Err(error)),
     })
+}
+
+/// All that is in `folder`, at any depth.
+pub fn entries(folder: &Path) -> impl Iterator<Item = Result<DirEntry>> {
+    // Sorting reads a folder to its end first, so the walk never meets its own outputs.
+    let entries = WalkDir::new(folder)
+        .min_depth(1)
+        .sort_by_file_name()
+        .into_iter();
+    entries.map(move |entry| entry.map_err(|error| walk_error(error, folder)))
 }
 
 /// Whether the name's suffix fits the task.
 pub fn is_wanted(path: &Path, plan: &Plan) -> bool {
-    let named_format = suffix::format_of(path);
     match plan.compresses_to() {
-        Some(format) => named_format != Some(format),
-        None => named_format.is_some(),
+        Some(format) => plan.suffixes.marking(path, format).is_none(),
+        None => plan.suffixes.removed(path).is_some(),
     }
 }
 

@@ -18,7 +18,8 @@ const DESCRIPTION: &str = "huff compresses each FILE to FILE.huff, and with -d r
     The input is kept unless --rm is given. An output file appears whole or not at all, and \
     takes the input's permissions and times. Only the first argument can be a command; \
     ./test or -- test names a file called test. Called as unhuff or gunzip, huff decompresses; \
-    as huffcat or zcat, it decompresses to stdout.";
+    as huffcat or zcat, it decompresses to stdout; as gzip, it takes the flags of GNU gzip, \
+    and does what that does.";
 
 const ENVIRONMENT: &str = "HUFF_SIMD forces a vector kernel: portable, avx2, avx512 or neon. \
     An unknown or unsupported name is an error.";

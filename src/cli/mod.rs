@@ -4,12 +4,14 @@ mod args;
 mod convert;
 mod destination;
 mod escape;
+mod gzip;
 mod inputs;
 mod inspect;
 mod links;
 mod list;
 mod live;
 mod manual;
+mod name;
 mod plan;
 mod platform;
 mod progress;
@@ -32,19 +34,23 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command, Request};
+use name::Name;
 use plan::{Plan, Task};
 use report::Status;
 
 /// Runs the command that the process's arguments describe.
 pub fn run() -> ExitCode {
     platform::survive_file_size_limit();
-    dispatch().unwrap_or_else(report::failure).into()
+    match Name::of_process() {
+        Name::Gzip => gzip::run(),
+        name => dispatch(name.implied_flags())
+            .unwrap_or_else(report::failure)
+            .into(),
+    }
 }
 
-fn dispatch() -> Result<Status> {
+fn dispatch(implied_flags: Option<&'static str>) -> Result<Status> {
     let mut arguments: Vec<OsString> = std::env::args_os().collect();
-    let program = arguments.first().map(AsRef::as_ref);
-    let implied_flags = program.and_then(args::flags_implied_by);
     if let Some(flags) = implied_flags {
         // After a flag no word is a subcommand, so `zcat list` reads the file of that name.
         arguments.insert(1, flags.into());

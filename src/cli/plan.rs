@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use huff::{Format, Method, Options};
 
-use super::args::{Compression, General, Request};
+use super::args::{General, Request};
 use super::platform;
 use super::report::{Verbosity, usage_error};
 use super::sparse::Zeros;
 use super::stream::{STANDARD_STREAM, is_standard_stream};
-use super::suffix;
+use super::suffix::{self, Suffixes};
 
 const ADAPTIVE_FLUSH_MILLISECONDS: u32 = 50;
 
@@ -20,6 +20,7 @@ pub struct Plan {
     /// Never empty.
     pub inputs: Vec<PathBuf>,
     pub options: Options,
+    pub suffixes: Suffixes,
     pub force: bool,
     pub recursive: bool,
     pub verbosity: Verbosity,
@@ -75,10 +76,13 @@ impl Plan {
         if request.files.is_empty() {
             request.files.push(STANDARD_STREAM.into());
         }
+        let chosen = request.general.suffix.clone();
+        let suffixes = Suffixes::new(chosen, suffix::USUAL).map_err(usage_error)?;
         let task = task(&request)?;
         Ok(Self {
             options: options(&request, &task),
             task,
+            suffixes,
             force: request.general.force,
             recursive: request.general.recursive,
             verbosity: verbosity(&request.general),
@@ -163,7 +167,7 @@ fn conversion(request: &Request) -> Result<Conversion, clap::Error> {
         None if request.decompress => Action::Decompress {
             copies_plain_data: request.general.force && writes_stdout,
         },
-        None => compress_action(&request.compression, &target)?,
+        None => compress_action(request, &target)?,
     };
     Ok(Conversion {
         action,
@@ -179,9 +183,11 @@ fn conversion(request: &Request) -> Result<Conversion, clap::Error> {
     })
 }
 
-fn compress_action(flags: &Compression, target: &Target) -> Result<Action, clap::Error> {
-    let named_format = match target {
-        Target::Path(path) => suffix::format_of(path),
+fn compress_action(request: &Request, target: &Target) -> Result<Action, clap::Error> {
+    let flags = &request.compression;
+    let named_format = match (target, &request.general.suffix) {
+        (Target::Path(path), _) => suffix::format_of(path),
+        (_, Some(chosen)) => suffix::format_ending(chosen),
         _ => None,
     };
     let format = flags.format.or(named_format).unwrap_or_default();
@@ -191,6 +197,10 @@ fn compress_action(flags: &Compression, target: &Target) -> Result<Action, clap:
             "a gzip file cannot hold --method {method}; use auto, bytes or lz"
         )));
     }
+    refuse_if(
+        flags.rsyncable && format != Format::Gzip,
+        "--rsyncable works only with --format gzip",
+    )?;
     let default_timeout = (method == Method::Adaptive).then_some(ADAPTIVE_FLUSH_MILLISECONDS);
     let milliseconds = flags.flush_timeout.or(default_timeout);
     Ok(Action::Compress {
@@ -214,6 +224,7 @@ fn options(request: &Request, task: &Task) -> Options {
     let options = options
         .format(format)
         .method(request.compression.method.unwrap_or_default())
+        .rsyncable(request.compression.rsyncable)
         .flush_when_quiet(flush_timeout.is_some());
     match request.compression.level.0 {
         Some(level) => options.level(level),

@@ -118,6 +118,6 @@ fn with_arguments_escaped(mut error: clap::Error) -> clap::Error {
 }
 
 /// One write, so that lines from parallel runs do not mix. A failure has nowhere to be told.
-fn line(text: impl Display) {
+pub fn line(text: impl Display) {
     let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
 }

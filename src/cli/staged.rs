@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use super::links::folder_of;
 use super::platform::{self, Access, Undo};
@@ -23,6 +24,8 @@ pub struct StagedFile<'a> {
     stage: Stage,
     input: &'a Stream,
     access: Access,
+    /// In place of the input's.
+    pub modified: Option<SystemTime>,
     /// Why the file lacks the input's permissions or times.
     attribute_error: Option<io::Error>,
 }
@@ -30,6 +33,7 @@ pub struct StagedFile<'a> {
 /// What may be lost if it stands at the output's name.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Overwrite {
+    Nothing,
     EmptyFile,
     Anything,
 }
@@ -73,6 +77,7 @@ impl<'a> StagedFile<'a> {
             stage,
             input,
             access,
+            modified: None,
             attribute_error: None,
         })
     }
@@ -127,7 +132,8 @@ impl<'a> StagedFile<'a> {
             return Ok(());
         }
         let times = fs::FileTimes::new().set_accessed(input.accessed()?);
-        self.file.set_times(times.set_modified(input.modified()?))
+        let modified = self.modified.unwrap_or(input.modified()?);
+        self.file.set_times(times.set_modified(modified))
     }
 
     /// Only a rename replaces a file in one step. Where that is refused, as in a sticky folder or
@@ -172,8 +178,12 @@ impl<'a> StagedFile<'a> {
 
     /// The name was checked before the work, but that may be long ago.
     fn check_overwrite(&self) -> io::Result<()> {
-        let is_taken = self.path.symlink_metadata().is_ok() && !is_empty_file(&self.path);
-        if is_taken && self.overwrite == Overwrite::EmptyFile {
+        let is_allowed = match self.overwrite {
+            Overwrite::Nothing => false,
+            Overwrite::EmptyFile => is_empty_file(&self.path),
+            Overwrite::Anything => true,
+        };
+        if !is_allowed && self.path.symlink_metadata().is_ok() {
             return Err(already_exists());
         }
         Ok(())

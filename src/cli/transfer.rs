@@ -7,9 +7,9 @@ use huff::{Error, Options, Summary, decompress_range, salvage};
 use super::plan::Action;
 use super::progress::Progress;
 use super::report;
-use super::source::{Reader, Source};
+use super::source::Source;
 
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+pub const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 
 /// The size of one step, when data passes through unchanged.
 const COPY_PIECE: usize = 128 * 1024;
@@ -38,7 +38,10 @@ pub fn run(
         Action::Compress { .. } => huff::compress(input, output, options)?,
         Action::Decompress { copies_plain_data } => {
             match decompress_range(&mut input, &mut output, .., options) {
-                Err(Error::NotHuff) if *copies_plain_data => pass_through(input, output)?,
+                Err(Error::NotHuff) if *copies_plain_data => {
+                    let head = input.head().to_vec();
+                    copy(head.chain(input), output)?
+                }
                 Err(Error::Empty) if *copies_plain_data => Summary::default(),
                 // Mail and web servers add such bytes. After a huff frame they may be a damaged one.
                 Err(error @ Error::TrailingGarbage { .. })
@@ -72,11 +75,9 @@ pub fn run(
     Ok(Outcome::Whole(summary))
 }
 
-/// Copies an input at whose head the library has had a look.
-fn pass_through(input: Reader, mut output: impl Write) -> Result<Summary, Error> {
-    let head = input.head().to_vec();
-    let (mut input, mut piece) = (head.chain(input), vec![0; COPY_PIECE]);
-    let mut summary = Summary::default();
+/// Passes data through unchanged.
+pub fn copy(mut input: impl Read, mut output: impl Write) -> Result<Summary, Error> {
+    let (mut summary, mut piece) = (Summary::default(), vec![0; COPY_PIECE]);
     loop {
         match input.read(&mut piece) {
             Ok(0) => return Ok(summary),

@@ -58,6 +58,13 @@ impl Sandbox {
         sandbox
     }
 
+    /// Commands find huff under the name `gzip` too.
+    pub fn with_gzip_link(self) -> Self {
+        let script = format!("mkdir -p ../bin && ln -s '{HUFF}' ../bin/gzip");
+        self.shell(&script).succeeds();
+        self
+    }
+
     /// Has huff hold an unfinished file under a name, as it must on NFS or macOS.
     pub fn without_unnamed_files(mut self) -> Self {
         self.has_unnamed_files = false;

@@ -15,8 +15,9 @@ use std::path::PathBuf;
 pub use extras::{enlarge_pipe, link_unnamed, reserve_space};
 pub use system::{
     Access, FileId, check_close, check_open_for, die_of_closed_pipe, duplicate, hard_links,
-    heed_signals, is_appending, is_same_file, is_unchanged, open_descriptor, open_existing,
-    survive_file_size_limit, sync_folder, uninterrupted, wait_until_ready, watch_for_signals,
+    heed_signals, is_appending, is_in_foreground, is_same_file, is_unchanged, name_from_bytes,
+    open_descriptor, open_existing, special_mode, survive_file_size_limit, sync_folder,
+    uninterrupted, wait_until_ready, watch_for_signals,
 };
 
 /// The library's defaults, held to the memory that the limits of the process leave.

@@ -1,6 +1,7 @@
 //! For systems other than Unix, from the standard library alone. An interrupted run can leave its
 //! temporary file behind.
 
+use std::ffi::OsString;
 use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -75,6 +76,18 @@ pub fn check_close(_: &File) -> io::Result<()> {
 
 /// There is no way to ask, so this errs toward "yes".
 pub fn is_appending(_: &File) -> bool {
+    true
+}
+
+pub fn name_from_bytes(bytes: &[u8]) -> OsString {
+    String::from_utf8_lossy(bytes).into_owned().into()
+}
+
+pub fn special_mode(_: &Metadata) -> u32 {
+    0
+}
+
+pub fn is_in_foreground() -> bool {
     true
 }
 

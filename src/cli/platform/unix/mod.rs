@@ -5,8 +5,10 @@ mod limits;
 mod permissions;
 mod signals;
 
+use std::ffi::{OsStr, OsString};
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 use std::time::Duration;
@@ -59,6 +61,21 @@ impl FileId {
 pub fn open_existing(path: &Path) -> io::Result<File> {
     let flags = nix::libc::O_NOFOLLOW | nix::libc::O_NONBLOCK;
     File::options().write(true).custom_flags(flags).open(path)
+}
+
+pub fn name_from_bytes(bytes: &[u8]) -> OsString {
+    OsStr::from_bytes(bytes).to_owned()
+}
+
+/// The set-user-ID, set-group-ID and sticky bits, where `chmod` has them.
+pub fn special_mode(file: &Metadata) -> u32 {
+    file.mode() & 0o7000
+}
+
+/// Whether reading the terminal at stdin would not stop the process.
+pub fn is_in_foreground() -> bool {
+    let foreground = rustix::termios::tcgetpgrp(io::stdin()).ok();
+    foreground.is_none_or(|group| group == rustix::process::getpgrp())
 }
 
 pub fn hard_links(file: &Metadata) -> u64 {

@@ -1,0 +1,138 @@
+//! The name and the time in the header of a gzip file (RFC 1952), which the library leaves out.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use crate::cli::platform;
+use crate::cli::transfer::GZIP_MAGIC;
+
+/// Enough for the largest extra field, and for a name after it.
+pub const LONGEST_HEADER: usize = 72 * 1024;
+
+/// All the header that the library writes.
+const FIXED_SIZE: usize = 10;
+const TRAILER_SIZE: usize = 8;
+
+const DEFLATE: u8 = 8;
+const UNIX: u8 = 3;
+
+const HAS_CHECKSUM: u8 = 1 << 1;
+const HAS_EXTRA: u8 = 1 << 2;
+const HAS_NAME: u8 = 1 << 3;
+const HAS_COMMENT: u8 = 1 << 4;
+
+#[derive(Default)]
+pub struct Header {
+    name: Option<OsString>,
+    /// Since 1970, or 0 for no time.
+    seconds: u32,
+    /// The bytes of the header and the trailer, which do not count in a ratio.
+    pub overhead: u64,
+}
+
+impl Header {
+    /// The header that `bytes` start with, or an empty one. The library judges whether it is sound.
+    pub fn at_start_of(bytes: &[u8]) -> Self {
+        Self::parse(bytes).unwrap_or_default()
+    }
+
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        let (&[_, flags, time @ .., _, _], mut rest) =
+            bytes.strip_prefix(GZIP_MAGIC)?.split_first_chunk::<8>()?;
+        if flags & HAS_EXTRA != 0 {
+            let (size, after) = rest.split_first_chunk()?;
+            rest = after.get(u16::from_le_bytes(*size).into()..)?;
+        }
+        let [name, _comment] = [HAS_NAME, HAS_COMMENT].map(|flag| {
+            let end = rest
+                .iter()
+                .position(|&byte| byte == 0)
+                .filter(|_| flags & flag != 0)?;
+            rest.split_off(..=end).map(|text| &text[..end])
+        });
+        let checksum_size = if flags & HAS_CHECKSUM != 0 { 2 } else { 0 };
+        Some(Self {
+            name: name.map(platform::name_from_bytes),
+            seconds: u32::from_le_bytes(time),
+            overhead: (bytes.len() - rest.len() + checksum_size + TRAILER_SIZE) as u64,
+        })
+    }
+
+    /// The stored name, in the folder of `compressed`. Any folders in it are dropped.
+    pub fn path_beside(&self, compressed: &Path) -> Option<PathBuf> {
+        let name = Path::new(self.name.as_ref()?).file_name()?;
+        Some(compressed.with_file_name(name))
+    }
+
+    pub fn time(&self) -> Option<SystemTime> {
+        let since = (self.seconds > 0).then(|| Duration::from_secs(self.seconds.into()))?;
+        SystemTime::UNIX_EPOCH.checked_add(since)
+    }
+}
+
+/// `time` as a header holds it, if it can.
+pub fn seconds(time: SystemTime) -> Option<u32> {
+    let since = time.duration_since(SystemTime::UNIX_EPOCH).ok()?;
+    since
+        .as_secs()
+        .try_into()
+        .ok()
+        .filter(|&seconds| seconds > 0)
+}
+
+pub fn encode(original: Option<&Path>, seconds: u32, level: Option<u8>) -> Vec<u8> {
+    let name = original.and_then(Path::file_name);
+    let flags = name.map_or(0, |_| HAS_NAME);
+    // vim reads this, and saves a file at the level that it had.
+    let effort = match level {
+        Some(1) => 4,
+        Some(9) => 2,
+        _ => 0,
+    };
+    let mut header = [
+        GZIP_MAGIC,
+        &[DEFLATE, flags],
+        &seconds.to_le_bytes(),
+        &[effort, UNIX],
+    ]
+    .concat();
+    if let Some(name) = name {
+        header.extend(name.as_encoded_bytes());
+        header.push(0);
+    }
+    header
+}
+
+/// Passes on what the library writes, with another header.
+pub struct Relabelled<W> {
+    output: W,
+    /// Empty once it has been written.
+    header: Vec<u8>,
+    left_to_drop: usize,
+}
+
+impl<W> Relabelled<W> {
+    pub fn new(output: W, header: Vec<u8>) -> Self {
+        Self {
+            output,
+            header,
+            left_to_drop: FIXED_SIZE,
+        }
+    }
+}
+
+impl<W: Write> Write for Relabelled<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let dropped = self.left_to_drop.min(bytes.len());
+        self.left_to_drop -= dropped;
+        self.output.write_all(&std::mem::take(&mut self.header))?;
+        self.output.write_all(&bytes[dropped..])?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}

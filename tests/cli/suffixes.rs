@@ -1,0 +1,42 @@
+//! `-S`, the suffixes that huff knows, and `--rsyncable`.
+
+use crate::support::*;
+
+#[test]
+fn known_suffixes_count_in_either_case() {
+    let sandbox = Sandbox::new();
+    let script =
+        "mkdir d; echo data | gzip | tee d/a.bgz d/b.GZ d/c.TGZ > d/e.Huff; huff -dr --rm d";
+    sandbox.shell(script).succeeds();
+    assert_eq!(sandbox.files(), ["d/a", "d/b", "d/c.tar", "d/e"]);
+    sandbox.shell("huff -o A.GZ d/a; gzip -t A.GZ").succeeds();
+}
+
+#[test]
+fn a_chosen_suffix_is_added_skipped_and_removed() {
+    let sandbox = Sandbox::new();
+    let script =
+        "mkdir d; echo data > d/a; huff -r --rm -S -X d; huff -r -S -x d; huff test -r -S -x d";
+    sandbox.shell(script).succeeds();
+    assert_eq!(sandbox.files(), ["d/a-X"]);
+    sandbox.huff("-d d/a-X").says(1, "suffix");
+    sandbox.huff("decompress --rm --suffix=-x d/a-X").succeeds();
+    assert_eq!(sandbox.read("d/a"), b"data\n");
+    sandbox.shell("huff -S .gz d/a; gzip -t d/a.gz").succeeds();
+    for bad in ["''", "/../x"] {
+        let script = format!("huff -S {bad} d/a");
+        sandbox.shell(&script).says(2, "invalid suffix");
+    }
+}
+
+#[test]
+fn rsyncable_is_for_gzip_output() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", text(MIB));
+    let script = "huff -2 --rsyncable -o a.gz a; huff -d --rsyncable < a.gz | cmp - a
+                  { echo; cat a; } | huff -2 --rsyncable --format gzip > b.gz";
+    sandbox.shell(script).succeeds();
+    let [a, b] = ["a.gz", "b.gz"].map(|name| sandbox.read(name));
+    assert!(b[..b.len() - 8].ends_with(&a[a.len() / 2..a.len() - 8]));
+    sandbox.huff("--rsyncable a").says(2, "--format gzip");
+}
