@@ -2,6 +2,16 @@
 
 use std::path::PathBuf;
 
+/// Under gzip's names, a parent that ignores SIGPIPE has its way. Rust's start-up code ignores it
+/// too, so this has to look before that runs.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[ctor::ctor]
+fn before_main() {
+    if matches!(Name::of_process(), Name::Gzip | Name::Gunzip | Name::Zcat) {
+        super::platform::heed_inherited_pipe_signal();
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Name {
     Huff,

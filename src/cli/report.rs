@@ -86,8 +86,7 @@ pub fn usage_error(message: impl Display) -> clap::Error {
 
 /// Prints `error` and gives the status it calls for. A closed pipe ends the process instead.
 pub fn failure(error: anyhow::Error) -> Status {
-    let cause = error.root_cause().downcast_ref::<io::Error>();
-    if cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
+    if is_closed_pipe(&error) {
         platform::die_of_closed_pipe();
     }
     match error.downcast::<clap::Error>() {
@@ -100,6 +99,11 @@ pub fn failure(error: anyhow::Error) -> Status {
             Status::Failure
         }
     }
+}
+
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let cause = error.root_cause().downcast_ref::<io::Error>();
+    cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }
 
 /// clap quotes a rejected argument as it is, and a glob can put any name there.

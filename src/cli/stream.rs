@@ -122,10 +122,12 @@ impl Read for &Stream {
 
 impl Write for Stream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.when_ready(Direction::Write, |mut file| file.write(bytes)) {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => platform::die_of_closed_pipe(),
-            result => result,
-        }
+        let result = self.when_ready(Direction::Write, |mut file| file.write(bytes));
+        result.inspect_err(|error| {
+            if error.kind() == ErrorKind::BrokenPipe {
+                platform::die_of_closed_pipe();
+            }
+        })
     }
 
     /// Brings out the errors that the system keeps until `close`. On NFS that means waiting for

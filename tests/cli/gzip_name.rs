@@ -70,8 +70,8 @@ fn the_name_the_time_and_the_level_are_stored() {
     let script = "gzip a; cp a.gz b.gz; mv a.gz c.gz; touch c.gz; gzip -d b; gzip -dN c";
     sandbox.shell(script).succeeds();
     assert_eq!(sandbox.files(), ["a", "b"]);
-    assert_eq!(sandbox.metadata("a").mtime(), TIME.into());
-    assert_ne!(sandbox.metadata("b").mtime(), TIME.into());
+    assert_eq!(sandbox.metadata("a").mtime(), i64::from(TIME));
+    assert_ne!(sandbox.metadata("b").mtime(), i64::from(TIME));
 }
 
 #[test]
@@ -239,4 +239,15 @@ fn gzips_companions_work_through_the_link() {
                   zgrep -h word b b.gz; zdiff b b.gz";
     assert_eq!(sandbox.shell(script).prints(), "word\nword\n");
     assert_eq!(label(&sandbox.read("t.tgz")), (None, 0));
+}
+
+#[test]
+#[cfg(target_env = "gnu")]
+fn a_closed_pipe_is_fatal_unless_the_parent_ignores_that() {
+    let sandbox = sandbox();
+    let script = "head -c 3M /dev/zero | gzip > z.gz; ln -s ../bin/gzip zcat
+                  try() { { \"$@\" z.gz 2> /dev/null || echo $? >&3; } | true; }
+                  exec 3>&1; try gzip -dc; try ./zcat
+                  trap '' PIPE; try gzip -dc; try ./zcat; try huff -dc";
+    assert_eq!(sandbox.shell(script).prints(), "141\n141\n2\n1\n141\n");
 }

@@ -286,6 +286,11 @@ impl Run<'_> {
 
     fn record(&mut self, result: Result<()>) {
         if let Err(error) = result {
+            // A pager that quits early is no failure, and nobody is left to read the other files.
+            if report::is_closed_pipe(&error) {
+                self.remark(format_args!("{error:#}"));
+                std::process::exit(if self.has_failed { 1 } else { WARNING.into() });
+            }
             self.has_failed = true;
             report_failure(error);
         }

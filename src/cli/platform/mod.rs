@@ -13,6 +13,8 @@ use std::fs::{self, File, Permissions};
 use std::path::PathBuf;
 
 pub use extras::{enlarge_pipe, link_unnamed, reserve_space};
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub use system::heed_inherited_pipe_signal;
 pub use system::{
     Access, FileId, check_close, check_open_for, die_of_closed_pipe, duplicate, hard_links,
     heed_signals, is_appending, is_in_foreground, is_same_file, is_unchanged, name_from_bytes,

@@ -130,7 +130,7 @@ pub fn sync_folder(_folder: &Path, _member: &File) -> io::Result<()> {
 
 pub fn survive_file_size_limit() {}
 
-pub fn die_of_closed_pipe() -> ! {
+pub fn die_of_closed_pipe() {
     std::process::exit(1)
 }
 

@@ -20,6 +20,8 @@ use super::{Direction, FileKind, extras};
 pub use descriptors::{check_close, check_open_for, duplicate, is_appending, open_descriptor};
 pub use limits::memory_for_work;
 pub use permissions::Access;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub use signals::heed_inherited_pipe_signal;
 pub use signals::{
     die_of_closed_pipe, heed_signals, survive_file_size_limit, uninterrupted, watch_for_signals,
 };

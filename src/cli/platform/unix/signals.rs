@@ -38,6 +38,8 @@ static IS_MARKER_SENT: AtomicBool = AtomicBool::new(false);
 /// Some systems drop the marker if huff was started with it ignored.
 const MARKER_PATIENCE: Duration = Duration::from_secs(2);
 
+static OUTLIVES_CLOSED_PIPE: AtomicBool = AtomicBool::new(false);
+
 /// Whoever holds this lock decides what becomes of the output.
 static UNDO: Mutex<Option<Undo>> = Mutex::new(None);
 
@@ -148,8 +150,20 @@ pub fn survive_file_size_limit() {
     let _ = SigSet::from(Signal::SIGXFSZ).thread_block();
 }
 
-/// Rust ignores SIGPIPE; a filter whose reader has left should die of it.
-pub fn die_of_closed_pipe() -> ! {
+/// Call it before `main`. If SIGPIPE is ignored then, a closed pipe is an error like any other.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub fn heed_inherited_pipe_signal() {
+    let is_ignored =
+        status_mask("SigIgn:").is_some_and(|it| has_signal(it, Signal::SIGPIPE as i32));
+    OUTLIVES_CLOSED_PIPE.store(is_ignored, SeqCst);
+}
+
+/// Rust ignores SIGPIPE; a filter whose reader has left should die of it. This returns only after
+/// `heed_inherited_pipe_signal`.
+pub fn die_of_closed_pipe() {
+    if OUTLIVES_CLOSED_PIPE.load(SeqCst) {
+        return;
+    }
     let signal = Signal::SIGPIPE as i32;
     let _ = low_level::emulate_default_handler(signal);
     low_level::exit(128 + signal)
