@@ -65,7 +65,13 @@ impl Buffer {
         }
         // Fresh zeroed pages take no memory until they are written. The extra quarter covers the
         // coder's working room after a whole block, which would otherwise mean moving it.
-        let size = (needed + needed / 4).max(2 * self.storage.len());
+        let size = needed + needed / 4;
+        // With nothing to keep, there is no copy for doubling to spread out.
+        if self.len == 0 {
+            self.storage = Vec::new();
+            self.start = 0;
+        }
+        let size = size.max(2 * self.storage.len());
         let mut storage = vec![0; size + ALIGNMENT];
         let start = storage.as_ptr().addr().wrapping_neg() % ALIGNMENT;
         storage[start..][..self.len].copy_from_slice(self);

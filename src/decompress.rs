@@ -14,7 +14,7 @@ use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream, Window};
 use crate::error::Error;
 use crate::gzip::MemberReader;
-use crate::limits::decoding_need;
+use crate::limits::{decoding_need, most_decoding_need};
 use crate::options::Options;
 use crate::pipeline::{self, Next, Stop};
 use crate::summary::Summary;
@@ -150,7 +150,7 @@ fn decode(
     let simd = options.checked_simd()?;
     let (mut reader, range) = (BlockReader::default(), &range);
     let new_worker = || {
-        let mut decoder = BlockDecoder::new(simd);
+        let mut decoder = BlockDecoder::new(simd, options.budget);
         move |batch: &Batch, out: &mut Buffer| decode_batch(&mut decoder, batch, range, out)
     };
     let mut original_size = 0;
@@ -162,7 +162,7 @@ fn decode(
             .map_err(Error::Write)
     };
     // Any later block may be of the largest size.
-    let need = decoding_need(GROUP_SIZE as usize + MAX_BLOCK_SIZE);
+    let need = most_decoding_need(MAX_BLOCK_SIZE, GROUP_SIZE as usize);
     pipeline::run(
         options.budget.threads(options.threads, need),
         stop,
@@ -206,7 +206,9 @@ fn read_batch(
         }
         let end = block.original().end.min(range.end);
         options.cap.check(end.saturating_sub(range.start))?;
-        options.budget.check(decoding_need(size + header.size))?;
+        options
+            .budget
+            .check(decoding_need(header.model, header.size, size))?;
         window.take(header.payload_size, &mut batch.payloads)?;
         batch.blocks.push(block);
         size += header.size;

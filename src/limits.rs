@@ -4,6 +4,7 @@
 use std::thread;
 
 use crate::error::Error;
+use crate::model::Model;
 use crate::model::level::Level;
 
 const MIB: usize = 1 << 20;
@@ -13,7 +14,7 @@ const MIB: usize = 1 << 20;
 const THREAD_OVERHEAD: usize = 130 * MIB;
 
 /// What the shortest job needs: code tables, the first buffers, and room for the heap to grow.
-const LEAST_NEED: usize = 2 * MIB;
+pub const LEAST_NEED: usize = 2 * MIB;
 
 /// An input under this size does not pay for a whole chunk's memory.
 pub const SHORT_INPUT: usize = 8 * 1024;
@@ -21,9 +22,8 @@ pub const SHORT_INPUT: usize = 8 * 1024;
 /// Its search tables are sized to it, with many slots for each position.
 const SHORT_NEED_PER_BYTE: usize = 256;
 
-/// To decode a byte takes its payload, that payload unmasked, its streams and the byte itself,
-/// each in a buffer with room to spare.
-const DECODING_NEED_PER_BYTE: usize = 5;
+/// Each byte of a block is held as payload, as that unmasked and as itself, with room to spare.
+const DECODING_NEED_PER_BYTE: usize = 4;
 
 /// The most bytes that decompression may give.
 #[derive(Clone, Copy, Debug, Default)]
@@ -77,9 +77,17 @@ pub fn thread_count(wanted: usize) -> usize {
     }
 }
 
-/// The most that a thread maps to decode blocks of `size` original bytes in all.
-pub fn decoding_need(size: usize) -> usize {
-    LEAST_NEED + DECODING_NEED_PER_BYTE * size
+/// The most that a thread maps to decode a block of `size` bytes, when it holds `held` of others.
+pub fn decoding_need(model: Model, size: usize, held: usize) -> usize {
+    // A buffer takes a quarter more than it is asked for.
+    let working_space = model.decoding_memory(size) / 4 * 5;
+    LEAST_NEED + DECODING_NEED_PER_BYTE * (held + size) + working_space
+}
+
+/// The same for a block of any model.
+pub fn most_decoding_need(size: usize, held: usize) -> usize {
+    let needs = Model::ALL.iter().map(|&it| decoding_need(it, size, held));
+    needs.fold(0, usize::max)
 }
 
 /// The most that a thread maps to encode chunks of `chunk_size`, once `size` bytes have come.

@@ -7,6 +7,7 @@ use crate::choices::Format;
 use crate::chunk::{ChunkEncoder, Ending, Place, Settings};
 use crate::container::block::BlockDecoder;
 use crate::container::reader::BlockReader;
+use crate::container::record::MAX_BLOCK_SIZE;
 use crate::container::signature::recognise;
 use crate::container::window::SliceWindow;
 use crate::error::Error;
@@ -42,9 +43,34 @@ pub fn decompress_to_vec(compressed: &[u8], options: &Options) -> Result<Vec<u8>
     Ok(original)
 }
 
+/// Tells when working space has outlived the large buffer that it was made for.
+#[derive(Default)]
+struct Usage {
+    largest: usize,
+    small_in_a_row: u32,
+}
+
+impl Usage {
+    const SMALL_SHARE: usize = 4;
+    const PATIENCE: u32 = 100;
+
+    /// Takes note of a buffer, and says whether to start afresh.
+    fn is_oversized(&mut self, len: usize) -> bool {
+        self.largest = self.largest.max(len.min(MAX_BLOCK_SIZE));
+        let is_small = len < self.largest / Self::SMALL_SHARE;
+        self.small_in_a_row = if is_small { self.small_in_a_row + 1 } else { 0 };
+        let is_oversized = self.small_in_a_row >= Self::PATIENCE;
+        if is_oversized {
+            *self = Self::default();
+        }
+        is_oversized
+    }
+}
+
 /// Compresses one buffer after another, and keeps its working space between them.
 ///
-/// Each result is a whole file, which does not depend on the ones before it.
+/// Each result is a whole file, which does not depend on the ones before it. The space that a large
+/// buffer took is given back after a hundred small ones in a row.
 ///
 /// ```
 /// use huff::{Compressor, Decompressor, Options};
@@ -62,6 +88,7 @@ pub fn decompress_to_vec(compressed: &[u8], options: &Options) -> Result<Vec<u8>
 pub struct Compressor {
     settings: Settings,
     encoder: ChunkEncoder,
+    usage: Usage,
 }
 
 impl Compressor {
@@ -69,7 +96,11 @@ impl Compressor {
     pub fn new(options: &Options) -> Result<Self, Error> {
         let settings = Settings::new(options)?;
         let encoder = settings.encoder();
-        Ok(Self { settings, encoder })
+        Ok(Self {
+            settings,
+            encoder,
+            usage: Usage::default(),
+        })
     }
 
     /// Replaces the contents of `compressed` with the file for `original`.
@@ -77,6 +108,9 @@ impl Compressor {
     /// It is fastest with the vector as the last call left it, not cleared. It can fail only
     /// under [`Options::address_space`].
     pub fn compress(&mut self, original: &[u8], compressed: &mut Vec<u8>) -> Result<(), Error> {
+        if self.usage.is_oversized(original.len()) {
+            self.encoder = self.settings.encoder();
+        }
         Buffer::refill(compressed, u64::MAX, |out| {
             self.settings.check_memory(original.len() as u64)?;
             let (mut ending, mut start) = (Ending::default(), 0);
@@ -114,6 +148,7 @@ pub struct Decompressor {
     decoder: Box<BlockDecoder>,
     /// Made for the first gzip file.
     members: Option<MemberReader>,
+    usage: Usage,
 }
 
 impl Decompressor {
@@ -124,8 +159,9 @@ impl Decompressor {
             simd,
             budget: options.budget,
             cap: options.cap,
-            decoder: Box::new(BlockDecoder::new(simd)),
+            decoder: Box::new(BlockDecoder::new(simd, options.budget)),
             members: None,
+            usage: Usage::default(),
         })
     }
 
@@ -139,10 +175,14 @@ impl Decompressor {
     /// written, and the decompressor is ready for the next file.
     pub fn decompress(&mut self, compressed: &[u8], original: &mut Vec<u8>) -> Result<(), Error> {
         let window = &mut SliceWindow::new(compressed);
-        Buffer::refill(original, self.cap.limit(), |out| match recognise(window)? {
+        let result = Buffer::refill(original, self.cap.limit(), |out| match recognise(window)? {
             Format::Huff => self.decode_blocks(window, out),
             Format::Gzip => self.decode_members(window, out),
-        })
+        });
+        if self.usage.is_oversized(original.len()) {
+            *self.decoder = BlockDecoder::new(self.simd, self.budget);
+        }
+        result
     }
 
     fn decode_blocks(&mut self, window: &mut SliceWindow, out: &mut Buffer) -> Result<(), Error> {

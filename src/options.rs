@@ -2,7 +2,7 @@
 
 use crate::choices::{Format, Method};
 use crate::error::Error;
-use crate::limits::{Budget, Cap, decoding_need};
+use crate::limits::{Budget, Cap, LEAST_NEED};
 use crate::model::level::Level;
 use crate::simd::Simd;
 
@@ -129,7 +129,7 @@ impl Options {
 
     /// Makes the checks that any way of reading needs, whatever the file holds.
     pub(crate) fn for_reading(&self) -> Result<Simd, Error> {
-        self.budget.check(decoding_need(0))?;
+        self.budget.check(LEAST_NEED)?;
         self.checked_simd()
     }
 

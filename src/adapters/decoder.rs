@@ -135,7 +135,7 @@ impl<R: Read> Decoder<R> {
         match &mut self.state {
             State::Unopened => {
                 self.state = match recognise(&mut self.window)? {
-                    Format::Huff => State::Huff(Box::new(Blocks::new(self.simd))),
+                    Format::Huff => State::Huff(Box::new(Blocks::new(self.simd, self.budget))),
                     Format::Gzip => State::Gzip(MemberReader::new(self.simd, self.cap)),
                 };
                 self.advance()
@@ -154,11 +154,11 @@ impl<R: Read> Decoder<R> {
 }
 
 impl Blocks {
-    fn new(simd: Simd) -> Self {
+    fn new(simd: Simd, budget: Budget) -> Self {
         Self {
             reader: BlockReader::default(),
             pending: None,
-            decoder: BlockDecoder::new(simd),
+            decoder: BlockDecoder::new(simd, budget),
             piece: Buffer::default(),
         }
     }

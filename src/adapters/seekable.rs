@@ -110,7 +110,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             window,
             budget: options.budget,
             cap: options.cap,
-            decoder: Box::new(BlockDecoder::new(simd)),
+            decoder: Box::new(BlockDecoder::new(simd, options.budget)),
             size: first.is_none().then_some(0),
             bookmarks: Vec::from_iter(first),
             decoded: None,

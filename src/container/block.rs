@@ -1,11 +1,13 @@
 //! Original bytes to blocks, each with its header, and back.
 
+use std::mem::replace;
 use std::ops::Range;
 
 use super::record::{BlockHeader, GROUP_SIZE, Record};
 use crate::Method;
 use crate::buffer::Buffer;
 use crate::error::Damage;
+use crate::limits::Budget;
 use crate::model::choose::Block;
 use crate::model::level::Level;
 use crate::model::{Decoding, Encoding, Model, PIECE};
@@ -104,15 +106,20 @@ fn mask(payload: &mut [u8]) -> bool {
 pub struct BlockDecoder {
     decoding: Decoding,
     unmasked: Buffer,
+    /// Under a limit, only one model keeps its working space: that of the last block.
+    is_limited: bool,
+    last_model: Model,
     /// Where the last block ended, if the next may continue its adaptive tree.
     open_group_end: Option<u64>,
 }
 
 impl BlockDecoder {
-    pub fn new(simd: Simd) -> Self {
+    pub fn new(simd: Simd, budget: Budget) -> Self {
         Self {
             decoding: Decoding::new(simd),
             unmasked: Buffer::default(),
+            is_limited: budget.0.is_some(),
+            last_model: Model::Stored,
             open_group_end: None,
         }
     }
@@ -131,6 +138,9 @@ impl BlockDecoder {
             (Model::Adaptive, true) if can_continue => {}
             (_, true) => return Err(Damage::AdaptiveGroup),
             (_, false) => {}
+        }
+        if replace(&mut self.last_model, header.model) != header.model && self.is_limited {
+            self.decoding.spaces = Default::default();
         }
         self.decoding.continues = header.continues;
         if header.masked {

@@ -65,7 +65,7 @@ impl Block {
     /// Refuses it if the original up to its end, or the memory to decode it, is over a limit.
     pub fn admit(&self, cap: Cap, budget: Budget) -> Result<(), Error> {
         cap.check(self.original().end)?;
-        budget.check(decoding_need(self.header.size))
+        budget.check(decoding_need(self.header.model, self.header.size, 0))
     }
 
     /// Appends its original bytes to `out`, straight from the payload that `window` has ahead.

@@ -61,7 +61,7 @@ pub fn salvage(
         window,
         cap,
         output,
-        decoder: BlockDecoder::new(simd),
+        decoder: BlockDecoder::new(simd, budget),
         block: Buffer::default(),
         frame: None,
         written_to: 0,
@@ -82,7 +82,7 @@ pub fn salvage(
             Record::Frame => salvager.start_frame(position)?,
             Record::Block(header) => {
                 cap.check(header.size as u64)?;
-                budget.check(decoding_need(header.size))?;
+                budget.check(decoding_need(header.model, header.size, 0))?;
                 salvager.recover(&header, position)?;
             }
             Record::End(end) => salvager.end_frame(&end, position)?,

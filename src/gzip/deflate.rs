@@ -9,7 +9,7 @@ use super::tables::Codes;
 use crate::huffman::bits::BitWriter;
 use crate::huffman::spans::{self, Policy};
 use crate::model::lz::Matches;
-use crate::simd::Simd;
+use crate::simd::{Simd, pass};
 
 /// The furthest that a match can point.
 pub const WINDOW: usize = 32 * 1024;
@@ -75,10 +75,7 @@ impl<'a> Blocks<'a> {
             let mut counts = Counts::NONE;
             counts.0[..256].copy_from_slice(&span.counts);
             self.write_block(span.bytes.len(), counts, |codes, writer| {
-                simd.vectorized(
-                    #[inline(always)]
-                    || write_bytes(span.bytes, codes, writer),
-                );
+                pass!(WriteBytes, simd, || write_bytes(span.bytes, codes, writer));
             });
         });
     }
@@ -199,17 +196,14 @@ impl<'a, 'b> MatchWriter<'a, 'b> {
             let count = (matches.len - first).min(MATCHES_AT_ONCE);
             self.add_literals_up_to(matches.starts[first] as usize);
             let (covered, end) = (self.covered as u32, matches.ends[first + count - 1]);
-            self.blocks.simd.vectorized(
-                #[inline(always)]
-                || {
-                    self.items.add_matches(
-                        self.blocks.data,
-                        covered,
-                        end - covered,
-                        matches.iter_from(first).take(count),
-                    )
-                },
-            );
+            pass!(AddMatches, self.blocks.simd, || {
+                self.items.add_matches(
+                    self.blocks.data,
+                    covered,
+                    end - covered,
+                    matches.iter_from(first).take(count),
+                )
+            });
             self.covered = end as usize;
             self.end_piece_if_full();
         }
@@ -238,14 +232,11 @@ impl<'a, 'b> MatchWriter<'a, 'b> {
     }
 
     fn end_piece(&mut self) {
-        let (own, joined) = self.blocks.simd.vectorized(
-            #[inline(always)]
-            || {
-                let own = Counts::of(&self.items.as_slice()[self.block.items..]);
-                let joined = own.plus(&self.block.counts);
-                ((own.entropy(), own), (joined.entropy(), joined))
-            },
-        );
+        let (own, joined) = pass!(CountItems, self.blocks.simd, || {
+            let own = Counts::of(&self.items.as_slice()[self.block.items..]);
+            let joined = own.plus(&self.block.counts);
+            ((own.entropy(), own), (joined.entropy(), joined))
+        });
         let lost = joined.0 - self.block.entropy - own.0;
         let is_new = lost > BITS_PER_SYMBOL * own.1.distinct() as f32 + BITS_PER_BLOCK
             || self.block.items >= MOST_ITEMS;
@@ -267,10 +258,7 @@ impl<'a, 'b> MatchWriter<'a, 'b> {
             let items = &self.items.as_slice()[..self.block.items];
             self.blocks
                 .write_block(size, self.block.counts.clone(), |codes, writer| {
-                    simd.vectorized(
-                        #[inline(always)]
-                        || write_items(items, codes, writer),
-                    );
+                    pass!(WriteItems, simd, || write_items(items, codes, writer));
                 });
             self.items.remove_first(self.block.items);
         }

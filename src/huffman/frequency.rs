@@ -1,6 +1,6 @@
 //! Step 1: count how often each symbol occurs, and estimate what coding them would cost.
 
-use crate::simd::Simd;
+use crate::simd::{Simd, pass};
 
 /// How often each byte value occurs.
 pub type ByteCounts = [u32; 256];
@@ -55,10 +55,7 @@ pub struct Estimate {
 
 impl Estimate {
     pub fn of(simd: Simd, counts: &ByteCounts) -> Self {
-        simd.vectorized(
-            #[inline(always)]
-            || Self::compute(counts),
-        )
+        pass!(SumBits, simd, || Self::compute(counts))
     }
 
     #[inline(always)]

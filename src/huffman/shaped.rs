@@ -13,7 +13,7 @@ use std::hint::{black_box, select_unpredictable};
 
 use super::frequency::{ByteCounts, log2};
 use super::lengths::{CodeLengths, MAX_LENGTH};
-use crate::simd::{MAX_FIELD_BITS, Simd, set_bits};
+use crate::simd::{MAX_FIELD_BITS, Simd, pass, set_bits};
 
 /// How many partial trees a search can keep.
 const WIDEST_BEAM: usize = 6;
@@ -65,32 +65,29 @@ struct Partial {
 
 /// A code for two or more bytes, whose counts sum to less than 2^24.
 pub fn code(simd: Simd, counts: &ByteCounts, tolls: Tolls) -> CodeLengths {
-    simd.specialized(
-        #[inline(always)]
-        |simd| {
-            let (keys, len) = keys_of_used(simd, counts);
-            let ranks = ranks_of(&keys, len);
-            let Some(leaves) = Weights::new(&keys[..len], &ranks, tolls).search() else {
-                return CodeLengths::optimal(counts);
-            };
-            // Each level's length is written from its first rank on, over those before it.
-            let (mut by_rank, mut first) = ([0; 2 * 256], 0);
-            for (length, &count) in (1..).zip(&leaves) {
-                by_rank[first..][..256].fill(length);
-                first += usize::from(count);
-                if first == len {
-                    break;
-                }
+    pass!(ShapeCode, simd, |simd| {
+        let (keys, len) = keys_of_used(simd, counts);
+        let ranks = ranks_of(&keys, len);
+        let Some(leaves) = Weights::new(&keys[..len], &ranks, tolls).search() else {
+            return CodeLengths::optimal(counts);
+        };
+        // Each level's length is written from its first rank on, over those before it.
+        let (mut by_rank, mut first) = ([0; 2 * 256], 0);
+        for (length, &count) in (1..).zip(&leaves) {
+            by_rank[first..][..256].fill(length);
+            first += usize::from(count);
+            if first == len {
+                break;
             }
-            CodeLengths {
-                symbols: keys[..len].iter().map(|&key| (key as u8).into()).collect(),
-                lengths: ranks[..len]
-                    .iter()
-                    .map(|&rank| by_rank[rank as usize % 256])
-                    .collect(),
-            }
-        },
-    )
+        }
+        CodeLengths {
+            symbols: keys[..len].iter().map(|&key| (key as u8).into()).collect(),
+            lengths: ranks[..len]
+                .iter()
+                .map(|&rank| by_rank[rank as usize % 256])
+                .collect(),
+        }
+    })
 }
 
 /// The complement of a count with its symbol below it, so that the heaviest sorts first.

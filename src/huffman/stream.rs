@@ -8,7 +8,7 @@ use super::spans::{self, Policy, Span};
 use super::{pivot, serial};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
-use crate::simd::Simd;
+use crate::simd::{Simd, pass};
 
 /// How a stream trades size for speed.
 #[derive(Clone, Copy)]
@@ -130,10 +130,9 @@ impl StreamCoder {
         let len = span.bytes.len();
         let least_bits = span.estimate.bits + span.estimate.least_table_bits();
         let budget = len - len / LEAST_SAVING;
-        let constant = self.simd.vectorized(
-            #[inline(always)]
-            || frequency::nearly_constant(&span.counts),
-        );
+        let constant = pass!(FindConstant, self.simd, || frequency::nearly_constant(
+            &span.counts
+        ));
         if let Some(byte) = constant {
             Self::encode_nearly_constant(span.bytes, byte, out);
         } else if least_bits >= 8.0 * budget as f32 || !self.encode_within(style, budget, span, out)
@@ -177,13 +176,10 @@ impl StreamCoder {
         if is_short { Kind::Serial } else { Kind::Pivot }.write(span.bytes.len(), out);
         let table_start = out.len();
         let mut writer = BitWriter::new(out);
-        let codeword_bits = self.simd.vectorized(
-            #[inline(always)]
-            || {
-                code.write(&mut writer);
-                code.total_bits(&span.counts)
-            },
-        );
+        let codeword_bits = pass!(WriteTable, self.simd, || {
+            code.write(&mut writer);
+            code.total_bits(&span.counts)
+        });
         if writer.size() - table_start + codeword_bits.div_ceil(8) >= budget {
             out.truncate(span_start);
             return false;

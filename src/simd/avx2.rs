@@ -22,13 +22,9 @@ macro_rules! with_avx2 {
         $(#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")] $function)*
     };
 }
-pub(super) use with_avx2;
+pub(crate) use with_avx2;
 
 with_avx2!(
-    pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-        work()
-    }
-
     #[inline]
     fn load(bytes: &[u8; 16]) -> __m128i {
         // SAFETY: the array is one vector long.

@@ -33,7 +33,7 @@ macro_rules! with_avx512 {
         $function
     )*};
 }
-pub(super) use with_avx512;
+pub(crate) use with_avx512;
 
 /// Builds `[[u8; 64]; ROWS]` at compile time from an expression in the row and the place.
 macro_rules! vectors {
@@ -64,10 +64,6 @@ static ONE_HOT: [[u8; 64]; 8] = vectors!(8, |row, place| ((place / 8 == row) as 
 const BATCH: usize = 16 * 64;
 
 with_avx512!(
-    pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-        work()
-    }
-
     #[inline]
     fn load(bytes: &[u8; 64]) -> __m512i {
         // SAFETY: the array is one vector long.

@@ -15,6 +15,7 @@ mod avx512;
 mod baseline;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
+mod pass;
 mod portable;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod shuffles;
@@ -24,6 +25,9 @@ mod tests;
 use std::sync::OnceLock;
 
 pub use baseline::{Upcoming, equal_bytes, prefetch, set_bits, with_zeros, word_at};
+pub(crate) use pass::{Pass, pass};
+#[cfg(target_arch = "x86_64")]
+pub(crate) use {avx2::with_avx2, avx512::with_avx512};
 
 use crate::Error;
 
@@ -123,39 +127,6 @@ impl Simd {
             Kernel::Avx512 => "avx512",
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
             Kernel::Neon => "neon",
-        }
-    }
-
-    /// Runs plain Rust that the compiler may vectorise for this instruction set. Only inlined
-    /// code gains, so mark `work` and what it calls `#[inline(always)]`.
-    #[inline]
-    pub fn vectorized<R>(self, work: impl FnOnce() -> R) -> R {
-        dispatch!(self, vectorized(work))
-    }
-
-    /// Like [`vectorized`](Self::vectorized), and hands `work` this instruction set as a constant.
-    /// The primitives that it calls on that are then inlined, with no dispatch.
-    #[inline]
-    pub fn specialized<R>(self, work: impl FnOnce(Self) -> R) -> R {
-        macro_rules! run {
-            ($file:ident, $kernel:ident) => {
-                $file::vectorized(
-                    #[inline(always)]
-                    || work(Self(Kernel::$kernel)),
-                )
-            };
-        }
-        match self.0 {
-            Kernel::Portable => run!(portable, Portable),
-            // SAFETY: detection found the CPU features.
-            #[cfg(target_arch = "x86_64")]
-            Kernel::Avx2 => unsafe { run!(avx2, Avx2) },
-            // SAFETY: as above.
-            #[cfg(target_arch = "x86_64")]
-            Kernel::Avx512 => unsafe { run!(avx512, Avx512) },
-            // SAFETY: as above.
-            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Kernel::Neon => unsafe { run!(neon, Neon) },
         }
     }
 

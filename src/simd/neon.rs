@@ -11,11 +11,6 @@ pub fn is_supported() -> bool {
     std::arch::is_aarch64_feature_detected!("neon")
 }
 
-#[target_feature(enable = "neon")]
-pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
-
 #[inline]
 #[target_feature(enable = "neon")]
 fn load(bytes: &[u8; 16]) -> uint8x16_t {

@@ -117,11 +117,6 @@ pub fn at_least(word: u64, threshold: u8) -> u8 {
     ((verdicts & TOP_BITS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8
 }
 
-#[inline(never)]
-pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
-
 pub fn count(bytes: &[u8], counts: &mut [u32; 256]) {
     // Each increment waits for the last one to the same counter, so neighbours get their own
     // tables. The odd length keeps a symbol's counters out of each other's cache sets.

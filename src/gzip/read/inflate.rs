@@ -6,7 +6,7 @@
 use super::bits::Bits;
 use super::codes::Codes;
 use super::fault::Fault;
-use crate::simd::Simd;
+use crate::simd::{Simd, pass};
 
 /// How far back a match can reach.
 const HISTORY: usize = 32 * 1024;
@@ -89,10 +89,12 @@ impl Inflater {
                     bits.skip_to_byte();
                     break Pause::End;
                 }
-                Place::Coded => self.simd.vectorized(
-                    #[inline(always)]
-                    || decode_quickly(&self.codes, &mut bits, &mut self.output, &mut self.end),
-                ),
+                Place::Coded => pass!(Inflate, self.simd, || decode_quickly(
+                    &self.codes,
+                    &mut bits,
+                    &mut self.output,
+                    &mut self.end
+                )),
                 _ => {}
             }
             if self.end >= FULL {

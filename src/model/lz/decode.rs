@@ -8,7 +8,7 @@ use crate::error::Damage;
 use crate::huffman::stream::StreamCoder;
 use crate::model::lengths;
 use crate::simd::lz::copy::{BATCH, COPY_SLACK, Copier, MatchBatch};
-use crate::simd::{Simd, set_bits};
+use crate::simd::{Simd, pass, set_bits};
 
 /// What a block says of its layout before its sizes.
 #[derive(Clone, Copy)]
@@ -84,18 +84,15 @@ pub fn decode(
         let count = BATCH.min(match_count - start);
         let padded = start..start + count.next_multiple_of(64);
         let (tokens, codes) = (&tokens[padded.clone()], &codes[padded]);
-        simd.specialized(
-            #[inline(always)]
-            |simd| read_lengths(simd, tokens, &mut long, len, &mut batch),
-        )?;
-        simd.specialized(
-            #[inline(always)]
-            |simd| offsets.read_all(simd, codes, &mut batch.offsets),
-        );
-        simd.specialized(
-            #[inline(always)]
-            |simd| copier.copy(simd, &batch, count),
-        )?;
+        pass!(ReadLengths, simd, |simd| read_lengths(
+            simd, tokens, &mut long, len, &mut batch
+        ))?;
+        pass!(ReadOffsets, simd, |simd| offsets.read_all(
+            simd,
+            codes,
+            &mut batch.offsets
+        ));
+        pass!(CopyMatches, simd, |simd| copier.copy(simd, &batch, count))?;
     }
     copier.finish()?;
     let is_used_up = long.iter().all(|stream| stream.rest().is_empty());

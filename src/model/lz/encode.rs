@@ -13,7 +13,7 @@ use crate::model::level::Level;
 use crate::model::{Encoding, lengths};
 use crate::simd::lz::copy::gather;
 use crate::simd::lz::{LANES, Lanes};
-use crate::simd::{Simd, set_bits};
+use crate::simd::{Simd, pass, set_bits};
 
 /// Matches are turned into symbols this many at a time, one for each bit of a mask.
 const GROUP: usize = 64;
@@ -111,38 +111,35 @@ struct Writer<'a> {
 impl Writer<'_> {
     /// Only the block's last matches may be less than a whole number of groups.
     fn write(&mut self, simd: Simd, matches: &Matches, count: usize) {
-        simd.specialized(
-            #[inline(always)]
-            |simd| {
-                for first in (0..count).step_by(GROUP) {
-                    let count = GROUP.min(count - first);
-                    let (starts, ends) = (
-                        group_of(&matches.starts, first),
-                        group_of(&matches.ends, first),
-                    );
-                    let mut covereds = [self.covered; GROUP];
-                    covereds[1..].copy_from_slice(&ends[..GROUP - 1]);
-                    self.covered = ends[count - 1];
-                    let mut amounts = [[0; GROUP]; 2];
-                    for place in 0..GROUP {
-                        amounts[0][place] = starts[place].wrapping_sub(covereds[place]);
-                        amounts[1][place] = ends[place].wrapping_sub(starts[place]);
-                    }
-                    gather(
-                        self.block,
-                        &covereds[..count],
-                        &amounts[0][..count],
-                        self.literals,
-                    );
-                    self.write_amounts(simd, &amounts, count);
-                    self.offsets[0] = self.offsets[GROUP / LANES];
-                    self.offsets[1..]
-                        .as_flattened_mut()
-                        .copy_from_slice(group_of(&matches.offsets, first));
-                    self.write_offsets(count);
+        pass!(WriteMatches, simd, |simd| {
+            for first in (0..count).step_by(GROUP) {
+                let count = GROUP.min(count - first);
+                let (starts, ends) = (
+                    group_of(&matches.starts, first),
+                    group_of(&matches.ends, first),
+                );
+                let mut covereds = [self.covered; GROUP];
+                covereds[1..].copy_from_slice(&ends[..GROUP - 1]);
+                self.covered = ends[count - 1];
+                let mut amounts = [[0; GROUP]; 2];
+                for place in 0..GROUP {
+                    amounts[0][place] = starts[place].wrapping_sub(covereds[place]);
+                    amounts[1][place] = ends[place].wrapping_sub(starts[place]);
                 }
-            },
-        );
+                gather(
+                    self.block,
+                    &covereds[..count],
+                    &amounts[0][..count],
+                    self.literals,
+                );
+                self.write_amounts(simd, &amounts, count);
+                self.offsets[0] = self.offsets[GROUP / LANES];
+                self.offsets[1..]
+                    .as_flattened_mut()
+                    .copy_from_slice(group_of(&matches.offsets, first));
+                self.write_offsets(count);
+            }
+        });
     }
 
     #[inline(always)]

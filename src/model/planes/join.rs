@@ -7,8 +7,8 @@ use super::shape::{Coding, Differences, Field, Prediction};
 use super::split::float_rotation;
 use super::word::{Column, Columns, Word, for_size, room};
 use crate::error::Damage;
-use crate::simd::Simd;
 use crate::simd::lz::LANES;
+use crate::simd::{Simd, pass};
 
 /// Restores one field, a piece of the block at a time.
 pub struct Joiner<'a> {
@@ -67,42 +67,39 @@ fn join<T: Word, const SIZE: usize>(
     width: usize,
     out: &mut [u8],
 ) -> Result<(), Damage> {
-    simd.specialized(
-        #[inline(always)]
-        |simd| {
-            let column = T::column(columns);
-            let mut planes = [&[][..]; SIZE];
-            for (part, plane) in planes.iter_mut().zip(joiner.planes) {
-                *part = &plane[records.clone()];
-            }
-            let values = room(&mut column.values, records.len());
-            match joiner.field.coding {
-                Coding::AsItIs => gather(planes, values, |value| value),
-                Coding::Float => gather(planes, values, |value| {
-                    value.rotated_left(T::BITS - float_rotation(SIZE))
-                }),
-                Coding::Predicted(prediction) => {
-                    restore::<T, SIZE>(simd, joiner, prediction, planes, column);
-                    if prediction.scale.has_gaps() {
-                        correct::<T, SIZE>(joiner, records.clone(), &mut column.values)?;
-                    }
+    pass!(Join, simd, |simd| {
+        let column = T::column(columns);
+        let mut planes = [&[][..]; SIZE];
+        for (part, plane) in planes.iter_mut().zip(joiner.planes) {
+            *part = &plane[records.clone()];
+        }
+        let values = room(&mut column.values, records.len());
+        match joiner.field.coding {
+            Coding::AsItIs => gather(planes, values, |value| value),
+            Coding::Float => gather(planes, values, |value| {
+                value.rotated_left(T::BITS - float_rotation(SIZE))
+            }),
+            Coding::Predicted(prediction) => {
+                restore::<T, SIZE>(simd, joiner, prediction, planes, column);
+                if prediction.scale.has_gaps() {
+                    correct::<T, SIZE>(joiner, records.clone(), &mut column.values)?;
                 }
             }
-            let values = &mut column.values[..records.len()];
-            if joiner.field.big_endian {
-                for value in values.iter_mut() {
-                    *value = value.reversed(SIZE);
-                }
+        }
+        let values = &mut column.values[..records.len()];
+        if joiner.field.big_endian {
+            for value in values.iter_mut() {
+                *value = value.reversed(SIZE);
             }
-            // The compiler vectorises a stride only if it knows it.
-            if width == SIZE {
-                store_every::<T, SIZE>(SIZE, values, out);
-            } else {
-                store_every::<T, SIZE>(width, values, out);
-            }
-            Ok(())
-        },
-    )
+        }
+        // The compiler vectorises a stride only if it knows it.
+        if width == SIZE {
+            store_every::<T, SIZE>(SIZE, values, out);
+        } else {
+            store_every::<T, SIZE>(width, values, out);
+        }
+        Ok(())
+    })
 }
 
 #[inline(always)]

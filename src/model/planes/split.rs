@@ -3,7 +3,7 @@
 use super::scale::{self, EXCEPTION};
 use super::shape::{Coding, Differences, Field, Prediction};
 use super::word::{Column, Columns, Word, for_size, room};
-use crate::simd::Simd;
+use crate::simd::{Simd, pass};
 
 /// What a field carries from one piece of a block to the next.
 #[derive(Default)]
@@ -59,38 +59,35 @@ fn split<T: Word, const SIZE: usize>(
     columns: &mut Columns,
     planes: Room,
 ) {
-    simd.vectorized(
-        #[inline(always)]
-        || {
-            let (column, count) = (T::column(columns), records.count);
-            let values = room(&mut column.values, count);
-            load::<T, SIZE>(records, values);
-            if field.big_endian {
+    pass!(Split, simd, || {
+        let (column, count) = (T::column(columns), records.count);
+        let values = room(&mut column.values, count);
+        load::<T, SIZE>(records, values);
+        if field.big_endian {
+            for value in values.iter_mut() {
+                *value = value.reversed(SIZE);
+            }
+        }
+        match field.coding {
+            Coding::AsItIs => {}
+            Coding::Float => {
                 for value in values.iter_mut() {
-                    *value = value.reversed(SIZE);
+                    *value = value.rotated_left(float_rotation(SIZE));
                 }
             }
-            match field.coding {
-                Coding::AsItIs => {}
-                Coding::Float => {
-                    for value in values.iter_mut() {
-                        *value = value.rotated_left(float_rotation(SIZE));
-                    }
-                }
-                Coding::Predicted(prediction) => {
-                    let corrections = planes.bytes.get_mut(SIZE * planes.stride..);
-                    let corrections = corrections.unwrap_or_default();
-                    predict::<T, SIZE>(splitter, prediction, column, count, corrections);
-                }
+            Coding::Predicted(prediction) => {
+                let corrections = planes.bytes.get_mut(SIZE * planes.stride..);
+                let corrections = corrections.unwrap_or_default();
+                predict::<T, SIZE>(splitter, prediction, column, count, corrections);
             }
-            for place in 0..SIZE {
-                let plane = &mut planes.bytes[place * planes.stride..][..count];
-                for (byte, &value) in plane.iter_mut().zip(&column.values) {
-                    *byte = (value >> (8 * place)).to_u64() as u8;
-                }
+        }
+        for place in 0..SIZE {
+            let plane = &mut planes.bytes[place * planes.stride..][..count];
+            for (byte, &value) in plane.iter_mut().zip(&column.values) {
+                *byte = (value >> (8 * place)).to_u64() as u8;
             }
-        },
-    );
+        }
+    });
 }
 
 #[inline(always)]

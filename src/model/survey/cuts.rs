@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::look::{EQUAL_SCORE, Evidence, Look, likeness};
 use crate::model::planes::MAX_WIDTH;
-use crate::simd::Simd;
+use crate::simd::{Simd, pass};
 
 /// A shorter part would not repay its tables and the search for its shape.
 const SHORTEST_PART: usize = 16 * 1024;
@@ -63,10 +63,12 @@ fn arrays(simd: Simd, block: &[u8]) -> Vec<Range<usize>> {
         let period = Look::at(simd, &block[middle - SLICE / 2..][..SLICE]).period;
         let period = period.filter(|period| period.evidence != Evidence::Weak);
         let array = period.and_then(|period| {
-            simd.vectorized(
-                #[inline(always)]
-                || extent(block, done, middle, period.clearest),
-            )
+            pass!(FollowArray, simd, || extent(
+                block,
+                done,
+                middle,
+                period.clearest
+            ))
         });
         match array.filter(|array| array.len() >= SHORTEST_PART) {
             Some(array) => {

@@ -5,7 +5,7 @@
 
 use crate::model::planes::MAX_WIDTH;
 use crate::model::sample::window_starts;
-use crate::simd::Simd;
+use crate::simd::{Simd, pass};
 
 const WINDOW: usize = 32;
 /// A window and the bytes that it is compared with.
@@ -96,10 +96,7 @@ impl Look {
                 period: None,
             };
         }
-        simd.vectorized(
-            #[inline(always)]
-            || Self::compute(block),
-        )
+        pass!(Glance, simd, || Self::compute(block))
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::model::sample::middle;
-use crate::simd::{Simd, equal_bytes, set_bits};
+use crate::simd::{Simd, equal_bytes, pass, set_bits};
 
 /// A chunk gets about this many anchors, so that each stands for a fifth of one per cent.
 const ANCHORS: usize = 512;
@@ -179,10 +179,12 @@ impl Scanner {
             len: bytes.len(),
             ..Repeats::default()
         };
-        simd.vectorized(
-            #[inline(always)]
-            || self.scan_pages(bytes, index, rule, &mut repeats),
-        );
+        pass!(Scan, simd, || self.scan_pages(
+            bytes,
+            index,
+            rule,
+            &mut repeats
+        ));
         repeats.has_regular_part = self.excess_of_equal() * BYTES_PER_EXCESS > bytes.len();
         repeats
     }

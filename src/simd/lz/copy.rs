@@ -1,4 +1,4 @@
-//! The copy loops of LZ77. They are plain Rust, for [`Simd::specialized`] to
+//! The copy loops of LZ77. They are plain Rust, for a [`pass!`](crate::simd::pass) to
 //! compile with wide moves.
 
 use std::ptr;

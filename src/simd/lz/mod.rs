@@ -1,7 +1,7 @@
 //! The vector primitives of LZ77, one file an instruction set. [`portable`] says most plainly what
 //! each one does. The planes model uses the running sums too.
 //!
-//! They are too small to dispatch one by one: call them inside [`Simd::specialized`].
+//! They are too small to dispatch one by one: call them inside a [`pass!`](crate::simd::pass).
 #![allow(
     unused_unsafe,
     reason = "a kernel may pass on a portable primitive, which is safe"

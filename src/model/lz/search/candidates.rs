@@ -17,7 +17,7 @@ use super::stretch::Stretch;
 use crate::model::lz::MIN_MATCH;
 use crate::model::lz::matches::{Matches, lanes, lanes_mut};
 use crate::simd::lz::{LANES, Lanes};
-use crate::simd::{Simd, prefetch};
+use crate::simd::{Simd, pass, prefetch};
 
 /// A table entry is a place, and above it some more bits of that place's hash.
 const PLACE_BITS: u32 = 23;
@@ -56,7 +56,7 @@ impl Finder {
         self.tables
             .resize(effort.probes().map(Probe::table_size).sum(), 0);
         self.columns
-            .make_room(data.len().min(effort.stretch() as usize));
+            .make_room((2 * data.len()).min(effort.stretch() as usize));
         let mut history = Stretch::before(data, 0);
         while history.places.end < start {
             history.advance(effort.stretch().min(start - history.places.end));
@@ -73,21 +73,19 @@ impl Finder {
         self.probe_each(simd, stretch, effort, |probe, columns, candidates| {
             probes_left -= 1;
             if !wants_all && probes_left + 1 < effort.probes().len() {
-                simd.vectorized(
-                    #[inline(always)]
-                    || columns.fall_back_on_shorter(effort.window),
-                );
+                pass!(FallBack, simd, || columns
+                    .fall_back_on_shorter(effort.window));
             }
             if wants_all || probes_left == 0 {
                 let first = candidates.len;
-                simd.specialized(
-                    #[inline(always)]
-                    |simd| columns.sift(simd, probe.hashed, effort.window, candidates),
-                );
-                simd.specialized(
-                    #[inline(always)]
-                    |simd| columns.measure(simd, stretch, first, candidates),
-                );
+                pass!(Sift, simd, |simd| columns.sift(
+                    simd,
+                    probe.hashed,
+                    effort.window,
+                    candidates
+                ));
+                pass!(Measure, simd, |simd| columns
+                    .measure(simd, stretch, first, candidates));
             }
         });
         &mut self.candidates
@@ -112,21 +110,24 @@ impl Finder {
                 swap(&mut columns.offsets, &mut columns.shorter_offsets);
             } else {
                 let list = &mut columns.places[LANES..];
-                columns.listed = simd.specialized(
-                    #[inline(always)]
-                    |simd| probe.anchors.list(simd, data, places.clone(), list),
-                );
+                columns.listed = pass!(ListAnchors, simd, |simd| probe.anchors.list(
+                    simd,
+                    data,
+                    places.clone(),
+                    list
+                ));
                 columns.shorter_offsets[..columns.listed + 2 * LANES].fill(0);
             }
-            simd.specialized(
-                #[inline(always)]
-                // Each case gets a loop of its own, with nothing left to decide inside it.
+            // Each case gets a loop of its own, with nothing left to decide inside it.
+            pass!(
+                Hash,
+                simd,
                 |simd| match (probe.anchors, probe.hashed.div_ceil(8)) {
                     (Anchors::Everywhere, 1) => columns.hash(simd, data, probe, true, 1),
                     (Anchors::Everywhere, words) => columns.hash(simd, data, probe, true, words),
                     (_, 1) => columns.hash(simd, data, probe, false, 1),
                     (_, words) => columns.hash(simd, data, probe, false, words),
-                },
+                }
             );
             columns.look_up(table);
             then(probe, columns, &mut self.candidates);

@@ -9,8 +9,8 @@ use std::hint::select_unpredictable;
 use super::stretch::Stretch;
 use crate::huffman::bits::leading_place;
 use crate::model::lz::matches::{Matches, lanes_mut};
-use crate::simd::Simd;
 use crate::simd::lz::{LANES, Lanes};
+use crate::simd::{Simd, pass};
 
 // The rule of thumb counts in bits. An offset takes as many as its logarithm.
 const MATCH_BITS: i32 = 13;
@@ -64,25 +64,21 @@ impl Greedy {
         self.offset_bits
             .resize(self.offset_bits.len().max(padded), 0);
         let offset_bits = &mut self.offset_bits[..padded];
-        simd.vectorized(
-            #[inline(always)]
-            || {
-                price_offsets(&candidates.offsets, offset_bits);
-                let deadlines = deadlines.as_flattened_mut();
-                set_deadlines(
-                    candidates,
-                    offset_bits,
-                    rule,
-                    stretch.literal_bits,
-                    deadlines,
-                );
-            },
-        );
+        pass!(SetDeadlines, simd, || {
+            price_offsets(&candidates.offsets, offset_bits);
+            let deadlines = deadlines.as_flattened_mut();
+            set_deadlines(
+                candidates,
+                offset_bits,
+                rule,
+                stretch.literal_bits,
+                deadlines,
+            );
+        });
         follow(stretch.covered, deadlines, &candidates.ends, covereds);
-        simd.specialized(
-            #[inline(always)]
-            |simd| keep_taken(simd, candidates, deadlines, covereds, chosen),
-        );
+        pass!(KeepTaken, simd, |simd| keep_taken(
+            simd, candidates, deadlines, covereds, chosen
+        ));
     }
 }
 

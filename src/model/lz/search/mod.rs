@@ -15,7 +15,7 @@ pub use anchors::Anchors;
 pub use effort::{CAREFUL, EXHAUSTIVE, Effort, Parser, QUICK, Search, greedy, in_window};
 
 use super::Matches;
-use crate::simd::Simd;
+use crate::simd::{Simd, pass};
 use candidates::Finder;
 use effort::Thoroughness;
 use greedy::{Greedy, Rule};
@@ -35,6 +35,8 @@ const FIRST_TRIAL: Rule = Rule {
 pub struct Searcher {
     finder: Finder,
     parsers: Parsers,
+    /// What the tables were set up with, and how much data that was for.
+    prepared: Option<(Effort, usize)>,
     /// The matches that the writer has not taken yet.
     pub chosen: Matches,
 }
@@ -57,13 +59,33 @@ impl Searcher {
         new_pricer: impl Fn() -> P,
         emit: &mut dyn FnMut(&mut Matches),
     ) {
-        let effort = effort.for_size(data.len());
+        self.prepared = None;
+        self.search_on(simd, data, start, effort, new_pricer, emit);
+    }
+
+    /// The same, where `data` up to `start` is all that the last search had, with the same effort.
+    /// Over many calls, it takes time in proportion to the new bytes.
+    pub fn search_on<P: Pricer>(
+        &mut self,
+        simd: Simd,
+        data: &[u8],
+        start: usize,
+        effort: Effort,
+        new_pricer: impl Fn() -> P,
+        emit: &mut dyn FnMut(&mut Matches),
+    ) {
         let Self {
             finder,
             parsers,
+            prepared,
             chosen,
         } = self;
-        finder.reset(simd, data, start as u32, &effort);
+        prepared.take_if(|&mut (_, len)| data.len() > 2 * len);
+        let &mut (effort, _) = prepared.get_or_insert_with(|| {
+            let effort = effort.for_size(data.len());
+            finder.reset(simd, data, start as u32, &effort);
+            (effort, data.len())
+        });
         chosen.clear();
         let mut learnt = None;
         let mut stretch = Stretch::before(data, start as u32);
@@ -134,12 +156,9 @@ fn learn(
     pricer: &mut impl Pricer,
     prices: &mut Prices,
 ) {
-    simd.specialized(
-        #[inline(always)]
-        |simd| {
-            pricer.age();
-            pricer.add(simd, stretch.data, stretch.covered, chosen.iter_from(first));
-            pricer.set_prices(prices);
-        },
-    );
+    pass!(Learn, simd, |simd| {
+        pricer.age();
+        pricer.add(simd, stretch.data, stretch.covered, chosen.iter_from(first));
+        pricer.set_prices(prices);
+    });
 }

@@ -15,7 +15,7 @@ use super::effort::Thoroughness;
 use super::prices::{Price, Prices, Recent};
 use super::stretch::Stretch;
 use crate::model::lz::{MIN_MATCH, Match, Matches};
-use crate::simd::{Simd, prefetch};
+use crate::simd::{Simd, pass, prefetch};
 
 /// The price of a path less that of its bytes as literals, counted from [`NO_MATCHES`]. Literals
 /// leave it as it is, so nodes at different places can be compared.
@@ -104,36 +104,36 @@ impl Paths {
         let reach = stretch.reach();
         self.make_room(reach.len() + 1, candidates.len);
         let bytes = &stretch.data[reach.start as usize..reach.end as usize];
-        simd.vectorized(
-            #[inline(always)]
-            || self.prepare(bytes, reach.start, candidates, prices, thoroughness),
-        );
-        let mut node = simd.specialized(
-            #[inline(always)]
-            |simd| {
-                let graph = Graph {
-                    simd,
-                    data: stretch.data,
-                    origin: reach.start,
-                    size: reach.len() as u32,
-                    prices,
-                    thoroughness,
-                    as_literals: &self.as_literals,
-                    by_recent: &mut self.by_recent,
-                    ends: &mut self.ends,
-                    ranks: &mut self.ranks,
-                    nodes: &mut self.nodes,
-                    recents: &mut self.recents,
-                    count: 0,
-                };
-                graph.build(
-                    stretch.recent,
-                    candidates,
-                    &mut self.first_ending,
-                    &self.next_ending,
-                )
-            },
-        );
+        pass!(FileCandidates, simd, || self.prepare(
+            bytes,
+            reach.start,
+            candidates,
+            prices,
+            thoroughness
+        ));
+        let mut node = pass!(FindPath, simd, |simd| {
+            let graph = Graph {
+                simd,
+                data: stretch.data,
+                origin: reach.start,
+                size: reach.len() as u32,
+                prices,
+                thoroughness,
+                as_literals: &self.as_literals,
+                by_recent: &mut self.by_recent,
+                ends: &mut self.ends,
+                ranks: &mut self.ranks,
+                nodes: &mut self.nodes,
+                recents: &mut self.recents,
+                count: 0,
+            };
+            graph.build(
+                stretch.recent,
+                candidates,
+                &mut self.first_ending,
+                &self.next_ending,
+            )
+        });
         let first = chosen.len;
         while node > 0 {
             let Node { last, before, .. } = self.nodes[node];

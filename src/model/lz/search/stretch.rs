@@ -7,7 +7,7 @@ use super::prices::Recent;
 use crate::huffman::frequency::Estimate;
 use crate::model::lz::Matches;
 use crate::model::lz::offsets::RECENT;
-use crate::simd::Simd;
+use crate::simd::{Simd, pass};
 
 /// What a literal is taken to cost before any is known, and the least that it ever is.
 const FIRST_LITERAL_BITS: f32 = 6.0;
@@ -94,18 +94,15 @@ impl<'a> Stretch<'a> {
     pub fn note_end(&mut self, simd: Simd, chosen: &mut Matches, first: usize) {
         let last = chosen.iter_from(first).next_back();
         if let Some(last) = last {
-            self.covered = simd.specialized(
-                #[inline(always)]
-                |simd| {
-                    match_end(
-                        simd,
-                        self.data,
-                        last.end,
-                        last.offset,
-                        self.data.len() as u32,
-                    )
-                },
-            );
+            self.covered = pass!(FollowMatch, simd, |simd| {
+                match_end(
+                    simd,
+                    self.data,
+                    last.end,
+                    last.offset,
+                    self.data.len() as u32,
+                )
+            });
             chosen.ends[chosen.len - 1] = self.covered;
         }
     }

@@ -7,7 +7,7 @@ use crate::model::planes::shape::{Field, Shape};
 use crate::model::planes::split::{Records, Room, Splitter};
 use crate::model::runs;
 use crate::model::sample::{size_of_counts, window_starts};
-use crate::simd::{Simd, equal_bytes};
+use crate::simd::{Simd, equal_bytes, pass};
 
 /// A window has records for differences to start from, those that are counted, and some into
 /// which a field and its neighbour can run on from the last of those.
@@ -89,16 +89,13 @@ impl<'a> Trial<'a> {
         let stride = self.windows * WINDOW;
         let planes = self.space.planes.spare(field.planes() * stride);
         let (simd, records) = (self.simd, self.records);
-        let cost = simd.vectorized(
-            #[inline(always)]
-            || {
-                let mut cost = 0.0;
-                for plane in planes.chunks_exact(stride) {
-                    cost += cost_of_plane(simd, plane.as_chunks().0, records);
-                }
-                cost
-            },
-        );
+        let cost = pass!(CostPlanes, simd, || {
+            let mut cost = 0.0;
+            for plane in planes.chunks_exact(stride) {
+                cost += cost_of_plane(simd, plane.as_chunks().0, records);
+            }
+            cost
+        });
         let corrections = planes.get(field.size * stride..).unwrap_or_default();
         let places = memchr::memchr_iter(EXCEPTION, corrections);
         let exceptions = exceptions.chunks_exact(field.size).zip(places);
