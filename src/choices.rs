@@ -2,51 +2,48 @@
 
 use std::fmt;
 
-/// The model that prepares each block for the Huffman coder.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Method {
-    /// Choose for each block, among the methods that the level allows.
-    #[default]
-    Auto,
-    /// The bytes as they are. Only this method promises optimal codes.
-    Bytes,
-    /// Numbers, or records of them, split into byte planes. huff finds their shape by itself.
-    Planes,
-    /// Runs of equal bytes.
-    Runs,
-    /// Byte pairs as one alphabet.
-    Pairs,
-    /// One-pass adaptive coding, with no stored table.
-    Adaptive,
-    /// LZ77 matches and literals.
-    Lz,
+macro_rules! methods {
+    ($($(#[$attribute:meta])* $method:ident = $name:literal,)*) => {
+        /// The model that prepares each block for the Huffman coder.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Method {
+            $($(#[$attribute])* $method,)*
+        }
+
+        impl Method {
+            /// Every method.
+            pub const ALL: &'static [Self] = &[$(Self::$method,)*];
+
+            /// The name on the command line.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$method => $name,)*
+                }
+            }
+        }
+    };
 }
 
-impl Method {
-    /// Every method.
-    pub const ALL: &'static [Self] = &[
-        Self::Auto,
-        Self::Bytes,
-        Self::Planes,
-        Self::Runs,
-        Self::Pairs,
-        Self::Adaptive,
-        Self::Lz,
-    ];
-
-    /// The name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Bytes => "bytes",
-            Self::Planes => "planes",
-            Self::Runs => "runs",
-            Self::Pairs => "pairs",
-            Self::Adaptive => "adaptive",
-            Self::Lz => "lz",
-        }
-    }
+// Each forces the model of the same name.
+methods! {
+    /// Choose for each block, among the methods that the level allows.
+    #[default]
+    Auto = "auto",
+    /// The bytes as they are. Only this method promises optimal codes.
+    Bytes = "bytes",
+    /// Numbers, or records of them, split into byte planes. huff finds their shape by itself.
+    Planes = "planes",
+    /// Runs of equal bytes.
+    Runs = "runs",
+    /// Byte pairs as one alphabet.
+    Pairs = "pairs",
+    /// One-pass adaptive coding, with no stored table.
+    Adaptive = "adaptive",
+    /// LZ77 matches and literals.
+    Lz = "lz",
+    /// Machine code for x86-64, x86 or ARM64, with the targets of calls and loads made absolute.
+    Code = "code",
 }
 
 impl fmt::Display for Method {

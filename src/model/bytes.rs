@@ -1,5 +1,4 @@
-//! The two models that change nothing: bytes under a Huffman code, and bytes as they are. One of
-//! them bids for any part.
+//! The two models that change nothing: bytes under a Huffman code, and bytes as they are.
 
 use super::sample::spans_sampled;
 use super::{Bid, Codec, Decoding, Encoding, Height, Hint, Model, Part};
@@ -18,10 +17,8 @@ impl Codec for Bytes {
         if part.hint == Hint::Plane && rivals.is_empty() && part.is_noise() {
             return None;
         }
-        let size = match rivals {
-            [] => part.len() as f32,
-            _ => part.plain_size(),
-        };
+        let best = rivals.iter().map(|rival| rival.size).reduce(f32::min);
+        let size = best.map_or(part.len() as f32, |best| part.plain_size_beside(best));
         let error = SAMPLE_ERROR / (spans_sampled(part.len()) as f32).sqrt();
         Some(Bid {
             least: (1.0 - error) * size,
@@ -55,8 +52,9 @@ impl Codec for Bytes {
 pub struct Stored;
 
 impl Codec for Stored {
-    fn bid(&self, part: &Part, rivals: &[Bid], _: &mut Encoding) -> Option<Bid> {
-        (rivals.is_empty()).then(|| Bid::new(Model::Stored, part, part.len() as f32, 0.0))
+    /// The last resort, which loses any tie.
+    fn bid(&self, part: &Part, _: &[Bid], _: &mut Encoding) -> Option<Bid> {
+        Some(Bid::new(Model::Stored, part, part.len() as f32 + 1.0, 0.0))
     }
 
     fn encode(&self, part: &Part, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {

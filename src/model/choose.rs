@@ -159,9 +159,6 @@ impl Encoding {
         if bid.basis == Basis::Rivals || hope >= block.payload_size as f32 {
             return vec![block];
         }
-        if let [lot] = lots {
-            (lot.bids).retain(|bid| self.cost(bid.least, bid.time) < block.payload_size as f32);
-        }
         self.with(|cx, Rival(rival)| {
             rival.clear();
             // Growing in steps would leave the smaller buffers with the allocator.

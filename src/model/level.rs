@@ -28,7 +28,7 @@ pub struct Level {
 }
 
 impl Level {
-    pub const DEFAULT: u8 = 2;
+    pub const DEFAULT: u8 = 3;
     pub const DEFAULT_FOR_GZIP: u8 = 6;
 
     /// The quickest with matches. A forced method gets at least this.

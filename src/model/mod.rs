@@ -7,6 +7,7 @@
 mod adaptive;
 mod bytes;
 pub mod choose;
+mod code;
 mod codec;
 mod context;
 mod lengths;
@@ -57,6 +58,7 @@ models! {
     Runs = 3, "runs", runs::Runs;
     Planes = 8, "planes", planes::Planes::Described;
     Lz = 7, "lz", lz::Lz::WithHeader;
+    Code = 9, "code", code::Code;
     Bytes = 1, "bytes", bytes::Bytes;
     Stored = 0, "stored", bytes::Stored;
     Pairs = 4, "pairs", pairs::Pairs;

@@ -15,6 +15,8 @@ use crate::simd::Simd;
 pub enum Hint {
     /// Nothing: a part of the input.
     Any,
+    /// Bytes that a model has been through, in which only matches are left to find.
+    Bytes,
     /// One byte of each of some numbers. Their order says next to nothing.
     Plane,
 }
@@ -84,6 +86,16 @@ impl<'a> Part<'a> {
     /// Its estimated size under a Huffman code alone.
     pub fn plain_size(&self) -> f32 {
         *(self.plain_size).get_or_init(|| sample::plain_size(self.simd, self.bytes))
+    }
+
+    /// The same, or only a lower bound if that is enough to show that `size` beats it.
+    pub fn plain_size_beside(&self, size: f32) -> f32 {
+        let bit_for_each_byte = self.len() as f32 / 8.0;
+        if size < bit_for_each_byte / 2.0 {
+            bit_for_each_byte
+        } else {
+            self.plain_size()
+        }
     }
 
     /// Whether no code would shrink it.

@@ -10,8 +10,8 @@ use crate::simd::{equal_bytes, set_bits};
 /// Most runs are written as one store of this size; the next run overwrites the excess.
 const STRIDE: usize = 32;
 
-/// Each run costs two codewords, so runs cannot pay if over about half of the bytes change.
-const MOST_CHANGES: f32 = 0.55;
+/// Each run costs two codewords, so runs hardly ever pay if a larger share of the bytes change.
+const MOST_CHANGES: f32 = 0.3;
 /// The time for each run.
 const TIME_PER_RUN: f32 = 6.0;
 /// Runs can come to this share of an estimate, if the sample met a rough patch in calm data.
@@ -20,7 +20,7 @@ const LEAST_SHARE: f32 = 0.4;
 /// A sample has a window for each so many bytes, within these limits.
 const WINDOW: usize = 256;
 const BYTES_PER_WINDOW: usize = 4096;
-const WINDOWS: (usize, usize) = (2, 24);
+const WINDOWS: (usize, usize) = (2, 16);
 
 #[derive(Default)]
 struct Space {
@@ -65,7 +65,7 @@ impl Codec for Runs {
             least: if is_input { LEAST_SHARE * size } else { size },
             ..Bid::new(Model::Runs, part, size, TIME_PER_RUN * changes)
         };
-        (cx.cost(size, bid.time) < part.plain_size()).then_some(bid)
+        (cx.cost(size, bid.time) < part.plain_size_beside(size)).then_some(bid)
     }
 
     fn encode(&self, part: &Part, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
@@ -113,8 +113,6 @@ impl Codec for Runs {
 pub fn bits_per_byte(changes: f32) -> f32 {
     const BITS_PER_RUN: f32 = 5.3;
     const SHARE_OF_LENGTH_BITS: f32 = 0.82;
-    /// Past this, a code is never much larger.
-    const MOST_CHANGES: f32 = 0.25;
     if changes > MOST_CHANGES {
         return f32::INFINITY;
     }

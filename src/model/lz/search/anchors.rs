@@ -29,8 +29,16 @@ struct Slopes {
 
 impl Anchors {
     /// Lists the anchors in `range` and returns their number. `list` needs 64 entries to spare.
+    /// A `background` counts as the highest byte, so that what interrupts it is a fall.
     #[inline(always)]
-    pub fn list(self, simd: Simd, data: &[u8], range: Range<u32>, list: &mut [u32]) -> usize {
+    pub fn list(
+        self,
+        simd: Simd,
+        data: &[u8],
+        background: Option<u8>,
+        range: Range<u32>,
+        list: &mut [u32],
+    ) -> usize {
         if self == Self::Everywhere {
             for (entry, place) in list[..range.len()].iter_mut().zip(range.start..) {
                 *entry = place;
@@ -39,6 +47,7 @@ impl Anchors {
         }
         // The range seems to start after a fall, so a run that began before it is found anew.
         let (mut listed, mut slopes) = (0, Slopes::default());
+        let lowest = background.map_or(0, |byte| byte.wrapping_add(1));
         for base in range.clone().step_by(64) {
             let rest = &data[base as usize..];
             prefetch(rest.as_ptr().wrapping_add(FETCH_AHEAD));
@@ -51,7 +60,7 @@ impl Anchors {
                 }
             };
             let live = u64::MAX >> 64u32.saturating_sub(range.end - base);
-            let anchors = self.find(simd, bytes, &mut slopes) & live;
+            let anchors = self.find(simd, bytes, lowest, &mut slopes) & live;
             simd.list_bits(anchors, base, &mut list[listed..].as_chunks_mut().0[0]);
             listed += anchors.count_ones() as usize;
         }
@@ -60,9 +69,14 @@ impl Anchors {
 
     /// A bit for each anchor among 64 bytes. `slopes` passes from each vector to the next.
     #[inline(always)]
-    fn find(self, simd: Simd, with_next: &[u8; 64 + 1], slopes: &mut Slopes) -> u64 {
-        let from = |start: usize| -> &Bytes { &with_next[start..].as_chunks().0[0] };
-        let (at_most, equal) = (simd.at_most(from(0), from(1)), simd.equal(from(0), from(1)));
+    fn find(self, simd: Simd, with_next: &[u8; 64 + 1], lowest: u8, slopes: &mut Slopes) -> u64 {
+        let ranks = |start: usize| {
+            let mut ranks: Bytes = with_next[start..].as_chunks().0[0];
+            (ranks.iter_mut()).for_each(|rank| *rank = rank.wrapping_sub(lowest));
+            ranks
+        };
+        let (own, next) = (&ranks(0), &ranks(1));
+        let (at_most, equal) = (simd.at_most(own, next), simd.equal(own, next));
         let one_later = |bits: u64, earlier: u64| bits << 1 | earlier >> 63;
         let mut anchors = !one_later(at_most, slopes.at_most);
         if self == Self::Minima {

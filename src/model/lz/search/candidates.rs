@@ -102,7 +102,7 @@ impl Finder {
         let (data, columns, mut tables) = (stretch.data, &mut self.columns, &mut self.tables[..]);
         let too_late = (data.len() as u32).saturating_sub(MIN_MATCH);
         let places = stretch.places.start..stretch.places.end.min(too_late);
-        let mut anchors = None;
+        let (mut anchors, background) = (None, effort.texture.background);
         for probe in effort.probes() {
             let table;
             (table, tables) = tables.split_at_mut(probe.table_size());
@@ -113,6 +113,7 @@ impl Finder {
                 columns.listed = pass!(ListAnchors, simd, |simd| probe.anchors.list(
                     simd,
                     data,
+                    background,
                     places.clone(),
                     list
                 ));

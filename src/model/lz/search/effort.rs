@@ -3,6 +3,7 @@
 use super::anchors::Anchors::{self, Everywhere, Falls, Minima};
 use super::greedy::Rule;
 use super::prices::{BIT, Price};
+use super::texture::Texture;
 use crate::model::level::Level;
 
 /// One hash table, and where it is asked.
@@ -104,6 +105,9 @@ type Probes = &'static [(u32, Anchors, u32)];
 
 pub type Search = (Probes, Parser);
 
+/// No probe is made shorter than this to suit the data.
+const SHORT_PROBE: u32 = 4;
+
 /// In an input up to each of these sizes, offsets are cheap and repeats are few. So the first probe
 /// hashes no more than so many bytes, and every probe is asked at these anchors at least.
 const SHORT_INPUTS: [(usize, u32, Anchors); 3] = [
@@ -120,6 +124,7 @@ pub struct Effort {
     /// The largest offset.
     pub(super) window: u32,
     input_size: usize,
+    pub(super) texture: Texture,
 }
 
 impl Effort {
@@ -134,11 +139,16 @@ impl Effort {
             parser,
             window,
             input_size: usize::MAX,
+            texture: Texture::USUAL,
         }
     }
 
-    pub(super) fn for_size(self, input_size: usize) -> Self {
-        Self { input_size, ..self }
+    pub(super) fn for_data(self, input_size: usize, texture: Texture) -> Self {
+        Self {
+            input_size,
+            texture,
+            ..self
+        }
     }
 
     /// How many places are searched at a time. The greedy passes stay in the first-level cache. The
@@ -155,15 +165,26 @@ impl Effort {
         let most_bits = self.input_size.max(256).ilog2() + 1;
         let row = SHORT_INPUTS.partition_point(|&(size, ..)| size < self.input_size);
         let (_, most_hashed, fewest_anchors) = SHORT_INPUTS[row];
+        let dilution = self.texture.dilution;
         let probes = self.probes.iter().enumerate();
-        probes.map(move |(index, &(hashed, anchors, table_bits))| Probe {
-            hashed: if index == 0 {
-                hashed.min(most_hashed)
+        probes.map(move |(index, &(usual, anchors, table_bits))| {
+            let suited = |hashed: u32| (hashed as f32 * dilution + 0.5) as u32;
+            let hashed = if index == 0 {
+                usual.min(most_hashed)
             } else {
-                hashed
-            },
-            anchors: anchors.max(fewest_anchors),
-            table_bits: table_bits.min(most_bits),
+                usual
+            };
+            // Sparse anchors seldom fall in a short match, and later probes are for longer ones.
+            let may_shorten = index == 0 && anchors > Minima;
+            Probe {
+                hashed: suited(hashed).max(if may_shorten {
+                    hashed.min(SHORT_PROBE)
+                } else {
+                    hashed
+                }),
+                anchors: anchors.max(fewest_anchors),
+                table_bits: table_bits.min(most_bits),
+            }
         })
     }
 }

@@ -10,6 +10,7 @@ mod greedy;
 mod paths;
 pub mod prices;
 mod stretch;
+mod texture;
 
 pub use anchors::Anchors;
 pub use effort::{CAREFUL, EXHAUSTIVE, Effort, Parser, QUICK, Search, greedy, in_window};
@@ -22,6 +23,7 @@ use greedy::{Greedy, Rule};
 use paths::Paths;
 use prices::{Pricer, Prices};
 use stretch::Stretch;
+use texture::Texture;
 
 /// The parse from which the first prices are taken.
 const FIRST_TRIAL: Rule = Rule {
@@ -82,7 +84,7 @@ impl Searcher {
         } = self;
         prepared.take_if(|&mut (_, len)| data.len() > 2 * len);
         let &mut (effort, _) = prepared.get_or_insert_with(|| {
-            let effort = effort.for_size(data.len());
+            let effort = effort.for_data(data.len(), Texture::of(simd, data));
             finder.reset(simd, data, start as u32, &effort);
             (effort, data.len())
         });
