@@ -26,7 +26,11 @@ pub const HEADER: [u8; 10] = [GZIP_MAGIC[0], GZIP_MAGIC[1], 8, 0, 0, 0, 0, 0, 0,
 pub fn effort(method: Method, level: u8) -> Result<Option<Effort>, Error> {
     match (method, level) {
         (Method::Bytes, _) | (Method::Auto, 1) => Ok(None),
-        (Method::Auto | Method::Lz, _) => Ok(Some(Effort::for_deflate(level, WINDOW))),
+        (Method::Auto | Method::Lz, _) => Ok(Some(Effort::for_deflate(
+            level,
+            WINDOW,
+            symbols::MAX_LENGTH,
+        ))),
         _ => Err(Error::GzipMethod { method }),
     }
 }

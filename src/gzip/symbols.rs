@@ -8,7 +8,7 @@ use crate::simd::Simd;
 
 pub const END_OF_BLOCK: usize = 256;
 const FIRST_LENGTH: usize = END_OF_BLOCK + 1;
-const MAX_LENGTH: u32 = 258;
+pub const MAX_LENGTH: u32 = 258;
 const LONGEST_SYMBOL: usize = 285;
 
 /// DEFLATE has one code for literals, the end of block and lengths, and another for distances. Here

@@ -123,14 +123,19 @@ pub struct Effort {
     pub(super) parser: Parser,
     /// The largest offset.
     pub(super) window: u32,
+    /// The most that one stored match covers, if the format limits that.
+    pub(super) longest: Option<u32>,
     input_size: usize,
     pub(super) texture: Texture,
 }
 
 impl Effort {
-    /// For DEFLATE, whose offsets reach `window`.
-    pub fn for_deflate(level: u8, window: usize) -> Self {
-        Self::new(Level::numbered(level).deflate_search, window as u32)
+    /// For DEFLATE, whose offsets reach `window`, and whose lengths `longest`.
+    pub fn for_deflate(level: u8, window: usize, longest: u32) -> Self {
+        Self {
+            longest: Some(longest),
+            ..Self::new(Level::numbered(level).deflate_search, window as u32)
+        }
     }
 
     pub fn new((probes, parser): Search, window: u32) -> Self {
@@ -138,6 +143,7 @@ impl Effort {
             probes,
             parser,
             window,
+            longest: None,
             input_size: usize::MAX,
             texture: Texture::USUAL,
         }

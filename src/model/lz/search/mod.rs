@@ -7,6 +7,7 @@ mod candidates;
 mod compare;
 mod effort;
 mod greedy;
+mod nearer;
 mod paths;
 pub mod prices;
 mod stretch;
@@ -93,6 +94,9 @@ impl Searcher {
         let mut stretch = Stretch::before(data, start as u32);
         while stretch.advance(effort.stretch()) {
             let candidates = finder.find(simd, &stretch, &effort);
+            if let Some(piece) = effort.longest {
+                nearer::cut_where_nearer(candidates, piece);
+            }
             let first = chosen.len;
             match effort.parser {
                 Parser::Greedy(rule) => {
