@@ -1,4 +1,4 @@
-//! huff beside its peers: `cargo bench --bench compare -- [CORPUS] [--only SECTION,...] [--chart FILE]`.
+//! huff beside its peers: `cargo bench --features peers -- [CORPUS] [--only SECTION,...] [--chart FILE]`.
 //!
 //! `docs/benchmarks.md` describes the method.
 
