@@ -8,6 +8,8 @@ use crate::huffman::stream::Style;
 
 /// The share by which the sample of one span may be out. The errors of many spans cancel.
 const SAMPLE_ERROR: f32 = 0.15;
+/// If a larger share of the bytes equal the one before, they may be nearly all the same.
+const CALM: f32 = 0.98;
 
 pub struct Bytes;
 
@@ -18,7 +20,12 @@ impl Codec for Bytes {
             return None;
         }
         let best = rivals.iter().map(|rival| rival.size).reduce(f32::min);
-        let size = best.map_or(part.len() as f32, |best| part.plain_size_beside(best));
+        let size = match best {
+            None => part.len() as f32,
+            // The coder spends less than a bit on a byte that is all but certain.
+            Some(_) if part.hint == Hint::Any && part.look().runs > CALM => part.plain_size(),
+            Some(best) => part.plain_size_beside(best),
+        };
         let error = SAMPLE_ERROR / (spans_sampled(part.len()) as f32).sqrt();
         Some(Bid {
             least: (1.0 - error) * size,

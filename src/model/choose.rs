@@ -194,7 +194,8 @@ impl Encoding {
                 out.truncate(start);
                 return None;
             }
-            size if size > part.len() => {
+            // A forced model keeps a tie, since it may carry its state on to the next block.
+            size if size + usize::from(bid.is_some()) > part.len() => {
                 out.truncate(start + room);
                 out.extend(part.bytes);
                 model = Model::Stored;

@@ -102,7 +102,8 @@ struct Gains {
     loads: i32,
     /// By where in a word of the block the instructions start.
     arm64: [i32; 4],
-    lost_to_copies: i32,
+    /// Through calls, and through loads.
+    lost_to_copies: [i32; 2],
 }
 
 pub fn find(simd: Simd, block: &[u8], seen: &mut Seen) -> Vec<Region> {
@@ -125,7 +126,11 @@ pub fn find(simd: Simd, block: &[u8], seen: &mut Seen) -> Vec<Region> {
     let mut regions: Vec<Region> = Vec::new();
     for (start, step) in (0..).step_by(STEP).zip(steps) {
         let x86 = match has_loads {
-            true => (step.calls + step.loads, Machine::X86_64, 0),
+            true => (
+                step.calls + step.loads - step.lost_to_copies[1],
+                Machine::X86_64,
+                0,
+            ),
             false => (step.calls, Machine::X86, 0),
         };
         let arm64 = (0..4).map(|phase| (step.arm64[phase], Machine::Arm64, phase));
@@ -133,7 +138,7 @@ pub fn find(simd: Simd, block: &[u8], seen: &mut Seen) -> Vec<Region> {
             arm64.fold(x86, |best, it| if it.0 > best.0 { it } else { best });
         let end = block.len().min(start + STEP);
         match regions.last_mut() {
-            _ if gain - step.lost_to_copies < LEAST_GAIN => {}
+            _ if gain - step.lost_to_copies[0] < LEAST_GAIN => {}
             Some(last)
                 if last.range.end == start
                     && last.machine == machine
@@ -159,9 +164,9 @@ fn weigh_x86(simd: Simd, block: &[u8], seen: &mut Seen, list: &mut Sites, steps:
         for &site in list_sites(simd, block, window, list, find) {
             let word = word_at(block, site as usize);
             let distance = (word >> 8) as u32;
-            gains[usize::from(word as u8 != CALL)] +=
-                seen.gain(distance, distance.wrapping_add(site));
-            seen.note_copy(word, step, steps);
+            let kind = usize::from(word as u8 != CALL);
+            gains[kind] += seen.gain(distance, distance.wrapping_add(site));
+            seen.note_copy(word, kind, step, steps);
         }
         steps[step].calls += gains[0];
         steps[step].loads += gains[1];
@@ -179,7 +184,7 @@ fn weigh_arm64(simd: Simd, block: &[u8], seen: &mut Seen, list: &mut Sites, step
             let (place, word) = (last_byte - 3, word_at(block, last_byte as usize - 3));
             let target = (word as u32).wrapping_add(place >> 2) << 6;
             steps[step].arm64[place as usize % 4] += seen.gain(word as u32, target);
-            seen.note_copy(word, step, steps);
+            seen.note_copy(word, 0, step, steps);
         }
     }
 }
@@ -197,15 +202,15 @@ impl Seen {
 
     /// `word` is an instruction with a distance, and what follows it.
     #[inline(always)]
-    fn note_copy(&mut self, word: u64, step: usize, steps: &mut [Gains]) {
+    fn note_copy(&mut self, word: u64, kind: usize, step: usize, steps: &mut [Gains]) {
         let hash = (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
         if hash >> (32 - COPY_SAMPLING_BITS) == 0 {
             let slot = &mut self.copies[(hash >> 15) as usize];
             let (earlier, earlier_step) = replace(slot, (hash, step as u32));
             // Nearby, it is more likely an idiom than a copy.
             if earlier == hash && earlier_step as usize + 1 < step {
-                steps[step].lost_to_copies += COPY_WEIGHT;
-                steps[earlier_step as usize].lost_to_copies += COPY_WEIGHT;
+                steps[step].lost_to_copies[kind] += COPY_WEIGHT;
+                steps[earlier_step as usize].lost_to_copies[kind] += COPY_WEIGHT;
             }
         }
     }

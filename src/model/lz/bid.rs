@@ -43,10 +43,10 @@ pub fn bid(part: &Part, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
                 least = 0.0;
             }
         }
-        None if part.look().is_unpredictable() => {
-            if part.repeats(1).is_some_and(Repeats::rule_out_matches) {
-                (size, least) = (plain, plain);
-            }
+        None if part.look().is_unpredictable()
+            && part.repeats(1).is_some_and(Repeats::rule_out_matches) =>
+        {
+            (size, least) = (plain, plain);
         }
         _ => {}
     }
