@@ -40,7 +40,8 @@ pub struct Listing {
     /// bytes: two 16-bit little-endian integers". The wording is for people, and may change. Only
     /// the first hundred different phrases are kept.
     pub shapes: BTreeMap<String, u64>,
-    /// The same for every method that says what it found, by its name.
+    /// The same for every method that says what it found, by the method's name: under `code`, for
+    /// example, "machine code for ARM64".
     pub findings: BTreeMap<&'static str, BTreeMap<String, u64>>,
 }
 

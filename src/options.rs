@@ -34,12 +34,12 @@ pub struct Options {
 }
 
 impl Options {
-    /// The defaults: huff's format, level 2, [`Method::Auto`], all cores.
+    /// The defaults: huff's format, level 3, [`Method::Auto`], all cores.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// From 1 (Huffman coding with no match search) to 9 (smallest). The default is 2, or 6 for
+    /// From 1 (Huffman coding with no match search) to 9 (smallest). The default is 3, or 6 for
     /// [`Format::Gzip`].
     ///
     /// Levels 2 to 6 choose matches by a rule of thumb. Levels 7 to 9 choose them by their cost in

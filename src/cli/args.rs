@@ -54,7 +54,7 @@ pub enum Command {
     Decompress(DecompressArgs),
     /// Verify compressed files without writing anything
     Test(TestArgs),
-    /// Show the sizes, blocks and methods of compressed files
+    /// Show the sizes, blocks and methods of compressed files, and what huff found in them
     List(ListArgs),
     /// Show the Huffman code for some data, how it came about, and how good it is
     Inspect(InspectArgs),
@@ -86,7 +86,7 @@ pub struct Request {
     #[arg(short, long)]
     pub test: bool,
 
-    /// Show the sizes, blocks and methods of compressed files
+    /// Show the sizes, blocks and methods of compressed files, and what huff found in them
     #[arg(short, long)]
     pub list: bool,
 

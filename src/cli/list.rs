@@ -1,5 +1,6 @@
 //! `huff list`: what compressed files hold, as a table or as JSON.
 
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Context, Result};
@@ -9,7 +10,7 @@ use serde_json::json;
 use super::escape::{printable, steers_display};
 use super::plan::{ListStyle, Plan};
 use super::progress::Progress;
-use super::report::{self, Status};
+use super::report::{self, Status, Verbosity};
 use super::source::Source;
 use super::values::format_name;
 use super::{inputs, stream};
@@ -40,7 +41,13 @@ pub fn list_all(style: ListStyle, plan: &Plan) -> Result<Status> {
     let files = files
         .iter()
         .map(|(path, listing)| (path.as_path(), listing));
+    // Scripts count on one line for each file.
+    let shows_findings = match plan.verbosity {
+        Verbosity::Normal => io::stdout().is_terminal(),
+        verbosity => verbosity == Verbosity::Verbose,
+    };
     stream::print(match style {
+        ListStyle::Table if shows_findings => table(files.clone()) + &findings(files),
         ListStyle::Table => table(files),
         ListStyle::Json => json_array(files),
     })?;
@@ -107,6 +114,21 @@ fn aligned(rows: &[Row]) -> String {
     text
 }
 
+/// What the methods found, under the name of each file in which they found something.
+fn findings<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
+    let mut text = String::new();
+    for (path, listing) in files.filter(|(_, listing)| !listing.findings.is_empty()) {
+        text += &format!("\n{}:\n", printable(path));
+        for (method, phrases) in &listing.findings {
+            for (phrase, blocks) in phrases {
+                let (phrase, all) = (printable(phrase), listing.blocks);
+                text += &format!("  {method} in {blocks} of {all}: {phrase}\n");
+            }
+        }
+    }
+    text
+}
+
 fn json_array<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
     let objects = files.map(|(path, listing)| {
         json!({
@@ -118,6 +140,7 @@ fn json_array<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> Strin
             "frames": listing.frames,
             "blocks": listing.blocks,
             "methods": listing.methods,
+            "findings": listing.findings,
         })
     });
     let mut text = String::new();

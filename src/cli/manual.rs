@@ -12,8 +12,9 @@ use super::args::{Cli, EXAMPLES};
 use super::stream;
 
 const DESCRIPTION: &str = "huff compresses each FILE to FILE.huff, and with -d restores it. \
-    By default it makes a quick search for repeats and Huffman codes the result; -1 leaves the \
-    search out, and -3 to -9 search harder. Up to -6 it chooses among repeats by a rule of \
+    By default (-3) it works out what the data is, searches it for repeats and Huffman codes the \
+    result; -1 leaves the search out, -2 is quicker, and -4 to -9 search harder. \
+    Up to -6 it chooses among repeats by a rule of \
     thumb, and from -7 on by their cost in bits. \
     The input is kept unless --rm is given. An output file appears whole or not at all, and \
     takes the input's permissions and times. Only the first argument can be a command; \

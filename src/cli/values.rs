@@ -23,10 +23,11 @@ impl Args for Level {
                 '1' => flag
                     .long("fast")
                     .help("Fastest: Huffman coding with no search for repeats"),
-                '2' => flag.help("A quick search for repeats (the default; -6 for gzip)"),
+                '2' => flag.help("A quick search for repeats"),
+                '3' => flag.help("A wider search, and every method (the default; -6 for gzip)"),
                 '9' => flag
                     .long("best")
-                    .help("Smallest. -3 to -6 search harder; -7 to -9 also weigh each repeat by its cost in bits"),
+                    .help("Smallest. -4 to -6 search harder; -7 to -9 also weigh each repeat by its cost in bits"),
                 _ => flag.hide(true),
             }
         }))
@@ -64,6 +65,7 @@ pub fn method() -> impl TypedValueParser<Value = Method> {
         Method::Pairs => Some("Two bytes as one symbol: smaller than bytes, and slower"),
         Method::Adaptive => Some("For live streams: no table, and flushes when idle"),
         Method::Lz => Some("For data with repeats: LZ77, as in gzip"),
+        Method::Code => Some("For programs: x86-64, x86 or ARM64 machine code"),
         _ => None,
     })
 }

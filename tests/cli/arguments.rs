@@ -47,7 +47,7 @@ fn flags_repeat_and_combine_and_the_last_wins() {
     let output = |arguments| sandbox.huff(arguments).arg("in").succeeds();
     assert!(output("-c9").len() < output("-c1").len());
     for (one, other) in [
-        ("-c -9 -2", "-c"),
+        ("-c -9 -3", "-c"),
         ("-c -9 -1", "-c --fast"),
         ("-c -1 -9", "-9c"),
         ("-c --best", "-c -9 -9"),

@@ -60,9 +60,33 @@ fn list_prints_json_also_when_a_file_fails() {
     assert!((ratio - packed.len() as f64 / (2 * MIB) as f64).abs() < 1e-9);
     let expected = json!({
         "file": name, "format": "huff", "original_size": 2 * MIB, "compressed_size": packed.len(),
-        "ratio": null, "frames": 2, "blocks": 2, "methods": { "bytes": 2 },
+        "ratio": null, "frames": 2, "blocks": 2, "methods": { "bytes": 2 }, "findings": {},
     });
     assert_eq!(files[1], expected);
+}
+
+#[test]
+fn list_says_what_was_found_and_keeps_its_table_for_scripts() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", Vec::from_iter((0..9000u32).flat_map(u32::to_be_bytes)));
+    sandbox.write("b", text(9000));
+    let script = "huff a; huff -c --method code b >> a.huff; huff -1 b";
+    sandbox.shell(script).succeeds();
+    let table = sandbox.huff("list a.huff b.huff").prints();
+    assert_eq!(table.lines().count(), 4);
+    let verbose = sandbox.huff("list -v a.huff b.huff").prints();
+    let lines: Vec<_> = verbose.strip_prefix(&table).unwrap().lines().collect();
+    assert_eq!(
+        lines[..3],
+        ["", "a.huff:", "  code in 1 of 2: machine code for x86-64"]
+    );
+    assert!(lines[3].starts_with("  planes in 1 of 2: records of 4 bytes") && lines.len() == 4);
+
+    let files: Value = serde_json::from_str(&sandbox.huff("list --json a.huff").prints()).unwrap();
+    assert_eq!(
+        files[0]["findings"]["code"],
+        json!({ "machine code for x86-64": 1 })
+    );
 }
 
 #[test]

@@ -62,6 +62,14 @@ fn compressed_data_meets_a_terminal_only_by_force() {
     assert_eq!(at_terminal(sandbox.huff("-dc a.huff"), 0), "data\r\n");
 }
 
+#[test]
+fn a_listing_says_what_was_found_unless_it_is_quiet() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("seq 999 | huff --method code > a").succeeds();
+    assert!(at_terminal(sandbox.huff("list a"), 0).contains("machine code"));
+    assert!(!at_terminal(sandbox.huff("list -q a"), 0).contains("machine code"));
+}
+
 /// What stderr shows when the reader of stdout holds up the work for longer than the bar's delay.
 fn stderr_of_long_work(flags: &str, is_terminal: bool) -> String {
     let sandbox = Sandbox::new();

@@ -153,3 +153,18 @@ fn numbers_are_described_by_their_shape() {
     assert_eq!(choices.as_array().unwrap().len(), 1);
     assert!(prose(&data).contains(shape));
 }
+
+#[test]
+fn machine_code_is_described_by_its_machine() {
+    // Nothing but ARM64 calls of a few functions.
+    let call = |(place, byte): (u32, u8)| {
+        let target = 500 * u32::from(byte % 32);
+        (0x9400_0000 | target.wrapping_sub(place) & 0x03ff_ffff).to_le_bytes()
+    };
+    let data: Vec<u8> = (0..).zip(noise(20_000)).flat_map(call).collect();
+    let choice = &piped_json(&["--compare"], &data)["default"][0];
+    assert_eq!(choice["method"], "code");
+    assert_eq!(choice["finding"], "machine code for ARM64");
+    assert_eq!(choice["shape"], Value::Null);
+    assert!(prose(&data).contains("A program (machine code for ARM64), in its one block (code)"));
+}

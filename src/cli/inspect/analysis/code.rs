@@ -1,4 +1,4 @@
-//! The canonical Huffman code of a distribution, made by the same steps that compress files.
+//! The canonical Huffman code of a distribution, made by the steps that `--method bytes` takes.
 
 use std::collections::HashMap;
 

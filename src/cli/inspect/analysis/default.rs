@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
-use huff::{Encoder, Listing, Method, Options};
+use huff::{Encoder, Listing, Options};
 
 use super::AnalysisError;
 
@@ -21,20 +21,9 @@ pub struct Verdict {
 pub struct Choice {
     /// As `huff list` names it.
     pub method: &'static str,
-    /// For numbers, a phrase such as "records of 6 bytes: two 24-bit integers", if it is known.
-    pub shape: Option<String>,
+    /// A phrase such as "records of 6 bytes: two 24-bit integers", if the method has one.
+    pub finding: Option<String>,
     pub blocks: u64,
-}
-
-/// What a method finds in the data.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pattern {
-    Repeats,
-    Numbers,
-    Runs,
-    PlainBytes,
-    Nothing,
-    Other,
 }
 
 impl Verdict {
@@ -42,18 +31,16 @@ impl Verdict {
         let listing = list_compressed(input, defaults)?;
         let mut choices = Vec::new();
         for (method, mut blocks) in listing.methods {
-            let mut add = |shape, blocks| {
+            let mut add = |finding, blocks| {
                 choices.push(Choice {
                     method,
-                    shape,
+                    finding,
                     blocks,
                 })
             };
-            if method == Method::Planes.name() {
-                for (shape, &count) in &listing.shapes {
-                    add(Some(shape.clone()), count);
-                    blocks -= count;
-                }
+            for (finding, &count) in listing.findings.get(method).into_iter().flatten() {
+                add(Some(finding.clone()), count);
+                blocks -= count;
             }
             if blocks > 0 {
                 add(None, blocks);
@@ -64,28 +51,6 @@ impl Verdict {
             compressed_size: listing.compressed_size,
             choices,
         })
-    }
-
-    pub fn blocks(&self) -> u64 {
-        self.choices.iter().map(|choice| choice.blocks).sum()
-    }
-
-    pub fn finds(&self, pattern: Pattern) -> bool {
-        (self.choices.iter()).any(|choice| choice.pattern() == pattern)
-    }
-}
-
-impl Choice {
-    pub fn pattern(&self) -> Pattern {
-        match self.method {
-            _ if self.shape.is_some() => Pattern::Numbers,
-            "lz" => Pattern::Repeats,
-            "planes" => Pattern::Numbers,
-            "runs" => Pattern::Runs,
-            "bytes" => Pattern::PlainBytes,
-            "stored" => Pattern::Nothing,
-            _ => Pattern::Other,
-        }
     }
 }
 

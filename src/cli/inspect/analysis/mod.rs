@@ -24,7 +24,7 @@ pub use code::{Code, Coded};
 pub use code_tree::{CodeTree, Shape, Subtree, TreeKind};
 pub use compare::{Bits, Coder, Comparison, Cost, compare_bytes, compare_weights};
 pub use count::count_blocks;
-pub use default::{Choice, Pattern, Verdict};
+pub use default::{Choice, Verdict};
 pub use distribution::{Distribution, MAX_ALPHABET};
 pub use error::AnalysisError;
 pub use figures::Figures;

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use huff::Method;
 use serde::{Serialize, Serializer};
 
 use super::{Findings, label, message};
@@ -73,6 +74,7 @@ struct Rival {
 struct DefaultChoice<'a> {
     method: &'a str,
     shape: Option<&'a str>,
+    finding: Option<&'a str>,
     blocks: u64,
 }
 
@@ -152,7 +154,8 @@ fn rivals(comparison: &Comparison) -> Vec<Rival> {
 fn default_choices(files: &Files) -> Vec<DefaultChoice<'_>> {
     let choices = files.verdict.choices.iter().map(|choice| DefaultChoice {
         method: choice.method,
-        shape: choice.shape.as_deref(),
+        shape: (choice.finding.as_deref()).filter(|_| choice.method == Method::Planes.name()),
+        finding: choice.finding.as_deref(),
         blocks: choice.blocks,
     });
     choices.collect()

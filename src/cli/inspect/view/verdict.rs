@@ -6,7 +6,8 @@ use huff::Method;
 
 use super::label::quantity;
 use super::page::Page;
-use crate::cli::inspect::analysis::{Choice, Files, Pattern, Setting};
+use crate::cli::escape::printable;
+use crate::cli::inspect::analysis::{Choice, Files, Setting};
 
 /// A difference in size under this share, or of fewer bytes, is not worth a sentence.
 const NOTABLE_SHARE: f64 = 0.01;
@@ -20,7 +21,7 @@ pub fn write(page: &mut Page, files: &Files) -> io::Result<()> {
             .section()?
             .paragraph("The input is empty, so the file is only a header and an end mark.");
     }
-    let blocks = verdict.blocks();
+    let blocks: u64 = verdict.choices.iter().map(|choice| choice.blocks).sum();
     for choice in &verdict.choices {
         let share = match choice.blocks {
             1 if blocks == 1 => "its one block".into(),
@@ -43,41 +44,46 @@ pub fn write(page: &mut Page, files: &Files) -> io::Result<()> {
 
 /// What was found, and why the method suits it.
 fn explain(choice: &Choice, files: &Files) -> (String, &'static str) {
-    let (finding, reason) = match choice.pattern() {
-        Pattern::Repeats => (
+    let (title, reason) = match choice.method {
+        "lz" => (
             "Repeats",
             "Stretches of the input occur again, and pointing back to the earlier copy is \
              shorter than coding their bytes.",
         ),
-        Pattern::Numbers => (
+        "planes" => (
             "Numbers",
             "The input is made of values of one size. The bytes at the same place in each value \
              are alike, so each place gets a code of its own.",
         ),
-        Pattern::Runs => (
+        "code" => (
+            "A program",
+            "Each call says how far away its target is. With the target's place instead, all calls \
+             of one function look alike, and become repeats.",
+        ),
+        "runs" => (
             "Runs",
             "The same byte often comes many times in a row, so each run is stored as a byte and \
              a length.",
         ),
-        Pattern::PlainBytes => (
+        "bytes" => (
             "Plain bytes",
             "Some byte values are commoner than others, which a Huffman code can use, and huff \
              found no other pattern that pays.",
         ),
-        Pattern::Nothing if files.is_short => (
+        "stored" if files.is_short => (
             "Stored as it is",
             "The input is so short that a code's table would cost more than the code saves.",
         ),
-        Pattern::Nothing => (
+        "stored" => (
             "Stored as it is",
             "All byte values are about equally common and huff found no pattern, as in data that \
              is already compressed or encrypted.",
         ),
-        Pattern::Other => ("Another pattern", "It promised the smallest size."),
+        _ => ("Another pattern", "It promised the smallest size."),
     };
-    match &choice.shape {
-        Some(shape) => (format!("{finding} ({shape})"), reason),
-        None => (finding.into(), reason),
+    match &choice.finding {
+        Some(finding) => (format!("{title} ({})", printable(finding)), reason),
+        None => (title.into(), reason),
     }
 }
 
@@ -99,7 +105,7 @@ fn gains(files: &Files) -> Vec<String> {
             "The file is {share} smaller than with plain bytes."
         ));
     }
-    if files.verdict.finds(Pattern::Repeats)
+    if files.verdict.choices.iter().any(|it| it.method == "lz")
         && files.size(Setting::LevelOne) != files.size(plain_bytes)
         && let Some(share) = saving_over(Setting::LevelOne)
     {
