@@ -4,7 +4,7 @@
 //! The input is a method number, a 24-bit size and the payload.
 #![no_main]
 
-use huff::internals::{Buffer, Model, Decoding, Simd};
+use huff::internals::{Buffer, Decoding, Model, Simd};
 
 /// Several segments, and still quick.
 const LARGEST_BLOCK: usize = 1 << 17;
@@ -13,7 +13,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&[method, low, middle, high], payload)) = input.split_first_chunk() else {
         return;
     };
-    let Some(model) = Model::from_number(method % 16) else {
+    let only = std::env::var("METHOD").map(|name| Model::named(&name).expect("no such method"));
+    let Some(model) = only.ok().or(Model::from_number(method % 16)) else {
         return;
     };
     let size = (u32::from_le_bytes([low, middle, high, 0]) as usize).clamp(1, LARGEST_BLOCK);

@@ -4,7 +4,7 @@
 //! The input is a byte of flags, a 24-bit size and the payload.
 #![no_main]
 
-use huff::internals::{Buffer, Model, Decoding, Simd, with_kernel};
+use huff::internals::{Buffer, Decoding, Model, Simd, with_kernel};
 use huff::{Method, Options};
 
 /// Long enough to be cut into arrays, and still quick.

@@ -14,7 +14,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         return;
     };
     let options = Options::new().threads(1).level(1 + level % 9);
-    let options = match Method::ALL.get(usize::from(method) % (Method::ALL.len() + 1)) {
+    let named = |name: String| Method::ALL.iter().find(|it| it.name() == name);
+    let only = std::env::var("METHOD").map(|name| named(name).expect("no such method"));
+    let any = Method::ALL.get(usize::from(method) % (Method::ALL.len() + 1));
+    let options = match only.ok().or(any) {
         Some(&method) => options.method(method),
         None => options.format(Format::Gzip),
     };

@@ -1,4 +1,4 @@
-//! Huffman codes for any alphabet, from the same code that compresses files.
+//! Huffman codes for any alphabet, from the same code that `Method::Bytes` uses.
 //!
 //! [`Tree::new`] turns counts into a tree, [`Tree::code_lengths`] reads each symbol's length off
 //! it, and [`canonical_codes`] turns the lengths into codewords. A decoder that is given only the
@@ -33,9 +33,11 @@
 // 4. `lengths` stores the lengths, which are all that a decoder needs.
 // 5. `serial` writes the codewords one after another, through `bits`.
 //
-// `pivot` lays out the same bits for vector instructions. `stream` joins the steps into the coder
-// that the models use, and `spans` tells it where a new code pays. `adaptive` is the one-pass
-// variant, `limited` caps the code lengths for gzip, and `checked` opens steps 2 and 3 to users.
+// Most streams take `shaped` in place of step 2: it gives up a few tenths of a per cent for a tree
+// that is quicker to build and to decode. `pivot` lays out the same bits for vector instructions.
+// `stream` joins the steps into the coder that the models use, and `spans` tells it where a new
+// code pays. `adaptive` is the one-pass variant, `limited` caps the code lengths for gzip, and
+// `checked` opens steps 2 and 3 to users.
 
 pub(crate) mod adaptive;
 pub(crate) mod bits;

@@ -2,6 +2,7 @@
 
 mod edges;
 mod fields;
+mod nesting;
 mod verdicts;
 
 use fastrand::Rng;

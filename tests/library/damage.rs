@@ -4,6 +4,7 @@ use huff::internals::{BlockHeader, Buffer, Model, Record, Simd, with_kernel};
 use huff::{Damage, Error, Method, Options};
 
 use crate::data::{self, MIB};
+use crate::programs::Machine;
 use crate::support::*;
 
 /// A small file for each model and layout, with its original.
@@ -13,6 +14,10 @@ fn small_files() -> Vec<(Vec<u8>, Vec<u8>)> {
         (Method::Bytes, data::text(300)),
         (Method::Bytes, data::fibonacci(17)),
         (Method::Planes, data::walks::<2>(501, 1)),
+        (
+            Method::Code,
+            Machine::X86_64.program(20_000)[..300].repeat(2),
+        ),
         (Method::Runs, data::sparse(5000)),
         (Method::Pairs, data::text(2001)[..61].repeat(9)),
         (
@@ -176,9 +181,9 @@ fn what_a_later_release_might_write_is_refused_by_name() {
         }
     ));
     assert!(matches!(
-        error_of(&with_header_byte(&file, 2, 9)),
+        error_of(&with_header_byte(&file, 2, 15)),
         Error::UnknownMethod {
-            method: 9,
+            method: 15,
             offset: 6
         }
     ));
@@ -210,10 +215,11 @@ fn sound_headers_around_unsound_contents_are_refused() {
             limit
         }
     );
+    let huge = usize::MAX >> 1;
     assert_eq!(
-        cause_of(Model::Bytes, 1 << 40, &[0]),
+        cause_of(Model::Bytes, huge, &[0]),
         Damage::TooLarge {
-            size: 1 << 40,
+            size: huge as u64,
             limit
         }
     );

@@ -30,6 +30,9 @@ const FILES: &[(&str, usize, u32)] = &[
     ("adaptive-live", 430, 0x48d1_16b4),
     ("lz", 3006280, 0x56f9_71b8),
     ("lz-recent", 2544917, 0x5b78_0ac9),
+    ("code-x86", 34795, 0xc3d5_21cc),
+    ("code-x86-64", 34795, 0xc4e6_cec3),
+    ("code-arm64", 34795, 0x9456_46b5),
 ];
 
 #[test]

@@ -3,28 +3,16 @@
 
 use std::io;
 
-use huff::internals::{BlockHeader, Model, Stream};
+use huff::internals::{Model, Stream};
 use huff::{Method, Options, salvage};
 
 use crate::data::{self, MIB};
-use crate::support::{blocks, compress, compress_with, decompress, forge, records};
+use crate::support::{blocks, compress, compress_with, decompress, forge, header_for, records};
 
 fn original_size(file: &[u8]) -> u64 {
     huff::decompress(file, io::sink(), &Options::new().threads(2))
         .unwrap()
         .original_size
-}
-
-fn header_for(model: Model, original: &[u8]) -> BlockHeader {
-    BlockHeader {
-        model,
-        continues: false,
-        masked: false,
-        offset: 0,
-        size: original.len(),
-        payload_size: 0,
-        crc: crc32fast::hash(original),
-    }
 }
 
 #[test]
@@ -57,64 +45,6 @@ fn a_flood_of_one_byte_spans_and_of_the_largest_blocks() {
         original_size(&forge(vec![(header, &payload[..]); 4])),
         4 * size as u64
     );
-}
-
-/// Each method in turn at the largest size, in the forms that make the decoder's buffers largest.
-#[cfg(target_os = "linux")]
-#[cfg(feature = "cli")]
-#[test]
-fn the_largest_blocks_decode_within_256_mib_of_address_space() {
-    const SIZE: usize = 8 * MIB;
-    let varint = |value: usize| {
-        let mut bytes = huff::internals::Buffer::default();
-        bytes.push_varint(value as u64);
-        bytes.to_vec()
-    };
-    // A pivot span at the very end asks for working room after all the rest.
-    let zeros = |len: usize| {
-        let table_and_bits = [0x6b, 0x1b, 0x00];
-        [&varint(4 * (len - 3) + 1)[..], &[0, 4 + 3], &table_and_bits].concat()
-    };
-    let payloads = [
-        (Model::Stored, vec![0; SIZE]),
-        (Model::Bytes, zeros(SIZE)),
-        (
-            Model::SimplePlanes,
-            [vec![3 << 3], vec![0; 8], zeros(SIZE / 8 - 1).repeat(8)].concat(),
-        ),
-        (
-            Model::SimplePlanes,
-            [vec![2 << 3], vec![0; 4], zeros(SIZE / 4 - 1).repeat(4)].concat(),
-        ),
-        (Model::Runs, [varint(SIZE), zeros(SIZE).repeat(2)].concat()),
-    ];
-
-    let original = vec![0; SIZE];
-    let masked = BlockHeader {
-        masked: true,
-        ..header_for(Model::Stored, &original)
-    };
-    let ones = vec![1; SIZE];
-    let blocks = payloads
-        .iter()
-        .map(|(model, payload)| (header_for(*model, &original), &payload[..]));
-    // Several of each in a row reach both threads.
-    let blocks = blocks
-        .chain([(masked, &ones[..])])
-        .flat_map(|block| [block; 4]);
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, forge(blocks)).unwrap();
-
-    let output = std::process::Command::new("sh")
-        .args([
-            "-c",
-            r#"ulimit -v 262144 && exec "$0" -T2 -t "$1""#,
-            env!("CARGO_BIN_EXE_huff"),
-        ])
-        .arg(file.path())
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{output:?}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod adapters;
 mod agreement;
 mod callers;
+mod code;
 mod damage;
 mod data;
 mod frozen;
@@ -12,8 +13,10 @@ mod inflate;
 mod levels;
 mod limits;
 mod live;
+mod memory;
 mod optimality;
 mod padding;
+mod programs;
 mod range;
 mod reference;
 mod retries;

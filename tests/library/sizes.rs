@@ -43,10 +43,15 @@ fn level_1_picks_the_model_that_fits() {
 }
 
 #[test]
-fn the_default_is_level_2_and_finds_repeats() {
+fn the_default_is_level_3_and_finds_repeats() {
     let original = data::text(20_000).repeat(5);
     let file = compress(&original, &Options::new());
-    assert!(file == compress(&original, &Options::new().level(2)));
+    for level in 2..=4 {
+        assert_eq!(
+            file == compress(&original, &Options::new().level(level)),
+            level == 3
+        );
+    }
     assert!(file.len() < compress_at_level_1(&original).len() / 4);
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use huff::internals::{BlockHeader, Buffer, Record, Tally};
+use huff::internals::{BlockHeader, Buffer, Model, Record, Tally};
 use huff::{Error, Method, Options};
 
 pub fn compress(original: &[u8], options: &Options) -> Vec<u8> {
@@ -70,6 +70,24 @@ pub fn rearranged(file: &[u8], order: &[usize]) -> Vec<u8> {
         .flat_map(|&index| &file[records[index].1.clone()])
         .copied()
         .collect()
+}
+
+pub fn varint(value: usize) -> Vec<u8> {
+    let mut bytes = Buffer::default();
+    bytes.push_varint(value as u64);
+    bytes.to_vec()
+}
+
+pub fn header_for(model: Model, original: &[u8]) -> BlockHeader {
+    BlockHeader {
+        model,
+        continues: false,
+        masked: false,
+        offset: 0,
+        size: original.len(),
+        payload_size: 0,
+        crc: crc32fast::hash(original),
+    }
 }
 
 /// A frame with sound headers around any payloads. It sets their offsets and payload sizes.

@@ -5,6 +5,7 @@ use huff::internals::BlockHeader;
 use huff::{Damage, Error, Method, Options};
 
 use crate::data;
+use crate::programs::Machine;
 use crate::reference::{self, WrongCrc};
 use crate::support::{blocks, compress_live, compress_with, forge, try_decompress};
 
@@ -27,6 +28,7 @@ fn small_files() -> Vec<Vec<u8>> {
         compress_with(Method::Pairs, &b"ab".repeat(20)),
         compress_with(Method::Lz, &matches),
         compress_with(Method::Lz, &data::sparse(1000)),
+        compress_with(Method::Code, &Machine::X86_64.object(900)),
         compress_live(Method::Adaptive, &live, 20),
     ]
 }

@@ -1,10 +1,10 @@
 //! "Frames": the records and their checks.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 use super::adaptive::{self, Tree};
 use super::conventions::{MIB, Reader, crc};
-use super::{lz, methods, planes, records, streams};
+use super::{children, lz, methods, planes};
 
 const RECORD_START: &[u8] = b"\xf8\x68";
 const FRAME_HEADER: &[u8] = b"\xf8\x68\x75\x66\x01\x00";
@@ -105,19 +105,14 @@ fn decode_payload(
     let tree_before = adaptive_tree.take();
     let (reader, size) = (&mut Reader::new(payload), header.size);
     let block = match header.method {
-        0 => reader.bytes(size)?.to_vec(),
-        1 => streams::read_stream(reader, size)?,
         2 => planes::read_planes(reader, size)?,
-        3 => methods::read_runs(reader, size)?,
         4 => methods::read_pairs(reader, size)?,
         ADAPTIVE => {
             let tree = adaptive::first_tree(tree_before, header.continues, header.offset, size)?;
             adaptive::read_adaptive(reader, size, header.saving, adaptive_tree.insert(tree))?
         }
         6 => lz::read_lz(reader, size)?,
-        7 => lz::read_lz_with_recent_offsets(reader, size)?,
-        8 => records::read_records(reader, size)?,
-        unknown => bail!("there is no method {unknown}"),
+        method => children::read_payload(reader, method, size)?,
     };
     ensure!(block.len() as u64 == size, "a payload yields another size");
     ensure!(reader.is_at_end(), "a payload has bytes left over");

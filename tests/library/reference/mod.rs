@@ -3,6 +3,8 @@
 //! It shares no code with the library. Its modules follow the sections of the page.
 
 mod adaptive;
+mod children;
+mod code;
 mod conventions;
 mod frames;
 mod lz;

@@ -2,9 +2,8 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::children::read_payload;
 use super::conventions::{Reader, unzigzag};
-use super::methods::read_runs;
-use super::streams::read_stream;
 
 struct Field {
     size: u64,
@@ -99,9 +98,8 @@ fn read_plane(reader: &mut Reader, count: u64) -> Result<Vec<u8>> {
         return Ok(Vec::new());
     }
     match reader.byte()? {
-        0 => Ok(reader.bytes(count)?.to_vec()),
-        1 => read_stream(reader, count),
-        2 => read_runs(reader, count),
+        kind @ (0 | 1) => read_payload(reader, kind, count),
+        2 => read_payload(reader, 3, count),
         kind => bail!("there is no plane of kind {kind}"),
     }
 }

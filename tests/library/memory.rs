@@ -1,0 +1,200 @@
+//! The memory that huff really takes: for the worst payload of every method, and in a context.
+
+use std::io;
+
+use allocation_counter::measure;
+use huff::internals::{BlockHeader, Buffer, Decoding, Model, Simd};
+use huff::{Compressor, Decompressor, Error, Method, Options};
+
+use crate::data::{self, MIB};
+use crate::support::{blocks, compress, compress_with, forge, header_for, varint};
+
+const SIZE: usize = 8 * MIB;
+
+fn repeated(byte: u8, len: usize) -> Vec<u8> {
+    [varint(4 * (len - 1) + 1), vec![byte]].concat()
+}
+
+/// A stream of zeros. The pivot span at its very end asks for working room after all the rest.
+fn zeros(len: usize) -> Vec<u8> {
+    [repeated(0, len - 2), vec![4 + 3, 0x6b, 0x1b, 0x00]].concat()
+}
+
+/// Payloads that between them make each buffer of the model as large as it can be. They stand for
+/// `SIZE` zeros. A new model has to add its own.
+fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
+    let with_first = |byte: u8, rest: Vec<u8>| [vec![byte], rest].concat();
+    let as_children = |child: Model| {
+        let payloads = worst_payloads(child).into_iter();
+        payloads.map(move |it| with_first(child as u8, it))
+    };
+    match model {
+        Model::Stored => vec![vec![0; SIZE]],
+        Model::Bytes => vec![zeros(SIZE)],
+        Model::Runs => vec![[varint(SIZE), zeros(SIZE).repeat(2)].concat()],
+        Model::SimplePlanes => Vec::from([2, 4, 8].map(|width: usize| {
+            let planes = zeros(SIZE / width - 1).repeat(width);
+            [vec![(width.ilog2() as u8) << 3], vec![0; width], planes].concat()
+        })),
+        // Every record is an exception, and the last of its planes is made of runs of one byte.
+        Model::Planes => {
+            let records = SIZE / 2;
+            let runs = [vec![2], varint(records), zeros(records).repeat(2)].concat();
+            let [plane, corrections] = [0, 255].map(|it| with_first(1, repeated(it, records)));
+            let shape = vec![0, 0x21, 0, 0, 2, 0, 0];
+            let count = varint(records);
+            vec![[shape, plane.repeat(2), corrections, count, plane, runs].concat()]
+        }
+        // Only literals, and then only the shortest matches.
+        Model::FixedLz => {
+            let sizes = |literals, matches| [literals, matches, 0, 0, 0].map(varint).concat();
+            let matches = (SIZE - 2) / 3;
+            let tokens = [vec![0, 1 << 5], zeros(matches - 1)].concat();
+            vec![
+                [sizes(SIZE, 0), zeros(SIZE)].concat(),
+                [sizes(2, matches), repeated(0, 2), tokens, zeros(matches)].concat(),
+            ]
+        }
+        Model::Lz => (worst_payloads(Model::FixedLz).into_iter())
+            .map(|it| with_first(0, it))
+            .collect(),
+        Model::Code => {
+            let regions = [varint(4096), [1, 0, 9].repeat(4096)].concat();
+            let children = [Model::Planes, Model::Runs, Model::Lz].map(as_children);
+            let children = children.into_iter().flatten();
+            children.map(|it| [&regions[..], &it].concat()).collect()
+        }
+        // Their memory depends on the alphabet, and not on the size.
+        Model::Pairs | Model::Adaptive => Vec::new(),
+    }
+}
+
+fn worst_blocks(model: Model) -> Vec<(BlockHeader, Vec<u8>)> {
+    let method = match model {
+        Model::Pairs => Method::Pairs,
+        Model::Adaptive => Method::Adaptive,
+        _ => {
+            let mut header = header_for(model, &vec![0; SIZE]);
+            // A masked payload is held twice.
+            header.masked = true;
+            let mask = |it: Vec<u8>| it.iter().map(|byte| byte.wrapping_add(1)).collect();
+            let payloads = worst_payloads(model).into_iter();
+            return payloads.map(|it| (header, mask(it))).collect();
+        }
+    };
+    let mut every_pair: Vec<_> = (0..=u16::MAX).flat_map(u16::to_le_bytes).collect();
+    every_pair.resize(MIB / 2, 0);
+    let file = compress_with(method, &every_pair);
+    let (header, payload) = blocks(&file)[0];
+    assert_eq!(header.model, model);
+    vec![(header, payload.to_vec())]
+}
+
+#[test]
+fn no_model_takes_more_working_space_than_it_states() {
+    for &model in Model::ALL {
+        let (blocks, mut out) = (worst_blocks(model), Buffer::default());
+        let size = blocks[0].0.size;
+        out.spare(size + MIB);
+        let unmasked = blocks.into_iter().map(|(header, payload)| {
+            let bytes = payload
+                .iter()
+                .map(|it| it.wrapping_sub(header.masked.into()));
+            bytes.collect()
+        });
+        let payloads: Vec<Vec<u8>> = unmasked.collect();
+        let taken = measure(|| {
+            let mut decoding = Decoding::new(Simd::chosen().unwrap());
+            for payload in &payloads {
+                out.clear();
+                decoding.block(model, payload, size, &mut out).unwrap();
+            }
+        });
+        // A buffer takes a quarter more than it is asked for, and the coder has tables of its own.
+        let (taken, stated) = (taken.bytes_max as usize, model.decoding_memory(size));
+        assert!(
+            taken <= stated / 4 * 5 + MIB,
+            "{model:?}: {taken} of {stated}"
+        );
+    }
+}
+
+/// The worst blocks of every model, with `copies` of each in a row.
+fn worst_file(copies: usize) -> Vec<u8> {
+    let blocks: Vec<_> = Model::ALL.iter().flat_map(|&it| worst_blocks(it)).collect();
+    let blocks = blocks
+        .iter()
+        .map(|(header, payload)| (*header, &payload[..]));
+    forge(blocks.flat_map(|block| vec![block; copies]))
+}
+
+#[test]
+fn the_least_address_space_that_is_accepted_is_enough() {
+    let alone = Model::ALL.iter().map(|&model| {
+        let blocks = worst_blocks(model);
+        forge(
+            blocks
+                .iter()
+                .map(|(header, payload)| (*header, &payload[..])),
+        )
+    });
+    for (index, file) in alone.chain([worst_file(1)]).enumerate() {
+        let (mut limit, mut is_accepted) = (0, false);
+        while !is_accepted {
+            let (options, allowed) = (Options::new().threads(1).address_space(limit), limit);
+            let taken = measure(|| match huff::decompress(&file[..], io::sink(), &options) {
+                Err(Error::OutOfMemory { needed, .. }) => limit = needed,
+                result => is_accepted = result.map(|_| true).unwrap(),
+            });
+            assert!(
+                taken.bytes_max <= allowed.max(1000),
+                "{index}: {taken:?}, {allowed}"
+            );
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[cfg(feature = "cli")]
+#[test]
+fn the_worst_blocks_decode_on_two_threads_within_256_mib() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    // Several of each in a row reach both threads.
+    std::fs::write(&file, worst_file(3)).unwrap();
+    let script = r#"ulimit -v 262144 && exec "$0" -T2 -t "$1""#;
+    let output = std::process::Command::new("sh")
+        .args(["-c", script, env!("CARGO_BIN_EXE_huff")])
+        .arg(file.path())
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
+}
+
+/// Has `context` work on a large input and then on small ones, and says how many bytes it keeps
+/// after the large one, after 50 small ones, and after 500.
+fn kept_by(mut context: impl FnMut(&[u8]), large: &[u8], small: &[u8]) -> [i64; 3] {
+    let mut kept = 0;
+    [(large, 1), (small, 50), (small, 450)].map(|(input, times)| {
+        kept += measure(|| (0..times).for_each(|_| context(input))).bytes_current;
+        kept
+    })
+}
+
+#[test]
+fn a_context_gives_back_the_memory_of_one_large_input() {
+    let (large, small) = (data::text(2 * MIB), data::text(1000));
+    let options = Options::new().level(5);
+    let mut compressor = Compressor::new(&options).unwrap();
+    let mut decompressor = Decompressor::new(&options).unwrap();
+    let compressing = |input: &[u8]| compressor.compress(input, &mut Vec::new()).unwrap();
+    let decompressing = |file: &[u8]| decompressor.decompress(file, &mut Vec::new()).unwrap();
+    let [large_file, small_file] = [&large, &small].map(|it| compress(it, &options));
+    for [at_first, soon, at_last] in [
+        kept_by(compressing, &large, &small),
+        kept_by(decompressing, &large_file, &small_file),
+    ] {
+        // It waits a while, since the next large input may be close.
+        assert!(soon >= at_first, "{at_first}, then {soon}");
+        assert!(at_last < at_first / 4, "{at_first}, then {at_last}");
+    }
+}
