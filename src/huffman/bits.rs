@@ -1,5 +1,7 @@
 //! The bit writer and reader. Bits fill each byte from its lowest bit up, as in DEFLATE.
 
+use std::mem::take;
+
 use super::canonical::Codeword;
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
@@ -212,15 +214,41 @@ impl<'a> BitReader<'a> {
         Ok(count)
     }
 
-    /// Rice's code: a number's high bits in unary, and then so many low bits.
+    /// Fills `items` with what `make` makes of as many numbers in Rice's code: the high bits in unary,
+    /// and then up to three low bits. A number over 100 may come out as another.
     #[inline(always)]
-    pub fn read_rice(&mut self, low_bits: u32) -> Result<u32, Damage> {
-        Ok(self.read_unary()? << low_bits | self.read(low_bits))
+    pub fn read_rices<T>(
+        &mut self,
+        low_bits: u32,
+        items: &mut [T],
+        mut make: impl FnMut(u32) -> T,
+    ) -> Result<(), Damage> {
+        // One look at the input nearly always serves a whole group.
+        for group in items.chunks_mut(8) {
+            let (mut word, mut taken) = (self.peek(), 0);
+            for item in group {
+                let mut high = word.trailing_zeros();
+                if taken + high + low_bits >= MAX_BITS {
+                    self.skip(take(&mut taken));
+                    (word, high) = (self.peek(), self.clone().read_unary()?);
+                }
+                word = word >> 1 >> high;
+                *item = make(high << low_bits | word as u32 & ((1 << low_bits) - 1));
+                (word, taken) = (word >> low_bits, taken + high + 1 + low_bits);
+            }
+            self.skip(taken);
+        }
+        Ok(())
     }
 
     #[inline(always)]
     pub fn read_gamma(&mut self) -> Result<u32, Damage> {
+        let word = self.peek();
         match self.read_unary()? {
+            width @ ..28 => {
+                self.skip(width);
+                Ok(1 << width | (word >> 1 >> width) as u32 & ((1 << width) - 1))
+            }
             width @ ..32 => Ok(1 << width | self.read(width)),
             _ => Err(Damage::NumberTooLong),
         }

@@ -46,23 +46,31 @@ impl fmt::Display for Codeword {
 /// The positions in `lengths`, shortest length first and in their own order within a length:
 /// the leaves of the canonical tree from left to right. A length of 0 means no codeword.
 pub fn order(lengths: &[u8]) -> Vec<u32> {
+    let mut order = vec![0; lengths.iter().filter(|&&length| length > 0).count()];
+    rank_each(lengths, |position, rank| order[rank] = position as u32);
+    order
+}
+
+/// Hands `place` each position that has a codeword, and where it comes in that [`order`].
+#[inline(always)]
+pub fn rank_each(lengths: &[u8], mut place: impl FnMut(usize, usize)) {
     // A counting sort, since this runs for every code table.
-    let longest = lengths.iter().copied().max().unwrap_or(0);
-    let mut next_slot = [0u32; 256];
+    let longest = lengths.iter().fold(0, |most, &length| length.max(most));
+    let mut next_rank = [0u32; 256];
     for &length in lengths {
-        next_slot[usize::from(length)] += 1;
+        next_rank[usize::from(length)] += 1;
     }
     let mut placed = 0;
-    for slot in &mut next_slot[1..=usize::from(longest)] {
-        placed += std::mem::replace(slot, placed);
+    for rank in &mut next_rank[1..=usize::from(longest)] {
+        placed += std::mem::replace(rank, placed);
     }
-    let mut order = vec![0; placed as usize];
-    for (position, &length) in (0..).zip(lengths).filter(|(_, length)| **length > 0) {
-        let slot = &mut next_slot[usize::from(length)];
-        order[*slot as usize] = position;
-        *slot += 1;
+    for (position, &length) in lengths.iter().enumerate() {
+        if length > 0 {
+            let rank = &mut next_rank[usize::from(length)];
+            place(position, *rank as usize);
+            *rank += 1;
+        }
     }
-    order
 }
 
 /// The canonical codeword for each of `lengths`, none of which may pass [`Codeword::MAX_LENGTH`].

@@ -3,9 +3,13 @@
 //! Used symbols come in runs (`a` to `z`), and neighbours have like lengths. So the table lists
 //! the runs, and gives each length as a step from the one before.
 
+use std::array::from_fn;
+use std::cmp::Ordering;
+
 use super::bits::{BitReader, BitWriter, Bits, MAX_BITS};
 use super::tree::Tree;
 use crate::error::Damage;
+use crate::simd::{equal_bytes, set_bits};
 
 /// The deepest tree that the counts of one block can make: a depth of 33 takes 9,227,465 symbols.
 pub const MAX_LENGTH: u8 = 32;
@@ -52,21 +56,21 @@ impl CodeLengths {
     #[inline(always)]
     pub fn write(&self, writer: &mut BitWriter) {
         writer.write_gamma(self.symbols.len() as u32 - 1);
-        // Listing the runs first leaves no branch that depends on their lengths.
-        let symbols = &self.symbols[..];
-        let (mut run_ends, mut runs) = (vec![0; symbols.len()], 0);
-        for (index, pair) in symbols.windows(2).enumerate() {
-            run_ends[runs] = index + 1;
-            runs += usize::from(pair[1] - pair[0] > 1);
-        }
-        run_ends[runs] = symbols.len();
         // A run never touches the one before, so the gap after the first run is at least 1.
         let (mut first, mut gap_start) = (0, -1);
-        for &end in &run_ends[..=runs] {
-            let (start, run) = (i32::from(symbols[first]), end - first);
-            writer.write_gamma((start - gap_start) as u32);
-            writer.write_gamma(run as u32);
-            (first, gap_start) = (end, start + run as i32);
+        for (group, symbols) in self.symbols.chunks(64).enumerate() {
+            // Finding the ends of the runs first leaves no branch that depends on their lengths.
+            let (mut goes_on, nexts) = ([0; 64], &self.symbols[64 * group + 1..]);
+            for ((goes_on, symbol), next) in goes_on.iter_mut().zip(symbols).zip(nexts) {
+                *goes_on = u8::from(next - symbol == 1);
+            }
+            for last in set_bits(equal_bytes(&goes_on, &[0; 64]) & u64::MAX >> (64 - symbols.len()))
+            {
+                let (start, end) = (i32::from(self.symbols[first]), 64 * group + last + 1);
+                writer.write_gamma((start - gap_start) as u32);
+                writer.write_gamma((end - first) as u32);
+                (first, gap_start) = (end, i32::from(symbols[last]) + 1);
+            }
         }
 
         // Rice's code: a step's high bits in unary, its low bits as they are.
@@ -99,36 +103,45 @@ impl CodeLengths {
 
     /// Reads the code for `coded` symbols from an alphabet of the given size. A code may not be
     /// larger than what it codes, which keeps a decoder's work in step with its output.
+    #[inline(always)]
     pub fn read(reader: &mut BitReader, alphabet: usize, coded: usize) -> Result<Self, Damage> {
+        // Most runs are short, so each is written as this many symbols at least.
+        const STRIDE: usize = 16;
         let used = Damage::check_size(u64::from(reader.read_gamma()?) + 1, alphabet.min(coded))?;
-        let mut symbols = Vec::with_capacity(used);
+        let mut symbols = Vec::with_capacity(used + STRIDE);
         let mut gap_start = 0;
         while symbols.len() < used {
             let start = gap_start + u64::from(reader.read_gamma()?) - 1;
             let run = Damage::check_size(reader.read_gamma()?.into(), used - symbols.len())?;
             let end = Damage::check_size(start + run as u64, alphabet)?;
-            symbols.extend((end - run..end).map(|symbol| symbol as u16));
+            let listed = symbols.len() + run;
+            let mut stride: [u16; STRIDE] = from_fn(|step| (start as usize + step) as u16);
+            while symbols.len() < listed {
+                symbols.extend_from_slice(&stride);
+                stride = stride.map(|symbol| symbol.wrapping_add(STRIDE as u16));
+            }
+            symbols.truncate(listed);
             gap_start = end as u64 + 1;
         }
 
         let low_bits = reader.read(2);
-        let mut lengths = Vec::with_capacity(used);
-        let mut length = i32::from(FIRST_GUESS);
-        // Each codeword takes a share of 2^-length of all bit strings. A complete code takes all.
-        let mut kraft_sum = 0u64;
-        for _ in 0..used {
-            let step = (reader.read_rice(low_bits)?) as i32;
-            length += (step >> 1) ^ -(step & 1);
-            if !(1..=MAX_LENGTH.into()).contains(&length) {
-                return Err(Damage::CodeLength);
-            }
-            lengths.push(length as u8);
-            kraft_sum += 1 << (MAX_LENGTH - length as u8);
+        let (mut lengths, mut length) = (Vec::with_capacity(used), i32::from(FIRST_GUESS));
+        lengths.resize(used, 0);
+        let mut spread = 0;
+        reader.read_rices(low_bits, &mut lengths, |step| {
+            length += (step as i32 >> 1) ^ -(step as i32 & 1);
+            spread |= length - 1;
+            length as u8
+        })?;
+        if spread as u32 >= MAX_LENGTH.into() {
+            return Err(Damage::CodeLength);
         }
-        match kraft_sum.cmp(&(1 << MAX_LENGTH)) {
-            std::cmp::Ordering::Less => Err(Damage::IncompleteCode),
-            std::cmp::Ordering::Equal => Ok(Self { symbols, lengths }),
-            std::cmp::Ordering::Greater => Err(Damage::OverfullCode),
+        // Each codeword takes a share of 2^-length of all bit strings. A complete code takes all.
+        let shares = lengths.iter().map(|&length| 1u32 << (MAX_LENGTH - length));
+        match shares.map(u64::from).sum::<u64>().cmp(&(1 << MAX_LENGTH)) {
+            Ordering::Less => Err(Damage::IncompleteCode),
+            Ordering::Equal => Ok(Self { symbols, lengths }),
+            Ordering::Greater => Err(Damage::OverfullCode),
         }
     }
 }

@@ -23,10 +23,10 @@ enum Node {
     /// Stores nothing.
     Leaf { rank: Rank },
     /// A subtree whose `2^depth` leaves are all equally deep. It stores `depth` bits a symbol.
-    Flat { first: Rank, depth: u32 },
+    Flat { first: Rank, depth: u8 },
     /// Stores one bit a symbol: set for the ranks from `threshold` on, which go to the node at
     /// index `right`. The left child is the next node.
-    Branch { threshold: Rank, right: usize },
+    Branch { threshold: Rank, right: u16 },
 }
 
 /// The tree of a canonical code for bytes.
@@ -40,22 +40,33 @@ struct Shape {
     levels: u8,
 }
 
-impl Shape {
-    fn new(code: &CodeLengths) -> Self {
-        let order = canonical::order(&code.lengths);
-        let mut shape = Self {
-            nodes: Vec::with_capacity(2 * order.len()),
+impl Default for Shape {
+    fn default() -> Self {
+        Self {
+            nodes: Vec::new(),
             bytes: [0; _],
             leaves: 0,
             levels: 0,
-        };
-        let mut lengths = [0; 256];
-        for (rank, &position) in order.iter().enumerate() {
-            shape.bytes[rank] = code.symbols[position as usize] as u8;
-            lengths[rank] = code.lengths[position as usize];
         }
-        shape.add_subtree(&lengths, 0);
-        shape
+    }
+}
+
+impl Shape {
+    /// Becomes the tree of `code`, and returns the rank of each byte.
+    #[inline(always)]
+    fn follow(&mut self, code: &CodeLengths) -> [Rank; 256] {
+        let (mut lengths, mut ranks) = ([0; 256], [0; 256]);
+        let symbols = &code.symbols[..code.lengths.len()];
+        canonical::rank_each(&code.lengths, |position, rank| {
+            let (byte, rank) = (symbols[position] as u8, rank as Rank);
+            self.bytes[usize::from(rank)] = byte;
+            lengths[usize::from(rank)] = code.lengths[position];
+            ranks[usize::from(byte)] = rank;
+        });
+        self.nodes.clear();
+        (self.leaves, self.levels) = (0, 0);
+        self.add_subtree(&lengths, 0);
+        ranks
     }
 
     /// Adds the subtree at `depth` that starts with the next leaf. `lengths` is by rank.
@@ -69,7 +80,10 @@ impl Shape {
             self.levels = self.levels.max(depth);
             self.nodes.push(match (first as Rank, below) {
                 (rank, 0) => Node::Leaf { rank },
-                (first, depth) => Node::Flat { first, depth },
+                (first, depth) => Node::Flat {
+                    first,
+                    depth: depth as u8,
+                },
             });
             return;
         }
@@ -78,7 +92,7 @@ impl Shape {
         self.add_subtree(lengths, depth + 1);
         self.nodes[index] = Node::Branch {
             threshold: self.leaves as Rank,
-            right: self.nodes.len(),
+            right: self.nodes.len() as u16,
         };
         self.add_subtree(lengths, depth + 1);
     }
@@ -92,7 +106,7 @@ impl Shape {
 
 /// Working space that is kept between calls.
 #[derive(Default)]
-pub struct Scratch([Buffer; 2]);
+pub struct Scratch(Shape, [Buffer; 2]);
 
 pub fn encode(
     simd: Simd,
@@ -101,19 +115,11 @@ pub fn encode(
     scratch: &mut Scratch,
     out: &mut Buffer,
 ) {
-    let shape = Shape::new(code);
-    let mut ranks = [0; 256];
-    for (rank, &byte) in (0..=Rank::MAX).zip(&shape.bytes[..shape.leaves]) {
-        ranks[usize::from(byte)] = rank;
-    }
-    let mut encoder = Encoder {
-        simd,
-        shape: &shape,
-        out,
-    };
+    let Scratch(shape, lists) = scratch;
+    let ranks = shape.follow(code);
+    let mut encoder = Encoder { simd, shape, out };
     for segment in bytes.chunks(SEGMENT) {
-        let [list, spare] = scratch
-            .0
+        let [list, spare] = lists
             .each_mut()
             .map(|buffer| buffer.spare(shape.room_for(segment.len())));
         simd.translate(segment, &ranks, list);
@@ -136,7 +142,7 @@ impl Encoder<'_> {
             Node::Flat { first, depth } => {
                 let size = (len * depth as usize).div_ceil(8);
                 self.simd
-                    .pack(list, len, first, depth, self.out.spare(size + SLACK));
+                    .pack(list, len, first, depth.into(), self.out.spare(size + SLACK));
                 self.out.advance(size);
             }
             Node::Branch { threshold, right } => {
@@ -149,7 +155,7 @@ impl Encoder<'_> {
                 self.out.advance(size);
                 let unused = &mut spare[rights.next_multiple_of(ALIGNMENT)..];
                 self.descend(node + 1, len - rights, list, unused);
-                self.descend(right, rights, spare, list);
+                self.descend(right.into(), rights, spare, list);
             }
         }
     }
@@ -164,8 +170,8 @@ pub fn decode(
     scratch: &mut Scratch,
     out: &mut Buffer,
 ) -> Result<(), Damage> {
-    let [spare, padded] = &mut scratch.0;
-    let shape = &Shape::new(code);
+    let Scratch(shape, [spare, padded]) = scratch;
+    shape.follow(code);
     for start in (0..len).step_by(SEGMENT) {
         let len = SEGMENT.min(len - start);
         let list = out.spare(shape.room_for(len));
@@ -208,7 +214,7 @@ impl<'input> Decoder<'_, 'input> {
                 let bits = self.take_bits(len * depth as usize)?;
                 let table = &shape.bytes[usize::from(first)..].as_chunks().0[0];
                 let next = self.upcoming.share_for(len);
-                simd.unpack(self.with_slack(bits), len, depth, table, list, next);
+                simd.unpack(self.with_slack(bits), len, depth.into(), table, list, next);
             }
             Node::Branch { right, .. } => {
                 let bits = self.take_bits(len)?;
@@ -217,13 +223,13 @@ impl<'input> Decoder<'_, 'input> {
                 // The right list waits at the far end of `list`, so the merge works in place.
                 let gap = lefts.next_multiple_of(ALIGNMENT);
                 if let Node::Leaf { rank } = shape.nodes[node + 1] {
-                    self.ascend(right, rights, &mut list[gap..], spare)?;
+                    self.ascend(right.into(), rights, &mut list[gap..], spare)?;
                     let byte = shape.bytes[usize::from(rank)];
                     let next = self.upcoming.share_for(len);
                     simd.merge_high(self.with_slack(bits), len, byte, list, gap, next);
                 } else {
                     self.ascend(node + 1, lefts, spare, list)?;
-                    self.ascend(right, rights, &mut list[gap..], &mut spare[gap..])?;
+                    self.ascend(right.into(), rights, &mut list[gap..], &mut spare[gap..])?;
                     let next = self.upcoming.share_for(len);
                     simd.merge(self.with_slack(bits), len, spare, list, gap, next);
                 }

@@ -22,19 +22,24 @@ pub struct Style {
 }
 
 impl Style {
-    /// For streams as long as their block, where the coder is all the work. The share of a short
-    /// span that shaping costs is larger, and the time that it saves is not.
+    /// For streams as long as their block, where the coder is all the work.
     const QUICK: Self = Self {
         policy: Policy {
             piece: 64 * 1024,
             bits_for_time: 6000.0,
         },
-        shortest_shaped: 48 * 1024,
         shortest_coded: 0,
+        shortest_shaped: 0,
         tolls: Tolls {
             step: 0.05,
             node: 8.0,
         },
+    };
+
+    /// For the input itself. A short one is done in no time anyway, and shaping would cost it more.
+    pub const PLAIN: Self = Self {
+        shortest_shaped: 48 * 1024,
+        ..Self::QUICK
     };
 
     /// Huffman's own codes.
@@ -49,7 +54,6 @@ impl Style {
             piece: 8 * 1024,
             bits_for_time: 600.0,
         },
-        shortest_shaped: 0,
         shortest_coded: 64,
         ..Self::QUICK
     };
@@ -60,8 +64,8 @@ impl Style {
             piece: 2048,
             bits_for_time: 200.0,
         },
-        shortest_shaped: 0,
         shortest_coded: 0,
+        shortest_shaped: 0,
         tolls: Tolls {
             step: 0.02,
             node: 5.0,
@@ -231,9 +235,11 @@ impl StreamCoder {
                     reader.finish(input)?;
                 }
                 Kind::Pivot => {
-                    let mut reader = BitReader::new(input.rest());
-                    let code = CodeLengths::read(&mut reader, 256, len)?;
-                    reader.finish(input)?;
+                    let code = pass!(ReadTable, self.simd, || {
+                        let mut reader = BitReader::new(input.rest());
+                        let code = CodeLengths::read(&mut reader, 256, len)?;
+                        reader.finish(input).map(|()| code)
+                    })?;
                     pivot::decode(self.simd, &code, input, len, &mut self.scratch, out)?;
                 }
             }
