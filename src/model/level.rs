@@ -4,7 +4,7 @@ use super::Height::{self, Branch, Trunk};
 use super::PIECE;
 use super::lz::search::Anchors::{Everywhere as All, Falls, Minima};
 use super::lz::search::Parser::Priced;
-use super::lz::search::{CAREFUL, EXHAUSTIVE, QUICK, Search, greedy, in_window};
+use super::lz::search::{CAREFUL, EXHAUSTIVE, QUICK, Search, greedy, in_window, leaping};
 use crate::huffman::stream::Style;
 
 pub struct Level {
@@ -47,7 +47,7 @@ const SECOND: Level = Level {
     tallest: Branch,
     has_matches: true,
     always_searches: false,
-    search: (&[(7, Minima, 16)], greedy(1)),
+    search: (&[(7, Minima, 16)], leaping(1, 32)),
     deflate_search: (&[(5, Falls, 14)], in_window(4, 2)),
     style: Style::CLOSE,
 };
@@ -81,7 +81,7 @@ const LEVELS: [Level; 9] = [
     Level {
         price_of_time: 0.05,
         tallest: Trunk,
-        search: (&[(6, Falls, 17)], greedy(3)),
+        search: (&[(6, Falls, 17)], leaping(3, 96)),
         deflate_search: (&[(4, Falls, 14), (8, Falls, 14)], in_window(4, 3)),
         ..SECOND
     },

@@ -64,6 +64,15 @@ impl Matches {
         self.len += 1;
     }
 
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Match {
+        Match {
+            start: self.starts[index],
+            end: self.ends[index],
+            offset: self.offsets[index],
+        }
+    }
+
     /// The matches from the one at `first` on.
     #[inline(always)]
     pub fn iter_from(

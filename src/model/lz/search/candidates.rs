@@ -12,15 +12,13 @@ use std::mem::{replace, swap, take};
 
 use super::anchors::Anchors;
 use super::compare::{AHEAD, BEHIND, equal_around, equal_from, match_end};
-use super::effort::{Effort, Parser, Probe};
+use super::effort::{Effort, PLACE_BITS, Parser, Probe};
+use super::leap::leap;
 use super::stretch::Stretch;
 use crate::model::lz::MIN_MATCH;
 use crate::model::lz::matches::{Matches, lanes, lanes_mut};
-use crate::simd::lz::{LANES, Lanes};
+use crate::simd::lz::LANES;
 use crate::simd::{Simd, pass, prefetch};
-
-/// A table entry is a place, and above it some more bits of that place's hash.
-const PLACE_BITS: u32 = 23;
 
 /// The bytes of a candidate are fetched while so many before it are compared.
 const FETCH_AHEAD: usize = 24;
@@ -91,6 +89,15 @@ impl Finder {
         &mut self.candidates
     }
 
+    /// Appends the matches of the stretch to `chosen` at once, by [`leap`]s.
+    pub fn leap(&mut self, simd: Simd, stretch: &Stretch, probe: Probe, chosen: &mut Matches) {
+        let table = &mut self.tables[..];
+        pass!(Leap, simd, |simd| match probe.hashed {
+            ..=8 => leap(simd, stretch, (probe, 1), table, chosen),
+            _ => leap(simd, stretch, (probe, 2), table, chosen),
+        });
+    }
+
     /// Runs each probe on the stretch, and hands its offsets to `then`.
     fn probe_each(
         &mut self,
@@ -155,9 +162,7 @@ impl Columns {
     /// Works out each place's index in the table, and leaves its entry in `offsets`.
     #[inline(always)]
     fn hash(&mut self, simd: Simd, data: &[u8], probe: Probe, in_a_row: bool, words: u32) {
-        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-        // Knuth's multiplication. A shifted factor makes it ignore the bytes that are not hashed.
-        let factor = GOLDEN_RATIO << (64 - 8 * probe.hashed.min(8));
+        let factor = probe.factor();
         let last = self.places[LANES + self.listed - 1];
         lanes_mut(&mut self.places, LANES + self.listed).fill(last);
         let places = &self.places[LANES..][..self.listed.next_multiple_of(LANES)];
@@ -166,19 +171,21 @@ impl Columns {
             self.offsets[LANES..].as_chunks_mut().0,
         );
         for ((places, indices), entries) in places.as_chunks().0.iter().zip(indices).zip(entries) {
-            let mut hashes = hash_words(simd, data, places, in_a_row, factor);
-            for word in 1..words {
-                let skipped = (8 * word).min(probe.hashed - 8) as usize;
-                let later = data.get(skipped..).unwrap_or_default();
-                let more = hash_words(simd, later, places, in_a_row, factor);
-                for lane in 0..LANES {
-                    hashes[lane] = hashes[lane].rotate_left(11) ^ more[lane];
-                }
-            }
+            let hashes = probe.hashes(
+                words,
+                #[inline(always)]
+                |skipped| {
+                    let later = data.get(skipped as usize..).unwrap_or_default();
+                    if in_a_row {
+                        simd.hash_row(later, places[0], factor)
+                    } else {
+                        simd.hash_words(later, places, factor)
+                    }
+                },
+            );
             let (mut new_indices, mut new_entries) = (hashes, *places);
             for lane in 0..LANES {
-                new_indices[lane] >>= 32 - probe.table_bits;
-                new_entries[lane] |= hashes[lane] << probe.table_bits & u32::MAX << PLACE_BITS;
+                (new_indices[lane], new_entries[lane]) = probe.entry(places[lane], hashes[lane]);
             }
             (*indices, *entries) = (new_indices, new_entries);
         }
@@ -303,14 +310,5 @@ impl Columns {
             let (end, offset) = (&mut ends[number as usize - 1], offsets[number as usize - 1]);
             *end = match_end(simd, data, *end, offset, limit);
         }
-    }
-}
-
-#[inline(always)]
-fn hash_words(simd: Simd, data: &[u8], places: &Lanes, in_a_row: bool, factor: u64) -> Lanes {
-    if in_a_row {
-        simd.hash_row(data, places[0], factor)
-    } else {
-        simd.hash_words(data, places, factor)
     }
 }

@@ -2,9 +2,14 @@
 
 use super::anchors::Anchors::{self, Everywhere, Falls, Minima};
 use super::greedy::Rule;
+use super::leap;
 use super::prices::{BIT, Price};
+use super::stretch::Stretch;
 use super::texture::Texture;
 use crate::model::level::Level;
+
+/// A table entry is a place, and above it some more bits of that place's hash.
+pub const PLACE_BITS: u32 = 23;
 
 /// One hash table, and where it is asked.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +24,38 @@ pub struct Probe {
 impl Probe {
     pub fn table_size(self) -> usize {
         1 << self.table_bits
+    }
+
+    /// For Knuth's multiplication. It is shifted, so that it ignores the bytes that are not hashed.
+    #[inline(always)]
+    pub fn factor(self) -> u64 {
+        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+        GOLDEN_RATIO << (64 - 8 * self.hashed.min(8))
+    }
+
+    /// The hashes of some places, from those of so many `words` at each. `hash_word` is told how
+    /// many bytes after the place its word starts.
+    #[inline(always)]
+    pub fn hashes<const N: usize>(
+        self,
+        words: u32,
+        hash_word: impl Fn(u32) -> [u32; N],
+    ) -> [u32; N] {
+        let mut hashes = hash_word(0);
+        for word in 1..words {
+            let more = hash_word((8 * word).min(self.hashed - 8));
+            for lane in 0..N {
+                hashes[lane] = hashes[lane].rotate_left(11) ^ more[lane];
+            }
+        }
+        hashes
+    }
+
+    /// A place's index in the table, and its entry.
+    #[inline(always)]
+    pub fn entry(self, place: u32, hash: u32) -> (u32, u32) {
+        let check = hash << self.table_bits & u32::MAX << PLACE_BITS;
+        (hash >> (32 - self.table_bits), place | check)
     }
 }
 
@@ -84,11 +121,19 @@ const fn rule(look_ahead: usize) -> Rule {
         shortest: 4,
         look_ahead,
         most_further: 6,
+        leaps_from: u32::MAX,
     }
 }
 
 pub const fn greedy(look_ahead: usize) -> Parser {
     Parser::Greedy(rule(look_ahead))
+}
+
+pub const fn leaping(look_ahead: usize, leaps_from: u32) -> Parser {
+    Parser::Greedy(Rule {
+        leaps_from,
+        ..rule(look_ahead)
+    })
 }
 
 /// In a short window matches are short too, and the next one soon makes up for a few bytes.
@@ -163,6 +208,17 @@ impl Effort {
         match self.parser {
             Parser::Greedy(_) => 4096,
             Parser::Priced(_) => 8 * 1024,
+        }
+    }
+
+    /// The probe to [`leap`] with, if that is quicker in this stretch.
+    pub(super) fn probe_for_leaps(&self, stretch: &Stretch) -> Option<Probe> {
+        let has_room = (stretch.places.end + leap::MARGIN) as usize <= stretch.data.len();
+        match self.parser {
+            Parser::Greedy(rule) if has_room && stretch.mean_length() >= rule.leaps_from => self
+                .probes()
+                .find(|probe| probe.hashed <= leap::MOST_HASHED),
+            _ => None,
         }
     }
 

@@ -28,6 +28,8 @@ pub struct Rule {
     pub look_ahead: usize,
     /// How many of the bytes that one of those covers beyond it count in that one's favour.
     pub most_further: i32,
+    /// From this mean length of matches on, the search leaps. That takes a single probe.
+    pub leaps_from: u32,
 }
 
 /// Keeps its working space between stretches.

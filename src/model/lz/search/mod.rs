@@ -1,12 +1,14 @@
 //! Finds the matches of a block, a stretch at a time, in two steps. [`candidates`] lists possible
 //! matches, which overlap. A parser then picks among them: [`greedy`] by a rule of thumb, or
-//! [`paths`] by their [`prices`]. [`effort`] says how hard to work at both.
+//! [`paths`] by their [`prices`]. Where matches are long, the fast levels [`leap`] from one to the
+//! next instead. [`effort`] says how hard to work at all this.
 
 mod anchors;
 mod candidates;
 mod compare;
 mod effort;
 mod greedy;
+mod leap;
 mod nearer;
 mod paths;
 pub mod prices;
@@ -14,7 +16,7 @@ mod stretch;
 mod texture;
 
 pub use anchors::Anchors;
-pub use effort::{CAREFUL, EXHAUSTIVE, Effort, Parser, QUICK, Search, greedy, in_window};
+pub use effort::{CAREFUL, EXHAUSTIVE, Effort, Parser, QUICK, Search, greedy, in_window, leaping};
 
 use super::Matches;
 use crate::simd::{Simd, pass};
@@ -31,6 +33,7 @@ const FIRST_TRIAL: Rule = Rule {
     shortest: 4,
     look_ahead: 3,
     most_further: 6,
+    leaps_from: u32::MAX,
 };
 
 /// Keeps its working space between blocks.
@@ -93,16 +96,28 @@ impl Searcher {
         let mut learnt = None;
         let mut stretch = Stretch::before(data, start as u32);
         while stretch.advance(effort.stretch()) {
+            let first = chosen.len;
+            if let Some(probe) = effort.probe_for_leaps(&stretch) {
+                finder.leap(simd, &stretch, probe, chosen);
+                stretch.note_end(simd, chosen, first);
+                emit(chosen);
+                continue;
+            }
             let candidates = finder.find(simd, &stretch, &effort);
             if let Some(piece) = effort.longest {
                 nearer::cut_where_nearer(candidates, piece);
             }
-            let first = chosen.len;
             match effort.parser {
                 Parser::Greedy(rule) => {
                     parsers
                         .greedy
                         .choose(simd, &stretch, candidates, rule, chosen);
+                    // DEFLATE has no cheap code for the last offset.
+                    if effort.longest.is_none() && stretch.mean_length() >= leap::LONG {
+                        pass!(KeepToLastOffset, simd, |simd| leap::keep_to_last_offset(
+                            simd, &stretch, first, chosen
+                        ));
+                    }
                     stretch.note_literals(simd, chosen, first);
                 }
                 Parser::Priced(thoroughness) => {

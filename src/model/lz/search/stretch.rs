@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::compare::{AHEAD, BEHIND, match_end};
 use super::prices::Recent;
 use crate::huffman::frequency::Estimate;
-use crate::model::lz::Matches;
 use crate::model::lz::offsets::RECENT;
+use crate::model::lz::{Match, Matches};
 use crate::simd::{Simd, pass};
 
 /// What a literal is taken to cost before any is known, and the least that it ever is.
@@ -24,6 +24,9 @@ pub struct Stretch<'a> {
     /// Where the last match before the stretch ended.
     pub covered: u32,
     pub recent: Recent,
+    pub last_offset: u32,
+    /// The bytes in the latest matches, and their number. Older ones count for less and less.
+    matched: (u32, u32),
     /// What a literal has lately cost.
     pub literal_bits: f32,
     /// The place from which on that is worth measuring again.
@@ -38,6 +41,8 @@ impl<'a> Stretch<'a> {
             places: start..start,
             covered: start,
             recent: Recent::FIRST,
+            last_offset: 0,
+            matched: (0, 0),
             literal_bits: FIRST_LITERAL_BITS,
             next_measure: start,
         }
@@ -104,6 +109,18 @@ impl<'a> Stretch<'a> {
                 )
             });
             chosen.ends[chosen.len - 1] = self.covered;
+            self.last_offset = last.offset;
         }
+        let (bytes, count) = self.matched;
+        let lengths = chosen.iter_from(first).map(Match::len);
+        self.matched = (
+            bytes / 4 * 3 + lengths.clone().sum::<u32>().min(self.places.len() as u32),
+            count * 3 / 4 + lengths.len() as u32,
+        );
+    }
+
+    /// That of the latest matches. It is 0 before the first.
+    pub fn mean_length(&self) -> u32 {
+        self.matched.0 / (self.matched.1 + 1)
     }
 }
