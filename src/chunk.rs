@@ -3,22 +3,29 @@
 
 use crate::buffer::Buffer;
 use crate::choices::Format;
-use crate::container::block::{BlockEncoder, Strategy};
+use crate::container::encode::{BlockEncoder, Strategy};
 use crate::container::frame::Tally;
-use crate::container::record::{BlockHeader, Record};
+use crate::container::record::{BlockHeader, Frame, Record};
 use crate::error::Error;
+use crate::far::base::BaseReader;
+use crate::far::finder::{self, Found};
 use crate::gzip;
-use crate::limits::{Budget, encoding_need};
+use crate::limits::{Budget, MAX_WINDOW, encoding_need};
 use crate::options::Options;
 use crate::simd::Simd;
 
+/// A chunk's copies, its kept bytes, its twins in the base and their differences.
+const COPYING_NEED_PER_BYTE: usize = 8;
+
 /// Options for compressing that have been checked.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Settings {
     simd: Simd,
     strategy: Strategy,
     format: Format,
     budget: Budget,
+    frame: Frame,
+    base: Option<BaseReader>,
     /// Chunks end at multiples of this, and where the caller flushes.
     pub chunk_size: usize,
     /// How much of the chunks before it a chunk's matches can point to.
@@ -32,12 +39,26 @@ impl Settings {
         let strategy = Strategy { method, level };
         let (chunk_size, history_size) = match options.format {
             Format::Huff => (strategy.chunk_size(), 0),
+            Format::Gzip if options.window > 0 || options.base.is_some() => {
+                return Err(Error::GzipCannotCopy);
+            }
             Format::Gzip => {
                 let effort = gzip::effort(method, level)?;
                 (gzip::CHUNK_SIZE, effort.map_or(0, |_| gzip::WINDOW))
             }
         };
+        let (window, limit) = (options.window, MAX_WINDOW);
+        if window > limit {
+            return Err(Error::WindowLimit { window, limit });
+        }
+        let base = (options.base.as_ref()).map(|base| base.open_indexed(simd, options.budget));
+        let base = base.transpose()?;
         let settings = Self {
+            frame: Frame {
+                window,
+                base: base.as_ref().map(|base| base.survey.fingerprint),
+            },
+            base,
             simd,
             strategy,
             format: options.format,
@@ -55,16 +76,48 @@ impl Settings {
 
     /// Refuses an input of `size` bytes, if one thread may not have the memory for it.
     pub fn check_memory(&self, size: u64) -> Result<(), Error> {
-        self.budget.check(self.need(size))
+        self.budget
+            .check(self.need(size).saturating_add(self.shared_need()))
     }
 
     /// Lowers `wanted` to the threads that have the memory for any input.
     pub fn threads(&self, wanted: usize) -> usize {
-        self.budget.threads(wanted, self.need(u64::MAX))
+        self.budget
+            .less(self.shared_need())
+            .threads(wanted, self.need(u64::MAX))
     }
 
     fn need(&self, size: u64) -> usize {
-        encoding_need(self.strategy.level(), self.chunk_size, size)
+        let copying = match self.frame == Frame::default() {
+            true => 0,
+            false => COPYING_NEED_PER_BYTE * self.chunk_size,
+        };
+        encoding_need(self.strategy.level(), self.chunk_size, size) + copying
+    }
+
+    /// What the finder takes, which serves all threads.
+    fn shared_need(&self) -> usize {
+        let index = if self.frame.window > 0 {
+            finder::INDEX_NEED
+        } else {
+            0
+        };
+        (self.frame.need() + index)
+            .saturating_add(self.base.as_ref().map_or(0, BaseReader::shared_need))
+    }
+
+    pub fn finder(&self) -> Finder {
+        let is_needed = self.frame != Frame::default();
+        let (base, has_matches) = (self.base.clone(), self.strategy.level().has_matches);
+        let new = || {
+            Box::new(finder::Finder::new(
+                self.simd,
+                self.frame.window,
+                base,
+                has_matches,
+            ))
+        };
+        Finder(is_needed.then(new))
     }
 
     pub fn encoder(&self) -> ChunkEncoder {
@@ -73,7 +126,11 @@ impl Settings {
             (Format::Gzip, Ok(effort)) => {
                 ChunkEncoder::Gzip(Box::new(gzip::Encoder::new(self.simd, effort)))
             }
-            _ => ChunkEncoder::Huff(Box::new(BlockEncoder::new(self.simd, self.strategy))),
+            _ => {
+                let (has_window, base) = (self.frame.window > 0, self.base.clone());
+                let encoder = BlockEncoder::new(self.simd, self.strategy, has_window, base);
+                ChunkEncoder::Huff(self.frame, Box::new(encoder))
+            }
         }
     }
 }
@@ -88,21 +145,46 @@ pub struct Place {
     pub is_last: bool,
 }
 
+/// Gets every chunk in order, before an encoder does.
+pub struct Finder(Option<Box<finder::Finder>>);
+
+impl Finder {
+    pub fn find(&mut self, bytes: &[u8], place: Place, found: &mut Found) -> Result<(), Error> {
+        let (Some(finder), bytes) = (&mut self.0, &bytes[place.history..]) else {
+            return Ok(());
+        };
+        if place.offset == 0 {
+            finder.restart(if place.is_last {
+                bytes.len() as u64
+            } else {
+                u64::MAX
+            })?;
+        }
+        finder.find(bytes, place.offset, found)
+    }
+}
+
 pub enum ChunkEncoder {
-    Huff(Box<BlockEncoder>),
+    Huff(Frame, Box<BlockEncoder>),
     Gzip(Box<gzip::Encoder>),
 }
 
 impl ChunkEncoder {
     /// Appends the chunk's part of the file, which for the first includes the file's header.
-    pub fn encode(&mut self, bytes: &[u8], place: Place, out: &mut Buffer) -> Receipt {
+    pub fn encode(
+        &mut self,
+        bytes: &[u8],
+        place: Place,
+        found: &Found,
+        out: &mut Buffer,
+    ) -> Result<Receipt, Error> {
         let is_first = place.offset == 0;
         let checks = match self {
-            Self::Huff(encoder) => {
+            Self::Huff(frame, encoder) => {
                 if is_first {
-                    Record::Frame.write(out);
+                    Record::Frame(*frame).write(out);
                 }
-                Checks::Huff(encoder.encode(bytes, place.offset, out))
+                Checks::Huff(encoder.encode(bytes, place.offset, found, out)?)
             }
             Self::Gzip(encoder) => {
                 if is_first {
@@ -111,10 +193,42 @@ impl ChunkEncoder {
                 Checks::Gzip(encoder.encode(bytes, place.history, place.is_last, out))
             }
         };
-        Receipt {
+        Ok(Receipt {
             checks,
             is_last: place.is_last,
+        })
+    }
+}
+
+/// Takes all the steps for one chunk after another.
+pub struct SerialEncoder {
+    finder: Finder,
+    found: Found,
+    encoder: ChunkEncoder,
+    ending: Ending,
+}
+
+impl SerialEncoder {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            finder: settings.finder(),
+            found: Found::default(),
+            encoder: settings.encoder(),
+            ending: Ending::default(),
         }
+    }
+
+    /// Appends the chunk's part of the file, or nothing after an error.
+    pub fn encode(&mut self, bytes: &[u8], place: Place, out: &mut Buffer) -> Result<(), Error> {
+        if place.offset == 0 {
+            self.ending = Ending::default();
+        }
+        let start = out.len();
+        self.finder.find(bytes, place, &mut self.found)?;
+        let receipt = self.encoder.encode(bytes, place, &self.found, out);
+        self.ending
+            .add(receipt.inspect_err(|_| out.truncate(start))?, out);
+        Ok(())
     }
 }
 

@@ -4,9 +4,10 @@ use std::io::{ErrorKind, Read, Write};
 
 use crate::buffer::Buffer;
 use crate::choices::Format;
-use crate::chunk::{Ending, Place, Settings};
+use crate::chunk::{Ending, Finder, Place, Receipt, Settings};
 use crate::container::window::read_some;
 use crate::error::Error;
+use crate::far::finder::Found;
 use crate::gzip::rsyncable;
 use crate::limits::SHORT_INPUT;
 use crate::options::Options;
@@ -47,7 +48,8 @@ fn run(
     let stop = Stop::default();
     let mut chunker = Chunker {
         input: &mut stop.guard(input),
-        settings,
+        settings: &settings,
+        finder: settings.finder(),
         flush_when_quiet: options.flush_when_quiet,
         is_rsyncable: options.rsyncable && options.format == Format::Gzip,
         kept: Vec::new(),
@@ -57,13 +59,16 @@ fn run(
     };
     let new_worker = || {
         let mut encoder = settings.encoder();
-        move |chunk: &Chunk, out: &mut Buffer| {
-            Ok(Some(encoder.encode(&chunk.bytes, chunk.place, out)))
+        move |chunk: &Chunk, (out, receipt): &mut (Buffer, Option<Receipt>)| {
+            out.clear();
+            let encoded = encoder.encode(&chunk.bytes, chunk.place, &chunk.found, out);
+            *receipt = Some(encoded.inspect_err(|_| out.clear())?);
+            Ok(())
         }
     };
     let (mut ending, mut compressed_size) = (Ending::default(), 0);
-    let write = |out: &mut Buffer, receipt| {
-        if let Some(receipt) = receipt {
+    let write = |(out, receipt): &mut (Buffer, Option<Receipt>)| {
+        if let Some(receipt) = receipt.take() {
             ending.add(receipt, out);
         }
         compressed_size += out.len() as u64;
@@ -90,13 +95,15 @@ fn run(
 struct Chunk {
     bytes: Buffer,
     place: Place,
+    found: Found,
 }
 
 /// Cuts at multiples of the chunk size or by content, however the input arrives, and where it goes
 /// quiet.
 struct Chunker<'a> {
     input: &'a mut (dyn Read + Send),
-    settings: Settings,
+    settings: &'a Settings,
+    finder: Finder,
     flush_when_quiet: bool,
     is_rsyncable: bool,
     /// The next chunk's history, then what has been read past the last cut.
@@ -108,7 +115,14 @@ struct Chunker<'a> {
 }
 
 impl Chunker<'_> {
-    fn read(&mut self, Chunk { bytes, place }: &mut Chunk) -> Result<Next, Error> {
+    fn read(
+        &mut self,
+        Chunk {
+            bytes,
+            place,
+            found,
+        }: &mut Chunk,
+    ) -> Result<Next, Error> {
         bytes.clear();
         bytes.extend(&self.kept);
         place.offset = self.next_start;
@@ -125,6 +139,11 @@ impl Chunker<'_> {
         self.next_start += (end - place.history) as u64;
         bytes[end.saturating_sub(self.settings.history_size)..].clone_into(&mut self.kept);
         bytes.truncate(end);
+        if let Err(error) = self.finder.find(bytes, *place, found) {
+            bytes.truncate(place.history);
+            place.is_last = false;
+            return next.and(Err(error));
+        }
         next
     }
 

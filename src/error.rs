@@ -1,5 +1,6 @@
 //! Everything that can go wrong.
 
+use std::fmt;
 use std::io::{self, ErrorKind};
 
 use crate::choices::Method;
@@ -15,10 +16,11 @@ use crate::choices::Method;
 /// | --- | --- |
 /// | `UnexpectedEof` | The input is empty or cut short. |
 /// | `InvalidData` | The input is damaged, or in a format that this release cannot read. |
-/// | `InvalidInput` | The options or the range are wrong. |
+/// | `InvalidInput` | The options, the base or the range are wrong. |
 /// | `Unsupported` | The CPU lacks the kernel, or a gzip file cannot be read in this way. |
 /// | `FileTooLarge` | The output would pass its limit. |
-/// | `OutOfMemory` | The address space is too small. |
+/// | `OutOfMemory` | The address space or the limit on the window is too small. |
+/// | `Other` | The base cannot be read. |
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -40,6 +42,20 @@ pub enum Error {
         /// The bytes that were allowed.
         available: u64,
     },
+    /// The system would not give the memory for a window or an index.
+    #[error("not enough memory: the system refused {} MiB", size.div_ceil(1 << 20))]
+    MapRefused {
+        /// The bytes that were asked for.
+        size: u64,
+    },
+    /// A window is over [`Options::max_window`](crate::Options::max_window), or over 2 GiB.
+    #[error("a window of {window} bytes is over the limit of {limit} bytes")]
+    WindowLimit {
+        /// The window, in bytes.
+        window: u64,
+        /// The limit, in bytes.
+        limit: u64,
+    },
     /// The output would pass [`Options::max_output`](crate::Options::max_output).
     #[error("the decompressed data is over the limit of {limit} bytes")]
     OutputLimit {
@@ -47,6 +63,30 @@ pub enum Error {
         limit: u64,
     },
 
+    /// The file needs [`Options::base`](crate::Options::base).
+    #[error("it was stored against a base ({needed}), and none was given")]
+    BaseMissing {
+        /// That base.
+        needed: Fingerprint,
+    },
+    /// The base is another, or has changed since the file was made.
+    #[error("wrong or changed base: it was stored against {needed}, and this one has {found}")]
+    WrongBase {
+        /// The base that the file needs.
+        needed: Fingerprint,
+        /// The one that was given.
+        found: Fingerprint,
+    },
+    /// The base has changed since these options first read it.
+    #[error("the base changed while it was in use")]
+    BaseChanged,
+    /// The base's reader failed.
+    #[error("cannot read the base: {0}")]
+    ReadBase(io::Error),
+
+    /// The gzip format has no place for a window or a base.
+    #[error("a gzip file can have neither a long window nor a base")]
+    GzipCannotCopy,
     /// The level is not from 1 to 9.
     #[error("there is no level {level}: levels run from 1 to 9")]
     Level {
@@ -160,6 +200,13 @@ impl Error {
             Self::Write(ref error) => Self::Write(copy(error)),
             Self::OutOfMemory { needed, available } => Self::OutOfMemory { needed, available },
             Self::OutputLimit { limit } => Self::OutputLimit { limit },
+            Self::MapRefused { size } => Self::MapRefused { size },
+            Self::WindowLimit { window, limit } => Self::WindowLimit { window, limit },
+            Self::BaseMissing { needed } => Self::BaseMissing { needed },
+            Self::WrongBase { needed, found } => Self::WrongBase { needed, found },
+            Self::BaseChanged => Self::BaseChanged,
+            Self::ReadBase(ref error) => Self::ReadBase(copy(error)),
+            Self::GzipCannotCopy => Self::GzipCannotCopy,
             Self::Level { level } => Self::Level { level },
             Self::GzipMethod { method } => Self::GzipMethod { method },
             Self::UnknownKernel { ref name } => Self::UnknownKernel { name: name.clone() },
@@ -187,9 +234,16 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::Read(own) | Error::Write(own) => return own,
-            Error::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Error::OutOfMemory { .. } | Error::MapRefused { .. } | Error::WindowLimit { .. } => {
+                ErrorKind::OutOfMemory
+            }
             Error::OutputLimit { .. } => ErrorKind::FileTooLarge,
+            Error::ReadBase(_) => ErrorKind::Other,
             Error::Level { .. }
+            | Error::GzipCannotCopy
+            | Error::BaseMissing { .. }
+            | Error::WrongBase { .. }
+            | Error::BaseChanged
             | Error::GzipMethod { .. }
             | Error::UnknownKernel { .. }
             | Error::RangePastEnd { .. } => ErrorKind::InvalidInput,
@@ -205,6 +259,26 @@ impl From<Error> for io::Error {
             | Error::DamagedGzip { .. } => ErrorKind::InvalidData,
         };
         Self::new(kind, error)
+    }
+}
+
+/// What tells one base from another. It prints as both of its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fingerprint {
+    /// In bytes.
+    pub size: u64,
+    /// The CRC-32 of all of it, as gzip and zip compute it.
+    pub crc: u32,
+}
+
+impl fmt::Display for Fingerprint {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            formatter,
+            "{} bytes with CRC-32 {:08x}",
+            self.size, self.crc
+        )
     }
 }
 
@@ -273,6 +347,15 @@ pub enum Damage {
     #[doc(hidden)]
     #[error("a match points outside its block")]
     MatchOutsideBlock,
+    #[doc(hidden)]
+    #[error("a copy points outside the window or the base")]
+    CopyOutside,
+    #[doc(hidden)]
+    #[error("the block copies from one that is damaged or lost")]
+    SourceLost,
+    #[doc(hidden)]
+    #[error("the block's count of copied bytes does not fit the blocks before it")]
+    CopiedSoFar,
     #[doc(hidden)]
     #[error("an adaptive block does not fit the blocks before it")]
     AdaptiveGroup,

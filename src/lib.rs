@@ -75,6 +75,7 @@
 )]
 
 mod adapters;
+mod batches;
 mod buffer;
 mod choices;
 mod chunk;
@@ -82,6 +83,7 @@ mod compress;
 mod container;
 mod decompress;
 mod error;
+mod far;
 mod gzip;
 pub mod huffman;
 mod limits;
@@ -98,7 +100,7 @@ pub use choices::{Format, Method};
 pub use compress::compress;
 pub use container::losses::{Extent, Loss, Salvage};
 pub use decompress::{decompress, decompress_range, salvage};
-pub use error::{Damage, Error};
+pub use error::{Damage, Error, Fingerprint};
 pub use list::{Listing, list, list_seekable};
 pub use memory::{Compressor, Decompressor, compress_to_vec, decompress_to_vec};
 pub use options::Options;
@@ -119,7 +121,7 @@ pub fn kernel() -> Result<&'static str, Error> {
 pub mod internals {
     pub use crate::buffer::Buffer;
     pub use crate::container::frame::Tally;
-    pub use crate::container::record::{BlockHeader, Record};
+    pub use crate::container::record::{BlockHeader, Frame, Record};
     pub use crate::container::window::Stream;
     pub use crate::model::{Decoding, Model};
     pub use crate::simd::Simd;

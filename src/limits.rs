@@ -9,6 +9,12 @@ use crate::model::level::Level;
 
 const MIB: usize = 1 << 20;
 
+/// The most original bytes in a block.
+pub const MAX_BLOCK_SIZE: usize = 8 * MIB;
+/// The largest window in any file, and the largest that is read unless the caller allows more.
+pub const MAX_WINDOW: u64 = 2048 * MIB as u64;
+pub const USUAL_WINDOW: u64 = 128 * MIB as u64;
+
 /// What one more thread takes before it does any work: its stack, and the 128 MiB that glibc maps
 /// to cut the thread's own heap from.
 const THREAD_OVERHEAD: usize = 130 * MIB;
@@ -48,6 +54,10 @@ impl Cap {
 pub struct Budget(pub Option<usize>);
 
 impl Budget {
+    pub fn less(self, taken: usize) -> Self {
+        Self(self.0.map(|room| room.saturating_sub(taken)))
+    }
+
     /// Lowers `wanted`, which is 0 for all cores, to the threads that fit if each takes `need`.
     pub fn threads(self, wanted: usize, need: usize) -> usize {
         let Some(room) = self.0 else {
@@ -74,6 +84,14 @@ pub fn thread_count(wanted: usize) -> usize {
     match wanted {
         0 => thread::available_parallelism().map_or(1, usize::from),
         _ => wanted,
+    }
+}
+
+/// What all threads together map for a window, with the block that follows it.
+pub fn window_need(window: u64) -> usize {
+    match window {
+        0 => 0,
+        _ => window as usize + MAX_BLOCK_SIZE,
     }
 }
 

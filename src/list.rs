@@ -8,7 +8,7 @@ use crate::container::reader::{Block, BlockReader};
 use crate::container::record::BlockHeader;
 use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream, Window};
-use crate::error::Error;
+use crate::error::{Error, Fingerprint};
 use crate::gzip::MemberReader;
 use crate::model::{Decoding, Height, Model};
 use crate::options::Options;
@@ -43,6 +43,10 @@ pub struct Listing {
     /// The same for every method that says what it found, by the method's name: under `code`, for
     /// example, "machine code for ARM64".
     pub findings: BTreeMap<&'static str, BTreeMap<String, u64>>,
+    /// The largest window of [`Options::long`] in it, or 0.
+    pub window: u64,
+    /// Each [`Options::base`] that it needs, up to a hundred. Only joined files can need several.
+    pub bases: Vec<Fingerprint>,
 }
 
 /// Reads a compressed file to its end, and says what it holds.
@@ -62,15 +66,20 @@ pub fn list(input: impl Read, options: &Options) -> Result<Listing, Error> {
 
 /// Does what [`list`] does, but seeks from header to header, unless `input` turns out to be a pipe.
 pub fn list_seekable(input: impl Read + Seek, options: &Options) -> Result<Listing, Error> {
-    let simd = options.for_reading()?;
+    let simd = options.for_reading()?.simd;
     let window = &mut ReadWindow::new(input);
     let format = recognise(window)?;
     let (mut methods, mut findings) = (BTreeMap::new(), BTreeMap::<_, BTreeMap<_, _>>::new());
+    let (mut far_window, mut bases) = (0, Vec::new());
     let (original_size, frames) = match format {
         Format::Huff => {
             let mut reader = BlockReader::default();
             let decoding = &mut Decoding::new(simd);
-            while let Some(Block { header, .. }) = reader.next_block(window)? {
+            while let Some(Block { header, frame, .. }) = reader.next_block(window)? {
+                far_window = frame.window.max(far_window);
+                let is_new = |base: &_| bases.len() < MOST_FINDINGS && !bases.contains(base);
+                let new_base = frame.base.filter(is_new);
+                bases.extend(new_base);
                 if let Some(phrase) = peek_finding(window, &header, decoding)? {
                     let phrases = findings.entry(header.model.name()).or_default();
                     if phrases.len() < MOST_FINDINGS || phrases.contains_key(&phrase) {
@@ -101,6 +110,8 @@ pub fn list_seekable(input: impl Read + Seek, options: &Options) -> Result<Listi
             .cloned()
             .unwrap_or_default(),
         findings,
+        window: far_window,
+        bases,
     })
 }
 

@@ -4,17 +4,15 @@ use std::fmt;
 
 use crate::buffer::Buffer;
 use crate::choices::Format;
-use crate::chunk::{ChunkEncoder, Ending, Place, Settings};
-use crate::container::block::BlockDecoder;
+use crate::chunk::{Place, SerialEncoder, Settings};
+use crate::container::decode::{Reading, Restorer};
 use crate::container::reader::BlockReader;
-use crate::container::record::MAX_BLOCK_SIZE;
 use crate::container::signature::recognise;
 use crate::container::window::SliceWindow;
 use crate::error::Error;
 use crate::gzip::MemberReader;
-use crate::limits::{Budget, Cap};
+use crate::limits::MAX_BLOCK_SIZE;
 use crate::options::Options;
-use crate::simd::Simd;
 
 /// Compresses `original` into a new vector. For many buffers, a [`Compressor`] is faster.
 ///
@@ -87,7 +85,7 @@ impl Usage {
 /// ```
 pub struct Compressor {
     settings: Settings,
-    encoder: ChunkEncoder,
+    encoder: SerialEncoder,
     usage: Usage,
 }
 
@@ -95,7 +93,7 @@ impl Compressor {
     /// Fails if the options cannot be used.
     pub fn new(options: &Options) -> Result<Self, Error> {
         let settings = Settings::new(options)?;
-        let encoder = settings.encoder();
+        let encoder = SerialEncoder::new(&settings);
         Ok(Self {
             settings,
             encoder,
@@ -106,14 +104,14 @@ impl Compressor {
     /// Replaces the contents of `compressed` with the file for `original`.
     ///
     /// It is fastest with the vector as the last call left it, not cleared. It can fail only
-    /// under [`Options::address_space`].
+    /// for want of memory, or through the base.
     pub fn compress(&mut self, original: &[u8], compressed: &mut Vec<u8>) -> Result<(), Error> {
         if self.usage.is_oversized(original.len()) {
-            self.encoder = self.settings.encoder();
+            self.encoder = SerialEncoder::new(&self.settings);
         }
         Buffer::refill(compressed, u64::MAX, |out| {
             self.settings.check_memory(original.len() as u64)?;
-            let (mut ending, mut start) = (Ending::default(), 0);
+            let mut start = 0;
             loop {
                 let end = start + self.settings.chunk_size;
                 let place = Place {
@@ -122,7 +120,7 @@ impl Compressor {
                     is_last: end > original.len(),
                 };
                 let bytes = &original[start - place.history..end.min(original.len())];
-                ending.add(self.encoder.encode(bytes, place, out), out);
+                self.encoder.encode(bytes, place, out)?;
                 if place.is_last {
                     return Ok(());
                 }
@@ -142,10 +140,8 @@ impl fmt::Debug for Compressor {
 ///
 /// [`Compressor`] has an example.
 pub struct Decompressor {
-    simd: Simd,
-    budget: Budget,
-    cap: Cap,
-    decoder: Box<BlockDecoder>,
+    reading: Reading,
+    restorer: Box<Restorer>,
     /// Made for the first gzip file.
     members: Option<MemberReader>,
     usage: Usage,
@@ -154,12 +150,10 @@ pub struct Decompressor {
 impl Decompressor {
     /// Fails if the options cannot be used.
     pub fn new(options: &Options) -> Result<Self, Error> {
-        let simd = options.for_reading()?;
+        let reading = options.for_reading()?;
         Ok(Self {
-            simd,
-            budget: options.budget,
-            cap: options.cap,
-            decoder: Box::new(BlockDecoder::new(simd, options.budget)),
+            restorer: Box::new(Restorer::new(reading.clone())),
+            reading,
             members: None,
             usage: Usage::default(),
         })
@@ -175,21 +169,23 @@ impl Decompressor {
     /// written, and the decompressor is ready for the next file.
     pub fn decompress(&mut self, compressed: &[u8], original: &mut Vec<u8>) -> Result<(), Error> {
         let window = &mut SliceWindow::new(compressed);
-        let result = Buffer::refill(original, self.cap.limit(), |out| match recognise(window)? {
-            Format::Huff => self.decode_blocks(window, out),
-            Format::Gzip => self.decode_members(window, out),
+        let result = Buffer::refill(original, self.reading.cap.limit(), |out| {
+            match recognise(window)? {
+                Format::Huff => self.decode_blocks(window, out),
+                Format::Gzip => self.decode_members(window, out),
+            }
         });
         if self.usage.is_oversized(original.len()) {
-            *self.decoder = BlockDecoder::new(self.simd, self.budget);
+            *self.restorer = Restorer::new(self.reading.clone());
         }
         result
     }
 
     fn decode_blocks(&mut self, window: &mut SliceWindow, out: &mut Buffer) -> Result<(), Error> {
         let mut reader = BlockReader::default();
+        self.restorer.history.forget();
         while let Some(block) = reader.next_block(window)? {
-            block.admit(self.cap, self.budget)?;
-            block.decode(window, &mut self.decoder, out)?;
+            self.restorer.read(&block, window, out)?;
         }
         Ok(())
     }
@@ -197,7 +193,7 @@ impl Decompressor {
     fn decode_members(&mut self, window: &mut SliceWindow, out: &mut Buffer) -> Result<(), Error> {
         let members = self
             .members
-            .get_or_insert_with(|| MemberReader::new(self.simd, self.cap));
+            .get_or_insert_with(|| MemberReader::new(self.reading.simd, self.reading.cap));
         members.restart();
         while members.advance(window)? {
             out.extend(members.piece());

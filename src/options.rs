@@ -1,15 +1,20 @@
 //! What a caller can choose.
 
+use std::io::{Read, Seek};
+
 use crate::choices::{Format, Method};
+use crate::container::decode::Reading;
 use crate::error::Error;
-use crate::limits::{Budget, Cap, LEAST_NEED};
+use crate::far::base::Base;
+use crate::limits::{Budget, Cap, LEAST_NEED, USUAL_WINDOW};
 use crate::model::level::Level;
 use crate::simd::Simd;
 
 /// Settings for compressing and decompressing.
 ///
 /// A file says how it was compressed, so decompression uses only [`threads`](Self::threads),
-/// [`max_output`](Self::max_output) and [`address_space`](Self::address_space).
+/// [`base`](Self::base) and the limits: [`max_output`](Self::max_output),
+/// [`max_window`](Self::max_window) and [`address_space`](Self::address_space).
 ///
 /// ```
 /// use huff::{Format, Options};
@@ -28,6 +33,9 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) flush_when_quiet: bool,
     pub(crate) rsyncable: bool,
+    pub(crate) window: u64,
+    max_window: Option<u64>,
+    pub(crate) base: Option<Base>,
     pub(crate) budget: Budget,
     pub(crate) cap: Cap,
     pub(crate) simd: Option<Simd>,
@@ -89,6 +97,54 @@ impl Options {
         self
     }
 
+    /// Also finds repeats up to `window` bytes back, at any level. The most is 2 GiB, and the
+    /// default of 0 finds none beyond a block. It needs [`Format::Huff`].
+    ///
+    /// Compression and decompression each take that much memory, as the input fills it.
+    ///
+    /// ```
+    /// let page: Vec<u8> = (0..1_000_000u64).flat_map(|n| (n * n).to_le_bytes()).collect();
+    /// let options = huff::Options::new().long(16 << 20);
+    /// let once = huff::compress_to_vec(&page, &options)?;
+    /// let twice = huff::compress_to_vec(&page.repeat(2), &options)?;
+    /// assert!(twice.len() < once.len() + 1000);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn long(mut self, window: u64) -> Self {
+        self.window = window;
+        self
+    }
+
+    /// The largest window of [`long`](Self::long) that decompression accepts: 128 MiB by default.
+    /// A file with a larger one gives [`Error::WindowLimit`].
+    pub fn max_window(mut self, bytes: u64) -> Self {
+        self.max_window = Some(bytes);
+        self
+    }
+
+    /// Stores the input against all of `base`, such as an older version of it: as copies, and as
+    /// differences where numbers are close. It needs [`Format::Huff`]. Decompression needs the
+    /// same base, and refuses any other before it gives a byte.
+    ///
+    /// The base is read through once for these options and their clones, and then by position.
+    /// Compression keeps an index of a tenth of its size.
+    ///
+    /// ```
+    /// use std::io::Cursor;
+    ///
+    /// let old: Vec<u8> = (0..100_000u64).flat_map(|n| (n * n).to_le_bytes()).collect();
+    /// let new = [&old[..5000], b"news", &old[5000..]].concat();
+    /// let options = huff::Options::new().base(Cursor::new(old));
+    /// let patch = huff::compress_to_vec(&new, &options)?;
+    /// assert!(patch.len() < 100);
+    /// assert_eq!(huff::decompress_to_vec(&patch, &options)?, new);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn base(mut self, base: impl Read + Seek + Send + 'static) -> Self {
+        self.base = Some(Base::new(base));
+        self
+    }
+
     /// The most bytes that decompression may give. There is no limit by default, and 25 bytes can
     /// stand for 8 MiB, so set one for input that you do not trust.
     ///
@@ -128,9 +184,15 @@ impl Options {
     }
 
     /// Makes the checks that any way of reading needs, whatever the file holds.
-    pub(crate) fn for_reading(&self) -> Result<Simd, Error> {
+    pub(crate) fn for_reading(&self) -> Result<Reading, Error> {
         self.budget.check(LEAST_NEED)?;
-        self.checked_simd()
+        Ok(Reading {
+            simd: self.checked_simd()?,
+            cap: self.cap,
+            budget: self.budget,
+            most_window: self.max_window.unwrap_or(USUAL_WINDOW),
+            base: self.base.clone(),
+        })
     }
 
     pub(crate) fn checked_simd(&self) -> Result<Simd, Error> {

@@ -7,15 +7,13 @@ use std::panic::AssertUnwindSafe;
 use super::read_buffered;
 use crate::buffer::Buffer;
 use crate::choices::Format;
-use crate::container::block::BlockDecoder;
+use crate::container::decode::{Reading, Restorer};
 use crate::container::reader::{Block, BlockReader};
 use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream, Window};
 use crate::error::Error;
 use crate::gzip::MemberReader;
-use crate::limits::{Budget, Cap};
 use crate::options::Options;
-use crate::simd::Simd;
 
 /// Reads the original of a huff or gzip file, or of several of one kind in a row.
 ///
@@ -41,9 +39,7 @@ use crate::simd::Simd;
 /// ```
 pub struct Decoder<R> {
     window: ReadWindow<Stream<R>>,
-    simd: Simd,
-    budget: Budget,
-    cap: Cap,
+    reading: Reading,
     is_single_frame: bool,
     state: State,
     /// How much of the state's piece has been read.
@@ -62,7 +58,7 @@ struct Blocks {
     reader: BlockReader,
     /// A block whose header has been read, but not yet all of its payload.
     pending: Option<Block>,
-    decoder: BlockDecoder,
+    restorer: Restorer,
     piece: Buffer,
 }
 
@@ -70,10 +66,8 @@ impl<R: Read> Decoder<R> {
     /// Fails if the options cannot be used. It reads nothing yet.
     pub fn new(reader: R, options: &Options) -> Result<Self, Error> {
         Ok(Self {
-            simd: options.for_reading()?,
+            reading: options.for_reading()?,
             window: ReadWindow::new(Stream(reader)),
-            budget: options.budget,
-            cap: options.cap,
             is_single_frame: false,
             state: State::Unopened,
             consumed: 0,
@@ -135,14 +129,16 @@ impl<R: Read> Decoder<R> {
         match &mut self.state {
             State::Unopened => {
                 self.state = match recognise(&mut self.window)? {
-                    Format::Huff => State::Huff(Box::new(Blocks::new(self.simd, self.budget))),
-                    Format::Gzip => State::Gzip(MemberReader::new(self.simd, self.cap)),
+                    Format::Huff => State::Huff(Box::new(Blocks::new(self.reading.clone()))),
+                    Format::Gzip => {
+                        State::Gzip(MemberReader::new(self.reading.simd, self.reading.cap))
+                    }
                 };
                 self.advance()
             }
             State::Huff(blocks) => {
                 blocks.reader.stops_after_frame = self.is_single_frame;
-                blocks.advance(&mut self.window, self.cap, self.budget)
+                blocks.advance(&mut self.window)
             }
             State::Gzip(members) => {
                 members.stops_after_member = self.is_single_frame;
@@ -154,23 +150,22 @@ impl<R: Read> Decoder<R> {
 }
 
 impl Blocks {
-    fn new(simd: Simd, budget: Budget) -> Self {
+    fn new(reading: Reading) -> Self {
         Self {
             reader: BlockReader::default(),
             pending: None,
-            decoder: BlockDecoder::new(simd, budget),
+            restorer: Restorer::new(reading),
             piece: Buffer::default(),
         }
     }
 
-    fn advance(&mut self, window: &mut impl Window, cap: Cap, budget: Budget) -> Result<(), Error> {
+    fn advance(&mut self, window: &mut impl Window) -> Result<(), Error> {
         self.piece.clear();
         if self.pending.is_none() {
             self.pending = self.reader.next_block(window)?;
         }
         if let Some(block) = self.pending {
-            block.admit(cap, budget)?;
-            block.decode(window, &mut self.decoder, &mut self.piece)?;
+            self.restorer.read(&block, window, &mut self.piece)?;
             self.pending = None;
         }
         Ok(())

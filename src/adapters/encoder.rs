@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::io::{self, ErrorKind, Write};
+use std::panic::AssertUnwindSafe;
 
 use crate::buffer::Buffer;
-use crate::chunk::{ChunkEncoder, Ending, Place, Settings};
+use crate::chunk::{Place, SerialEncoder, Settings};
 use crate::error::Error;
 use crate::options::Options;
 
@@ -43,9 +44,9 @@ impl<W: Write> Encoder<W> {
     pub fn new(writer: W, options: &Options) -> Result<Self, Error> {
         let settings = Settings::new(options)?;
         let state = State {
+            encoder: SerialEncoder::new(&settings),
             settings,
-            encoder: settings.encoder(),
-            ending: Ending::default(),
+            failure: None,
             chunk: Buffer::default(),
             place: Place::default(),
             compressed: Buffer::default(),
@@ -155,8 +156,9 @@ impl<W: Write> fmt::Debug for AutoFinish<W> {
 
 struct State {
     settings: Settings,
-    encoder: ChunkEncoder,
-    ending: Ending,
+    encoder: SerialEncoder,
+    /// A chunk that could not be encoded ends the file. The error is only ever copied.
+    failure: Option<AssertUnwindSafe<Error>>,
     /// The history, then the bytes that wait to be encoded.
     chunk: Buffer,
     place: Place,
@@ -187,10 +189,10 @@ impl State {
     }
 
     fn encode_chunk(&mut self) {
-        let receipt = self
-            .encoder
-            .encode(&self.chunk, self.place, &mut self.compressed);
-        self.ending.add(receipt, &mut self.compressed);
+        if self.failure.is_none() {
+            let encoded = (self.encoder).encode(&self.chunk, self.place, &mut self.compressed);
+            self.failure = encoded.err().map(AssertUnwindSafe);
+        }
         self.place.offset += self.gathered() as u64;
         self.place.history = self.chunk.len().min(self.settings.history_size);
         self.chunk
@@ -208,6 +210,6 @@ impl State {
         }
         self.compressed.clear();
         self.sent = 0;
-        Ok(())
+        (self.failure.as_ref()).map_or(Ok(()), |error| Err(error.duplicate().into()))
     }
 }

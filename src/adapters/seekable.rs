@@ -6,12 +6,13 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 use super::read_buffered;
 use crate::buffer::Buffer;
 use crate::choices::Format;
-use crate::container::block::BlockDecoder;
+use crate::container::decode::{Restorer, complete};
 use crate::container::reader::{Block, BlockReader};
 use crate::container::signature::recognise;
+use crate::container::skipped::Skipped;
 use crate::container::window::{ReadWindow, Window};
 use crate::error::Error;
-use crate::limits::{Budget, Cap};
+use crate::limits::Cap;
 use crate::options::Options;
 
 /// Bookmarks are at least this far apart in the original, so that a file of tiny blocks does not
@@ -22,7 +23,7 @@ const BOOKMARK_SPACING: u64 = 64 * 1024;
 ///
 /// It hops from header to header, remembers where it has been, and decodes only the block that a
 /// read needs, which it keeps for the next. An adaptive block of a live stream also needs those
-/// before it in the same MiB. Only the first seek from the end reads every header.
+/// before it in the same MiB, and a block of [`Options::long`] those that it copies from. Only the first seek from the end reads every header.
 ///
 /// As with a file, a seek past the end is allowed, and reading there gives nothing. Damage inside
 /// a block fails only the reads that need it. Reading to the end makes every check that
@@ -44,13 +45,15 @@ const BOOKMARK_SPACING: u64 = 64 * 1024;
 /// ```
 pub struct SeekableDecoder<R> {
     window: ReadWindow<R>,
-    budget: Budget,
     cap: Cap,
-    decoder: Box<BlockDecoder>,
+    restorer: Box<Restorer>,
+    skipped: Skipped,
     /// Blocks that need no block before them, in order, from the first of the file on.
     bookmarks: Vec<Bookmark>,
     /// The block that was decoded last, whose bytes are in `piece`.
     decoded: Option<Bookmark>,
+    /// Where the payload is of a block that is in `piece`, but for its copies from the window.
+    incomplete: Option<u64>,
     piece: Buffer,
     /// In the original.
     position: u64,
@@ -99,18 +102,21 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// The file starts where `reader` stands, and ends where it does. This reads the first
     /// header, and gives [`Error::GzipHasNoBlocks`] for a gzip file.
     pub fn new(mut reader: R, options: &Options) -> Result<Self, Error> {
-        let simd = options.for_reading()?;
+        let reading = options.for_reading()?;
         let origin = reader.stream_position().map_err(Error::Read)?;
         let mut window = ReadWindow::standing_at(Some(origin), reader);
         let first = first_bookmark(&mut window).inspect_err(|_| {
             // A caller who only lent the reader can then try again.
             let _ = window.input.seek(SeekFrom::Start(origin));
         })?;
+        let mut skipped = Skipped::default();
+        first.iter().for_each(|first| skipped.note(&first.block));
         Ok(Self {
             window,
-            budget: options.budget,
+            skipped,
+            incomplete: None,
             cap: options.cap,
-            decoder: Box::new(BlockDecoder::new(simd, options.budget)),
+            restorer: Box::new(Restorer::new(reading)),
             size: first.is_none().then_some(0),
             bookmarks: Vec::from_iter(first),
             decoded: None,
@@ -155,6 +161,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
                 return Ok(false);
             };
             self.cap.check(next.end())?;
+            self.skipped.note(&next.block);
             if !next.block.header.continues {
                 let last = self.bookmarks.last().map_or(0, Bookmark::start);
                 if next.start() >= last + BOOKMARK_SPACING {
@@ -207,12 +214,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             let place = &walk.first_needed;
             if self.decoded.as_ref().map(|it| it.payload) != Some(place.payload) {
                 self.decoded = None;
-                self.piece.clear();
-                place.block.admit(self.cap, self.budget)?;
-                self.window.go_to(place.payload)?;
-                place
-                    .block
-                    .decode(&mut self.window, &mut self.decoder, &mut self.piece)?;
+                self.decode(place)?;
                 self.decoded = Some(place.clone());
             }
             if walk.target < place.end() {
@@ -223,6 +225,36 @@ impl<R: Read + Seek> SeekableDecoder<R> {
                 None => return Ok(()),
             }
         }
+    }
+
+    /// Fills `piece`, with the help of the blocks that this one copies from.
+    fn decode(&mut self, Bookmark { block, payload, .. }: &Bookmark) -> Result<(), Error> {
+        let Restorer {
+            decoder,
+            history,
+            copies,
+        } = &mut *self.restorer;
+        if self.incomplete != Some(*payload) {
+            self.incomplete = None;
+            self.piece.clear();
+            copies.clear();
+            self.cap.check(block.original().end)?;
+            decoder.reading.admit(block, 0)?;
+            self.window.go_to(*payload)?;
+            decoder.decode(
+                block,
+                block.payload(&mut self.window)?,
+                copies,
+                &mut self.piece,
+            )?;
+            self.skipped
+                .plan(block, copies, block.header.kept().start, history)?;
+            self.incomplete = Some(*payload);
+        }
+        self.skipped
+            .fetch(block, &mut self.window, decoder, history)?;
+        self.incomplete = None;
+        complete(block, copies, &mut self.piece, history)
     }
 
     /// The decoded bytes from the position on.

@@ -19,6 +19,8 @@ pub const EXAMPLES: &str = "  \
   huff -1 weights.bin                  Huffman coding alone, at top speed
   huff -9 --rm *.log                   compress harder, and remove the originals
   huff compress notes.txt notes.gz     write a standard gzip file
+  huff --long backup.tar               find repeats that lie far apart
+  huff --base v1.tar v2.tar            store only what has changed
   tar -I huff -cf src.tar.huff src     use it as tar's compressor
   huff -dc --range 1G:4K big.huff      read 4 KiB from the middle
   huff decompress --salvage bad.huff rescued";
@@ -126,6 +128,10 @@ pub struct General {
     #[arg(short = 'S', long, allow_hyphen_values = true)]
     pub suffix: Option<OsString>,
 
+    /// Store the input against FILE, such as its last version; decompression needs FILE too
+    #[arg(long, value_name = "FILE")]
+    pub base: Option<PathBuf>,
+
     /// Use at most N threads; 0, the default, means one for each core
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
@@ -166,6 +172,17 @@ pub struct Writing {
 pub struct Compression {
     #[command(flatten)]
     pub level: Level,
+
+    /// Find repeats up to SIZE back, with that much memory both ways: 128M if not given, 2G at most
+    #[arg(
+        long,
+        value_name = "SIZE",
+        value_parser = values::window,
+        num_args = 0..=1,
+        require_equals = true,
+        default_missing_value = "128M"
+    )]
+    pub long: Option<u64>,
 
     /// How to prepare the data for Huffman coding; overrides the level's choice
     #[arg(long, value_parser = values::method())]

@@ -17,7 +17,7 @@ use super::report::{self, Status, Verbosity};
 use super::source::Source;
 use super::staged::Durability;
 use super::transfer::{self, Outcome};
-use super::{inputs, suffix};
+use super::{base, inputs, suffix};
 
 pub fn convert_all(conversion: &Conversion, plan: &Plan) -> Result<Status> {
     if matches!(conversion.target, Target::Stdout) {
@@ -84,6 +84,7 @@ pub fn test(path: &Path, plan: &Plan) -> Result<Status> {
     };
     let summary =
         huff::decompress_range(source.reader(progress, None), io::sink(), .., &plan.options)
+            .map_err(|error| base::explain(error, plan.base.as_ref()))
             .with_context(|| source.name.clone())?;
     plan.verbosity
         .summarise(&source.name, &summary, start.elapsed(), "OK");
@@ -103,7 +104,7 @@ fn convert(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> 
             "{}: a gzip file has no independent blocks, so --range and --salvage cannot read it",
             source.name
         ),
-        _ => anyhow!(error).context(source.name.clone()),
+        _ => base::explain(error, plan.base.as_ref()).context(source.name.clone()),
     })?;
 
     let removal = conversion
@@ -174,7 +175,9 @@ fn input_to_remove<'a>(
     verbosity: Verbosity,
 ) -> Option<&'a Path> {
     source.path?;
+    let is_base = (source.base.as_ref()).is_some_and(|base| base.is(&source.stream.metadata));
     let reason = match (sink, source.removable_path()) {
+        _ if is_base => "not removed: it is the base",
         _ if matches!(outcome, Outcome::Flawed(_)) => "not removed: the output lacks part of it",
         (Sink::File(_), Some(path)) => return Some(path),
         (Sink::File(_), None) => "not removed: it is not a regular file",

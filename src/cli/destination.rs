@@ -263,6 +263,8 @@ pub fn refuse_same_file(source: &Source, output: &Metadata) -> Result<()> {
     let is_two_way = FileKind::of(output) == FileKind::OtherDevice;
     let is_same = platform::is_same_file(&source.stream.metadata, output);
     ensure!(is_two_way || !is_same, SAME_FILE);
+    let is_base = source.base.as_ref().is_some_and(|base| base.is(output));
+    ensure!(!is_base, "is the base, which huff never changes");
     Ok(())
 }
 

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use huff::Listing;
+use huff::{Fingerprint, Listing};
 use serde_json::json;
 
 use super::escape::{printable, steers_display};
@@ -56,7 +56,7 @@ pub fn list_all(style: ListStyle, plan: &Plan) -> Result<Status> {
 
 fn table<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
     let mut rows = vec![HEADINGS.map(String::from)];
-    let mut totals = [0u64; 3];
+    let (mut totals, mut notes) = ([0u64; 3], String::new());
     for (path, listing) in files {
         let figures = [
             listing.original_size,
@@ -64,6 +64,9 @@ fn table<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
             listing.blocks,
         ];
         rows.push(row(figures, methods(listing), printable(path)));
+        for base in &listing.bases {
+            notes += &format!("{} needs a base of {base}\n", printable(path));
+        }
         for (total, figure) in totals.iter_mut().zip(figures) {
             *total = total.saturating_add(figure);
         }
@@ -73,7 +76,7 @@ fn table<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
         1 => {}
         count => rows.push(row(totals, String::new(), format!("({count} files)"))),
     }
-    aligned(&rows)
+    aligned(&rows) + &notes
 }
 
 fn row([original, compressed, blocks]: [u64; 3], methods: String, name: String) -> Row {
@@ -131,6 +134,8 @@ fn findings<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String 
 
 fn json_array<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
     let objects = files.map(|(path, listing)| {
+        let base =
+            |base: &Fingerprint| json!({"size": base.size, "crc32": format!("{:08x}", base.crc)});
         json!({
             "file": path.to_string_lossy(),
             "format": format_name(listing.format),
@@ -141,6 +146,8 @@ fn json_array<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> Strin
             "blocks": listing.blocks,
             "methods": listing.methods,
             "findings": listing.findings,
+            "window": listing.window,
+            "bases": Vec::from_iter(listing.bases.iter().map(base)),
         })
     });
     let mut text = String::new();

@@ -1,6 +1,7 @@
 //! The command line: arguments become a [`Plan`], which runs once for each input.
 
 mod args;
+mod base;
 mod convert;
 mod destination;
 mod escape;
@@ -88,7 +89,12 @@ fn dispatch(implied_flags: Option<&'static str>) -> Result<Status> {
 
 fn execute(request: Request) -> Result<Status> {
     suggest::refuse_two_digit_level()?;
-    let plan = Plan::new(request)?;
+    let base = request.general.base.clone();
+    let mut plan = Plan::new(request)?;
+    if let Some(path) = base {
+        let (base, file) = base::Base::open(&path)?;
+        (plan.base, plan.options) = (Some(base), plan.options.base(file));
+    }
     // A bad HUFF_SIMD is one error, not one for each file.
     huff::kernel()?;
     match &plan.task {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use huff::{Format, Method, Options};
 
 use super::args::{General, Request};
+use super::base::Base;
 use super::platform;
 use super::report::{Verbosity, usage_error};
 use super::sparse::Zeros;
@@ -20,6 +21,8 @@ pub struct Plan {
     /// Never empty.
     pub inputs: Vec<PathBuf>,
     pub options: Options,
+    /// Set once the flags are known to be right.
+    pub base: Option<Base>,
     pub suffixes: Suffixes,
     pub force: bool,
     pub recursive: bool,
@@ -82,6 +85,7 @@ impl Plan {
         Ok(Self {
             options: options(&request, &task),
             task,
+            base: None,
             suffixes,
             force: request.general.force,
             recursive: request.general.recursive,
@@ -201,6 +205,10 @@ fn compress_action(request: &Request, target: &Target) -> Result<Action, clap::E
         flags.rsyncable && format != Format::Gzip,
         "--rsyncable works only with --format gzip",
     )?;
+    refuse_if(
+        format == Format::Gzip && (flags.long.is_some() || request.general.base.is_some()),
+        "a gzip file cannot hold what --long and --base find; use --format huff",
+    )?;
     let default_timeout = (method == Method::Adaptive).then_some(ADAPTIVE_FLUSH_MILLISECONDS);
     let milliseconds = flags.flush_timeout.or(default_timeout);
     Ok(Action::Compress {
@@ -224,6 +232,7 @@ fn options(request: &Request, task: &Task) -> Options {
     let options = options
         .format(format)
         .method(request.compression.method.unwrap_or_default())
+        .long(request.compression.long.unwrap_or(0))
         .rsyncable(request.compression.rsyncable)
         .flush_when_quiet(flush_timeout.is_some());
     match request.compression.level.0 {

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 
+use super::base::Base;
 use super::escape::printable;
 use super::live::FlushTimer;
 use super::plan::Plan;
@@ -32,6 +33,7 @@ pub struct Source<'a> {
     pub is_descriptor: bool,
     /// How much there is to read, if this is a regular file.
     pub length: Option<u64>,
+    pub base: Option<Base>,
 }
 
 impl<'a> Source<'a> {
@@ -52,6 +54,7 @@ impl<'a> Source<'a> {
             stream,
             is_descriptor,
             length,
+            base: plan.base.clone(),
         })
     }
 
@@ -88,6 +91,9 @@ impl<'a> Source<'a> {
         let now = path.symlink_metadata().with_context(not_removed)?;
         if now.len() != bytes_read || !platform::is_unchanged(&self.stream.metadata, &now) {
             bail!("{}: it changed while it was read", not_removed());
+        }
+        if self.base.as_ref().is_some_and(|base| !base.is_unchanged()) {
+            bail!("{}: the base changed while it was in use", not_removed());
         }
         fs::remove_file(path).with_context(not_removed)?;
         Ok(platform::hard_links(&now).saturating_sub(1))

@@ -106,6 +106,14 @@ pub fn range(text: &str) -> Result<Range<u64>, &'static str> {
     Ok(start..start.saturating_add(byte_count(length)?))
 }
 
+pub fn window(text: &str) -> Result<u64, &'static str> {
+    // zstd's `--long=27` means 128M, and must not pass for 27 bytes.
+    match byte_count(text)? {
+        size @ 1024..=0x8000_0000 => Ok(size),
+        _ => Err("expected a size from 1K to 2G, such as 512M"),
+    }
+}
+
 fn byte_count(text: &str) -> Result<u64, &'static str> {
     const MALFORMED: &str = "expected whole numbers, each with an optional K, M or G";
     let digits = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());

@@ -2,14 +2,11 @@
 
 use std::ops::Range;
 
-use super::block::BlockDecoder;
 use super::frame::Tally;
-use super::record::{BlockHeader, Record};
+use super::record::{BlockHeader, Frame, Record};
 use super::signature::could_be_frame;
 use super::window::Window;
-use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
-use crate::limits::{Budget, Cap, decoding_need};
 
 /// tar pads a compressor's output with zeros to a multiple of this, on a pipe or a device.
 const TAR_BLOCK: u64 = 512;
@@ -54,6 +51,7 @@ pub struct Block {
     pub position: u64,
     /// Where its frame starts in the original of the whole input.
     pub frame_start: u64,
+    pub frame: Frame,
 }
 
 impl Block {
@@ -62,27 +60,21 @@ impl Block {
         self.frame_start + self.header.offset..self.frame_start + self.header.end()
     }
 
-    /// Refuses it if the original up to its end, or the memory to decode it, is over a limit.
-    pub fn admit(&self, cap: Cap, budget: Budget) -> Result<(), Error> {
-        cap.check(self.original().end)?;
-        budget.check(decoding_need(self.header.model, self.header.size, 0))
+    /// The kept bytes that it may copy.
+    pub fn reach(&self) -> Range<u64> {
+        let kept = self.header.kept();
+        match self.frame.window {
+            0 => 0..0,
+            window => kept.start.saturating_sub(window)..kept.end,
+        }
     }
 
-    /// Appends its original bytes to `out`, straight from the payload that `window` has ahead.
-    /// If the reader fails, nothing is consumed.
-    pub fn decode(
-        &self,
-        window: &mut impl Window,
-        decoder: &mut BlockDecoder,
-        out: &mut Buffer,
-    ) -> Result<(), Error> {
-        let size = self.header.payload_size;
-        if !window.fill(size)? {
-            return Err(window.truncated());
+    /// Its payload, which `window` has ahead.
+    pub fn payload<'a>(&self, window: &'a mut impl Window) -> Result<&'a [u8], Error> {
+        match window.fill(self.header.payload_size)? {
+            true => Ok(&window.ahead()[..self.header.payload_size]),
+            false => Err(window.truncated()),
         }
-        let decoded = decoder.decode(&self.header, &window.ahead()[..size], out);
-        window.consume(size);
-        decoded.map_err(|cause| cause.at(self.position))
     }
 }
 
@@ -130,11 +122,12 @@ impl BlockReader {
             let (record, size) = peek_record(window)?.ok_or_else(|| window.truncated())?;
             window.consume(size);
             match (record, &mut self.frame) {
-                (_, None) => {
-                    self.frame = Some(Tally::default());
+                (Record::Frame(frame), None) => {
+                    self.frame = Some(Tally::new(frame));
                     self.frames += 1;
                 }
-                (Record::Frame, Some(_)) => return Err(Damage::UnfinishedFrame.at(position)),
+                (_, None) => return Err(Damage::Header.at(position)),
+                (Record::Frame(_), Some(_)) => return Err(Damage::UnfinishedFrame.at(position)),
                 (Record::Block(header), Some(frame)) => {
                     frame
                         .check_next(&header)
@@ -144,6 +137,7 @@ impl BlockReader {
                         header,
                         position,
                         frame_start: self.frame_start,
+                        frame: frame.frame,
                     }));
                 }
                 (Record::End(end), Some(frame)) => {

@@ -1,9 +1,13 @@
 //! The three kinds of header, to and from bytes.
 
+use std::ops::Range;
+
 use bitvec::prelude::*;
 
 use crate::buffer::{Buffer, Cursor};
-use crate::error::{Damage, Error};
+use crate::error::{Damage, Error, Fingerprint};
+use crate::far::base::READER_NEED;
+use crate::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, window_need};
 use crate::model::Model;
 
 /// Every record starts with these, so that a reader can find the next one after damage.
@@ -11,23 +15,43 @@ pub const SYNC: [u8; 2] = [0xf8, b'h'];
 pub const MAGIC: [u8; 4] = [SYNC[0], SYNC[1], b'u', b'f'];
 pub const VERSION: u8 = 1;
 
-/// The most original bytes in a block.
-pub const MAX_BLOCK_SIZE: usize = 8 << 20;
 /// Adaptive coding starts afresh at each multiple of this in the original.
 pub const GROUP_SIZE: u64 = 1 << 20;
 
-/// The byte after the sync bytes tells the records apart. Under 0x40, it is a block's bit fields.
+/// The byte after the sync bytes tells the records apart. Without bit 6, it is a block's bit fields.
 const FRAME_KIND: u8 = MAGIC[2];
 const END_KIND: u8 = b'e';
-const METHOD_BITS: std::ops::Range<usize> = 0..4;
+const METHOD_BITS: Range<usize> = 0..4;
 const CONTINUES_BIT: usize = 4;
 const MASKED_BIT: usize = 5;
+const WINDOWED_BIT: usize = 7;
+
+const HAS_WINDOW: u8 = 1;
+const HAS_BASE: u8 = 2;
+
+/// Later blocks count on a block's copies, so it cannot be stored as it is if it fails to shrink.
+const GROWTH_WITH_COPIES: usize = 64 * 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Record {
-    Frame,
+    Frame(Frame),
     Block(BlockHeader),
     End(EndMarker),
+}
+
+/// What a frame's blocks may copy from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Frame {
+    /// How many of the kept bytes before a block. It may be none.
+    pub window: u64,
+    pub base: Option<Fingerprint>,
+}
+
+impl Frame {
+    /// The address space that this takes on one thread.
+    pub fn need(&self) -> usize {
+        window_need(self.window) + self.base.map_or(0, |_| READER_NEED)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +67,10 @@ pub struct BlockHeader {
     pub payload_size: usize,
     /// Of the original bytes.
     pub crc: u32,
+    /// How many of its bytes are copies. The others are *kept*.
+    pub copied: usize,
+    /// The sum of that over the frame's earlier blocks, if the frame has a window.
+    pub copied_before: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,12 +80,41 @@ pub struct EndMarker {
 }
 
 impl BlockHeader {
-    /// The bytes that a header with these numbers takes.
-    pub fn stored_size(offset: u64, size: usize, saving: usize) -> usize {
+    /// The header of bytes that are stored as they are, but for their checksum.
+    pub fn stored(offset: u64, size: usize) -> Self {
+        Self {
+            model: Model::Stored,
+            continues: false,
+            masked: false,
+            offset,
+            size,
+            payload_size: size,
+            crc: 0,
+            copied: 0,
+            copied_before: None,
+        }
+    }
+
+    /// The bytes that it takes in a file.
+    pub fn stored_size(&self) -> usize {
         const FIXED_FIELDS: usize = 9;
-        let varints =
-            [offset, size as u64, saving as u64].map(|it| (it | 1).ilog2() as usize / 7 + 1);
-        FIXED_FIELDS + varints.iter().sum::<usize>()
+        FIXED_FIELDS + (self.varints().map(|it| (it | 1).ilog2() as usize / 7 + 1)).sum::<usize>()
+    }
+
+    fn varints(&self) -> impl Iterator<Item = u64> {
+        // As a saving, the payload's size cannot pass its limit, and is short for noise.
+        let saving = longest_payload(self.model, self.size) - self.payload_size;
+        let copied = (self.model == Model::Far).then_some(self.copied as u64);
+        [self.offset, self.size as u64, saving as u64]
+            .into_iter()
+            .chain(copied)
+            .chain(self.copied_before)
+    }
+
+    /// The place of its kept bytes among those of the frame. Without a window, none are kept.
+    pub fn kept(&self) -> Range<u64> {
+        let kept = |before| self.offset - before..self.end() - before - self.copied as u64;
+        self.copied_before.map_or(0..0, kept)
     }
 
     pub fn end(&self) -> u64 {
@@ -70,25 +127,38 @@ impl BlockHeader {
     }
 }
 
+fn longest_payload(model: Model, size: usize) -> usize {
+    size + usize::from(model == Model::Far) * GROWTH_WITH_COPIES
+}
+
 impl Record {
     pub fn write(&self, out: &mut Buffer) {
         let start = out.len();
         match self {
-            Self::Frame => {
+            &Self::Frame(Frame { window, base }) => {
+                let flags = u8::from(window > 0) * HAS_WINDOW + u8::from(base.is_some()) * HAS_BASE;
                 out.extend(&MAGIC);
-                return out.extend(&[VERSION, 0]);
+                out.extend(&[VERSION, flags]);
+                if flags == 0 {
+                    return;
+                }
+                if window > 0 {
+                    out.push_varint(window);
+                }
+                if let Some(Fingerprint { size, crc }) = base {
+                    out.push_varint(size);
+                    out.extend(&crc.to_le_bytes());
+                }
             }
             Self::Block(block) => {
                 let mut kind = BitArray::<u8, Lsb0>::ZERO;
                 kind[METHOD_BITS].store(block.model as u8);
                 kind.set(CONTINUES_BIT, block.continues);
                 kind.set(MASKED_BIT, block.masked);
+                kind.set(WINDOWED_BIT, block.copied_before.is_some());
                 out.extend(&SYNC);
                 out.push(kind.into_inner());
-                out.push_varint(block.offset);
-                out.push_varint(block.size as u64);
-                // As a saving, the payload's size cannot pass the block's, and is short for noise.
-                out.push_varint((block.size - block.payload_size) as u64);
+                block.varints().for_each(|number| out.push_varint(number));
                 out.extend(&block.crc.to_le_bytes());
             }
             Self::End(end) => {
@@ -126,6 +196,10 @@ impl Record {
 /// A record that arrived intact, before its values are judged.
 enum Fields {
     Frame {
+        window: Option<u64>,
+        base: Option<Fingerprint>,
+    },
+    NewerFrame {
         version: u8,
         flags: u8,
     },
@@ -134,6 +208,8 @@ enum Fields {
         offset: u64,
         size: u64,
         saving: u64,
+        copied: Option<u64>,
+        copied_before: Option<u64>,
         crc: u32,
     },
     End(EndMarker),
@@ -147,17 +223,31 @@ impl Fields {
             FRAME_KIND => {
                 expect(input, &MAGIC[3..])?;
                 let [version, flags] = input.array()?;
-                return Ok(Self::Frame { version, flags });
+                if version != VERSION || flags & !(HAS_WINDOW | HAS_BASE) != 0 {
+                    return Ok(Self::NewerFrame { version, flags });
+                }
+                let window = varint_if(flags & HAS_WINDOW != 0, input)?;
+                let base = varint_if(flags & HAS_BASE != 0, input)?.map(|size| {
+                    let crc = u32::from_le_bytes(input.array()?);
+                    Ok(Fingerprint { size, crc })
+                });
+                let base = base.transpose()?;
+                if flags == 0 {
+                    return Ok(Self::Frame { window, base });
+                }
+                Self::Frame { window, base }
             }
             END_KIND => Self::End(EndMarker {
                 total_size: input.varint()?,
                 crc_of_crcs: u32::from_le_bytes(input.array()?),
             }),
-            kind @ ..0x40 => Self::Block {
+            kind @ (..0x40 | 0x80..0xc0) => Self::Block {
                 kind,
                 offset: input.varint()?,
                 size: input.varint()?,
                 saving: input.varint()?,
+                copied: varint_if(kind % 16 == Model::Far as u8, input)?,
+                copied_before: varint_if(kind.view_bits::<Lsb0>()[WINDOWED_BIT], input)?,
                 crc: u32::from_le_bytes(input.array()?),
             },
             _ => return Err(Damage::Header),
@@ -171,18 +261,21 @@ impl Fields {
 
     fn check(self, position: u64) -> Result<Record, Error> {
         match self {
-            Self::Frame {
-                version: VERSION,
-                flags: 0,
-            } => Ok(Record::Frame),
-            Self::Frame {
+            Self::Frame { window, base } => match window {
+                None | Some(1..=MAX_WINDOW) => {
+                    let window = window.unwrap_or(0);
+                    Ok(Record::Frame(Frame { window, base }))
+                }
+                Some(_) => Err(Damage::Header.at(position)),
+            },
+            Self::NewerFrame {
                 version: VERSION,
                 flags,
             } => Err(Error::UnknownFlags {
                 flags,
                 offset: position,
             }),
-            Self::Frame { version, .. } => Err(Error::UnknownVersion {
+            Self::NewerFrame { version, .. } => Err(Error::UnknownVersion {
                 version,
                 offset: position,
             }),
@@ -192,6 +285,8 @@ impl Fields {
                 offset,
                 size,
                 saving,
+                copied,
+                copied_before,
                 crc,
             } => {
                 let kind = kind.view_bits::<Lsb0>();
@@ -205,19 +300,28 @@ impl Fields {
                     Damage::check_size(size, limit).map_err(|cause| cause.at(position))
                 };
                 let size = limited(size, MAX_BLOCK_SIZE)?;
-                let longest_saving = size.checked_sub(1).ok_or(Damage::Header.at(position))?;
+                if size == 0 || copied_before > Some(offset) {
+                    return Err(Damage::Header.at(position));
+                }
+                let longest = longest_payload(model, size);
                 Ok(Record::Block(BlockHeader {
                     model,
                     continues: kind[CONTINUES_BIT],
                     masked: kind[MASKED_BIT],
                     offset,
                     size,
-                    payload_size: size - limited(saving, longest_saving)?,
+                    payload_size: longest - limited(saving, longest - 1)?,
                     crc,
+                    copied: limited(copied.unwrap_or(0), size)?,
+                    copied_before,
                 }))
             }
         }
     }
+}
+
+fn varint_if(is_there: bool, input: &mut Cursor) -> Result<Option<u64>, Damage> {
+    is_there.then(|| input.varint()).transpose()
 }
 
 /// Byte by byte, so that a wrong start is told from a short one.

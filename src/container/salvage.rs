@@ -6,16 +6,15 @@
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
-use super::block::BlockDecoder;
+use super::decode::{Reading, Restorer};
 use super::frame::Tally;
 use super::losses::{Extent, Loss, Salvage};
-use super::reader::{peek_record, skip_padding};
-use super::record::{BlockHeader, EndMarker, MAX_BLOCK_SIZE, Record, SYNC};
+use super::reader::{Block, peek_record, skip_padding};
+use super::record::{BlockHeader, EndMarker, Frame, Record, SYNC};
 use super::window::Window;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
-use crate::limits::{Budget, Cap, decoding_need};
-use crate::simd::Simd;
+use crate::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, most_decoding_need, window_need};
 use crate::summary::Summary;
 
 /// No block of the largest size takes fewer bytes, header and all.
@@ -33,12 +32,13 @@ struct Trouble {
 
 struct Salvager<'a, W> {
     window: W,
-    cap: Cap,
     output: &'a mut dyn Write,
-    decoder: BlockDecoder,
+    restorer: Restorer,
     block: Buffer,
     /// `None` between frames.
     frame: Option<Tally>,
+    /// Whether its header was lost.
+    is_frame_unknown: bool,
     /// Where the frame has got to in its original, by the blocks written and by the headers seen.
     written_to: u64,
     seen_to: u64,
@@ -53,17 +53,15 @@ struct Salvager<'a, W> {
 pub fn salvage(
     window: impl Window,
     output: &mut dyn Write,
-    simd: Simd,
-    cap: Cap,
-    budget: Budget,
+    reading: Reading,
 ) -> Result<Salvage, Error> {
     let mut salvager = Salvager {
         window,
-        cap,
         output,
-        decoder: BlockDecoder::new(simd, budget),
+        restorer: Restorer::new(reading),
         block: Buffer::default(),
         frame: None,
+        is_frame_unknown: false,
         written_to: 0,
         seen_to: 0,
         absent: 0..0,
@@ -79,12 +77,8 @@ pub fn salvage(
     while let Some((record, position)) = salvager.find_record()? {
         found_any = true;
         match record {
-            Record::Frame => salvager.start_frame(position)?,
-            Record::Block(header) => {
-                cap.check(header.size as u64)?;
-                budget.check(decoding_need(header.model, header.size, 0))?;
-                salvager.recover(&header, position)?;
-            }
+            Record::Frame(frame) => salvager.start_frame(frame, position)?,
+            Record::Block(header) => salvager.recover(&header, position)?,
             Record::End(end) => salvager.end_frame(&end, position)?,
         }
         if salvager.tried_out_of_sequence > salvager.report.summary.original_size + VAIN_ALLOWANCE {
@@ -141,7 +135,7 @@ impl<W: Window> Salvager<'_, W> {
             .map_or(0, |trouble| position - trouble.start)
     }
 
-    fn start_frame(&mut self, position: u64) -> Result<(), Error> {
+    fn start_frame(&mut self, frame: Frame, position: u64) -> Result<(), Error> {
         if self.frame.is_some() {
             self.note(position, Damage::UnfinishedFrame.at(position));
             let extent = self.fill_to(self.seen_to, position)?;
@@ -152,7 +146,8 @@ impl<W: Window> Salvager<'_, W> {
             self.settle(self.rest_of_frame());
         }
         self.settle(Extent::Nothing);
-        self.reset(Some(Tally::default()));
+        self.reset(Some(Tally::new(frame)));
+        self.is_frame_unknown = false;
         Ok(())
     }
 
@@ -165,6 +160,27 @@ impl<W: Window> Salvager<'_, W> {
 
     fn reset(&mut self, frame: Option<Tally>) {
         (self.frame, self.written_to, self.seen_to, self.absent) = (frame, 0, 0, 0..0);
+        self.is_frame_unknown = true;
+        self.restorer.history.forget();
+    }
+
+    /// Without its header, a frame gets all that the caller allows. The checksums do the rest.
+    fn guess_frame(&mut self, header: &BlockHeader) -> Result<Frame, Error> {
+        let decoder = &mut self.restorer.decoder;
+        let Reading {
+            budget,
+            most_window,
+            ..
+        } = decoder.reading;
+        let budget = budget.less(most_decoding_need(MAX_BLOCK_SIZE, 0));
+        // A 32-bit process can map no more.
+        let largest = most_window.min(MAX_WINDOW).min(usize::MAX as u64 / 4);
+        let mut windows = (0..u32::BITS).map(|halvings| largest >> halvings);
+        let window = windows.find(|&window| budget.check(window_need(window)).is_ok());
+        Ok(Frame {
+            window: header.copied_before.and(window).unwrap_or(0),
+            base: decoder.open_base()?,
+        })
     }
 
     /// Starts a frame if the record at `position`, for `offset`, shows that its header was lost.
@@ -186,6 +202,21 @@ impl<W: Window> Salvager<'_, W> {
 
     fn recover(&mut self, header: &BlockHeader, position: u64) -> Result<(), Error> {
         self.enter_frame(header.offset, position)?;
+        if self.is_frame_unknown {
+            self.frame.get_or_insert_default().frame = self.guess_frame(header)?;
+        }
+        let block = Block {
+            header: *header,
+            position,
+            frame_start: 0,
+            frame: self.frame.get_or_insert_default().frame,
+        };
+        self.restorer
+            .decoder
+            .reading
+            .cap
+            .check(header.size as u64)?;
+        self.restorer.decoder.reading.admit(&block, 0)?;
         if header.offset != self.seen_to {
             self.tried_out_of_sequence += header.size as u64;
         }
@@ -197,9 +228,12 @@ impl<W: Window> Salvager<'_, W> {
         }
         self.block.clear();
         let payload = &self.window.ahead()[..header.payload_size];
-        if let Err(cause) = self.decoder.decode(header, payload, &mut self.block) {
-            self.note(position, cause.at(position));
-            return Ok(());
+        match self.restorer.restore(&block, payload, &mut self.block) {
+            Err(cause @ Error::Damaged { .. }) => {
+                self.note(position, cause);
+                return Ok(());
+            }
+            result => result?,
         }
         self.window.consume(header.payload_size);
 
@@ -267,7 +301,11 @@ impl<W: Window> Salvager<'_, W> {
     /// Comes before `size` more bytes are written.
     fn count_output(&mut self, size: u64) -> Result<(), Error> {
         self.report.summary.original_size += size;
-        self.cap.check(self.report.summary.original_size)
+        self.restorer
+            .decoder
+            .reading
+            .cap
+            .check(self.report.summary.original_size)
     }
 
     /// Closes the current trouble, if any, now that its cost is known.

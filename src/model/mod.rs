@@ -10,11 +10,13 @@ pub mod choose;
 mod code;
 mod codec;
 mod context;
+pub mod far;
 mod lengths;
 pub mod level;
 pub mod lz;
 mod pairs;
 mod part;
+mod parts;
 mod planes;
 mod runs;
 mod sample;
@@ -65,6 +67,7 @@ models! {
     Adaptive = 5, "adaptive", adaptive::Adaptive;
     SimplePlanes = 2, "planes", planes::Planes::Simple;
     FixedLz = 6, "lz", lz::Lz::Fixed;
+    Far = 11, "far", far::Far;
 }
 
 impl Model {

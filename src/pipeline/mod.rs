@@ -14,7 +14,6 @@ use std::thread::{self, Scope};
 
 pub use stop::Stop;
 
-use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::limits::thread_count;
 
@@ -32,18 +31,18 @@ pub enum Next {
 
 /// Runs `read`, a worker and `write` on each job, until the input ends or something fails.
 ///
-/// `read` refills a job. A worker appends its result to a buffer, and returns a note for `write`.
+/// `read` refills a job. A worker refills an output for `write`.
 /// If either fails, what they had done by then is still written. `threads` is 0 for all cores.
 /// `stop` should guard the input of `read`. A panic on any thread goes on in the caller's.
-pub fn run<Job: Default, Note: Default + Send, Worker>(
+pub fn run<Job: Default, Output: Default + Send, Worker>(
     threads: usize,
     stop: &Stop,
     mut read: impl FnMut(&mut Job) -> Result<Next, Error> + Send,
     new_worker: impl Fn() -> Worker + Sync,
-    mut write: impl FnMut(&mut Buffer, Note) -> Result<(), Error> + Send,
+    mut write: impl FnMut(&mut Output) -> Result<(), Error> + Send,
 ) -> Result<(), Error>
 where
-    Worker: FnMut(&Job, &mut Buffer) -> Result<Note, Error>,
+    Worker: FnMut(&Job, &mut Output) -> Result<(), Error>,
 {
     let pipeline = Pipeline {
         new_worker: &new_worker,
@@ -59,7 +58,7 @@ where
             write: Some(&mut write),
             written: 0,
             waiting: BTreeMap::new(),
-            free: vec![Buffer::default()],
+            free: vec![Output::default()],
             error: None,
             panic: None,
         }),
@@ -74,13 +73,13 @@ where
 }
 
 type ReadJob<'a, Job> = &'a mut (dyn FnMut(&mut Job) -> Result<Next, Error> + Send);
-type WriteResult<'a, Note> = &'a mut (dyn FnMut(&mut Buffer, Note) -> Result<(), Error> + Send);
+type WriteResult<'a, Output> = &'a mut (dyn FnMut(&mut Output) -> Result<(), Error> + Send);
 
-struct Pipeline<'a, Job, Note, Worker> {
+struct Pipeline<'a, Job, Output, Worker> {
     new_worker: &'a (dyn Fn() -> Worker + Sync),
     stop: &'a Stop,
     reading: Mutex<Reading<'a, Job>>,
-    writing: Mutex<Writing<'a, Note>>,
+    writing: Mutex<Writing<'a, Output>>,
     buffer_freed: Condvar,
 }
 
@@ -92,22 +91,22 @@ struct Reading<'a, Job> {
     started: usize,
 }
 
-struct Writing<'a, Note> {
+struct Writing<'a, Output> {
     /// `None` while a thread is using it.
-    write: Option<WriteResult<'a, Note>>,
+    write: Option<WriteResult<'a, Output>>,
     written: u64,
     /// Results that finished before their turn, by job number.
-    waiting: BTreeMap<u64, (Buffer, Result<Note, Error>)>,
+    waiting: BTreeMap<u64, (Output, Result<(), Error>)>,
     /// A job cannot start without one of these, which is what bounds the memory.
-    free: Vec<Buffer>,
+    free: Vec<Output>,
     error: Option<Error>,
     /// The scope would put a message of its own in place of this.
     panic: Option<Box<dyn Any + Send>>,
 }
 
-impl<Job: Default, Note: Default + Send, Worker> Pipeline<'_, Job, Note, Worker>
+impl<Job: Default, Output: Default + Send, Worker> Pipeline<'_, Job, Output, Worker>
 where
-    Worker: FnMut(&Job, &mut Buffer) -> Result<Note, Error>,
+    Worker: FnMut(&Job, &mut Output) -> Result<(), Error>,
 {
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         if let Err(panic) = panic::catch_unwind(AssertUnwindSafe(|| self.take_jobs(scope))) {
@@ -118,7 +117,7 @@ where
     }
 
     /// It takes the lock so that no thread can miss the news between its check and its wait.
-    fn stop_all(&self, _writing: MutexGuard<Writing<Note>>) {
+    fn stop_all(&self, _writing: MutexGuard<Writing<Output>>) {
         self.stop.set();
         self.buffer_freed.notify_all();
     }
@@ -152,8 +151,8 @@ where
                     drop(reading);
                 }
             }
-            let note = worker(&job, &mut result).and_then(|note| next.and(Ok(note)));
-            self.deliver(number, result, note);
+            let status = worker(&job, &mut result).and(next.map(drop));
+            self.deliver(number, result, status);
         }
     }
 
@@ -169,16 +168,16 @@ where
             let buffers = 2 - reading.started % 2;
             lock(&self.writing)
                 .free
-                .extend((0..buffers).map(|_| Buffer::default()));
+                .extend((0..buffers).map(|_| Output::default()));
             // If the system refuses a thread, the others do its share.
             let _ = thread::Builder::new().spawn_scoped(scope, || self.work(scope));
         }
     }
 
     /// Waits for a buffer, unless the pipeline has stopped.
-    fn free_buffer(&self) -> Option<Buffer> {
+    fn free_buffer(&self) -> Option<Output> {
         let is_blocked =
-            |writing: &mut Writing<Note>| writing.free.is_empty() && !self.stop.is_set();
+            |writing: &mut Writing<Output>| writing.free.is_empty() && !self.stop.is_set();
         let waited = self
             .buffer_freed
             .wait_while(lock(&self.writing), is_blocked);
@@ -187,24 +186,20 @@ where
     }
 
     /// Queues a result. Unless another thread is writing, it then writes all that are due.
-    fn deliver(&self, number: u64, result: Buffer, note: Result<Note, Error>) {
+    fn deliver(&self, number: u64, result: Output, status: Result<(), Error>) {
         let mut writing = lock(&self.writing);
-        writing.waiting.insert(number, (result, note));
+        writing.waiting.insert(number, (result, status));
         let Some(write) = writing.write.take() else {
             return;
         };
         loop {
             let due = writing.written;
-            let Some((mut result, note)) = writing.waiting.remove(&due) else {
+            let Some((mut result, status)) = writing.waiting.remove(&due) else {
                 writing.write = Some(write);
                 return;
             };
             drop(writing);
-            let outcome = match note {
-                Ok(note) => write(&mut result, note),
-                Err(error) => write(&mut result, Note::default()).and(Err(error)),
-            };
-            result.clear();
+            let outcome = write(&mut result).and(status);
             writing = lock(&self.writing);
             writing.written += 1;
             writing.free.push(result);
@@ -217,6 +212,6 @@ where
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

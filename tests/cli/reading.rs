@@ -61,6 +61,7 @@ fn list_prints_json_also_when_a_file_fails() {
     let expected = json!({
         "file": name, "format": "huff", "original_size": 2 * MIB, "compressed_size": packed.len(),
         "ratio": null, "frames": 2, "blocks": 2, "methods": { "bytes": 2 }, "findings": {},
+        "window": 0, "bases": [],
     });
     assert_eq!(files[1], expected);
 }

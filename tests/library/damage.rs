@@ -192,12 +192,9 @@ fn what_a_later_release_might_write_is_refused_by_name() {
 fn cause_of(model: Model, size: usize, payload: &[u8]) -> Damage {
     let header = BlockHeader {
         model,
-        continues: false,
-        masked: false,
-        offset: 0,
-        size,
         payload_size: 0,
-        crc: 0,
+
+        ..BlockHeader::stored(0, size)
     };
     match error_of(&forge([(header, payload)])) {
         Error::Damaged { offset: 6, cause } => cause,
@@ -268,12 +265,9 @@ fn the_header_check_catches_every_flipped_bit_of_the_longest_header() {
     let (offset, size) = (1 << 62, 8 * MIB);
     let header = BlockHeader {
         model: Model::Lz,
-        continues: false,
-        masked: false,
-        offset,
-        size,
         payload_size: 1,
         crc: 1,
+        ..BlockHeader::stored(offset, size)
     };
     let mut bytes = Buffer::default();
     Record::Block(header).write(&mut bytes);

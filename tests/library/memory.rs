@@ -64,6 +64,14 @@ fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
             let children = children.into_iter().flatten();
             children.map(|it| [&regions[..], &it].concat()).collect()
         }
+        // No copies, and one part. The worst copies need a window, and have a test of their own.
+        Model::Far => {
+            let part = |it: Vec<u8>| [vec![9], varint(SIZE), varint(it.len()), it].concat();
+            let parts = worst_payloads(Model::Code).into_iter().map(part);
+            parts
+                .map(|it| [varint(SIZE), vec![0; 7], it].concat())
+                .collect()
+        }
         // Their memory depends on the alphabet, and not on the size.
         Model::Pairs | Model::Adaptive => Vec::new(),
     }

@@ -81,19 +81,16 @@ pub fn varint(value: usize) -> Vec<u8> {
 pub fn header_for(model: Model, original: &[u8]) -> BlockHeader {
     BlockHeader {
         model,
-        continues: false,
-        masked: false,
-        offset: 0,
-        size: original.len(),
         payload_size: 0,
         crc: crc32fast::hash(original),
+        ..BlockHeader::stored(0, original.len())
     }
 }
 
 /// A frame with sound headers around any payloads. It sets their offsets and payload sizes.
 pub fn forge<'a>(blocks: impl IntoIterator<Item = (BlockHeader, &'a [u8])>) -> Vec<u8> {
     let (mut file, mut frame) = (Buffer::default(), Tally::default());
-    Record::Frame.write(&mut file);
+    Record::Frame(Default::default()).write(&mut file);
     for (mut header, payload) in blocks {
         (header.offset, header.payload_size) = (frame.size(), payload.len());
         Record::Block(header).write(&mut file);

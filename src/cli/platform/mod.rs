@@ -24,9 +24,10 @@ pub use system::{
 
 /// The library's defaults, held to the memory that the limits of the process leave.
 pub fn options_within_limits() -> huff::Options {
+    let options = huff::Options::new().max_window(u64::MAX);
     match system::memory_for_work() {
-        Some(bytes) => huff::Options::new().address_space(bytes as u64),
-        None => huff::Options::new(),
+        Some(bytes) => options.address_space(bytes as u64),
+        None => options,
     }
 }
 

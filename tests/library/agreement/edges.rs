@@ -11,12 +11,9 @@ type Block<'a> = (BlockHeader, &'a [u8]);
 pub fn block(model: Model, size: usize, payload: &[u8]) -> Block<'_> {
     let header = BlockHeader {
         model,
-        continues: false,
-        masked: false,
-        offset: 0,
-        size,
         payload_size: 0,
-        crc: 0,
+
+        ..BlockHeader::stored(0, size)
     };
     (header, payload)
 }

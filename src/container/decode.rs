@@ -1,0 +1,292 @@
+//! A block to its original bytes, in two steps: [`BlockDecoder`] does all that needs no earlier
+//! block's bytes, on any thread, and [`complete`] then fills in the copies of those, in order.
+
+use std::mem::replace;
+
+use super::reader::Block;
+use super::record::{BlockHeader, GROUP_SIZE};
+use super::window::Window;
+use crate::buffer::{Buffer, Cursor};
+use crate::error::{Damage, Error, Fingerprint};
+use crate::far::base::{Base, BaseReader};
+use crate::far::history::History;
+use crate::limits::{Budget, Cap, decoding_need};
+use crate::model::far::{self, Copies, FarCopy, Origin, kept_ranges};
+use crate::model::{Decoding, Model};
+use crate::simd::Simd;
+
+/// Options for decompressing that have been checked.
+#[derive(Clone)]
+pub struct Reading {
+    pub simd: Simd,
+    pub cap: Cap,
+    pub budget: Budget,
+    pub most_window: u64,
+    pub base: Option<Base>,
+}
+
+impl Reading {
+    /// Refuses a block if its window, or the memory to decode it beside `held` bytes of others, is
+    /// over a limit.
+    pub fn admit(&self, Block { header, frame, .. }: &Block, held: usize) -> Result<(), Error> {
+        if frame.window > self.most_window {
+            let (window, limit) = (frame.window, self.most_window);
+            return Err(Error::WindowLimit { window, limit });
+        }
+        let need = decoding_need(header.model, header.size, held);
+        self.budget.check(need.saturating_add(frame.need()))
+    }
+}
+
+pub struct BlockDecoder {
+    pub reading: Reading,
+    decoding: Decoding,
+    unmasked: Buffer,
+    base: Option<BaseReader>,
+    /// Under a limit, only one model keeps its working space: that of the last block.
+    last_model: Model,
+    /// Where the last block ended, if the next may continue its adaptive tree.
+    open_group_end: Option<u64>,
+}
+
+impl BlockDecoder {
+    pub fn new(reading: Reading) -> Self {
+        Self {
+            decoding: Decoding::new(reading.simd),
+            reading,
+            unmasked: Buffer::default(),
+            base: None,
+            last_model: Model::Stored,
+            open_group_end: None,
+        }
+    }
+
+    /// Appends the block's bytes and its copies, which [`complete`] needs before the bytes may be
+    /// used. After an error it has appended no bytes.
+    pub fn decode(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        copies: &mut Vec<FarCopy>,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        if let Some(needed) = block.frame.base {
+            let found = self.open_base()?.ok_or(Error::BaseMissing { needed })?;
+            if found != needed {
+                return Err(Error::WrongBase { needed, found });
+            }
+        }
+        let start = out.len();
+        if block.header.model != Model::Far {
+            return self.decode_plain(block, payload, out);
+        }
+        let decoded = self.decode_far(block, payload, copies, out);
+        decoded.inspect_err(|_| out.truncate(start))
+    }
+
+    /// What tells the caller's base from others, if there is one.
+    pub fn open_base(&mut self) -> Result<Option<Fingerprint>, Error> {
+        if let (None, Some(base)) = (&self.base, &self.reading.base) {
+            self.base = Some(base.open(self.reading.budget)?);
+        }
+        Ok(self.base.as_ref().map(|base| base.survey.fingerprint))
+    }
+
+    /// Appends only the bytes that later blocks can copy. They need neither a base nor a window.
+    pub fn decode_kept(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        if block.header.model != Model::Far {
+            return self.decode_plain(block, payload, out);
+        }
+        self.run(block, payload, |cx, payload| {
+            far::decode_kept(&mut Cursor::new(payload), block.header.size, cx, out)
+        })
+    }
+
+    /// Replaces `copies` with those of a block, and decodes nothing else.
+    pub fn peek_copies(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        copies: &mut Vec<FarCopy>,
+    ) -> Result<(), Error> {
+        self.run(block, payload, |cx, payload| {
+            far::decode_copies(&mut Cursor::new(payload), block.header.size, cx, copies).map(drop)
+        })
+    }
+
+    fn decode_plain(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let (header, start) = (&block.header, out.len());
+        let decoded = self.run(block, payload, |cx, payload| {
+            cx.block(header.model, payload, header.size, out)?;
+            verify(header, &out[start..])
+        });
+        decoded.inspect_err(|_| out.truncate(start))?;
+        self.open_group_end = header.leaves_group_open().then_some(header.end());
+        Ok(())
+    }
+
+    fn decode_far(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        copies: &mut Vec<FarCopy>,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let (header, start, first) = (&block.header, out.len(), copies.len());
+        self.run(block, payload, |cx, payload| {
+            cx.block(header.model, payload, header.size, out)?;
+            cx.with(|_, Copies(own)| copies.extend_from_slice(own));
+            check_copies(block, &copies[first..])
+        })?;
+        let (copies, bytes) = (&copies[first..], &mut out[start..]);
+        if let Some(base) = &mut self.base {
+            for copy in copies {
+                base.apply(self.reading.simd, copy, &mut bytes[copy.range()])?;
+            }
+        }
+        match copies.iter().any(|copy| copy.origin == Origin::Window) {
+            true => Ok(()),
+            false => verify(header, bytes).map_err(|cause| cause.at(block.position)),
+        }
+    }
+
+    /// Hands `work` the payload as its model wrote it.
+    fn run(
+        &mut self,
+        Block {
+            header, position, ..
+        }: &Block,
+        payload: &[u8],
+        work: impl FnOnce(&mut Decoding, &[u8]) -> Result<(), Damage>,
+    ) -> Result<(), Error> {
+        let can_continue = self.open_group_end.take() == Some(header.offset);
+        let fits_group = header.offset / GROUP_SIZE == (header.end() - 1) / GROUP_SIZE;
+        match (header.model, header.continues) {
+            (Model::Adaptive, _) if !fits_group => return Err(Damage::AdaptiveGroup.at(*position)),
+            (Model::Adaptive, true) if can_continue => {}
+            (_, true) => return Err(Damage::AdaptiveGroup.at(*position)),
+            (_, false) => {}
+        }
+        let is_limited = self.reading.budget.0.is_some();
+        if replace(&mut self.last_model, header.model) != header.model && is_limited {
+            self.decoding.spaces = Default::default();
+        }
+        self.decoding.continues = header.continues;
+        let mut payload = payload;
+        if header.masked {
+            self.unmasked.clear();
+            self.unmasked.extend(payload);
+            (self.unmasked.iter_mut()).for_each(|byte| *byte = byte.wrapping_sub(1));
+            payload = &self.unmasked;
+        }
+        work(&mut self.decoding, payload).map_err(|cause| cause.at(*position))
+    }
+}
+
+fn verify(header: &BlockHeader, bytes: &[u8]) -> Result<(), Damage> {
+    match crc32fast::hash(bytes) == header.crc {
+        true => Ok(()),
+        false => Err(Damage::Checksum),
+    }
+}
+
+fn check_copies(block: &Block, copies: &[FarCopy]) -> Result<(), Damage> {
+    let (reach, base_size) = (block.reach(), block.frame.base.map_or(0, |it| it.size));
+    let is_inside = |copy: &FarCopy| match copy.origin {
+        Origin::Window => reach.start <= copy.source && copy.source_range().end <= reach.end,
+        _ => copy.source_range().end <= base_size,
+    };
+    if copies.iter().map(|copy| copy.len as usize).sum::<usize>() != block.header.copied {
+        return Err(Damage::WrongLength);
+    }
+    match copies.iter().all(is_inside) {
+        true => Ok(()),
+        false => Err(Damage::CopyOutside),
+    }
+}
+
+/// Adds a decoded block's kept bytes to the window, and fills in its copies from there.
+pub fn complete(
+    block: &Block,
+    copies: &[FarCopy],
+    bytes: &mut [u8],
+    history: &mut History,
+) -> Result<(), Error> {
+    if block.reach().is_empty() {
+        return Ok(());
+    }
+    history.enter(block.frame_start, block.frame.window)?;
+    let kept = kept_ranges(copies, 0..bytes.len()).map(|range| &bytes[range]);
+    history.keep(block.header.kept().start, kept);
+    let mut is_verified = true;
+    for copy in copies.iter().filter(|copy| copy.origin == Origin::Window) {
+        if !history.holds(&copy.source_range()) {
+            return Err(Damage::SourceLost.at(block.position));
+        }
+        let pieces = history.pieces(copy.source_range());
+        let (first, last) = bytes[copy.range()].split_at_mut(pieces[0].len());
+        first.copy_from_slice(pieces[0]);
+        last.copy_from_slice(pieces[1]);
+        is_verified = false;
+    }
+    match is_verified {
+        true => Ok(()),
+        false => verify(&block.header, bytes).map_err(|cause| cause.at(block.position)),
+    }
+}
+
+/// Takes both steps, for one block after another.
+pub struct Restorer {
+    pub decoder: BlockDecoder,
+    pub history: History,
+    pub copies: Vec<FarCopy>,
+}
+
+impl Restorer {
+    pub fn new(reading: Reading) -> Self {
+        Self {
+            decoder: BlockDecoder::new(reading),
+            history: History::default(),
+            copies: Vec::new(),
+        }
+    }
+
+    /// Appends the block's original bytes if they are intact, and nothing otherwise.
+    pub fn restore(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let start = out.len();
+        self.copies.clear();
+        self.decoder.decode(block, payload, &mut self.copies, out)?;
+        let completed = complete(block, &self.copies, &mut out[start..], &mut self.history);
+        completed.inspect_err(|_| out.truncate(start))
+    }
+
+    /// The same within the caller's limits, straight from the payload that `window` has ahead.
+    /// If the reader fails, nothing is consumed.
+    pub fn read(
+        &mut self,
+        block: &Block,
+        window: &mut impl Window,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        self.decoder.reading.cap.check(block.original().end)?;
+        self.decoder.reading.admit(block, 0)?;
+        let restored = self.restore(block, block.payload(window)?, out);
+        window.consume(block.header.payload_size);
+        restored
+    }
+}

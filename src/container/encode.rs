@@ -1,0 +1,182 @@
+//! Original bytes to blocks, each with its header.
+
+use std::ops::Range;
+
+use super::record::{BlockHeader, GROUP_SIZE, Record};
+use crate::Method;
+use crate::buffer::Buffer;
+use crate::error::Error;
+use crate::far::base::BaseReader;
+use crate::far::finder::Found;
+use crate::model::choose::Block;
+use crate::model::far::{self, FarCopy, Origin, differences, kept_ranges};
+use crate::model::level::Level;
+use crate::model::{Encoding, Model, PIECE};
+use crate::simd::Simd;
+
+// An adaptive block is one chunk, and may not cross from one group into the next.
+const _: () = assert!(PIECE as u64 == GROUP_SIZE);
+
+/// A method and a level.
+#[derive(Clone, Copy)]
+pub struct Strategy {
+    pub method: Method,
+    pub level: u8,
+}
+
+impl Strategy {
+    /// How much input [`BlockEncoder::encode`] takes at a time.
+    pub fn chunk_size(self) -> usize {
+        match self.forced() {
+            Some(model) if !model.codec().reaches_far() => PIECE,
+            _ => self.level().chunk_size,
+        }
+    }
+
+    pub fn level(self) -> &'static Level {
+        match Level::numbered(self.level) {
+            level if !level.has_matches && self.forced().is_some() => Level::QUICK,
+            level => level,
+        }
+    }
+
+    /// The level for the bytes that copies leave of a chunk. The fewer they are, the harder they can
+    /// be searched in the time that the whole chunk would have taken.
+    fn level_for_share(self, kept: usize, len: usize) -> &'static Level {
+        let affordable = match len / kept.max(1) {
+            _ if !self.level().has_matches => return self.level(),
+            ..8 => return self.level(),
+            8..64 => 6,
+            _ => 7,
+        };
+        Level::numbered(self.level.max(affordable))
+    }
+
+    fn forced(self) -> Option<Model> {
+        Model::named(self.method.name())
+    }
+}
+
+pub struct BlockEncoder {
+    strategy: Strategy,
+    forced: Option<Model>,
+    has_window: bool,
+    base: Option<BaseReader>,
+    encoding: Encoding,
+    scratch: Buffer,
+    /// Where the last block ended, if the next may continue it.
+    open_group_end: Option<u64>,
+}
+
+impl BlockEncoder {
+    pub fn new(simd: Simd, strategy: Strategy, has_window: bool, base: Option<BaseReader>) -> Self {
+        Self {
+            strategy,
+            forced: strategy.forced(),
+            has_window,
+            base,
+            encoding: Encoding::new(simd, strategy.level()),
+            scratch: Buffer::default(),
+            open_group_end: None,
+        }
+    }
+
+    /// Appends the blocks for `chunk`, which starts at `offset` in the original, and returns
+    /// their headers. The chunks of one adaptive group must come to one encoder, in order.
+    pub fn encode(
+        &mut self,
+        chunk: &[u8],
+        offset: u64,
+        found: &Found,
+        out: &mut Buffer,
+    ) -> Result<Vec<BlockHeader>, Error> {
+        if chunk.is_empty() {
+            return Ok(Vec::new());
+        }
+        let can_continue = self.open_group_end.take() == Some(offset) && found.copies.is_empty();
+        let copied_before = self.has_window.then(|| offset - found.kept_before);
+        let copied = found.copies.iter().map(|copy| copy.len as usize).sum();
+        // A header's size depends on the payload's. A guess is nearly always right, and saves
+        // moving the payload.
+        let draft = |range: &Range<usize>| BlockHeader {
+            model: if copied > 0 {
+                Model::Far
+            } else {
+                Model::Stored
+            },
+            payload_size: range.len() / 2,
+            copied,
+            copied_before,
+            ..BlockHeader::stored(offset + range.start as u64, range.len())
+        };
+        let room = |range: &Range<usize>| draft(range).stored_size();
+        // An adaptive tree starts afresh where it is told that a group does.
+        let is_fresh = self.forced == Some(Model::Adaptive) && !can_continue;
+        let (mut start, told_offset) = (out.len(), if is_fresh { 0 } else { offset });
+        let blocks = match copied {
+            0 => (self.encoding).chunk(self.forced, chunk, told_offset, &room, out),
+            _ => {
+                let (range, room) = (0..chunk.len(), room(&(0..chunk.len())));
+                out.spare(room + chunk.len());
+                out.advance(room);
+                self.encode_far(chunk, told_offset, &found.copies, out)?;
+                let (model, payload_size) = (Model::Far, out.len() - start - room);
+                vec![Block {
+                    model,
+                    range,
+                    payload_size,
+                }]
+            }
+        };
+        let write_header = |block: Block| {
+            let room = room(&block.range);
+            let header = BlockHeader {
+                model: block.model,
+                continues: can_continue,
+                masked: mask(&mut out[start + room..][..block.payload_size]),
+                payload_size: block.payload_size,
+                crc: crc32fast::hash(&chunk[block.range.clone()]),
+                ..draft(&block.range)
+            };
+            self.scratch.clear();
+            Record::Block(header).write(&mut self.scratch);
+            out.splice(start..start + room, &self.scratch);
+            start += self.scratch.len() + header.payload_size;
+            self.open_group_end = header.leaves_group_open().then_some(header.end());
+            header
+        };
+        Ok(blocks.into_iter().map(write_header).collect())
+    }
+
+    fn encode_far(
+        &mut self,
+        chunk: &[u8],
+        offset: u64,
+        copies: &[FarCopy],
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let kept: usize = kept_ranges(copies, 0..chunk.len()).map(|it| it.len()).sum();
+        self.encoding.level = self.strategy.level_for_share(kept, chunk.len());
+        far::encode(self.forced, chunk, offset, copies, &mut self.encoding, out);
+        self.encoding.level = self.strategy.level();
+        for copy in copies {
+            if let (Origin::Numbers(width), Some(base)) = (copy.origin, &mut self.base) {
+                self.scratch.clear();
+                let twins = self.scratch.spare(copy.len as usize);
+                base.read(copy.source, twins)?;
+                differences::encode(width, &chunk[copy.range()], twins, &mut self.encoding, out);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Salvage must never mistake a .huff file inside this one for its own blocks. Says whether the
+/// payload had to change for that.
+fn mask(payload: &mut [u8]) -> bool {
+    let holds_record = Record::is_anywhere_in(payload);
+    if holds_record {
+        (payload.iter_mut()).for_each(|byte| *byte = byte.wrapping_add(1));
+    }
+    holds_record
+}

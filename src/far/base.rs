@@ -1,0 +1,229 @@
+//! The base: a file that the input is stored against. It is read once from end to end, and after
+//! that only by position.
+
+use std::fmt;
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crc32fast::Hasher;
+
+use super::index::{self, ENTRY_SIZE, Index, STEP};
+use crate::error::{Error, Fingerprint};
+use crate::limits::Budget;
+use crate::model::far::{FarCopy, Origin, differences};
+use crate::simd::Simd;
+
+/// The unit of reading by position. Each is checked, in case the base changes while it is in use.
+const PAGE: usize = 16 * 1024;
+const CACHED_PAGES: usize = 64;
+const PAGES_AT_ONCE: usize = 16;
+/// The address space that one reader takes.
+pub const READER_NEED: usize = (CACHED_PAGES + PAGES_AT_ONCE) * PAGE;
+
+/// The index takes a tenth of the base's size, or this much.
+const BYTES_PER_ENTRY: u64 = 10 * ENTRY_SIZE as u64;
+const FEWEST_ENTRIES: u64 = 1 << 14;
+
+trait Input: Read + Seek + Send {}
+
+impl<R: Read + Seek + Send> Input for R {}
+
+/// Its clones share the reader, and what has been found out about it.
+#[derive(Clone)]
+pub struct Base(Arc<Mutex<Shared>>);
+
+struct Shared {
+    input: Box<dyn Input>,
+    /// Where that stands, if it is known.
+    position: Option<u64>,
+    survey: Option<Arc<Survey>>,
+}
+
+pub struct Survey {
+    pub fingerprint: Fingerprint,
+    /// The CRC of all that comes before each page, and then of the whole.
+    crcs: Vec<u32>,
+    pub(super) index: Option<Index>,
+}
+
+impl Base {
+    pub fn new(input: impl Read + Seek + Send + 'static) -> Self {
+        Self(Arc::new(Mutex::new(Shared {
+            input: Box::new(input),
+            position: None,
+            survey: None,
+        })))
+    }
+
+    /// A reader for decoding. The first call reads the whole base.
+    pub fn open(&self, budget: Budget) -> Result<BaseReader, Error> {
+        self.open_with(None, budget)
+    }
+
+    /// The same for encoding, which needs an index.
+    pub fn open_indexed(&self, simd: Simd, budget: Budget) -> Result<BaseReader, Error> {
+        self.open_with(Some(simd), budget)
+    }
+
+    fn open_with(&self, indexer: Option<Simd>, budget: Budget) -> Result<BaseReader, Error> {
+        let mut shared = self.lock();
+        let survey = match &shared.survey {
+            Some(survey) if survey.index.is_some() || indexer.is_none() => survey.clone(),
+            _ => Arc::new(shared.survey(indexer, budget)?),
+        };
+        shared.survey = Some(survey.clone());
+        Ok(BaseReader::new(self.clone(), survey))
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Shared> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl fmt::Debug for Base {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Base").finish_non_exhaustive()
+    }
+}
+
+impl Shared {
+    fn survey(&mut self, indexer: Option<Simd>, budget: Budget) -> Result<Survey, Error> {
+        self.position = None;
+        let size = self.input.seek(SeekFrom::End(0)).map_err(Error::ReadBase)?;
+        let entries = indexer.map(|_| (size / BYTES_PER_ENTRY).max(FEWEST_ENTRIES));
+        let need = entries.unwrap_or(0) * ENTRY_SIZE as u64 + size / PAGE as u64 * 4;
+        let need = usize::try_from(need).map_err(|_| Error::MapRefused { size: need })?;
+        budget.check(need)?;
+        let mut index = (entries.map(|count| Index::new(count as usize, false))).transpose()?;
+        let (mut crcs, mut crc, mut anchors) = (vec![0], Hasher::new(), Vec::new());
+        let mut buffer = vec![0; size.min((PAGES_AT_ONCE * PAGE) as u64) as usize];
+        let mut start = 0;
+        while start < size {
+            let len = (size - start).min(buffer.len() as u64) as usize;
+            let bytes = &mut buffer[..len];
+            self.read(start, bytes)?;
+            for page in bytes.chunks(PAGE) {
+                crc.update(page);
+                crcs.push(crc.clone().finalize());
+            }
+            if let (Some(simd), Some(index)) = (indexer, &mut index) {
+                anchors.clear();
+                for step in (0..len).step_by(STEP) {
+                    let first = anchors.len();
+                    index::list_anchors(simd, bytes, step..len.min(step + STEP), &mut anchors);
+                    anchors[first..].iter().for_each(|&it| index.prefetch(it));
+                }
+                (anchors.iter()).for_each(|&it| index.insert(it, start + it.place as u64));
+            }
+            start += len as u64;
+        }
+        let crc = crc.finalize();
+        Ok(Survey {
+            fingerprint: Fingerprint { size, crc },
+            crcs,
+            index,
+        })
+    }
+
+    fn read(&mut self, start: u64, bytes: &mut [u8]) -> Result<(), Error> {
+        let explain = |error: io::Error| match error.kind() {
+            ErrorKind::UnexpectedEof => Error::BaseChanged,
+            _ => Error::ReadBase(error),
+        };
+        if self.position.take() != Some(start) {
+            self.input.seek(SeekFrom::Start(start)).map_err(explain)?;
+        }
+        self.input.read_exact(bytes).map_err(explain)?;
+        self.position = Some(start + bytes.len() as u64);
+        Ok(())
+    }
+}
+
+/// One thread's view of the base, with the pages that it used last.
+pub struct BaseReader {
+    base: Base,
+    pub survey: Arc<Survey>,
+    pages: Vec<u8>,
+    numbers: [Option<usize>; CACHED_PAGES],
+}
+
+impl Clone for BaseReader {
+    fn clone(&self) -> Self {
+        Self::new(self.base.clone(), self.survey.clone())
+    }
+}
+
+impl BaseReader {
+    fn new(base: Base, survey: Arc<Survey>) -> Self {
+        Self {
+            base,
+            survey,
+            pages: Vec::new(),
+            numbers: [None; _],
+        }
+    }
+
+    pub fn size(&self) -> u64 {
+        self.survey.fingerprint.size
+    }
+
+    /// The address space that it and its clones take together.
+    pub fn shared_need(&self) -> usize {
+        let index = (self.survey.index.as_ref()).map_or(0, Index::size);
+        index + 4 * self.survey.crcs.capacity()
+    }
+
+    /// The page with the byte at `position`, which the base has, and that byte's place in it.
+    pub fn page(&mut self, position: u64) -> Result<(&[u8], usize), Error> {
+        let (number, place) = (position / PAGE as u64, (position % PAGE as u64) as usize);
+        let start = position - place as u64;
+        let (number, len) = (number as usize, (self.size() - start).min(PAGE as u64));
+        if self.pages.is_empty() {
+            self.pages = vec![0; PAGE * CACHED_PAGES.min(self.survey.crcs.len())];
+        }
+        let slot = number % CACHED_PAGES;
+        let page = &mut self.pages[slot * PAGE..][..len as usize];
+        if self.numbers[slot] != Some(number) {
+            self.numbers[slot] = None;
+            self.base.lock().read(start, page)?;
+            let mut crc = Hasher::new_with_initial(self.survey.crcs[number]);
+            crc.update(page);
+            if crc.finalize() != self.survey.crcs[number + 1] {
+                return Err(Error::BaseChanged);
+            }
+            self.numbers[slot] = Some(number);
+        }
+        Ok((page, place))
+    }
+
+    /// Fills `out` from `start` on. The base has that much.
+    pub fn read(&mut self, mut start: u64, mut out: &mut [u8]) -> Result<(), Error> {
+        while !out.is_empty() {
+            let (page, place) = self.page(start)?;
+            let piece;
+            (piece, out) = out.split_at_mut(out.len().min(page.len() - place));
+            piece.copy_from_slice(&page[place..][..piece.len()]);
+            start += piece.len() as u64;
+        }
+        Ok(())
+    }
+
+    /// Fills in a copy's `bytes`, if it is one of the base. Those of numbers hold differences.
+    pub fn apply(&mut self, simd: Simd, copy: &FarCopy, bytes: &mut [u8]) -> Result<(), Error> {
+        match copy.origin {
+            Origin::Window => {}
+            Origin::Base => self.read(copy.source, bytes)?,
+            Origin::Numbers(width) => {
+                let mut twins = [0; 1024];
+                for (start, piece) in (copy.source..)
+                    .step_by(twins.len())
+                    .zip(bytes.chunks_mut(twins.len()))
+                {
+                    self.read(start, &mut twins[..piece.len()])?;
+                    differences::add(simd, width, &twins, piece);
+                }
+            }
+        }
+        Ok(())
+    }
+}

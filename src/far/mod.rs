@@ -1,0 +1,27 @@
+//! Repeats from beyond a block: from a window of earlier bytes, and from a base.
+//!
+//! [`history`] is the window and [`base`] the base. To compress, [`finder`] looks the input up in an
+//! [`index`] of each, [`search`] makes copies of the hits, and [`twins`] finds numbers that are only
+//! close to those of the base. [`crate::model::far`] stores the result.
+
+pub mod base;
+pub mod finder;
+pub mod history;
+mod index;
+mod search;
+mod sources;
+mod twins;
+
+use memmap2::{MmapMut, MmapOptions};
+
+use crate::error::Error;
+
+/// Zeros that take memory only once they are written.
+fn map(len: usize) -> Result<MmapMut, Error> {
+    let map = MmapOptions::new().len(len).no_reserve_swap().map_anon();
+    let map = map.map_err(|_| Error::MapRefused { size: len as u64 })?;
+    // Faults on small pages would take longer than all the copying.
+    #[cfg(target_os = "linux")]
+    let _ = map.advise(memmap2::Advice::HugePage);
+    Ok(map)
+}

@@ -1,0 +1,251 @@
+//! Turns the index's hits into copies, follows them across small changes, and judges which pay.
+
+use super::sources::Sources;
+use crate::error::Error;
+use crate::model::far::{FarCopy, Origin, SHORTEST_COPY};
+
+/// Matches do better than copies on what is this near, in the same chunk.
+const NEAR: u64 = 512 * 1024;
+
+/// The least worth of a copy amid copies, and what is added to that amid kept bytes. There, matches
+/// would find much of it anyway, and the hole that it leaves breaks up every later copy of the place.
+const FOUND: (f32, f32) = (48.0, 1024.0);
+const RESUMED: (f32, f32) = (16.0, 48.0);
+const REALIGNED: (f32, f32) = (24.0, 48.0);
+/// The same addition, as a share, if the kept bytes get no matches.
+const SHARE_WITHOUT_MATCHES: f32 = 1.0 / 16.0;
+
+/// About so many of the latest bytes tell whether a place is amid copies.
+const MEMORY: f32 = 32768.0;
+
+/// After a copy ends, its source and those before it are tried again for so many vectors.
+const TRAILS: usize = 3;
+const VECTORS_IN_STEP: usize = 3;
+
+/// Then so many needles are looked for in so much of its source, in case that has moved.
+const NEEDLES: usize = 6;
+const NEEDLE: usize = 12;
+const HAYSTACK: usize = 1024;
+const SHORTEST_TO_REALIGN: u32 = 128;
+
+/// What makes a copy worth taking. It lasts from one search to the next.
+pub struct Taste {
+    pub has_matches: bool,
+    /// The share of the latest bytes that were copies.
+    richness: f32,
+}
+
+impl Taste {
+    pub fn new(has_matches: bool) -> Self {
+        let richness = 0.0;
+        Self {
+            has_matches,
+            richness,
+        }
+    }
+
+    fn richness_after(&self, kept: usize) -> f32 {
+        self.richness * MEMORY / (MEMORY + kept as f32)
+    }
+
+    fn note(&mut self, kept: usize, copied: usize) {
+        let poverty = 1.0 - self.richness_after(kept);
+        self.richness = 1.0 - poverty * MEMORY / (MEMORY + copied as f32);
+    }
+
+    /// Whether a copy of `bytes` pays, after so many kept ones.
+    fn likes(&self, kept: usize, bytes: &[u8], (least, more): (f32, f32)) -> bool {
+        /// So many bytes of a run are worth one other.
+        const RUN: usize = 32;
+        /// Text has about a quarter as many values as this in so many bytes, and noise nearly all.
+        const SAMPLE: usize = 128;
+        if bytes.len() < SHORTEST_COPY {
+            return false;
+        }
+        let poverty = 1.0 - self.richness_after(kept);
+        let share = if self.has_matches {
+            1.0
+        } else {
+            SHARE_WITHOUT_MATCHES
+        };
+        let needed = least + share * more * poverty * poverty * poverty;
+        let mut worth = (1 + bytes.len() / RUN) as f32;
+        for (piece, nexts) in bytes.chunks(SAMPLE).zip(bytes[1..].chunks(SAMPLE)) {
+            if worth >= needed {
+                break;
+            }
+            let changes = piece.iter().zip(nexts).map(|(a, b)| u8::from(a != b));
+            worth += f32::from(changes.sum::<u8>());
+        }
+        let variety = |sample: &[u8; SAMPLE]| {
+            let mut seen = [0u8; 256];
+            sample.iter().for_each(|&byte| seen[usize::from(byte)] = 1);
+            f32::from(seen.iter().sum::<u8>()) / (SAMPLE / 4) as f32
+        };
+        worth >= needed
+            || (bytes.first_chunk().map(variety)).is_some_and(|it| it * it * worth >= needed)
+    }
+}
+
+/// The search of one stretch of a chunk.
+pub struct Search<'a> {
+    sources: &'a mut Sources,
+    taste: &'a mut Taste,
+    bytes: &'a [u8],
+    kept_before: u64,
+    copies: &'a mut Vec<FarCopy>,
+    /// No copy may start before this.
+    pub done: usize,
+    /// The last that did not pay, which each of its anchors would find again.
+    refused: FarCopy,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        sources: &'a mut Sources,
+        taste: &'a mut Taste,
+        bytes: &'a [u8],
+        start: usize,
+        kept_before: u64,
+        copies: &'a mut Vec<FarCopy>,
+    ) -> Self {
+        Self {
+            sources,
+            taste,
+            bytes,
+            kept_before,
+            copies,
+            done: start,
+            refused: FarCopy::default(),
+        }
+    }
+
+    pub fn finish(self, end: usize) {
+        self.taste.note(end - self.done, 0);
+    }
+
+    /// `hits` are where the bytes at `place` may be in the base, and in the window.
+    pub fn try_place(&mut self, place: usize, hits: [Option<u64>; 2]) -> Result<(), Error> {
+        let mut best = FarCopy::default();
+        for (origin, source) in [Origin::Base, Origin::Window].into_iter().zip(hits) {
+            let Some(source) = source else { continue };
+            let near = self
+                .kept_before
+                .max(self.sources.reach.end.saturating_sub(NEAR));
+            let is_near = origin == Origin::Window && self.taste.has_matches && source >= near;
+            let is_refused =
+                place < self.refused.end() && (origin, source) == in_step(&self.refused, place);
+            if !is_near && !is_refused {
+                self.consider((origin, source), place, FOUND, &mut best)?;
+            }
+        }
+        if let Some(last) = self.copies.last() {
+            self.consider(in_step(last, place), place, RESUMED, &mut best)?;
+        }
+        while best.len > 0 {
+            self.taste
+                .note(best.start as usize - self.done, best.len as usize);
+            self.copies.push(best);
+            self.done = best.end();
+            best = self.resume(best)?;
+        }
+        Ok(())
+    }
+
+    /// Measures the copy in which `place` comes from `source`. It becomes the best if it pays.
+    fn consider(
+        &mut self,
+        (origin, source): (Origin, u64),
+        place: usize,
+        worth: (f32, f32),
+        best: &mut FarCopy,
+    ) -> Result<(), Error> {
+        let (before, after) = self.bytes[self.done..].split_at(place - self.done);
+        let ahead = self.sources.equal_from(origin, source, after)?;
+        if ahead == 0 {
+            return Ok(());
+        }
+        let behind = self.sources.equal_before(origin, source, before)?;
+        let copy = FarCopy {
+            origin,
+            source: source - behind as u64,
+            start: (place - behind) as u32,
+            len: (behind + ahead) as u32,
+        };
+        if copy.len >= best.len
+            && self
+                .taste
+                .likes(before.len() - behind, &self.bytes[copy.range()], worth)
+        {
+            *best = copy;
+        } else if worth == FOUND {
+            self.refused = copy;
+        }
+        Ok(())
+    }
+
+    /// The copy that follows `last` after a small change. It is empty if there is none.
+    fn resume(&mut self, last: FarCopy) -> Result<FarCopy, Error> {
+        let (mut best, bytes) = (FarCopy::default(), self.bytes);
+        for place in (self.done..)
+            .step_by(64 - SHORTEST_COPY)
+            .take(VECTORS_IN_STEP)
+        {
+            let Some(vector) = bytes.get(place..).and_then(|it| it.first_chunk()) else {
+                break;
+            };
+            for trail in self.copies.len().saturating_sub(TRAILS)..self.copies.len() {
+                let (origin, source) = in_step(&self.copies[trail], place);
+                let is_same = |later: &FarCopy| in_step(later, place) == (origin, source);
+                if self.copies[trail + 1..].iter().any(is_same) {
+                    continue;
+                }
+                let mut runs = self.sources.equal_bits(origin, source, vector)?;
+                for doubling in 0..SHORTEST_COPY.ilog2() {
+                    runs &= runs >> (1 << doubling);
+                }
+                if runs != 0 {
+                    let skipped = runs.trailing_zeros() as usize;
+                    self.consider(
+                        (origin, source + skipped as u64),
+                        place + skipped,
+                        RESUMED,
+                        &mut best,
+                    )?;
+                }
+            }
+            if best.len > 0 {
+                return Ok(best);
+            }
+        }
+        let needles = if last.len >= SHORTEST_TO_REALIGN {
+            NEEDLES
+        } else {
+            0
+        };
+        for place in (self.done..).step_by(SHORTEST_COPY).take(needles) {
+            let (Some(needle), 0) = (bytes.get(place..place + NEEDLE), best.len) else {
+                break;
+            };
+            let start = last.source_range().end;
+            let haystack = self.sources.from(last.origin, start, HAYSTACK)?;
+            if let Some(skipped) = memchr::memmem::find(haystack, needle) {
+                self.consider(
+                    (last.origin, start + skipped as u64),
+                    place,
+                    REALIGNED,
+                    &mut best,
+                )?;
+            }
+        }
+        Ok(best)
+    }
+}
+
+/// Where a later place would come from, if the copy went on.
+fn in_step(copy: &FarCopy, place: usize) -> (Origin, u64) {
+    (
+        copy.origin,
+        (copy.source + place as u64).wrapping_sub(copy.start.into()),
+    )
+}

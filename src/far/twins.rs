@@ -1,0 +1,316 @@
+//! Finds numbers that are close to their twins in the base, as those of a fine-tuned model are.
+//!
+//! They may share no run of bytes, so no index finds them. But their high bytes are mostly equal,
+//! and that shows at which shift the two files line up.
+
+use super::base::BaseReader;
+use crate::buffer::Buffer;
+use crate::error::Error;
+use crate::model::far::differences::{WIDTHS, estimate};
+use crate::model::far::{FarCopy, Origin, kept_ranges};
+use crate::simd::{Simd, pass};
+
+/// A stretch is judged by so many windows of so many bytes.
+const WINDOWS: usize = 16;
+const WINDOW: usize = 256;
+const SAMPLE: usize = WINDOWS * WINDOW;
+const WIDEST: usize = 8;
+
+/// Roughly what a copy takes in its list.
+const COPY_SIZE: f32 = 4.0;
+/// Differences must get a stretch under this share of its other estimate, which knows no matches.
+const MARGIN: f32 = 0.97;
+/// A line-up is not questioned while its differences grow by less than this.
+const DRIFT: f32 = 1.15;
+
+/// A sweep of the base for a new shift goes this far each way at first. Each one that fails doubles
+/// that, and the wait for the next, so sweeps take a small share of the time for any input.
+const FIRST_REACH: u64 = 32 * 1024;
+const LONGEST_REACH: u64 = 64 << 20;
+const WAIT_PER_REACH: u64 = 8;
+
+/// How the input's numbers lie beside the base's.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct LineUp {
+    /// From a place in the input to its twin.
+    shift: i64,
+    width: u8,
+    /// Numbers start at the input's offsets that leave this when divided by the width.
+    phase: u8,
+}
+
+#[derive(Default)]
+pub struct Twins {
+    /// The last that paid, with the share of the size that it left.
+    last: Option<(LineUp, f32)>,
+    failed_sweeps: u32,
+    /// How many more bytes must go without a twin before the next sweep.
+    wait: u64,
+    samples: [Buffer; 3],
+}
+
+pub struct Stretch<'a> {
+    pub simd: Simd,
+    pub base: &'a mut BaseReader,
+    pub bytes: &'a [u8],
+    /// Where they start in the input, and in their chunk.
+    pub offset: u64,
+    pub start: usize,
+    /// Whether the chunk ends with them.
+    pub is_last: bool,
+}
+
+impl Twins {
+    /// Replaces the stretch's copies, which are those from `first` on, with one of numbers if that
+    /// is smaller. Returns where the stretch now ends in its chunk.
+    pub fn improve(
+        &mut self,
+        stretch: &mut Stretch,
+        copies: &mut Vec<FarCopy>,
+        first: usize,
+    ) -> Result<usize, Error> {
+        let range = stretch.start..stretch.start + stretch.bytes.len();
+        if range.len() < SAMPLE + 2 * WIDEST {
+            return Ok(range.end);
+        }
+        let (own, offset) = (&copies[first..], stretch.offset - stretch.start as u64);
+        let kept: usize = kept_ranges(own, range.clone()).map(|it| it.len()).sum();
+        let [kept, listed] =
+            [kept as f32, COPY_SIZE * own.len() as f32].map(|it| it / range.len() as f32);
+        let copied = (copies.iter().rev().take(8)).find(|it| it.origin == Origin::Base);
+        let copied = copied.map(|it| it.source as i64 - (offset + u64::from(it.start)) as i64);
+        let Some(line_up) = self.choose(stretch, copied, kept, listed)? else {
+            return Ok(range.end);
+        };
+
+        // The twins must be whole numbers, and in the base.
+        let (width, origin) = (i64::from(line_up.width), Origin::Numbers(line_up.width));
+        let to_base = offset as i64 + line_up.shift;
+        let to_phase =
+            |place: i64| (offset as i64 + place - i64::from(line_up.phase)).rem_euclid(width);
+        let start = (range.start as i64).max(-to_base) + width - 1;
+        let end = (range.end as i64).min(stretch.base.size() as i64 - to_base);
+        let (start, end) = (start - to_phase(start), end - to_phase(end));
+        copies.truncate(first);
+        let source = (start + to_base) as u64;
+        match copies.last_mut() {
+            Some(last)
+                if (last.origin, last.end() as i64, last.source_range().end)
+                    == (origin, start, source) =>
+            {
+                last.len += (end - start) as u32;
+            }
+            _ => copies.push(FarCopy {
+                origin,
+                source,
+                start: start as u32,
+                len: (end - start) as u32,
+            }),
+        }
+        Ok(if !stretch.is_last {
+            end as usize
+        } else {
+            range.end
+        })
+    }
+
+    /// `kept` is the share of the stretch that copies leave, and `listed` what they cost.
+    fn choose(
+        &mut self,
+        stretch: &mut Stretch,
+        copied: Option<i64>,
+        kept: f32,
+        listed: f32,
+    ) -> Result<Option<LineUp>, Error> {
+        const NOT_WORTH_A_LOOK: f32 = 0.002;
+        if kept + listed < NOT_WORTH_A_LOOK {
+            return Ok(None);
+        }
+        let [own, twins, planes] = &mut self.samples;
+        let samples = &mut Samples { own, twins, planes };
+        let last = self.last.map(|(line_up, _)| line_up);
+        let mut tried = None;
+        if let Some((line_up, share)) = self.last
+            && samples.take(stretch, line_up.shift)?
+        {
+            tried =
+                Some((line_up, samples.share(stretch, line_up))).filter(|it| it.1 <= DRIFT * share);
+        }
+        let shift = last.map_or(0, |it| it.shift);
+        let mut best = tried;
+        if tried.is_none() {
+            for shift in [shift].into_iter().chain(copied.filter(|&it| it != shift)) {
+                best = better(best, samples.line_up(stretch, shift)?);
+            }
+        }
+        let pays = |stretch: &Stretch, samples: &mut Samples, best: Option<(LineUp, f32)>| {
+            best.filter(|&(line_up, share)| {
+                share < MARGIN * (listed + kept * samples.share_alone(stretch, line_up))
+            })
+        };
+        best = pays(stretch, samples, best);
+        if best.is_none() && kept > 0.5 {
+            self.wait = self.wait.saturating_sub(stretch.bytes.len() as u64);
+            if self.wait == 0 {
+                let reach = LONGEST_REACH.min(FIRST_REACH << self.failed_sweeps.min(32));
+                let swept =
+                    stretch.sweep(copied.filter(|_| last.is_none()).unwrap_or(shift), reach)?;
+                let swept = samples.line_up(stretch, swept)?;
+                best = pays(stretch, samples, swept);
+                self.failed_sweeps += 1;
+                self.wait = WAIT_PER_REACH * reach;
+            }
+        }
+        if best.is_some() {
+            (self.last, self.failed_sweeps, self.wait) = (best, 0, 0);
+        }
+        Ok(best.map(|(line_up, _)| line_up))
+    }
+}
+
+fn better(one: Option<(LineUp, f32)>, other: Option<(LineUp, f32)>) -> Option<(LineUp, f32)> {
+    one.into_iter()
+        .chain(other)
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+/// Windows of a stretch and of its twins. Each starts at a multiple of [`WIDEST`] in the input.
+struct Samples<'a> {
+    own: &'a mut Buffer,
+    twins: &'a mut Buffer,
+    planes: &'a mut Buffer,
+}
+
+impl Samples<'_> {
+    /// False means that too little of the stretch has twins at this shift.
+    fn take(&mut self, stretch: &mut Stretch, shift: i64) -> Result<bool, Error> {
+        let (offset, len) = (stretch.offset as i64, stretch.bytes.len() as i64);
+        let start = (offset.max(-shift) as u64).next_multiple_of(WIDEST as u64) as i64;
+        let room = (offset + len).min(stretch.base.size() as i64 - shift) - start;
+        if room < (len / 2).max(SAMPLE as i64) {
+            return Ok(false);
+        }
+        self.own.clear();
+        self.twins.clear();
+        for window in 0..WINDOWS {
+            let start = start + (window * (room as usize / WINDOWS / WIDEST * WIDEST)) as i64;
+            self.own
+                .extend(&stretch.bytes[(start - offset) as usize..][..WINDOW]);
+            stretch
+                .base
+                .read((start + shift) as u64, self.twins.spare(WINDOW))?;
+            self.twins.advance(WINDOW);
+        }
+        Ok(true)
+    }
+
+    fn share(&mut self, stretch: &Stretch, line_up: LineUp) -> f32 {
+        let range = usize::from(line_up.phase)..usize::from(line_up.phase) + SAMPLE - WIDEST;
+        let (own, twins) = (&self.own[range.clone()], &self.twins[range]);
+        estimate(
+            stretch.simd,
+            line_up.width,
+            own,
+            twins,
+            self.planes.spare(SAMPLE),
+        )
+    }
+
+    /// The same without the base: as it is, or as differences from the number before.
+    fn share_alone(&mut self, stretch: &Stretch, LineUp { width, phase, .. }: LineUp) -> f32 {
+        let (before, len) = (&self.own[phase.into()..], SAMPLE - 2 * WIDEST);
+        let own = &before[width.into()..][..len];
+        let shares = [before, &[0; SAMPLE]].map(|twins| {
+            estimate(
+                stretch.simd,
+                width,
+                own,
+                &twins[..len],
+                self.planes.spare(SAMPLE),
+            )
+        });
+        shares[0].min(shares[1])
+    }
+
+    /// The best width and phase for a shift.
+    fn line_up(
+        &mut self,
+        stretch: &mut Stretch,
+        shift: i64,
+    ) -> Result<Option<(LineUp, f32)>, Error> {
+        if !self.take(stretch, shift)? {
+            return Ok(None);
+        }
+        // A number's high byte is the most often equal, and the next number starts after it.
+        let mut equal = [0u32; WIDEST];
+        for (own, twins) in self
+            .own
+            .as_chunks::<WIDEST>()
+            .0
+            .iter()
+            .zip(self.twins.as_chunks::<WIDEST>().0)
+        {
+            for place in 0..WIDEST {
+                equal[place] += u32::from(own[place] == twins[place]);
+            }
+        }
+        let mut best = None;
+        for width in WIDTHS {
+            let fall = |phase: &u8| {
+                let starts = (usize::from(*phase)..WIDEST).step_by(width.into());
+                starts
+                    .map(|start| {
+                        i64::from(equal[(start + WIDEST - 1) % WIDEST]) - i64::from(equal[start])
+                    })
+                    .sum::<i64>()
+            };
+            let phase = (0..width).max_by_key(fall).unwrap_or_default();
+            let line_up = LineUp {
+                shift,
+                width,
+                phase,
+            };
+            best = better(best, Some((line_up, self.share(stretch, line_up))));
+        }
+        Ok(best)
+    }
+}
+
+impl Stretch<'_> {
+    /// The shift, within `reach` of `around`, at which most bytes of a probe equal their twins.
+    fn sweep(&mut self, around: i64, reach: u64) -> Result<i64, Error> {
+        const PROBE: usize = 512;
+        const PIECE: usize = 16 * 1024;
+        let place = (self.bytes.len() - PROBE) / 2;
+        let (probe, _) = self.bytes[place..][..PROBE].as_chunks::<64>();
+        let place = (self.offset + place as u64) as i64;
+        let middle = (place + around).max(0) as u64;
+        let end = self.base.size().min(middle + reach + PROBE as u64);
+        let (mut start, mut best, mut piece) = (
+            middle.saturating_sub(reach),
+            (0, around),
+            [0; PIECE + PROBE],
+        );
+        while start + PROBE as u64 <= end {
+            let piece = &mut piece[..(end - start).min((PIECE + PROBE) as u64) as usize];
+            self.base.read(start, piece)?;
+            pass!(Sweep, self.simd, |simd| {
+                for (skipped, twins) in piece.windows(PROBE).enumerate() {
+                    let equal = |index: usize| {
+                        simd.equal(&probe[index], &twins.as_chunks().0[index])
+                            .count_ones()
+                    };
+                    // The first vector rules most shifts out.
+                    if equal(0) * 2 * probe.len() as u32 > best.0 {
+                        let score = (0..probe.len()).map(equal).sum();
+                        if score > best.0 {
+                            best = (score, (start + skipped as u64) as i64 - place);
+                        }
+                    }
+                }
+            });
+            start += PIECE as u64;
+        }
+        Ok(best.1)
+    }
+}
