@@ -76,7 +76,15 @@ const SEVENTH: Level = Level {
 
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = [
-    Level { chunk_size: PIECE, price_of_time: 0.08, has_matches: false, ..SECOND },
+    Level {
+        chunk_size: PIECE,
+        price_of_time: 0.08,
+        has_matches: false,
+        // For when matches are forced. Like GNU gzip's -1, it takes those of three bytes and hardly
+        // waits for better ones, which is what suits raw numbers.
+        deflate_search: (&[(3, All, 18), (5, All, 15)], in_window(3, 1)),
+        ..SECOND
+    },
     SECOND,
     Level {
         price_of_time: 0.05,

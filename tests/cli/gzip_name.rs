@@ -121,12 +121,21 @@ fn a_stored_name_stays_in_the_folder_and_replaces_nothing() {
 }
 
 #[test]
-fn level_1_finds_matches() {
-    let sandbox = sandbox();
-    sandbox.write("b", text(MIB));
-    let ours = sandbox.shell("gzip -1 < b").succeeds();
-    let theirs = sandbox.shell("rm ../bin/gzip; gzip -1 < b").succeeds();
-    assert!(ours.len() <= theirs.len());
+fn level_1_beats_gnu_gzips_on_text_and_keeps_up_on_floats() {
+    // In floats with few high bytes, every repeat is three bytes long.
+    let (highs, lows) = (noise(3 * 2000), noise(MIB));
+    let float = |low: &[u8]| {
+        let index = usize::from(u16::from_le_bytes([low[1], low[2]])) % 2000;
+        [&low[..1], &highs[3 * index..][..3]].concat()
+    };
+    let floats = lows.chunks(4).flat_map(float).collect();
+    for (data, percent) in [(text(MIB), 100), (floats, 102)] {
+        let sandbox = sandbox();
+        sandbox.write("b", data);
+        let ours = sandbox.shell("gzip -1 < b").succeeds();
+        let theirs = sandbox.shell("rm ../bin/gzip; gzip -1 < b").succeeds();
+        assert!(100 * ours.len() <= percent * theirs.len());
+    }
 }
 
 #[test]
@@ -250,4 +259,10 @@ fn a_closed_pipe_is_fatal_unless_the_parent_ignores_that() {
                   exec 3>&1; try gzip -dc; try ./zcat
                   trap '' PIPE; try gzip -dc; try ./zcat; try huff -dc";
     assert_eq!(sandbox.shell(script).prints(), "141\n141\n2\n1\n141\n");
+}
+
+#[test]
+fn zgrep_may_stop_at_the_first_match() {
+    let script = "seq 500000 > b; gzip -k b; zgrep -q 7 b.gz && zgrep -m1 77 b";
+    assert_eq!(sandbox().shell(script).prints(), "77\n");
 }

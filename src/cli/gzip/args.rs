@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Parser;
-use huff::Format;
+use huff::{Format, Method};
 
 use crate::cli::args::{Compression, General, Request, Writing};
 use crate::cli::plan::Plan;
@@ -23,8 +23,8 @@ const SUFFIXES: &[Known] = &[
     (".taz", ".tar", Format::Gzip),
 ];
 
-/// Below this level, huff makes programs larger than GNU gzip's `-1` does.
-const LOWEST_LEVEL: u8 = 4;
+/// Levels 2 and 3 make programs larger than GNU gzip's `-1` does, so they act as this one.
+const LOWEST_USUAL_LEVEL: u8 = 4;
 
 /// The long flags that the variable `GZIP` may hold. None changes what becomes of a file.
 const HARMLESS_FLAGS: [&str; 4] = ["--fast", "--best", "--rsyncable", "--synchronous"];
@@ -146,7 +146,12 @@ impl Flags {
                 ..General::default()
             },
             compression: Compression {
-                level: Level(self.level.0.map(|level| level.max(LOWEST_LEVEL))),
+                level: Level(self.level.0.map(|level| match level {
+                    2 | 3 => LOWEST_USUAL_LEVEL,
+                    _ => level,
+                })),
+                // Otherwise level 1 would find no matches.
+                method: Some(Method::Lz),
                 format: Some(Format::Gzip),
                 rsyncable: self.rsyncable,
                 ..Compression::default()

@@ -24,7 +24,7 @@ use super::destination::{self, Destination};
 use super::escape::printable;
 use super::inputs;
 use super::plan::{Action, Conversion, Plan, Task};
-use super::platform::FileId;
+use super::platform::{self, FileId};
 use super::progress::Progress;
 use super::report::{self, Verbosity};
 use super::source::Source;
@@ -55,6 +55,11 @@ fn run_all() -> Result<ExitCode> {
     huff::kernel()?;
     if flags.stdout && matches!(plan.task, Task::Convert(_)) {
         destination::refuse_appending_to_an_input(&plan)?;
+    }
+    // zgrep and its kin read with -cdfq. Up to version 1.12, they fail if gzip then dies of a
+    // reader that has seen enough.
+    if flags.stdout && plan.force && plan.verbosity == Verbosity::Quiet {
+        platform::outlive_closed_pipe();
     }
     let mut run = Run {
         flags: &flags,

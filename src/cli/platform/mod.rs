@@ -18,8 +18,8 @@ pub use system::heed_inherited_pipe_signal;
 pub use system::{
     Access, FileId, check_close, check_open_for, die_of_closed_pipe, duplicate, hard_links,
     heed_signals, is_appending, is_in_foreground, is_same_file, is_unchanged, name_from_bytes,
-    open_descriptor, open_existing, special_mode, survive_file_size_limit, sync_folder,
-    uninterrupted, wait_until_ready, watch_for_signals,
+    open_descriptor, open_existing, outlive_closed_pipe, special_mode, survive_file_size_limit,
+    sync_folder, uninterrupted, wait_until_ready, watch_for_signals,
 };
 
 /// The library's defaults, held to the memory that the limits of the process leave.

@@ -144,3 +144,6 @@ pub fn uninterrupted<T>(step: impl FnOnce(&mut Option<Undo>) -> T) -> T {
     static UNDO: Mutex<Option<Undo>> = Mutex::new(None);
     step(&mut UNDO.lock().unwrap_or_else(PoisonError::into_inner))
 }
+
+/// Without signals, a closed pipe always ends the process.
+pub fn outlive_closed_pipe() {}

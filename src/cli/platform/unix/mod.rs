@@ -23,7 +23,8 @@ pub use permissions::Access;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub use signals::heed_inherited_pipe_signal;
 pub use signals::{
-    die_of_closed_pipe, heed_signals, survive_file_size_limit, uninterrupted, watch_for_signals,
+    die_of_closed_pipe, heed_signals, outlive_closed_pipe, survive_file_size_limit, uninterrupted,
+    watch_for_signals,
 };
 
 impl FileKind {

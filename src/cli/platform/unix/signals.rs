@@ -150,16 +150,21 @@ pub fn survive_file_size_limit() {
     let _ = SigSet::from(Signal::SIGXFSZ).thread_block();
 }
 
-/// Call it before `main`. If SIGPIPE is ignored then, a closed pipe is an error like any other.
+/// Call it before `main`. If SIGPIPE is ignored then, that stays so.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub fn heed_inherited_pipe_signal() {
-    let is_ignored =
-        status_mask("SigIgn:").is_some_and(|it| has_signal(it, Signal::SIGPIPE as i32));
-    OUTLIVES_CLOSED_PIPE.store(is_ignored, SeqCst);
+    if status_mask("SigIgn:").is_some_and(|it| has_signal(it, Signal::SIGPIPE as i32)) {
+        outlive_closed_pipe();
+    }
+}
+
+/// From now on, a closed pipe is an error like any other.
+pub fn outlive_closed_pipe() {
+    OUTLIVES_CLOSED_PIPE.store(true, SeqCst);
 }
 
 /// Rust ignores SIGPIPE; a filter whose reader has left should die of it. This returns only after
-/// `heed_inherited_pipe_signal`.
+/// [`outlive_closed_pipe`].
 pub fn die_of_closed_pipe() {
     if OUTLIVES_CLOSED_PIPE.load(SeqCst) {
         return;
