@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use crate::codecs::Codec;
-use crate::corpus::Set;
+use crate::corpus::{Set, Sizes};
 use crate::timing::{Comparison, order, timed, turns};
 
 pub fn heading(title: &str) {
@@ -66,21 +66,32 @@ pub fn contest_in_pieces(
 fn print_row(set: &Set, sides: &[Side; 2], speeds: [Comparison; 2]) {
     let [huff, peer] = sides;
     let total = set.files.iter().map(|file| file.bytes.len()).sum::<usize>() as f64;
-    let [size, peer_size]: [f64; 2] =
-        [huff, peer].map(|side| (0..set.files.len()).map(|file| side.size(file)).sum());
+    let files = || set.files.iter().enumerate();
+    let sum = |side: &Side| files().map(|(index, _)| side.size(index)).sum::<f64>();
+    let [share, peer_share] = [huff, peer].map(|side| match set.sizes {
+        Sizes::Summed => sum(side) / total,
+        Sizes::GeometricMean => {
+            let shares = files().map(|(index, file)| side.size(index) / file.bytes.len() as f64);
+            (shares.map(f64::ln).sum::<f64>() / set.files.len() as f64).exp()
+        }
+    });
+    let note = match set.sizes {
+        Sizes::Summed => "",
+        Sizes::GeometricMean => ", geometric mean",
+    };
+    let [name, peer_name] = [huff, peer].map(|side| side.codec.name());
     print!(
-        "| {} | {} | {} | {size} ",
+        "| {}{note} | {name} | {peer_name} | {} ",
         set.name,
-        huff.codec.name(),
-        peer.codec.name()
+        sum(huff)
     );
     print!(
         "| {:.2}% | {:.2}% | {:.3} |",
-        100.0 * size / total,
-        100.0 * peer_size / total,
-        size / peer_size
+        100.0 * share,
+        100.0 * peer_share,
+        share / peer_share
     );
-    let worst = (set.files.iter().enumerate())
+    let worst = files()
         .map(|(index, file)| (huff.size(index) / peer.size(index), &file.name))
         .max_by(|first, second| first.0.total_cmp(&second.0));
     match worst {

@@ -5,24 +5,45 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+#[derive(Clone)]
 pub struct File {
     pub name: String,
     pub bytes: Vec<u8>,
 }
 
-/// Files whose sizes and times are summed. The name is one word, since commands use it.
+/// Programs that are members of other sets too.
+const SHARED_PROGRAMS: [&str; 2] = ["ordinary/gdb.elf", "silesia/ooffice"];
+
+/// Files whose times are summed. The name is one word, since commands use it.
 pub struct Set {
     pub name: String,
     pub files: Vec<File>,
+    pub sizes: Sizes,
+}
+
+/// How the sizes of a set's files make one figure.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sizes {
+    Summed,
+    /// Logs shrink so unevenly that a sum would show only the worst of them.
+    GeometricMean,
 }
 
 impl Set {
-    pub fn of_one(name: &str, bytes: Vec<u8>) -> Self {
-        let name = String::from(name);
+    fn summed(name: &str, files: Vec<File>) -> Self {
         Self {
-            name: name.clone(),
-            files: vec![File { name, bytes }],
+            name: name.into(),
+            files,
+            sizes: Sizes::Summed,
         }
+    }
+
+    pub fn of_one(name: &str, bytes: Vec<u8>) -> Self {
+        let file = File {
+            name: name.into(),
+            bytes,
+        };
+        Self::summed(name, vec![file])
     }
 
     /// Takes the files of one folder out of `files`.
@@ -36,7 +57,7 @@ impl Set {
             "silesia" => format!("Silesia-{}", files.len()),
             _ => folder.into(),
         };
-        (!files.is_empty()).then_some(Self { name, files })
+        (!files.is_empty()).then(|| Self::summed(&name, files))
     }
 
     pub fn joined(&self) -> Vec<u8> {
@@ -57,9 +78,11 @@ impl Set {
 pub struct Corpus {
     /// Data of all kinds: `silesia` and `ordinary`, or else the other files. There is at least one set.
     pub general: Vec<Set>,
+    pub programs: Option<Set>,
+    pub text: Option<Set>,
     pub numbers: Option<Set>,
     pub weights: Option<Set>,
-    /// These files only get a row of their own.
+    /// The files outside `general`, `numbers` and `weights`, for the rows of single files.
     pub others: Option<Set>,
 }
 
@@ -72,16 +95,22 @@ impl Corpus {
         read_all(folder, "", &mut files).with_context(|| folder.display().to_string())?;
         ensure!(!files.is_empty(), "{} holds no data", folder.display());
         files.sort_by(|first, second| first.name.cmp(&second.name));
+        let is_program =
+            |name: &str| name.starts_with("programs/") || SHARED_PROGRAMS.contains(&name);
+        let [programs, text] = [&is_program as &dyn Fn(&str) -> bool, &|name| {
+            name.starts_with("text/")
+        }]
+        .map(|is_member| {
+            let members = files.iter().filter(|file| is_member(&file.name));
+            Some(Vec::from_iter(members.cloned())).filter(|members| !members.is_empty())
+        });
         let mut take = |folder| Set::take(&mut files, folder);
         let mut general: Vec<_> = ["silesia", "ordinary"]
             .into_iter()
             .filter_map(&mut take)
             .collect();
         let (numbers, weights) = (take("numbers"), take("weights"));
-        let mut others = Some(Set {
-            name: "files".into(),
-            files,
-        });
+        let mut others = Some(Set::summed("files", files));
         if general.is_empty() {
             general.extend(others.take().filter(|set| !set.files.is_empty()));
         }
@@ -92,6 +121,11 @@ impl Corpus {
         );
         Ok(Self {
             general,
+            programs: programs.map(|files| Set::summed("programs", files)),
+            text: text.map(|files| Set {
+                sizes: Sizes::GeometricMean,
+                ..Set::summed("text", files)
+            }),
             numbers,
             weights,
             others,
@@ -145,10 +179,12 @@ impl Corpus {
             bytes,
         };
         Self {
-            general: vec![Set {
-                name: "generated".into(),
-                files: vec![file("text", text), file("log", log)],
-            }],
+            general: vec![Set::summed(
+                "generated",
+                vec![file("text", text), file("log", log)],
+            )],
+            programs: None,
+            text: None,
             numbers: None,
             weights: Some(Set::of_one("generated-bf16", weights)),
             others: None,

@@ -6,6 +6,7 @@ mod chart;
 mod codecs;
 mod contest;
 mod corpus;
+mod filter;
 mod memory;
 mod pcodec;
 mod processes;
@@ -35,8 +36,8 @@ const TOOLS: [&str; 7] = [
 
 #[derive(Parser)]
 struct Arguments {
-    /// A folder with `silesia`, `ordinary`, `numbers` and `weights` in it, or with any files.
-    /// Without one, the data is generated
+    /// A folder with `silesia`, `ordinary`, `programs`, `text`, `numbers` and `weights` in it, or
+    /// with any files. Without one, the data is generated
     corpus: Option<PathBuf>,
     /// Run only these sections
     #[arg(long, value_delimiter = ',')]
@@ -54,7 +55,9 @@ struct Arguments {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Section {
-    /// The default level beside lz4, zstd -1 and level 1
+    /// Each kind of data beside gzip -6, zstd -3 and xz -6
+    Kinds,
+    /// The default level and level 2 beside lz4, zstd and level 1
     Default,
     /// Each file at the default level
     Files,
@@ -68,7 +71,7 @@ enum Section {
     Numbers,
     /// Inputs that could make a match search slow
     Patterns,
-    /// Levels 3 to 7 beside zstd
+    /// Levels 2 to 7 beside zstd
     Levels,
     /// Levels 8 and 9 beside zstd
     Best,
@@ -93,6 +96,8 @@ fn main() -> Result<()> {
     for section in sections {
         let start = Instant::now();
         match section {
+            Section::Kinds if lacks(&["gzip", "xz"]) => Ok(()),
+            Section::Kinds => memory::kinds(corpus, rounds),
             Section::Default => memory::default(corpus, rounds),
             Section::Files => memory::files(corpus, rounds),
             Section::Kernels => memory::kernels(corpus, rounds),
@@ -121,17 +126,19 @@ fn main() -> Result<()> {
     Ok(())
 }
 
+/// Whether any of `tools` is missing. If so, it says that the section is left out.
+fn lacks(tools: &[&str]) -> bool {
+    let is_missing = |tool: &&str| Command::new(tool).arg("--version").output().is_err();
+    let missing: Vec<_> = tools.iter().copied().filter(is_missing).collect();
+    if !missing.is_empty() {
+        println!("\nA section is left out: it needs {}.", missing.join(", "));
+    }
+    !missing.is_empty()
+}
+
 /// Runs a whole-process section in a folder that holds each general set, joined, under its name.
 fn with_tools(corpus: &Corpus, section: impl FnOnce(&Shell) -> Result<()>) -> Result<()> {
-    let missing: Vec<_> = TOOLS
-        .into_iter()
-        .filter(|tool| Command::new(tool).arg("--version").output().is_err())
-        .collect();
-    if !missing.is_empty() {
-        println!(
-            "\nA whole-process section is left out: it needs {}.",
-            missing.join(", ")
-        );
+    if lacks(&TOOLS) {
         return Ok(());
     }
     let shell = Shell::new()?;

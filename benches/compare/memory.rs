@@ -7,26 +7,28 @@ use huff::{Method, Options};
 use crate::codecs::{Codec, Huff, Huff0, Lz4, Zstd};
 use crate::contest::{contest, contest_in_pieces, heading};
 use crate::corpus::{Corpus, Set, random_bytes};
+use crate::filter::Filter;
 use crate::pcodec;
 
 /// Each of huff's levels, with the level of zstd that it is meant to match in size.
-pub const MIDDLE_LEVELS: [(u8, u8); 5] = [(3, 2), (4, 3), (5, 5), (6, 7), (7, 9)];
+pub const MIDDLE_LEVELS: [(u8, u8); 6] = [(2, 1), (3, 3), (4, 3), (5, 5), (6, 7), (7, 9)];
 pub const BEST_LEVELS: [(u8, u8); 2] = [(8, 15), (9, 19)];
 
 pub fn default(corpus: &Corpus, rounds: usize) -> Result<()> {
     heading(&format!(
-        "The default level; the kernel is {} unless a row names one",
+        "The default level and level 2; the kernel is {} unless a row names one",
         Simd::chosen()?.name()
     ));
     let avx2 = Simd::supported()
         .into_iter()
         .find(|simd| simd.name() == "avx2");
     for set in &corpus.general {
-        contest(set, &mut Huff::by_default()?, &mut Lz4, rounds)?;
-        contest(set, &mut Huff::by_default()?, &mut Zstd::new(1), rounds)?;
+        contest(set, &mut Huff::at(2)?, &mut Lz4, rounds)?;
+        contest(set, &mut Huff::at(2)?, &mut Zstd::new(1), rounds)?;
+        contest(set, &mut Huff::by_default()?, &mut Zstd::new(3), rounds)?;
         if let Some(avx2) = avx2 {
             let mut huff = Huff::new("default, avx2", &with_kernel(Options::new(), avx2))?;
-            contest(set, &mut huff, &mut Zstd::new(1), rounds)?;
+            contest(set, &mut huff, &mut Zstd::new(3), rounds)?;
         }
     }
 
@@ -44,6 +46,26 @@ pub fn default(corpus: &Corpus, rounds: usize) -> Result<()> {
     Ok(())
 }
 
+pub fn kinds(corpus: &Corpus, rounds: usize) -> Result<()> {
+    heading("Each kind of data; gzip and xz are commands on one thread, behind pipes");
+    let special = [
+        &corpus.text,
+        &corpus.programs,
+        &corpus.numbers,
+        &corpus.weights,
+    ];
+    for set in special.into_iter().flatten().chain(&corpus.general) {
+        contest(set, &mut Huff::by_default()?, &mut Zstd::new(3), rounds)?;
+        for mut peer in [Filter::GZIP, Filter::XZ] {
+            contest(set, &mut Huff::by_default()?, &mut peer, rounds)?;
+        }
+    }
+    for set in corpus.text.iter().chain(&corpus.programs) {
+        contest(set, &mut Huff::at(9)?, &mut { Filter::XZ }, rounds)?;
+    }
+    Ok(())
+}
+
 pub fn files(corpus: &Corpus, rounds: usize) -> Result<()> {
     heading("Each file at the default level");
     for file in corpus
@@ -52,7 +74,7 @@ pub fn files(corpus: &Corpus, rounds: usize) -> Result<()> {
         .chain(&corpus.others)
         .flat_map(Set::each_file)
     {
-        contest(&file, &mut Huff::by_default()?, &mut Zstd::new(1), rounds)?;
+        contest(&file, &mut Huff::by_default()?, &mut Zstd::new(3), rounds)?;
     }
     Ok(())
 }
