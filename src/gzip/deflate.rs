@@ -18,6 +18,7 @@ pub const WINDOW: usize = 32 * 1024;
 const POLICY: Policy = Policy {
     piece: 16 * 1024,
     bits_for_time: 400.0,
+    samples: false,
 };
 
 /// A block with matches is made of pieces of about this many symbols.

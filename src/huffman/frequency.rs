@@ -12,6 +12,36 @@ pub fn count_bytes(simd: Simd, bytes: &[u8]) -> ByteCounts {
     counts
 }
 
+/// A sample has one byte in this many, or about that.
+pub const BYTES_PER_SAMPLED: u32 = 8;
+
+/// Counts a sample of the bytes, which is short windows of them.
+pub fn count_sample(simd: Simd, bytes: &[u8]) -> ByteCounts {
+    const WINDOW: usize = 32;
+    // A prime, so that the windows do not fall in with a period of the data.
+    const STEP: usize = WINDOW * BYTES_PER_SAMPLED as usize + 1;
+    let (mut sample, mut counts) = ([[0; WINDOW]; 256], [0; 256]);
+    for bytes in bytes.chunks(STEP * sample.len()) {
+        let (steps, _) = bytes.as_chunks::<STEP>();
+        for (window, step) in sample.iter_mut().zip(steps) {
+            window.copy_from_slice(&step[..WINDOW]);
+        }
+        simd.count(sample[..steps.len()].as_flattened(), &mut counts);
+    }
+    counts
+}
+
+/// Counts for a code that can take any byte, from those of a sample. The bytes that it missed share
+/// the place of its rarest, which is cheap only if that is rare indeed.
+pub fn from_sample(sample: &ByteCounts) -> Option<ByteCounts> {
+    const RARE: u32 = 512;
+    let total: u32 = sample.iter().sum();
+    let has_rare = sample.iter().any(|count| (1..total / RARE).contains(count));
+    let is_varied = sample.iter().all(|&count| count < total - total / 16);
+    (is_varied && (has_rare || !sample.contains(&0)))
+        .then(|| sample.map(|count| (BYTES_PER_SAMPLED * count).max(1)))
+}
+
 /// Counts 16-bit symbols. The result has one entry for each of the 65,536.
 pub fn count_pairs(pairs: impl Iterator<Item = u16>) -> Vec<u32> {
     let mut counts = vec![0; 1 << 16];

@@ -27,6 +27,7 @@ impl Style {
         policy: Policy {
             piece: 64 * 1024,
             bits_for_time: 6000.0,
+            samples: false,
         },
         shortest_coded: 0,
         shortest_shaped: 0,
@@ -42,6 +43,15 @@ impl Style {
         ..Self::QUICK
     };
 
+    /// The same, for when time matters most.
+    pub const SAMPLED: Self = Self {
+        policy: Policy {
+            samples: true,
+            ..Self::QUICK.policy
+        },
+        ..Self::PLAIN
+    };
+
     /// Huffman's own codes.
     pub const OPTIMAL: Self = Self {
         shortest_shaped: usize::MAX,
@@ -53,6 +63,7 @@ impl Style {
         policy: Policy {
             piece: 8 * 1024,
             bits_for_time: 600.0,
+            samples: false,
         },
         shortest_coded: 64,
         ..Self::QUICK
@@ -63,6 +74,7 @@ impl Style {
         policy: Policy {
             piece: 2048,
             bits_for_time: 200.0,
+            samples: false,
         },
         shortest_coded: 0,
         shortest_shaped: 0,
@@ -200,7 +212,12 @@ impl StreamCoder {
                 writer.align(),
             );
         }
-        true
+        // Counts from a sample can be far out.
+        let has_grown = style.policy.samples && out.len() - table_start > span.bytes.len();
+        if has_grown {
+            out.truncate(span_start);
+        }
+        !has_grown
     }
 
     /// Appends `bytes`, of which there is at least one, as they are.

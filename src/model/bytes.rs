@@ -36,7 +36,9 @@ impl Codec for Bytes {
     /// Forced, it writes Huffman's own codes, which are a little smaller and slower.
     fn encode(&self, part: &Part, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
         match bid {
-            Some(_) if part.hint == Hint::Any => cx.coder.encode_in(Style::PLAIN, part.bytes, out),
+            Some(_) if part.hint == Hint::Any => {
+                cx.coder.encode_in(cx.level.plain_style, part.bytes, out)
+            }
             Some(_) => cx.coder.encode(part.bytes, out),
             None => cx.coder.encode_in(Style::OPTIMAL, part.bytes, out),
         }

@@ -14,6 +14,9 @@ pub struct Level {
     pub need_per_byte: usize,
     /// The share of its size that a model must save for each nanosecond that it spends on a byte.
     pub price_of_time: f32,
+    /// Runs and planes may come to this share of their estimates, if the sample met a rough patch in
+    /// calm data. Under 1, they get a second try more often.
+    pub least_share: f32,
     /// No taller model bids, since even looking for its kind of data takes time.
     pub tallest: Height,
     pub has_matches: bool,
@@ -23,8 +26,9 @@ pub struct Level {
     /// How matches are found for huff's format, and for DEFLATE's short window.
     pub search: Search,
     pub deflate_search: Search,
-    /// How closely the codes follow the streams of matches.
+    /// How closely the codes follow the streams of matches, and input that no model has changed.
     pub style: Style,
+    pub plain_style: Style,
 }
 
 impl Level {
@@ -44,18 +48,21 @@ const SECOND: Level = Level {
     chunk_size: 2 * PIECE,
     need_per_byte: 8,
     price_of_time: 0.07,
+    least_share: 1.0,
     tallest: Branch,
     has_matches: true,
     always_searches: false,
     search: (&[(7, Minima, 16)], leaping(1, 32)),
     deflate_search: (&[(5, Falls, 14)], in_window(4, 2)),
     style: Style::CLOSE,
+    plain_style: Style::PLAIN,
 };
 
 const FOURTH: Level = Level {
     chunk_size: 4 * PIECE,
     need_per_byte: 16,
     price_of_time: 0.03,
+    least_share: 0.4,
     tallest: Trunk,
     search: (&[(5, Falls, 16), (8, Falls, 18)], greedy(4)),
     deflate_search: (&[(4, All, 15), (7, All, 15)], in_window(4, 4)),
@@ -79,15 +86,18 @@ const LEVELS: [Level; 9] = [
     Level {
         chunk_size: PIECE,
         price_of_time: 0.08,
+        least_share: 0.7,
         has_matches: false,
         // For when matches are forced. Like GNU gzip's -1, it takes those of three bytes and hardly
         // waits for better ones, which is what suits raw numbers.
         deflate_search: (&[(3, All, 18), (5, All, 15)], in_window(3, 1)),
+        plain_style: Style::SAMPLED,
         ..SECOND
     },
     SECOND,
     Level {
         price_of_time: 0.05,
+        least_share: 0.7,
         tallest: Trunk,
         search: (&[(6, Falls, 17)], leaping(3, 96)),
         deflate_search: (&[(4, Falls, 14), (8, Falls, 14)], in_window(4, 3)),

@@ -14,8 +14,6 @@ const STRIDE: usize = 32;
 const MOST_CHANGES: f32 = 0.3;
 /// The time for each run.
 const TIME_PER_RUN: f32 = 6.0;
-/// Runs can come to this share of an estimate, if the sample met a rough patch in calm data.
-const LEAST_SHARE: f32 = 0.4;
 
 /// A sample has a window for each so many bytes, within these limits.
 const WINDOW: usize = 256;
@@ -62,7 +60,11 @@ impl Codec for Runs {
             })
         })?;
         let bid = Bid {
-            least: if is_input { LEAST_SHARE * size } else { size },
+            least: if is_input {
+                cx.level.least_share * size
+            } else {
+                size
+            },
             ..Bid::new(Model::Runs, part, size, TIME_PER_RUN * changes)
         };
         (cx.cost(size, bid.time) < part.plain_size_beside(size)).then_some(bid)

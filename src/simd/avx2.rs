@@ -5,6 +5,7 @@
 
 use std::arch::x86_64::*;
 use std::hint::black_box;
+use std::ptr::{read_unaligned, write_unaligned};
 
 use super::shuffles::{CLOSE_UP, NIBBLE_MERGE, SPLIT, SPREAD};
 use super::{FieldTable, Upcoming, portable};
@@ -60,20 +61,29 @@ with_avx2!(
             }
             found
         };
-        let needs_upper_half = table[128..] != [0; 128];
-        let (vectors, rest) = bytes.as_chunks::<32>();
-        for (vector, out) in vectors.iter().zip(out.as_chunks_mut::<32>().0) {
-            // SAFETY: the array is one vector long.
-            let vector = unsafe { _mm256_loadu_si256(vector.as_ptr().cast()) };
-            let mut found = look_up_half(vector, &differences[..8]);
-            if needs_upper_half {
-                let flipped = _mm256_xor_si256(vector, _mm256_set1_epi8(i8::MIN));
-                found = _mm256_or_si256(found, look_up_half(flipped, &differences[8..]));
+        const GROUP: usize = 4 * 32;
+        let Some(last) = bytes.len().checked_sub(GROUP) else {
+            return portable::translate(bytes, table, out);
+        };
+        for group in 0..bytes.len().div_ceil(GROUP) {
+            let start = last.min(GROUP * group);
+            // SAFETY: a group from `last` or before lies within `bytes`.
+            let vectors: [__m256i; 4] = unsafe { read_unaligned(bytes.as_ptr().add(start).cast()) };
+            let (mut found, mut any) = (vectors, vectors[0]);
+            for (found, vector) in found.iter_mut().zip(vectors) {
+                *found = look_up_half(vector, &differences[..8]);
+                any = _mm256_or_si256(any, vector);
             }
-            // SAFETY: the array is one vector long.
-            unsafe { _mm256_storeu_si256(out.as_mut_ptr().cast(), found) };
+            // Text seldom needs the upper half.
+            if _mm256_movemask_epi8(any) != 0 {
+                for (found, vector) in found.iter_mut().zip(vectors) {
+                    let flipped = _mm256_xor_si256(vector, _mm256_set1_epi8(i8::MIN));
+                    *found = _mm256_or_si256(*found, look_up_half(flipped, &differences[8..]));
+                }
+            }
+            // SAFETY: `out` is no shorter than `bytes`.
+            unsafe { write_unaligned(out.as_mut_ptr().add(start).cast(), found) };
         }
-        portable::translate(rest, table, &mut out[32 * vectors.len()..]);
     }
 
     pub unsafe fn split<const KEEP_LOW: bool>(

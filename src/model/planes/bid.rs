@@ -11,8 +11,6 @@ use crate::model::{Basis, Bid, Encoding, Hint, Model, PIECE, Part};
 use crate::simd::Simd;
 
 const TIME: f32 = 0.5;
-/// Planes can come to this share of an estimate, if the sample met a rough patch in calm data.
-const LEAST_SHARE: f32 = 0.4;
 /// A block that codes to less than this share is mostly its header and its shape.
 const NEXT_TO_NOTHING: f32 = 0.001;
 
@@ -40,7 +38,7 @@ pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
         _ => None,
     })?;
     (cx.cost(size, TIME) < part.plain_size()).then(|| Bid {
-        least: LEAST_SHARE * size,
+        least: cx.level.least_share * size,
         basis: Basis::Records(shape.width()),
         plan: Some(Box::new(shape)),
         ..Bid::new(Model::Planes, part, size, TIME)

@@ -41,7 +41,7 @@ impl<'a> Stretch<'a> {
             places: start..start,
             covered: start,
             recent: Recent::FIRST,
-            last_offset: 0,
+            last_offset: 1,
             matched: (0, 0),
             literal_bits: FIRST_LITERAL_BITS,
             next_measure: start,
