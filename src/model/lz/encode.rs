@@ -1,6 +1,7 @@
 //! Matches to byte streams.
 
 use super::decode::Header;
+use super::matches::lanes;
 use super::offsets::{FIRST_RECENT, OffsetCodes, RECENT};
 use super::search::{Effort, Searcher};
 use super::tally::Tally;
@@ -58,7 +59,7 @@ fn search_and_write(
         block,
         offset_codes,
         covered: 0,
-        offsets: [FIRST_RECENT; _],
+        recent: FIRST_RECENT,
         literals,
         tokens,
         codes,
@@ -99,8 +100,8 @@ struct Writer<'a> {
     offset_codes: OffsetCodes,
     /// Where the last match ended.
     covered: u32,
-    /// The recent offsets, and then those of a group.
-    offsets: [Lanes; 1 + GROUP / LANES],
+    /// The offsets of the last matches, oldest first.
+    recent: Lanes,
     literals: &'a mut Buffer,
     tokens: &'a mut Buffer,
     codes: &'a mut Buffer,
@@ -112,15 +113,23 @@ impl Writer<'_> {
     /// Only the block's last matches may be less than a whole number of groups.
     fn write(&mut self, simd: Simd, matches: &Matches, count: usize) {
         pass!(WriteMatches, simd, |simd| {
+            // A group looks back at the matches before it. Only the first needs a copy for that,
+            // which is slow to read while it is fresh.
+            let mut first_covereds = [self.covered; GROUP];
+            first_covereds[1..].copy_from_slice(&matches.ends[..GROUP - 1]);
+            let mut first_offsets = [self.recent; 1 + GROUP / LANES];
+            (first_offsets[1..].as_flattened_mut()).copy_from_slice(&matches.offsets[..GROUP]);
             for first in (0..count).step_by(GROUP) {
+                let (covereds, offsets) = match first {
+                    0 => (&first_covereds, first_offsets.as_flattened()),
+                    _ => (group_of(&matches.ends, first - 1), &matches.offsets[first - LANES..]),
+                };
+                let offsets = &offsets[..LANES + GROUP];
                 let count = GROUP.min(count - first);
                 let (starts, ends) = (
                     group_of(&matches.starts, first),
                     group_of(&matches.ends, first),
                 );
-                let mut covereds = [self.covered; GROUP];
-                covereds[1..].copy_from_slice(&ends[..GROUP - 1]);
-                self.covered = ends[count - 1];
                 let mut amounts = [[0; GROUP]; 2];
                 for place in 0..GROUP {
                     amounts[0][place] = starts[place].wrapping_sub(covereds[place]);
@@ -133,11 +142,8 @@ impl Writer<'_> {
                     self.literals,
                 );
                 self.write_amounts(simd, &amounts, count);
-                self.offsets[0] = self.offsets[GROUP / LANES];
-                self.offsets[1..]
-                    .as_flattened_mut()
-                    .copy_from_slice(group_of(&matches.offsets, first));
-                self.write_offsets(count);
+                self.write_offsets(offsets, count);
+                (self.covered, self.recent) = (ends[count - 1], *lanes(offsets, GROUP));
             }
         });
     }
@@ -158,15 +164,16 @@ impl Writer<'_> {
         }
     }
 
+    /// `offsets` are the recent ones, and then those of a group.
     #[inline(always)]
-    fn write_offsets(&mut self, count: usize) {
+    fn write_offsets(&mut self, offsets: &[u32], count: usize) {
         let mut extras = [[0; GROUP]; 2];
         let (codes, _) = self.codes.spare(GROUP).as_chunks_mut();
         for (step, codes) in codes.iter_mut().enumerate() {
             let (values, counts);
             (*codes, [values, counts]) = self
                 .offset_codes
-                .encode(&[self.offsets[step], self.offsets[step + 1]]);
+                .encode(&offsets[LANES * step..].as_chunks().0[0]);
             extras[0].as_chunks_mut().0[step] = values;
             extras[1].as_chunks_mut().0[step] = counts;
         }

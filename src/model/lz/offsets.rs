@@ -51,24 +51,24 @@ impl OffsetCodes {
 
     /// The codes and extra bits for the second half of `offsets`. The first half came before them.
     #[inline(always)]
-    pub fn encode(self, offsets: &[Lanes; 2]) -> ([u8; LANES], [Lanes; 2]) {
-        let all = offsets.as_flattened();
+    pub fn encode(self, offsets: &[u32; 2 * LANES]) -> ([u8; LANES], [Lanes; 2]) {
+        let own = &offsets[LANES..];
         let mut recent_codes = [u32::MAX; LANES];
         for code in (0..RECENT).rev() {
-            let earlier = &all[RECENT - 1 - code..][..LANES];
+            let earlier = &offsets[RECENT - 1 - code..][..LANES];
             let code = if code < self.recent as usize {
                 code as u32
             } else {
                 u32::MAX
             };
             for lane in 0..LANES {
-                let is_same = earlier[lane] == offsets[1][lane];
+                let is_same = earlier[lane] == own[lane];
                 recent_codes[lane] = if is_same { code } else { recent_codes[lane] };
             }
         }
         let (mut codes, mut values, mut counts) = ([0; LANES], [0; LANES], [0; LANES]);
         for lane in 0..LANES {
-            let (code, extra) = self.split(offsets[1][lane]);
+            let (code, extra) = self.split(own[lane]);
             let is_new = recent_codes[lane] == u32::MAX;
             codes[lane] = if is_new {
                 code
