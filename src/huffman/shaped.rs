@@ -133,7 +133,8 @@ fn inner_nodes(sums: &[u32; 257], left: usize, nodes: usize, tolls: Tolls) -> us
     }
     let (mut ideal, mut range) = (1, most - 1);
     while range > 1 {
-        ideal += usize::from(is_too_few(ideal + range / 2 - 1)) * (range / 2);
+        let middle = ideal + range / 2;
+        ideal = select_unpredictable(is_too_few(middle - 1), middle, ideal);
         range -= range / 2;
     }
 

@@ -1,10 +1,12 @@
 //! The two models that change nothing: bytes under a Huffman code, and bytes as they are.
 
-use super::sample::spans_sampled;
+use super::sample::{CODE_SPAN, spans_sampled};
 use super::{Bid, Codec, Decoding, Encoding, Height, Hint, Model, Part};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
+use crate::huffman::frequency::{Estimate, count_bytes};
 use crate::huffman::stream::Style;
+use crate::simd::Simd;
 
 /// The share by which the sample of one span may be out. The errors of many spans cancel.
 const SAMPLE_ERROR: f32 = 0.15;
@@ -36,6 +38,10 @@ impl Codec for Bytes {
     /// Forced, it writes Huffman's own codes, which are a little smaller and slower.
     fn encode(&self, part: &Part, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
         match bid {
+            Some(&Bid {
+                to_beat: Some(size),
+                ..
+            }) if cannot_beat(cx.simd(), part.bytes, size) => {}
             Some(_) if part.hint == Hint::Any => {
                 cx.coder.encode_in(cx.level.plain_style, part.bytes, out)
             }
@@ -56,6 +62,14 @@ impl Codec for Bytes {
 
     fn height(&self) -> Height {
         Height::Leaf
+    }
+}
+
+/// For so few bytes that counting them is much quicker than coding them.
+fn cannot_beat(simd: Simd, bytes: &[u8], size: usize) -> bool {
+    bytes.len() <= CODE_SPAN && {
+        let estimate = Estimate::of(simd, &count_bytes(simd, bytes));
+        estimate.bits + estimate.least_table_bits() >= 8.0 * size as f32
     }
 }
 

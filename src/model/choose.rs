@@ -153,6 +153,7 @@ impl Encoding {
         let mut hope = 0.0;
         for lot in &mut *lots {
             self.rank(&mut lot.bids, |bid| bid.least);
+            (lot.bids.iter_mut()).for_each(|bid| bid.to_beat = Some(block.payload_size));
             let best = lot.bids.last();
             hope += best.map_or(f32::INFINITY, |bid| self.cost(bid.least, bid.time));
         }

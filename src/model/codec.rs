@@ -85,6 +85,8 @@ pub struct Bid {
     pub least: f32,
     /// The nanoseconds for each byte that it takes over plain Huffman coding, roughly.
     pub time: f32,
+    /// What another model has made of the part. It may give up once it cannot do better.
+    pub to_beat: Option<usize>,
     pub basis: Basis,
     pub plan: Option<Plan>,
     /// If the part repeats an earlier one: where that starts, and what joining them would save.
@@ -110,6 +112,7 @@ impl Bid {
             size,
             least: size,
             time,
+            to_beat: None,
             basis: Basis::Guess,
             plan: None,
             source: None,

@@ -5,7 +5,7 @@ use crate::huffman::frequency::{self, ByteCounts, Estimate};
 use crate::simd::Simd;
 
 /// The coder can start a new code this often, so such a span is estimated by itself.
-const CODE_SPAN: usize = 64 * 1024;
+pub const CODE_SPAN: usize = 64 * 1024;
 const MOST_SPANS: usize = 8;
 
 /// How many spans [`plain_size`] samples.

@@ -117,28 +117,35 @@ pub fn at_least(word: u64, threshold: u8) -> u8 {
     ((verdicts & TOP_BITS).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8
 }
 
+#[inline(always)]
 pub fn count(bytes: &[u8], counts: &mut [u32; 256]) {
-    // Each increment waits for the last one to the same counter, so neighbours get their own
-    // tables. The odd length keeps a symbol's counters out of each other's cache sets.
-    const TABLES: usize = 8;
-    const WORTH_TABLES: usize = 1024;
-    let mut rest = bytes;
-    if bytes.len() >= WORTH_TABLES {
-        let mut tables = [[0u32; 256 + 8]; TABLES];
-        let groups;
-        (groups, rest) = bytes.as_chunks::<{ 2 * TABLES }>();
-        for group in groups {
-            for (place, &byte) in group.iter().enumerate() {
-                tables[place % TABLES][usize::from(byte)] += 1;
-            }
-        }
-        for (byte, count) in counts.iter_mut().enumerate() {
-            *count += tables.iter().map(|table| table[byte]).sum::<u32>();
-        }
-    }
+    // Clearing and summing more tables takes more bytes to pay.
+    let rest = match bytes.len() {
+        ..512 => bytes,
+        512..16_384 => count_in_tables::<4>(bytes, counts),
+        _ => count_in_tables::<8>(bytes, counts),
+    };
     for &byte in rest {
         counts[usize::from(byte)] += 1;
     }
+}
+
+/// Each increment waits for the last one to the same counter, so neighbours get their own tables.
+/// Returns the few bytes that are left.
+#[inline(always)]
+fn count_in_tables<'a, const N: usize>(bytes: &'a [u8], counts: &mut [u32; 256]) -> &'a [u8] {
+    // The odd length keeps a symbol's counters out of each other's cache sets.
+    let mut tables = [[0u32; 256 + 8]; N];
+    let (groups, rest) = bytes.as_chunks::<16>();
+    for group in groups {
+        for (place, &byte) in group.iter().enumerate() {
+            tables[place % N][usize::from(byte)] += 1;
+        }
+    }
+    for (byte, count) in counts.iter_mut().enumerate() {
+        *count += tables.iter().map(|table| table[byte]).sum::<u32>();
+    }
+    rest
 }
 
 pub fn translate(bytes: &[u8], table: &[u8; 256], out: &mut [u8]) {

@@ -122,7 +122,10 @@ impl Writer<'_> {
             for first in (0..count).step_by(GROUP) {
                 let (covereds, offsets) = match first {
                     0 => (&first_covereds, first_offsets.as_flattened()),
-                    _ => (group_of(&matches.ends, first - 1), &matches.offsets[first - LANES..]),
+                    _ => (
+                        group_of(&matches.ends, first - 1),
+                        &matches.offsets[first - LANES..],
+                    ),
                 };
                 let offsets = &offsets[..LANES + GROUP];
                 let count = GROUP.min(count - first);

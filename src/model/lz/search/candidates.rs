@@ -195,8 +195,11 @@ impl Columns {
     /// That is their distance, unless their hashes differ: then it is too large to be one.
     #[inline(never)]
     fn look_up(&mut self, table: &mut [u32]) {
+        // The size is a power of two, so the mask changes nothing. It spares a check.
+        let mask = table.len() - 1;
+        let table = &mut table[..=mask];
         let mut swap = |(&index, entry): (&u32, &mut u32)| {
-            *entry = entry.wrapping_sub(replace(&mut table[index as usize], *entry));
+            *entry = entry.wrapping_sub(replace(&mut table[index as usize & mask], *entry));
         };
         let (indices, last_indices) = self.indices[..self.listed].as_chunks::<8>();
         let (entries, last_entries) = self.offsets[LANES..][..self.listed].as_chunks_mut::<8>();

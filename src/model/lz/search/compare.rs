@@ -46,15 +46,21 @@ pub fn match_end(simd: Simd, data: &[u8], mut place: u32, offset: u32, limit: u3
 #[cold]
 #[inline(never)]
 fn equal_near_an_end(data: &[u8], place: i64, offset: usize) -> u64 {
-    let start = place.max(offset as i64) as usize;
-    let end = ((place + 64).max(0) as usize).min(data.len());
-    if start >= end {
-        return 0;
+    // The nearest vector that fits has all of those bytes that are in `data`.
+    let start = place.min(data.len() as i64 - 64).max(offset as i64) as usize;
+    let (old, new) = (
+        data.get(start - offset..).unwrap_or_default(),
+        data.get(start..).unwrap_or_default(),
+    );
+    let equal = match (old.first_chunk::<64>(), new.first_chunk()) {
+        (Some(old), Some(new)) => equal_bytes(old, new),
+        _ => (old.iter().zip(new).rev())
+            .fold(0, |bits, (old, new)| bits << 1 | u64::from(old == new)),
+    };
+    match start as i64 - place {
+        later @ 0.. => equal.unbounded_shl(later.min(64) as u32),
+        sooner => equal.unbounded_shr(-sooner.max(-64) as u32),
     }
-    let (mut old, mut new) = ([0; 64], [1; 64]);
-    old[..end - start].copy_from_slice(&data[start - offset..end - offset]);
-    new[..end - start].copy_from_slice(&data[start..end]);
-    equal_bytes(&old, &new) << (start as i64 - place)
 }
 
 #[cfg(test)]
