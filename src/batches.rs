@@ -19,9 +19,11 @@ use crate::model::far::FarCopy;
 use crate::pipeline::{self, Next, Stop, lock};
 use crate::summary::Summary;
 
-/// Small blocks are gathered until a job has this many original bytes, or this many blocks.
+/// Small blocks are gathered until a job has this many original bytes.
 const BATCH_SIZE: usize = 512 * 1024;
-const BATCH_BLOCKS: usize = 8 * 1024;
+/// Their headers take memory too, so it ends at this many, and one more for each so many bytes.
+const BATCH_BLOCKS: usize = 4 * 1024;
+const BYTES_PER_BLOCK: usize = 128;
 
 /// Blocks for one worker, with their payloads back to back.
 #[derive(Default)]
@@ -153,7 +155,7 @@ impl<R: Read + Seek> Gatherer<'_, R> {
                 false => (BATCH_SIZE, Next::AnyWorker),
             };
             if size >= enough
-                || batch.blocks.len() == BATCH_BLOCKS
+                || batch.blocks.len() >= BATCH_BLOCKS + size / BYTES_PER_BLOCK
                 || !has_block_at_hand(&self.window)
             {
                 return Ok(next);

@@ -53,6 +53,13 @@ impl Buffer {
         &mut self.storage[self.start + self.len..][..size]
     }
 
+    /// The last `count` bytes, followed by that spare room.
+    #[inline]
+    pub fn spare_after(&mut self, count: usize, size: usize) -> &mut [u8] {
+        self.spare(size);
+        &mut self.storage[self.start..][self.len - count..self.len + size]
+    }
+
     #[cold]
     fn grow(&mut self, needed: usize) {
         if let Some(ceiling) = self.ceiling {

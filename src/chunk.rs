@@ -143,6 +143,9 @@ pub struct Place {
     /// Where the new bytes start in the input.
     pub offset: u64,
     pub is_last: bool,
+    /// Whether a flush cut the chunk before it short, and whether one cuts it short.
+    pub follows_cut: bool,
+    pub is_cut: bool,
 }
 
 /// Gets every chunk in order, before an encoder does.
@@ -178,19 +181,28 @@ impl ChunkEncoder {
         found: &Found,
         out: &mut Buffer,
     ) -> Result<Receipt, Error> {
-        let is_first = place.offset == 0;
+        let (is_first, is_flushed) = (place.offset == 0, place.follows_cut || place.is_cut);
         let checks = match self {
             Self::Huff(frame, encoder) => {
                 if is_first {
                     Record::Frame(*frame).write(out);
                 }
-                Checks::Huff(encoder.encode(bytes, place.offset, found, out)?)
+                Checks::Huff(encoder.encode(bytes, place.offset, is_flushed, found, out)?)
             }
             Self::Gzip(encoder) => {
                 if is_first {
                     out.extend(&gzip::HEADER);
                 }
-                Checks::Gzip(encoder.encode(bytes, place.history, place.is_last, out))
+                Checks::Gzip(match is_flushed {
+                    true => encoder.encode_on(
+                        bytes,
+                        place.history,
+                        place.follows_cut,
+                        place.is_last,
+                        out,
+                    ),
+                    false => encoder.encode(bytes, place.history, place.is_last, out),
+                })
             }
         };
         Ok(Receipt {

@@ -1,6 +1,7 @@
 //! Compression from a reader to a writer, on any number of threads.
 
 use std::io::{ErrorKind, Read, Write};
+use std::mem::replace;
 
 use crate::buffer::Buffer;
 use crate::choices::Format;
@@ -55,6 +56,7 @@ fn run(
         kept: Vec::new(),
         next_start: 0,
         offset: 0,
+        was_cut: false,
         has_ended: false,
     };
     let new_worker = || {
@@ -111,6 +113,8 @@ struct Chunker<'a> {
     next_start: u64,
     /// How much has been read.
     offset: u64,
+    /// Whether the last chunk ended at a flush.
+    was_cut: bool,
     has_ended: bool,
 }
 
@@ -135,6 +139,8 @@ impl Chunker<'_> {
                 next = Ok(Next::AnyWorker);
             }
         }
+        place.is_cut = matches!(next, Ok(Next::SameWorker));
+        place.follows_cut = replace(&mut self.was_cut, place.is_cut);
         place.is_last = matches!(next, Ok(Next::End));
         self.next_start += (end - place.history) as u64;
         bytes[end.saturating_sub(self.settings.history_size)..].clone_into(&mut self.kept);

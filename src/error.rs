@@ -357,8 +357,8 @@ pub enum Damage {
     #[error("the block's count of copied bytes does not fit the blocks before it")]
     CopiedSoFar,
     #[doc(hidden)]
-    #[error("an adaptive block does not fit the blocks before it")]
-    AdaptiveGroup,
+    #[error("an adaptive or linked block does not fit the blocks before it")]
+    Group,
 }
 
 impl Damage {

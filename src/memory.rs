@@ -118,6 +118,7 @@ impl Compressor {
                     history: start.min(self.settings.history_size),
                     offset: start as u64,
                     is_last: end > original.len(),
+                    ..Place::default()
                 };
                 let bytes = &original[start - place.history..end.min(original.len())];
                 self.encoder.encode(bytes, place, out)?;

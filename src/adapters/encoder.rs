@@ -18,7 +18,7 @@ use crate::options::Options;
 ///
 /// It gathers a block of a few MiB before it writes, so neither side needs a buffer.
 /// [`flush`](Write::flush) passes on all that has been written so far, in a form that can be
-/// decompressed at once, and costs some compression each time.
+/// decompressed at once. That costs about 20 bytes, and later matches still reach across it.
 ///
 /// An error from the inner writer loses nothing. After [`WouldBlock`](ErrorKind::WouldBlock), for
 /// example, make the same call again.
@@ -48,6 +48,7 @@ impl<W: Write> Encoder<W> {
             settings,
             failure: None,
             chunk: Buffer::default(),
+            start: 0,
             place: Place::default(),
             compressed: Buffer::default(),
             sent: 0,
@@ -159,8 +160,9 @@ struct State {
     encoder: SerialEncoder,
     /// A chunk that could not be encoded ends the file. The error is only ever copied.
     failure: Option<AssertUnwindSafe<Error>>,
-    /// The history, then the bytes that wait to be encoded.
+    /// The history, and from `start` on the bytes that wait to be encoded.
     chunk: Buffer,
+    start: usize,
     place: Place,
     compressed: Buffer,
     /// How much of `compressed` the writer has taken.
@@ -169,7 +171,7 @@ struct State {
 
 impl State {
     fn gathered(&self) -> usize {
-        self.chunk.len() - self.place.history
+        self.chunk.len() - self.start
     }
 
     /// Takes as much of `bytes` as the chunk has room for.
@@ -189,14 +191,22 @@ impl State {
     }
 
     fn encode_chunk(&mut self) {
+        let (place, end) = (&mut self.place, self.chunk.len());
+        let new = end - self.start;
+        place.follows_cut = place.is_cut;
+        place.is_cut = new < self.settings.room_after(place.offset) && !place.is_last;
+        place.history = self.start.min(self.settings.history_size);
         if self.failure.is_none() {
-            let encoded = (self.encoder).encode(&self.chunk, self.place, &mut self.compressed);
+            let bytes = &self.chunk[self.start - place.history..];
+            let encoded = self.encoder.encode(bytes, *place, &mut self.compressed);
             self.failure = encoded.err().map(AssertUnwindSafe);
         }
-        self.place.offset += self.gathered() as u64;
-        self.place.history = self.chunk.len().min(self.settings.history_size);
-        self.chunk
-            .splice(0..self.chunk.len() - self.place.history, &[]);
+        place.offset += new as u64;
+        // Moving the history after each flush would take longer than encoding a line.
+        if end >= 2 * self.settings.history_size {
+            self.chunk.splice(0..end - self.settings.history_size, &[]);
+        }
+        self.start = self.chunk.len();
     }
 
     fn send(&mut self, writer: &mut dyn Write) -> io::Result<()> {

@@ -45,8 +45,8 @@ pub struct BlockDecoder {
     base: Option<BaseReader>,
     /// Under a limit, only one model keeps its working space: that of the last block.
     last_model: Model,
-    /// Where the last block ended, if the next may continue its adaptive tree.
-    open_group_end: Option<u64>,
+    /// The last block's group and end, if the next may continue it.
+    open_group: Option<(Option<Model>, u64)>,
 }
 
 impl BlockDecoder {
@@ -57,7 +57,7 @@ impl BlockDecoder {
             unmasked: Buffer::default(),
             base: None,
             last_model: Model::Stored,
-            open_group_end: None,
+            open_group: None,
         }
     }
 
@@ -131,7 +131,7 @@ impl BlockDecoder {
             verify(header, &out[start..])
         });
         decoded.inspect_err(|_| out.truncate(start))?;
-        self.open_group_end = header.leaves_group_open().then_some(header.end());
+        self.open_group = (header.leaves_group_open()).then_some((header.group(), header.end()));
         Ok(())
     }
 
@@ -169,16 +169,13 @@ impl BlockDecoder {
         payload: &[u8],
         work: impl FnOnce(&mut Decoding, &[u8]) -> Result<(), Damage>,
     ) -> Result<(), Error> {
-        let can_continue = self.open_group_end.take() == Some(header.offset);
+        let can_continue = self.open_group.take() == Some((header.group(), header.offset));
         let fits_group = header.offset / GROUP_SIZE == (header.end() - 1) / GROUP_SIZE;
-        match (header.model, header.continues) {
-            (Model::Adaptive, _) if !fits_group => return Err(Damage::AdaptiveGroup.at(*position)),
-            (Model::Adaptive, true) if can_continue => {}
-            (_, true) => return Err(Damage::AdaptiveGroup.at(*position)),
-            (_, false) => {}
+        if (header.continues && !can_continue) || (header.group().is_some() && !fits_group) {
+            return Err(Damage::Group.at(*position));
         }
-        let is_limited = self.reading.budget.0.is_some();
-        if replace(&mut self.last_model, header.model) != header.model && is_limited {
+        let is_new = replace(&mut self.last_model, header.model) != header.model;
+        if is_new && !header.continues && self.reading.budget.0.is_some() {
             self.decoding.spaces = Default::default();
         }
         self.decoding.continues = header.continues;

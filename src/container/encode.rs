@@ -11,7 +11,7 @@ use crate::far::finder::Found;
 use crate::model::choose::Block;
 use crate::model::far::{self, FarCopy, Origin, differences, kept_ranges};
 use crate::model::level::Level;
-use crate::model::{Encoding, Model, PIECE};
+use crate::model::{Encoding, Model, PIECE, linked};
 use crate::simd::Simd;
 
 // An adaptive block is one chunk, and may not cross from one group into the next.
@@ -81,19 +81,51 @@ impl BlockEncoder {
         }
     }
 
-    /// Appends the blocks for `chunk`, which starts at `offset` in the original, and returns
-    /// their headers. The chunks of one adaptive group must come to one encoder, in order.
+    /// Appends the blocks for `chunk`, which starts at `offset` in the original, and returns their
+    /// headers. What flushes have cut from one whole chunk must come to one encoder, in order.
     pub fn encode(
         &mut self,
         chunk: &[u8],
         offset: u64,
+        is_flushed: bool,
+        found: &Found,
+        out: &mut Buffer,
+    ) -> Result<Vec<BlockHeader>, Error> {
+        let has_matches =
+            self.strategy.level().has_matches && self.forced.is_none_or(|it| it == Model::Lz);
+        let is_linked = is_flushed && has_matches && found.copies.is_empty() && chunk.len() < PIECE;
+        let room = PIECE - (offset % GROUP_SIZE) as usize;
+        if !is_linked || chunk.len() <= room {
+            return self.encode_piece(chunk, offset, is_linked, found, out);
+        }
+        let later = &Found {
+            copies: Vec::new(),
+            kept_before: found.kept_before + room as u64,
+        };
+        let mut headers = self.encode_piece(&chunk[..room], offset, true, found, out)?;
+        headers.extend(self.encode_piece(
+            &chunk[room..],
+            offset + room as u64,
+            true,
+            later,
+            out,
+        )?);
+        Ok(headers)
+    }
+
+    fn encode_piece(
+        &mut self,
+        chunk: &[u8],
+        offset: u64,
+        is_linked: bool,
         found: &Found,
         out: &mut Buffer,
     ) -> Result<Vec<BlockHeader>, Error> {
         if chunk.is_empty() {
             return Ok(Vec::new());
         }
-        let can_continue = self.open_group_end.take() == Some(offset) && found.copies.is_empty();
+        let is_adaptive = self.forced == Some(Model::Adaptive) && found.copies.is_empty();
+        let continues = self.open_group_end.take() == Some(offset) && (is_linked || is_adaptive);
         let copied_before = self.has_window.then(|| offset - found.kept_before);
         let copied = found.copies.iter().map(|copy| copy.len as usize).sum();
         // A header's size depends on the payload's. A guess is nearly always right, and saves
@@ -111,28 +143,39 @@ impl BlockEncoder {
         };
         let room = |range: &Range<usize>| draft(range).stored_size();
         // An adaptive tree starts afresh where it is told that a group does.
-        let is_fresh = self.forced == Some(Model::Adaptive) && !can_continue;
+        let is_fresh = self.forced == Some(Model::Adaptive) && !continues;
         let (mut start, told_offset) = (out.len(), if is_fresh { 0 } else { offset });
-        let blocks = match copied {
-            0 => (self.encoding).chunk(self.forced, chunk, told_offset, &room, out),
-            _ => {
-                let (range, room) = (0..chunk.len(), room(&(0..chunk.len())));
-                out.spare(room + chunk.len());
-                out.advance(room);
+        let blocks = if copied == 0 && !is_linked {
+            (self.encoding).chunk(self.forced, chunk, told_offset, &room, out)
+        } else {
+            let (range, room) = (0..chunk.len(), room(&(0..chunk.len())));
+            out.spare(room + chunk.len());
+            out.advance(room);
+            let model = if is_linked {
+                linked::encode(
+                    self.forced.is_none(),
+                    continues,
+                    chunk,
+                    offset,
+                    &mut self.encoding,
+                    out,
+                )
+            } else {
                 self.encode_far(chunk, told_offset, &found.copies, out)?;
-                let (model, payload_size) = (Model::Far, out.len() - start - room);
-                vec![Block {
-                    model,
-                    range,
-                    payload_size,
-                }]
-            }
+                Model::Far
+            };
+            let payload_size = out.len() - start - room;
+            vec![Block {
+                model,
+                range,
+                payload_size,
+            }]
         };
         let write_header = |block: Block| {
             let room = room(&block.range);
             let header = BlockHeader {
                 model: block.model,
-                continues: can_continue,
+                continues,
                 masked: mask(&mut out[start + room..][..block.payload_size]),
                 payload_size: block.payload_size,
                 crc: crc32fast::hash(&chunk[block.range.clone()]),

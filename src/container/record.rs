@@ -15,7 +15,7 @@ pub const SYNC: [u8; 2] = [0xf8, b'h'];
 pub const MAGIC: [u8; 4] = [SYNC[0], SYNC[1], b'u', b'f'];
 pub const VERSION: u8 = 1;
 
-/// Adaptive coding starts afresh at each multiple of this in the original.
+/// Blocks that build on each other start afresh at each multiple of this in the original.
 pub const GROUP_SIZE: u64 = 1 << 20;
 
 /// The byte after the sync bytes tells the records apart. Without bit 6, it is a block's bit fields.
@@ -57,7 +57,7 @@ impl Frame {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BlockHeader {
     pub model: Model,
-    /// An adaptive block goes on with the tree that the block before it left.
+    /// It goes on with the tree or the bytes that the block before it left.
     pub continues: bool,
     /// One was added to each byte of the payload, because it held something like a record.
     pub masked: bool,
@@ -121,9 +121,18 @@ impl BlockHeader {
         self.offset + self.size as u64
     }
 
-    /// Whether the next block may need this one's adaptive tree.
+    /// The model that stands for its kind of group, if it is in one.
+    pub fn group(&self) -> Option<Model> {
+        match self.model {
+            Model::Adaptive => Some(Model::Adaptive),
+            Model::Linked | Model::LinkedLz => Some(Model::Linked),
+            _ => None,
+        }
+    }
+
+    /// Whether the next block may need what this one leaves.
     pub fn leaves_group_open(&self) -> bool {
-        self.model == Model::Adaptive && !self.end().is_multiple_of(GROUP_SIZE)
+        self.group().is_some() && !self.end().is_multiple_of(GROUP_SIZE)
     }
 }
 

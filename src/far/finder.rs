@@ -10,6 +10,7 @@ use super::search::{Search, Taste};
 use super::sources::Sources;
 use super::twins::{Stretch, Twins};
 use crate::error::Error;
+use crate::model::PIECE;
 use crate::model::far::{FarCopy, Origin, SHORTEST_COPY, kept_ranges};
 use crate::simd::Simd;
 
@@ -83,10 +84,12 @@ impl Finder {
         copies.clear();
         *kept_before = self.sources.reach.end;
         self.sources.reach.start = kept_before.saturating_sub(self.window);
+        // After a flush, matches reach back to the start of the piece.
+        let matched_from = kept_before.saturating_sub(offset % PIECE as u64);
         let mut start = 0;
         while start < bytes.len() {
             let first = copies.len();
-            let mut end = self.search(bytes, start, *kept_before, copies)?;
+            let mut end = self.search(bytes, start, matched_from, copies)?;
             if let Some(base) = &mut self.sources.base {
                 let stretch = &mut Stretch {
                     simd: self.sources.simd,
@@ -118,7 +121,7 @@ impl Finder {
         &mut self,
         bytes: &[u8],
         start: usize,
-        kept_before: u64,
+        matched_from: u64,
         copies: &mut Vec<FarCopy>,
     ) -> Result<usize, Error> {
         let end = match bytes.len() - start {
@@ -136,7 +139,7 @@ impl Finder {
             &mut self.taste,
             bytes,
             start,
-            kept_before,
+            matched_from,
             copies,
         );
         let mut place = start;

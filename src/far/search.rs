@@ -92,7 +92,8 @@ pub struct Search<'a> {
     sources: &'a mut Sources,
     taste: &'a mut Taste,
     bytes: &'a [u8],
-    kept_before: u64,
+    /// The first of the kept bytes that the chunk's own matches can reach.
+    matched_from: u64,
     copies: &'a mut Vec<FarCopy>,
     /// No copy may start before this.
     pub done: usize,
@@ -106,14 +107,14 @@ impl<'a> Search<'a> {
         taste: &'a mut Taste,
         bytes: &'a [u8],
         start: usize,
-        kept_before: u64,
+        matched_from: u64,
         copies: &'a mut Vec<FarCopy>,
     ) -> Self {
         Self {
             sources,
             taste,
             bytes,
-            kept_before,
+            matched_from,
             copies,
             done: start,
             refused: FarCopy::default(),
@@ -130,7 +131,7 @@ impl<'a> Search<'a> {
         for (origin, source) in [Origin::Base, Origin::Window].into_iter().zip(hits) {
             let Some(source) = source else { continue };
             let near = self
-                .kept_before
+                .matched_from
                 .max(self.sources.reach.end.saturating_sub(NEAR));
             let is_near = origin == Origin::Window && self.taste.has_matches && source >= near;
             let is_refused =

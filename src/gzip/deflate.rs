@@ -31,6 +31,9 @@ const BITS_PER_SYMBOL: f32 = 4.0;
 /// And what it costs however few there are.
 const BITS_PER_BLOCK: f32 = 100.0;
 
+/// A block that the fixed codes get into this hardly ever pays for a header.
+const SHORT_BLOCK_BITS: usize = 256;
+
 /// A block's first three bits, for a block that is not the last.
 const STORED: u64 = 0b000;
 const FIXED: u64 = 0b010;
@@ -101,14 +104,20 @@ impl<'a> Blocks<'a> {
         write_symbols: impl FnOnce(&Codes, &mut BitWriter),
     ) {
         counts.0[END_OF_BLOCK] = 1;
-        let (dynamic, fixed) = (Codes::optimal(&counts), Codes::fixed());
-        let header = dynamic.header();
-        let header_bits: usize = header.iter().map(|bits| bits.count as usize).sum();
-        let dynamic_bits = header_bits + dynamic.total_bits(&counts);
-        let fixed_bits = fixed.total_bits(&counts);
+        let fixed = Codes::fixed();
+        let fixed_bits = pass!(SumFixedBits, self.simd, || fixed.total_bits(&counts));
+        // A code of its own takes longer to make than all the rest of a short block.
+        let may_pay = fixed_bits > SHORT_BLOCK_BITS;
+        let dynamic = may_pay.then(|| Codes::optimal(&counts)).map(|codes| {
+            let header = codes.header();
+            let header_bits: usize = header.iter().map(|bits| bits.count as usize).sum();
+            (header_bits + codes.total_bits(&counts), header, codes)
+        });
+        let dynamic = dynamic.as_ref().filter(|(bits, ..)| *bits < fixed_bits);
+        let least_bits = dynamic.map_or(fixed_bits, |(bits, ..)| *bits);
         // A coded block amid stored bytes costs the header of one more stored block, and one at the
         // very end may save that.
-        let (mut coded_bits, mut stored_bits) = (3 + dynamic_bits.min(fixed_bits), 8 * size);
+        let (mut coded_bits, mut stored_bits) = (3 + least_bits, 8 * size);
         if !self.unwritten.is_empty() {
             coded_bits += STORED_HEADER_BITS;
         } else if self.unwritten.end + size == self.data.len() {
@@ -120,15 +129,13 @@ impl<'a> Blocks<'a> {
         }
         self.write_unwritten();
         self.unwritten = self.unwritten.end + size..self.unwritten.end + size;
-        let codes = if fixed_bits <= dynamic_bits {
+        let codes = if let Some((_, header, codes)) = dynamic {
+            self.start_block(DYNAMIC, self.unwritten.end);
+            header.iter().for_each(|&bits| self.writer.write_bits(bits));
+            codes
+        } else {
             self.start_block(FIXED, self.unwritten.end);
             fixed
-        } else {
-            self.start_block(DYNAMIC, self.unwritten.end);
-            header
-                .into_iter()
-                .for_each(|bits| self.writer.write_bits(bits));
-            &dynamic
         };
         write_symbols(codes, &mut self.writer);
         self.writer.write_bits(codes.0[END_OF_BLOCK]);

@@ -9,6 +9,8 @@ mod tables;
 pub use deflate::WINDOW;
 pub use read::MemberReader;
 
+use std::mem::take;
+
 use crate::buffer::Buffer;
 use crate::container::signature::GZIP_MAGIC;
 use crate::huffman::bits::BitWriter;
@@ -60,6 +62,8 @@ pub struct Encoder {
     effort: Option<Effort>,
     searcher: Searcher,
     items: symbols::Items,
+    /// What the searcher has had since the first of a series of flushes.
+    flushed: Buffer,
 }
 
 impl Encoder {
@@ -69,11 +73,46 @@ impl Encoder {
             effort,
             searcher: Searcher::default(),
             items: symbols::Items::default(),
+            flushed: Buffer::default(),
         }
     }
 
     /// Appends the DEFLATE blocks for `data` from `start` on.
     pub fn encode(
+        &mut self,
+        data: &[u8],
+        start: usize,
+        is_last: bool,
+        out: &mut Buffer,
+    ) -> Trailer {
+        self.searcher.forget();
+        self.encode_after(data, start, is_last, out)
+    }
+
+    /// The same for a piece between flushes. If it `resumes` the last one, that takes time only in
+    /// proportion to its new bytes.
+    pub fn encode_on(
+        &mut self,
+        data: &[u8],
+        start: usize,
+        resumes: bool,
+        is_last: bool,
+        out: &mut Buffer,
+    ) -> Trailer {
+        let (mut flushed, new) = (take(&mut self.flushed), &data[start..]);
+        if resumes && flushed.len() + new.len() <= CHUNK_SIZE {
+            flushed.extend(new);
+        } else {
+            self.searcher.forget();
+            flushed.clear();
+            flushed.extend(data);
+        }
+        let trailer = self.encode_after(&flushed, flushed.len() - new.len(), is_last, out);
+        self.flushed = flushed;
+        trailer
+    }
+
+    fn encode_after(
         &mut self,
         data: &[u8],
         start: usize,

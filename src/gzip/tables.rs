@@ -54,6 +54,7 @@ impl Codes {
     }
 
     /// The size of the codewords and their extra bits.
+    #[inline(always)]
     pub fn total_bits(&self, counts: &Counts) -> usize {
         let bits = |symbol: usize| (self.0[symbol].count + extra_bits(symbol)) as usize;
         (0..SYMBOLS)

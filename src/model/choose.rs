@@ -66,6 +66,12 @@ impl Encoding {
         }
     }
 
+    /// The model with the best bid for `bytes` as one part.
+    pub(super) fn favourite(&mut self, bytes: &[u8]) -> Model {
+        let lot = self.auction(Part::new(self.simd(), bytes, Hint::Any));
+        lot.bids.last().map_or(Model::Stored, |bid| bid.model)
+    }
+
     /// The one rule. The price of time is a share of the size, as people judge sizes by ratio.
     pub(super) fn cost(&self, size: f32, time: f32) -> f32 {
         size * (1.0 + self.level.price_of_time * time)

@@ -13,6 +13,7 @@ mod context;
 pub mod far;
 mod lengths;
 pub mod level;
+pub mod linked;
 pub mod lz;
 mod pairs;
 mod part;
@@ -68,6 +69,8 @@ models! {
     SimplePlanes = 2, "planes", planes::Planes::Simple;
     FixedLz = 6, "lz", lz::Lz::Fixed;
     Far = 11, "far", far::Far;
+    Linked = 12, "linked", linked::Linked::Parts;
+    LinkedLz = 13, "linked", linked::Linked::Matches;
 }
 
 impl Model {

@@ -238,10 +238,7 @@ fn sound_headers_around_unsound_contents_are_refused() {
         cause_of(Model::Runs, 9, &[1, 0, b'a', 0, 3]),
         Damage::WrongLength
     );
-    assert_eq!(
-        cause_of(Model::Adaptive, MIB + 1, &[0]),
-        Damage::AdaptiveGroup
-    );
+    assert_eq!(cause_of(Model::Adaptive, MIB + 1, &[0]), Damage::Group);
     // One literal, then a match from two bytes back.
     let lz = [1, 1, 0, 0, 0, 0, b'a', 0, 1 << 5 | 16, 0, 2];
     assert_eq!(cause_of(Model::FixedLz, 20, &lz), Damage::MatchOutsideBlock);
@@ -254,7 +251,7 @@ fn a_continued_adaptive_block_needs_the_one_before() {
     assert!(matches!(
         error_of(&orphan),
         Error::Damaged {
-            cause: Damage::AdaptiveGroup,
+            cause: Damage::Group,
             ..
         }
     ));

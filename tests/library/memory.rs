@@ -73,7 +73,7 @@ fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
                 .collect()
         }
         // Their memory depends on the alphabet, and not on the size.
-        Model::Pairs | Model::Adaptive => Vec::new(),
+        Model::Pairs | Model::Adaptive | Model::Linked | Model::LinkedLz => Vec::new(),
     }
 }
 
@@ -81,6 +81,11 @@ fn worst_blocks(model: Model) -> Vec<(BlockHeader, Vec<u8>)> {
     let method = match model {
         Model::Pairs => Method::Pairs,
         Model::Adaptive => Method::Adaptive,
+        // A group is short, and the children are those of other models.
+        Model::Linked | Model::LinkedLz => {
+            let group = data::noise(MIB);
+            return vec![(header_for(model, &group), group)];
+        }
         _ => {
             let mut header = header_for(model, &vec![0; SIZE]);
             // A masked payload is held twice.

@@ -2,11 +2,11 @@
 
 use super::offsets::{self, OffsetCodes, RECENT};
 use super::tokens::{self, FIELDS, LONG_MATCH, MANY_LITERALS};
-use super::{MIN_MATCH, Streams};
+use super::{LONGEST_IN_LINE, MIN_MATCH, Streams, in_line};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 use crate::huffman::stream::StreamCoder;
-use crate::model::lengths;
+use crate::model::{Decoding, lengths};
 use crate::simd::lz::copy::{BATCH, COPY_SLACK, Copier, MatchBatch};
 use crate::simd::{Simd, pass, set_bits};
 
@@ -41,9 +41,25 @@ impl Header {
     }
 }
 
+/// Appends a block whose matches may point to all that `out` holds.
+pub fn decode_after(
+    input: &mut Cursor,
+    len: usize,
+    cx: &mut Decoding,
+    out: &mut Buffer,
+) -> Result<(), Damage> {
+    if len <= LONGEST_IN_LINE {
+        return in_line::read(input, len, out);
+    }
+    let header = Header::read(input)?;
+    cx.with(|cx, streams| decode(header, input, out.len(), len, &mut cx.coder, streams, out))
+}
+
+/// Matches may point to the last `history` bytes of `out`.
 pub fn decode(
     header: Header,
     input: &mut Cursor,
+    history: usize,
     len: usize,
     coder: &mut StreamCoder,
     Streams(streams): &mut Streams,
@@ -73,7 +89,11 @@ pub fn decode(
     ];
     let mut offsets = offsets::Reader::new(header.offset_codes, input.take(offset_bits_size)?);
 
-    let mut copier = Copier::new(literals, out.spare(len + COPY_SLACK));
+    let mut copier = Copier::new(
+        literals,
+        out.spare_after(history, len + COPY_SLACK),
+        history,
+    );
     let mut batch = MatchBatch {
         literals: [0; BATCH],
         lengths: [0; BATCH],

@@ -6,7 +6,7 @@ use super::offsets::{FIRST_RECENT, OffsetCodes, RECENT};
 use super::search::{Effort, Searcher};
 use super::tally::Tally;
 use super::tokens::{self, FIELDS, FULL};
-use super::{Matches, Streams};
+use super::{LONGEST_IN_LINE, Matches, Streams, in_line};
 use crate::buffer::Buffer;
 use crate::huffman::bits::BitWriter;
 use crate::huffman::stream::StreamCoder;
@@ -24,12 +24,33 @@ const SHORTEST_FOR_LOW_BITS: usize = 32 * 1024;
 
 pub fn encode(block: &[u8], level: &Level, cx: &mut Encoding, out: &mut Buffer) {
     cx.with(|cx, (searcher, streams)| {
-        search_and_write(block, level, searcher, streams, &mut cx.coder, out);
+        search_and_write(block, 0, level, searcher, streams, &mut cx.coder, out);
     });
+}
+
+/// The block is `data` from `start` on. What comes before is all that `searcher` had last time.
+pub fn encode_after(
+    data: &[u8],
+    start: usize,
+    searcher: &mut Searcher,
+    cx: &mut Encoding,
+    out: &mut Buffer,
+) {
+    if data.len() - start > LONGEST_IN_LINE {
+        return cx.with(|cx, streams| {
+            search_and_write(data, start, cx.level, searcher, streams, &mut cx.coder, out)
+        });
+    }
+    let (effort, new_tally) = (Effort::new(cx.level.search, u32::MAX), || {
+        Tally::new(Header::FIXED.offset_codes)
+    });
+    searcher.search(cx.simd(), data, start, effort, new_tally, &mut |_| {});
+    in_line::write(data, start, searcher.chosen.iter_from(0), out);
 }
 
 fn search_and_write(
     block: &[u8],
+    start: usize,
     level: &Level,
     searcher: &mut Searcher,
     Streams(streams): &mut Streams,
@@ -40,7 +61,7 @@ fn search_and_write(
     let simd = coder.simd;
     let offset_codes = OffsetCodes {
         recent: RECENT as u32,
-        low_bits: if block.len() < SHORTEST_FOR_LOW_BITS {
+        low_bits: if block.len() - start < SHORTEST_FOR_LOW_BITS {
             0
         } else {
             OffsetCodes::MOST_LOW_BITS
@@ -58,7 +79,7 @@ fn search_and_write(
     let mut writer = Writer {
         block,
         offset_codes,
-        covered: 0,
+        covered: start as u32,
         recent: FIRST_RECENT,
         literals,
         tokens,
@@ -67,7 +88,7 @@ fn search_and_write(
         offset_bits: BitWriter::new(offset_bits),
     };
     let new_tally = || Tally::new(offset_codes);
-    searcher.search(simd, block, 0, effort, new_tally, &mut |matches| {
+    searcher.search(simd, block, start, effort, new_tally, &mut |matches| {
         if matches.len >= 8 * GROUP {
             let whole_groups = matches.len / GROUP * GROUP;
             writer.write(simd, matches, whole_groups);

@@ -6,12 +6,16 @@
 mod bid;
 mod decode;
 mod encode;
+mod in_line;
 mod matches;
 mod offsets;
 pub mod search;
 mod tally;
 mod tokens;
 
+pub use decode::decode_after;
+pub use encode::encode_after;
+pub use in_line::LONGEST_IN_LINE;
 pub use matches::{Match, Matches};
 
 use super::{Bid, Codec, Decoding, Encoding, Height, Part};
@@ -56,7 +60,7 @@ impl Codec for Lz {
             Self::WithHeader => Header::read(input)?,
             Self::Fixed => Header::FIXED,
         };
-        cx.with(|cx, streams| decode::decode(header, input, len, &mut cx.coder, streams, out))
+        cx.with(|cx, streams| decode::decode(header, input, 0, len, &mut cx.coder, streams, out))
     }
 
     fn height(&self) -> Height {

@@ -39,15 +39,17 @@ pub struct Copier<'a> {
 }
 
 impl<'a> Copier<'a> {
-    /// Both slices end in [`COPY_SLACK`] bytes that are not theirs.
-    pub fn new(literals: &'a [u8], block: &'a mut [u8]) -> Self {
+    /// Both slices end in [`COPY_SLACK`] bytes that are not theirs. The first `filled` of `block`
+    /// are only there for matches to point to.
+    pub fn new(literals: &'a [u8], block: &'a mut [u8], filled: usize) -> Self {
         assert!(literals.len() >= COPY_SLACK && block.len() >= COPY_SLACK);
+        assert!(filled <= block.len() - COPY_SLACK);
         assert!(u32::try_from(block.len()).is_ok());
         Self {
             literals,
             block,
             literals_used: 0,
-            filled: 0,
+            filled,
         }
     }
 

@@ -54,24 +54,16 @@ struct Parsers {
 }
 
 impl Searcher {
-    /// Finds the matches for `data` from `start` on, which may point before `start`. After each
-    /// stretch, `emit` may remove any number of them from the front of the list.
-    pub fn search<P: Pricer>(
-        &mut self,
-        simd: Simd,
-        data: &[u8],
-        start: usize,
-        effort: Effort,
-        new_pricer: impl Fn() -> P,
-        emit: &mut dyn FnMut(&mut Matches),
-    ) {
+    /// Comes before a search of other data that does not start at 0.
+    pub fn forget(&mut self) {
         self.prepared = None;
-        self.search_on(simd, data, start, effort, new_pricer, emit);
     }
 
-    /// The same, where `data` up to `start` is all that the last search had, with the same effort.
-    /// Over many calls, it takes time in proportion to the new bytes.
-    pub fn search_on<P: Pricer>(
+    /// Finds the matches for `data` from `start` on. They may point to what is before that, which
+    /// is all that the last search had, with the same effort: so many short searches take time in
+    /// proportion to the new bytes. After each stretch, `emit` may remove any number of matches from
+    /// the front of the list.
+    pub fn search<P: Pricer>(
         &mut self,
         simd: Simd,
         data: &[u8],
@@ -86,7 +78,7 @@ impl Searcher {
             prepared,
             chosen,
         } = self;
-        prepared.take_if(|&mut (_, len)| data.len() > 2 * len);
+        prepared.take_if(|&mut (_, len)| start == 0 || data.len() > 2 * len);
         let &mut (effort, _) = prepared.get_or_insert_with(|| {
             let effort = effort.for_data(data.len(), Texture::of(simd, data));
             finder.reset(simd, data, start as u32, &effort);
