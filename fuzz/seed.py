@@ -7,7 +7,10 @@ import sys
 from pathlib import Path
 
 VARINT = rb"([\x80-\xff]*[\x00-\x7f])"
-BLOCK_HEADER = re.compile(rb"\xf8h([\x00-\x1f])" + 3 * VARINT + rb".{6}", re.DOTALL)
+# Method 11 has one more varint, and so has a block in a frame with a window.
+MORE = rb"(?(2)%b)(?(3)%b)" % (VARINT, VARINT)
+KIND = rb"(?=([\x00-\x1f\x80-\x9f]))(?=([\x0b\x8b])?)(?=([\x80-\x9f])?)."
+BLOCK_HEADER = re.compile(rb"\xf8h" + KIND + 3 * VARINT + MORE + rb".{6}", re.DOTALL)
 
 
 def number(varint):
@@ -20,19 +23,23 @@ def save(target, seed):
     (folder / hashlib.sha1(seed).hexdigest()).write_bytes(seed)
 
 
+for level in (0, 2, 128, 130):
+    steps = [(kind, 20 * index, 150, index) for index, kind in enumerate((132, 131, 130, 134, 0, 129, 130))]
+    save("far", bytes([level, 0, 200, 200, *sum(steps, ())]))
+
 for path in Path(sys.argv[1]).glob("*.huff"):
     file = path.read_bytes()
     headers = list(BLOCK_HEADER.finditer(file))
     # Large originals only slow the search down.
-    small = [header for header in headers if number(header[3]) < 70_000]
+    small = [header for header in headers if number(header[5]) < 70_000]
     if small == headers:
         save("container", file)
         # These give stored, fixed and dynamic blocks, and two members in a row.
         for level, size in ((0, 100), (9, 40), (9, 2000)):
             save("container", 2 * gzip.compress(file[:size].hex().encode(), level, mtime=0))
     for header in small:
-        method, size, saving = header[1][0] & 0xF, number(header[3]), number(header[4])
-        payload = file[header.end() :][: size - saving]
+        method, size, saving = header[1][0] & 0xF, number(header[5]), number(header[6])
+        payload = file[header.end() :][: size + 65536 * (method == 11) - saving]
         save("payload", bytes([method]) + size.to_bytes(3, "little") + payload)
         save("round_trip", bytes([method, method, 160]) + payload[:300])
         if method in (0, 1, 3, 7, 8):

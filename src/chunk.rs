@@ -108,7 +108,7 @@ impl Settings {
 
     pub fn finder(&self) -> Finder {
         let is_needed = self.frame != Frame::default();
-        let (base, has_matches) = (self.base.clone(), self.strategy.level().has_matches);
+        let (base, has_matches) = (self.base.clone(), self.strategy.has_matches());
         let new = || {
             Box::new(finder::Finder::new(
                 self.simd,

@@ -5,8 +5,8 @@
 
 use std::io::Cursor;
 
+use huff::Error;
 use huff::internals::{Record, Stream, decompress_range, list, salvage};
-use huff::{Error, Options};
 
 /// A full output ends the run, as a full disk would.
 const OUTPUT_SIZE: usize = 1 << 18;
@@ -14,16 +14,21 @@ const OUTPUT_SIZE: usize = 1 << 18;
 fn with_headers_made_good(file: &[u8]) -> Vec<u8> {
     let mut file = file.to_vec();
     for start in 0..file.len() {
-        let varints = match file[start..] {
-            [0xf8, b'h', ..0x40, ..] => 3,
-            [0xf8, b'h', b'e', ..] => 1,
+        // Where the varints start, how many there are, and how many bytes follow them.
+        let (first, varints, fixed) = match file[start..] {
+            [0xf8, b'h', b'u', b'f', 1, 1, ..] => (6, 1, 0),
+            [0xf8, b'h', b'u', b'f', 1, flags @ (2 | 3), ..] => (6, flags - 1, 4),
+            [0xf8, b'h', b'e', ..] => (3, 1, 4),
+            [0xf8, b'h', kind, ..] if kind & 0x40 == 0 => {
+                (3, 3 + u8::from(kind % 16 == 11) + kind / 128, 4)
+            }
             _ => continue,
         };
-        let last_varint_byte = (start + 3..file.len())
+        let last_varint_byte = (start + first..file.len())
             .filter(|&place| file[place] < 0x80)
-            .nth(varints - 1);
+            .nth(usize::from(varints) - 1);
         if let Some(check) = last_varint_byte
-            .map(|place| place + 5)
+            .map(|place| place + 1 + fixed)
             .filter(|check| check + 2 <= file.len())
         {
             let crc = crc32fast::hash(&file[start..check]).to_le_bytes();
@@ -45,10 +50,12 @@ fn written<T>(
 }
 
 fn read_every_way(file: &[u8]) {
-    let options = &Options::new().threads(1);
+    let options = &huff_fuzz::against_base().threads(1);
     let listing = list(Stream(file), options);
     let whole = written(|output| huff::decompress(file, output, options));
     let part = written(|output| decompress_range(Stream(file), output, 5..300, options));
+    // This one goes back for the blocks that it skipped and turns out to need.
+    let tail = written(|output| decompress_range(Cursor::new(file), output, 1500.., options));
     let salvaged = written(|output| salvage(Stream(file), output, options));
     let is_intact = salvaged
         .as_ref()
@@ -61,6 +68,8 @@ fn read_every_way(file: &[u8]) {
         assert!(is_intact && salvaged.unwrap().0 == original);
         let expected = original.get(5..original.len().min(300));
         assert_eq!(part.ok().as_ref().map(|(bytes, _)| &bytes[..]), expected);
+        let tail = tail.ok().map(|(bytes, _)| bytes);
+        assert_eq!(tail.as_deref(), original.get(1500..));
     }
 }
 

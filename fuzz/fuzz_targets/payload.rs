@@ -24,7 +24,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             let mut block = Buffer::default();
             let result = Decoding::new(simd).block(model, payload, size, &mut block);
             assert!(result.is_err() || block.len() == size);
-            result.map(|()| block.to_vec())
+            // The bytes of copies are filled in later, and are arbitrary until then.
+            result.map(|()| (model != Model::Far).then(|| block.to_vec()))
         })
         .collect();
     assert!(results.iter().all(|result| *result == results[0]));

@@ -40,11 +40,15 @@ impl Strategy {
         }
     }
 
+    pub fn has_matches(self) -> bool {
+        self.level().has_matches && self.forced().is_none_or(|model| model == Model::Lz)
+    }
+
     /// The level for the bytes that copies leave of a chunk. The fewer they are, the harder they can
     /// be searched in the time that the whole chunk would have taken.
     fn level_for_share(self, kept: usize, len: usize) -> &'static Level {
         let affordable = match len / kept.max(1) {
-            _ if !self.level().has_matches => return self.level(),
+            _ if !self.has_matches() => return self.level(),
             ..8 => return self.level(),
             8..64 => 6,
             _ => 7,
@@ -91,9 +95,8 @@ impl BlockEncoder {
         found: &Found,
         out: &mut Buffer,
     ) -> Result<Vec<BlockHeader>, Error> {
-        let has_matches =
-            self.strategy.level().has_matches && self.forced.is_none_or(|it| it == Model::Lz);
-        let is_linked = is_flushed && has_matches && found.copies.is_empty() && chunk.len() < PIECE;
+        let may_link = is_flushed && self.strategy.has_matches() && found.copies.is_empty();
+        let is_linked = may_link && chunk.len() < PIECE;
         let room = PIECE - (offset % GROUP_SIZE) as usize;
         if !is_linked || chunk.len() <= room {
             return self.encode_piece(chunk, offset, is_linked, found, out);

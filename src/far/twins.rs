@@ -15,6 +15,8 @@ const WINDOWS: usize = 16;
 const WINDOW: usize = 256;
 const SAMPLE: usize = WINDOWS * WINDOW;
 const WIDEST: usize = 8;
+/// A shift is sought for so many bytes.
+const PROBE: usize = 512;
 
 /// Roughly what a copy takes in its list.
 const COPY_SIZE: f32 = 4.0;
@@ -23,11 +25,12 @@ const MARGIN: f32 = 0.97;
 /// A line-up is not questioned while its differences grow by less than this.
 const DRIFT: f32 = 1.15;
 
-/// A sweep of the base for a new shift goes this far each way at first. Each one that fails doubles
-/// that, and the wait for the next, so sweeps take a small share of the time for any input.
-const FIRST_REACH: u64 = 32 * 1024;
-const LONGEST_REACH: u64 = 64 << 20;
-const WAIT_PER_REACH: u64 = 8;
+/// Sweeps of the base for a new shift go this far each way, each after the one before has failed.
+const REACHES: [u64; 5] = [256 << 10, 1 << 20, 4 << 20, 16 << 20, 64 << 20];
+/// So that they take a small share of the time, their reaches together are no more than this, and
+/// one for each so many bytes of the input.
+const FREE_REACH: u64 = 6 << 20;
+const BYTES_PER_REACH: u64 = 16;
 
 /// How the input's numbers lie beside the base's.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -43,9 +46,8 @@ struct LineUp {
 pub struct Twins {
     /// The last that paid, with the share of the size that it left.
     last: Option<(LineUp, f32)>,
-    failed_sweeps: u32,
-    /// How many more bytes must go without a twin before the next sweep.
-    wait: u64,
+    failed_sweeps: usize,
+    total_reach: u64,
     samples: [Buffer; 3],
 }
 
@@ -149,20 +151,18 @@ impl Twins {
             })
         };
         best = pays(stretch, samples, best);
-        if best.is_none() && kept > 0.5 {
-            self.wait = self.wait.saturating_sub(stretch.bytes.len() as u64);
-            if self.wait == 0 {
-                let reach = LONGEST_REACH.min(FIRST_REACH << self.failed_sweeps.min(32));
-                let swept =
-                    stretch.sweep(copied.filter(|_| last.is_none()).unwrap_or(shift), reach)?;
-                let swept = samples.line_up(stretch, swept)?;
-                best = pays(stretch, samples, swept);
-                self.failed_sweeps += 1;
-                self.wait = WAIT_PER_REACH * reach;
-            }
+        let reach = REACHES[self.failed_sweeps % REACHES.len()].min(stretch.base.size());
+        let is_affordable =
+            self.total_reach + reach <= FREE_REACH + stretch.offset / BYTES_PER_REACH;
+        if best.is_none() && kept > 0.5 && is_affordable && !stretch.probe().is_ascii() {
+            let swept = stretch.sweep(copied.filter(|_| last.is_none()).unwrap_or(shift), reach)?;
+            let swept = samples.line_up(stretch, swept)?;
+            best = pays(stretch, samples, swept);
+            (self.failed_sweeps, self.total_reach) =
+                (self.failed_sweeps + 1, self.total_reach + reach);
         }
         if best.is_some() {
-            (self.last, self.failed_sweeps, self.wait) = (best, 0, 0);
+            (self.last, self.failed_sweeps) = (best, 0);
         }
         Ok(best.map(|(line_up, _)| line_up))
     }
@@ -276,19 +276,23 @@ impl Samples<'_> {
     }
 }
 
-impl Stretch<'_> {
-    /// The shift, within `reach` of `around`, at which most bytes of a probe equal their twins.
+impl<'a> Stretch<'a> {
+    fn probe(&self) -> &'a [u8] {
+        &self.bytes[self.bytes.len() / 2..][..PROBE]
+    }
+
+    /// The shift, within `reach` of `around`, at which most bytes of the probe equal their twins.
     fn sweep(&mut self, around: i64, reach: u64) -> Result<i64, Error> {
-        const PROBE: usize = 512;
         const PIECE: usize = 16 * 1024;
-        let place = (self.bytes.len() - PROBE) / 2;
-        let (probe, _) = self.bytes[place..][..PROBE].as_chunks::<64>();
-        let place = (self.offset + place as u64) as i64;
+        /// Even doubles that share only their highest byte score more than this.
+        const LEAST_SCORE: u32 = PROBE as u32 / 9;
+        let (probe, _) = self.probe().as_chunks::<64>();
+        let place = (self.offset + self.bytes.len() as u64 / 2) as i64;
         let middle = (place + around).max(0) as u64;
         let end = self.base.size().min(middle + reach + PROBE as u64);
         let (mut start, mut best, mut piece) = (
             middle.saturating_sub(reach),
-            (0, around),
+            (LEAST_SCORE, around),
             [0; PIECE + PROBE],
         );
         while start + PROBE as u64 <= end {
@@ -300,8 +304,8 @@ impl Stretch<'_> {
                         simd.equal(&probe[index], &twins.as_chunks().0[index])
                             .count_ones()
                     };
-                    // The first vector rules most shifts out.
-                    if equal(0) * 2 * probe.len() as u32 > best.0 {
+                    // The first quarter rules most shifts out.
+                    if 5 * (equal(0) + equal(1)) > best.0 {
                         let score = (0..probe.len()).map(equal).sum();
                         if score > best.0 {
                             best = (score, (start + skipped as u64) as i64 - place);

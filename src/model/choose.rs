@@ -66,10 +66,11 @@ impl Encoding {
         }
     }
 
-    /// The model with the best bid for `bytes` as one part.
-    pub(super) fn favourite(&mut self, bytes: &[u8]) -> Model {
+    /// Whether some model sees more in `bytes` than matches and a code would.
+    pub(super) fn has_specialist(&mut self, bytes: &[u8]) -> bool {
         let lot = self.auction(Part::new(self.simd(), bytes, Hint::Any));
-        lot.bids.last().map_or(Model::Stored, |bid| bid.model)
+        let is_general = |bid: &Bid| matches!(bid.model, Model::Lz | Model::Bytes | Model::Stored);
+        !lot.bids.iter().all(is_general)
     }
 
     /// The one rule. The price of time is a share of the size, as people judge sizes by ratio.

@@ -46,7 +46,7 @@ pub fn encode(
             let (start, history, mut model) = (out.len(), past.len(), Model::LinkedLz);
             past.extend(bytes);
             lz::encode_after(past, history, searcher, cx, out);
-            if may_choose && bytes.len() > lz::LONGEST_IN_LINE && cx.favourite(bytes) != Model::Lz {
+            if may_choose && bytes.len() > lz::LONGEST_IN_LINE && cx.has_specialist(bytes) {
                 rival.clear();
                 parts::encode(None, bytes, offset, cx, rival);
                 if rival.len() < out.len() - start {

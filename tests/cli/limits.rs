@@ -41,6 +41,7 @@ fn too_little_memory_is_an_error_and_never_an_abort() {
             "-9",
             "--format gzip",
             "--method pairs",
+            "--long=9M",
         ] {
             for task in [&format!("{flags} -fo b a"), "-dfo c b"] {
                 let mut limit = least;

@@ -4,6 +4,7 @@
 mod arguments;
 mod descriptors;
 mod failures;
+mod far;
 mod gzip;
 mod gzip_name;
 mod habits;

@@ -1,5 +1,6 @@
 //! The library does what `docs/format.md` says: it agrees with a decoder written from that page.
 
+mod copies;
 mod edges;
 mod fields;
 mod nesting;

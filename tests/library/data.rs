@@ -87,6 +87,42 @@ pub fn fibonacci(symbols: u8) -> Vec<u8> {
     bytes
 }
 
+/// A later version, in which a few bytes are put in, left out or replaced at each of some places.
+pub fn edited(bytes: &[u8], edits: usize) -> Vec<u8> {
+    let (rng, mut edited) = (&mut Rng::with_seed(edits as u64), Vec::new());
+    for piece in bytes.chunks(bytes.len().div_ceil(edits)) {
+        edited.extend(&piece[rng.usize(..9).min(piece.len())..]);
+        edited.extend((0..rng.usize(..9)).map(|_| rng.u8(..)));
+    }
+    edited
+}
+
+/// Each number of `width` bytes moves by at most one.
+pub fn nudged(bytes: &[u8], width: usize) -> Vec<u8> {
+    let rng = &mut Rng::with_seed(8);
+    let nudge = |number: &[u8]| {
+        let value = number
+            .iter()
+            .rfold(0, |value, &byte| value << 8 | u64::from(byte));
+        value
+            .wrapping_add_signed(rng.i64(-1..=1))
+            .to_le_bytes()
+            .into_iter()
+            .take(number.len())
+    };
+    bytes.chunks(width).flat_map(nudge).collect()
+}
+
+/// The base that frozen files need, so never change it.
+pub fn frozen_base() -> Vec<u8> {
+    let mut state = 1u32;
+    let next = || {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (state >> 24) as u8
+    };
+    std::iter::repeat_with(next).take(20_000).collect()
+}
+
 /// One input of each kind, of about `len` bytes.
 pub fn kinds(len: usize) -> Vec<(&'static str, Vec<u8>)> {
     vec![

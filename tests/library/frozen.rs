@@ -2,11 +2,13 @@
 //! change or remove one.
 
 use std::fs;
+use std::io::Cursor;
 use std::path::Path;
 
 use huff::Options;
 use huff::internals::{Simd, with_kernel};
 
+use crate::data;
 use crate::support::try_decompress;
 
 /// Each file's name, and the size and CRC-32 of its original.
@@ -33,16 +35,20 @@ const FILES: &[(&str, usize, u32)] = &[
     ("code-x86", 34795, 0xc3d5_21cc),
     ("code-x86-64", 34795, 0xc4e6_cec3),
     ("code-arm64", 34795, 0x9456_46b5),
+    ("far-window", 3040, 0xe9b7_b945),
+    ("far-base", 24437, 0xb4fd_b56b),
+    ("linked", 6241, 0xf0e0_4a0c),
 ];
 
 #[test]
 fn every_kernel_decodes_the_frozen_files() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/library/frozen");
     assert_eq!(fs::read_dir(&folder).unwrap().count(), FILES.len());
+    let options = Options::new().base(Cursor::new(data::frozen_base()));
     for &(name, size, crc) in FILES {
         let file = fs::read(folder.join(name).with_extension("huff")).unwrap();
         for simd in Simd::supported() {
-            let (original, result) = try_decompress(&file, &with_kernel(Options::new(), simd));
+            let (original, result) = try_decompress(&file, &with_kernel(options.clone(), simd));
             assert!(result.is_ok(), "{name}: {result:?}");
             assert_eq!(
                 (original.len(), crc32fast::hash(&original)),

@@ -3,10 +3,12 @@
 use std::io::{self, Read, Write};
 use std::sync::Mutex;
 
-use huff::{Method, Options};
+use huff::{Extent, Format, Method, Options};
 
 use crate::data::{self, MIB};
-use crate::support::{Seekable, blocks, compress_live, decompress, records};
+use crate::support::{
+    Seekable, Trickle, blocks, compress, compress_in_pieces, compress_live, decompress, records,
+};
 
 struct Shared<'a>(&'a Mutex<Vec<u8>>);
 
@@ -66,6 +68,60 @@ fn adaptive_state_is_carried_within_a_group_and_never_beyond() {
     let (input, mut restored) = (Seekable::new(&file), Vec::new());
     huff::decompress_range(input, &mut restored, .., &Options::new().threads(3)).unwrap();
     assert!(restored == original);
+}
+
+fn log(lines: usize) -> Vec<String> {
+    let rng = &mut fastrand::Rng::with_seed(9);
+    let line = |time| {
+        let (page, bytes) = (rng.u32(..900), rng.u16(..));
+        format!(
+            "2031-05-01 {time} gateway answered GET /shop/catalogue/page/{page} with 200 OK, {bytes} bytes\n"
+        )
+    };
+    (50_000..).take(lines).map(line).collect()
+}
+
+#[test]
+fn matches_reach_across_flushes_in_either_format() {
+    let (lines, gzip) = (log(14_000), Options::new().format(Format::Gzip));
+    let original = lines.concat().into_bytes();
+    assert!(original.len() > MIB);
+    for (options, percent) in [(Options::new(), 40), (gzip, 30)] {
+        let file = compress_in_pieces(&lines, &options);
+        assert!(file.len() < original.len() * percent / 100 && decompress(&file) == original);
+        // Which thread gets which piece must not matter.
+        let [one, three] = [1, 3].map(|threads| {
+            let (options, mut file) = (options.clone().flush_when_quiet(true), Vec::new());
+            huff::compress(
+                Trickle::new(&original, 5000, true),
+                &mut file,
+                &options.threads(threads),
+            )
+            .unwrap();
+            file
+        });
+        assert!(one == three && decompress(&one) == original);
+    }
+}
+
+#[test]
+fn a_flushed_piece_keeps_its_best_model_and_can_be_matched() {
+    let numbers = data::walks::<4>(50_000, 1);
+    let file = compress_in_pieces(&[&numbers, &numbers], &Options::new());
+    assert!(file.len() < compress(&numbers, &Options::new()).len() + 100);
+    assert!(decompress(&file) == numbers.repeat(2));
+}
+
+#[test]
+fn damage_in_a_flushed_stream_costs_the_rest_of_its_mib() {
+    let original = data::text(MIB + 50_000);
+    let mut file = compress_live(Method::Auto, &original, 10_000);
+    let place = records(&file)[4].1.end - 1;
+    file[place - 20] ^= 1;
+    let mut rescued = Vec::new();
+    let report = huff::salvage(&file[..], &mut rescued, &Options::new()).unwrap();
+    assert_eq!(report.losses[0].extent, Extent::Zeroed(30_000..MIB as u64));
+    assert!(report.losses.len() == 1 && rescued[MIB..] == original[MIB..]);
 }
 
 #[test]

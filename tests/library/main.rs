@@ -2,10 +2,12 @@
 
 mod adapters;
 mod agreement;
+mod base;
 mod callers;
 mod code;
 mod damage;
 mod data;
+mod far;
 mod frozen;
 mod gzip;
 mod hostile;

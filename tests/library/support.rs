@@ -1,9 +1,9 @@
 //! Ways to feed the library, and to take its files apart.
 
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use huff::internals::{BlockHeader, Buffer, Model, Record, Tally};
+use huff::internals::{BlockHeader, Buffer, Frame, Model, Record, Tally};
 use huff::{Error, Method, Options};
 
 pub fn compress(original: &[u8], options: &Options) -> Vec<u8> {
@@ -89,8 +89,16 @@ pub fn header_for(model: Model, original: &[u8]) -> BlockHeader {
 
 /// A frame with sound headers around any payloads. It sets their offsets and payload sizes.
 pub fn forge<'a>(blocks: impl IntoIterator<Item = (BlockHeader, &'a [u8])>) -> Vec<u8> {
-    let (mut file, mut frame) = (Buffer::default(), Tally::default());
-    Record::Frame(Default::default()).write(&mut file);
+    forge_in(Frame::default(), blocks)
+}
+
+pub fn forge_in<'a>(
+    frame: Frame,
+    blocks: impl IntoIterator<Item = (BlockHeader, &'a [u8])>,
+) -> Vec<u8> {
+    let mut file = Buffer::default();
+    Record::Frame(frame).write(&mut file);
+    let mut frame = Tally::new(frame);
     for (mut header, payload) in blocks {
         (header.offset, header.payload_size) = (frame.size(), payload.len());
         Record::Block(header).write(&mut file);
@@ -161,6 +169,16 @@ pub fn compress_live(method: Method, original: &[u8], piece: usize) -> Vec<u8> {
     )
     .unwrap();
     compressed
+}
+
+/// Compresses with a flush after each piece.
+pub fn compress_in_pieces(pieces: &[impl AsRef<[u8]>], options: &Options) -> Vec<u8> {
+    let mut encoder = huff::Encoder::new(Vec::new(), options).unwrap();
+    for piece in pieces {
+        encoder.write_all(piece.as_ref()).unwrap();
+        encoder.flush().unwrap();
+    }
+    encoder.finish().unwrap()
 }
 
 /// Behaves like a regular file, and counts the bytes that are really read.

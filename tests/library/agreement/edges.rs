@@ -39,7 +39,7 @@ fn frame_of_a(fields: &[u8]) -> Vec<u8> {
 fn every_field_of_a_block_header() {
     for kind in 0..=255 {
         let accepted = assert_same_verdict(&frame_of_a(&[kind, 0, 1, 0]));
-        assert_eq!(accepted, kind == 0 || kind == 5);
+        assert_eq!(accepted, [0, 5, 12, 13].contains(&kind));
     }
     for [offset, size, saving] in [[1, 1, 0], [0, 0, 0], [0, 1, 1], [0, 1, 2]] {
         assert!(!assert_same_verdict(&frame_of_a(&[

@@ -30,10 +30,11 @@ fn small_files() -> Vec<Vec<u8>> {
         compress_with(Method::Lz, &data::sparse(1000)),
         compress_with(Method::Code, &Machine::X86_64.object(900)),
         compress_live(Method::Adaptive, &live, 20),
+        compress_live(Method::Auto, &live.repeat(2), 100),
     ]
 }
 
-fn damage(rng: &mut Rng, bytes: &mut Vec<u8>) {
+pub fn damage(rng: &mut Rng, bytes: &mut Vec<u8>) {
     // Counts and tables come first, and have the most rules.
     let reach = [4, 30, bytes.len()][rng.usize(..3)];
     let place = rng.usize(..reach.min(bytes.len()));

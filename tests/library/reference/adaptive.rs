@@ -1,8 +1,8 @@
 //! Method 5, "adaptive".
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 
-use super::conventions::{MIB, Reader};
+use super::conventions::Reader;
 
 const ROOT: usize = 0;
 const AGING_WEIGHT_PER_LEAF: usize = 64;
@@ -28,22 +28,6 @@ pub struct Tree {
     nodes: Vec<Node>,
 }
 
-/// The tree that a block starts with. `before` is `None` unless the block before was adaptive.
-pub fn first_tree(before: Option<Tree>, continues: bool, offset: u64, size: u64) -> Result<Tree> {
-    ensure!(
-        offset % MIB + size <= MIB,
-        "an adaptive block crosses a multiple of 1 MiB"
-    );
-    if !continues {
-        return Ok(Tree::new());
-    }
-    ensure!(
-        !offset.is_multiple_of(MIB),
-        "a block continues at a multiple of 1 MiB"
-    );
-    before.context("a block continues one that is not adaptive")
-}
-
 pub fn read_adaptive(
     reader: &mut Reader,
     size: u64,
@@ -65,7 +49,7 @@ pub fn read_adaptive(
 }
 
 impl Tree {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let escape = Node {
             kind: Kind::Escape,
             weight: 1,

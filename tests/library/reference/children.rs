@@ -6,6 +6,7 @@ use super::conventions::Reader;
 use super::{code, lz, methods, records, streams};
 
 pub const CODE: u8 = 9;
+pub const FAR: u8 = 11;
 
 /// The table of heights. A method that has none is never a child.
 fn height(method: u8) -> Option<u8> {
@@ -13,6 +14,7 @@ fn height(method: u8) -> Option<u8> {
         0 | 1 | 3 | 7 => Some(1),
         8 => Some(2),
         CODE => Some(3),
+        FAR => Some(4),
         _ => None,
     }
 }

@@ -10,14 +10,19 @@ const LONG_LITERAL_COUNT: u64 = 7;
 const LONG_MATCH_LENGTH: u64 = 31;
 
 pub fn read_lz(reader: &mut Reader, size: u64) -> Result<Vec<u8>> {
-    read_matches(reader, size, 1, 2)
+    read_matches(reader, size, 1, 2, &[])
 }
 
 pub fn read_lz_with_recent_offsets(reader: &mut Reader, size: u64) -> Result<Vec<u8>> {
+    read_lz_after(reader, size, &[])
+}
+
+/// Matches may start in `group`, which comes before the block.
+pub fn read_lz_after(reader: &mut Reader, size: u64, group: &[u8]) -> Result<Vec<u8>> {
     let byte = u64::from(reader.byte()?);
     let (recent_codes, low_bits) = (byte % 16 + 1, byte / 16);
     ensure!(low_bits <= 2, "a code holds too many low bits");
-    read_matches(reader, size, recent_codes, low_bits)
+    read_matches(reader, size, recent_codes, low_bits, group)
 }
 
 fn read_matches(
@@ -25,6 +30,7 @@ fn read_matches(
     size: u64,
     recent_codes: u64,
     low_bits: u64,
+    group: &[u8],
 ) -> Result<Vec<u8>> {
     let literal_count = reader.varint_at_most(size)?;
     let match_count = reader.varint_at_most((size - literal_count) / SHORTEST_MATCH)?;
@@ -45,7 +51,7 @@ fn read_matches(
         mut extra_bits,
     ] = [&literals, &long_counts, &long_lengths, extra_bits].map(Reader::new);
 
-    let mut block = Vec::new();
+    let (mut block, end) = (group.to_vec(), group.len() as u64 + size);
     let mut offsets = Vec::new();
     for (token, offset_code) in tokens.into_iter().zip(offset_codes) {
         let count = read_amount(token >> 5, LONG_LITERAL_COUNT, &mut long_counts)?;
@@ -59,7 +65,7 @@ fn read_matches(
         offsets.push(offset);
         let written = block.len() as u64;
         ensure!(offset <= written, "a match starts before its block");
-        ensure!(written + length <= size, "a match ends after its block");
+        ensure!(written + length <= end, "a match ends after its block");
         for _ in 0..length {
             block.push(block[block.len() - offset as usize]);
         }
@@ -71,7 +77,7 @@ fn read_matches(
         long_counts.is_at_end() && long_lengths.is_at_end() && extra_bits.is_at_end(),
         "a long stream or the extra bits are not used up"
     );
-    Ok(block)
+    Ok(block.split_off(group.len()))
 }
 
 /// A field of a token, plus the next entry of `long_stream` if the field says `long`.

@@ -6,7 +6,9 @@ mod adaptive;
 mod children;
 mod code;
 mod conventions;
+mod far;
 mod frames;
+mod linked;
 mod lz;
 mod methods;
 mod planes;
@@ -21,12 +23,16 @@ pub use frames::WrongCrc;
 
 /// The original of a whole `.huff` file.
 pub fn decode(file: &[u8]) -> Result<Vec<u8>> {
+    decode_against(file, None)
+}
+
+pub fn decode_against(file: &[u8], base: Option<&[u8]>) -> Result<Vec<u8>> {
     let mut reader = Reader::new(file);
-    let mut original = frames::read_frame(&mut reader)?;
+    let mut original = frames::read_frame(&mut reader, base)?;
     let is_padding =
         |rest: &[u8]| file.len().is_multiple_of(512) && rest.iter().all(|&byte| byte == 0);
     while !reader.is_at_end() && !is_padding(&file[reader.position()..]) {
-        original.extend(frames::read_frame(&mut reader)?);
+        original.extend(frames::read_frame(&mut reader, base)?);
     }
     Ok(original)
 }
