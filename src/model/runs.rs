@@ -5,10 +5,10 @@ use super::{Bid, Codec, Decoding, Encoding, Height, Hint, Model, Part, lengths};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 use crate::huffman::frequency::log2;
-use crate::simd::{equal_bytes, set_bits};
+use crate::simd::{equal_bytes, pass, set_bits};
 
 /// Most runs are written as one store of this size; the next run overwrites the excess.
-const STRIDE: usize = 32;
+const STRIDE: usize = 64;
 
 /// Each run costs two codewords, so runs hardly ever pay if a larger share of the bytes change.
 const MOST_CHANGES: f32 = 0.3;
@@ -96,7 +96,9 @@ impl Codec for Runs {
             let runs = input.size(len)?;
             let values = cx.coder.view(input, runs, &mut space.values)?;
             let counts = cx.coder.view(input, runs, &mut space.counts)?;
-            join(values, counts, input, len, out)
+            pass!(JoinRuns, cx.coder.simd, || join(
+                values, counts, input, len, out
+            ))
         })
     }
 
@@ -149,6 +151,7 @@ fn split(block: &[u8], values: &mut Buffer, counts: &mut Buffer, overflow: &mut 
     counts.advance(runs);
 }
 
+#[inline(always)]
 fn join(
     values: &[u8],
     counts: &[u8],
@@ -157,9 +160,9 @@ fn join(
     out: &mut Buffer,
 ) -> Result<(), Damage> {
     let block = out.spare(len + STRIDE);
-    let mut start = 0;
+    let (mut start, mut rest) = (0, *overflow);
     for (&value, &count) in values.iter().zip(counts) {
-        let end = start + 1 + lengths::from_byte(count, overflow, len)?;
+        let end = start + 1 + lengths::from_byte(count, &mut rest, len)?;
         if end > len {
             return Err(Damage::WrongLength);
         }
@@ -172,6 +175,7 @@ fn join(
     if start != len {
         return Err(Damage::WrongLength);
     }
+    *overflow = rest;
     out.advance(len);
     Ok(())
 }
