@@ -20,6 +20,9 @@ const SHORTEST: u32 = 6;
 /// The last offset is cheap, so its match may start this much later and end this much sooner.
 const LATER: u32 = 4;
 const SOONER: u32 = 2;
+/// Once it has won so often in a row, nothing is looked up as long as it goes on after so few bytes.
+const TRUSTED_STREAK: u32 = 2;
+const TRUSTED_GAP: u32 = 2;
 /// One more place is skipped for each so many literals in a row, up to a limit.
 const LITERALS_PER_SKIP: u32 = 4;
 const MOST_SKIPPED: u32 = 16;
@@ -43,10 +46,15 @@ pub fn leap(
     chosen: &mut Matches,
 ) {
     let (data, mut covered, mut last) = (stretch.data, stretch.covered, stretch.last_offset);
-    let mut place = stretch.places.start;
+    let (mut place, mut streak) = (stretch.places.start, 0);
     while place < stretch.places.end {
         let (again, again_limit) = (next_match(simd, data, place, last), place + 64);
         prefetch(data.as_ptr().wrapping_add(place as usize + FETCH_AHEAD));
+        if (streak >= TRUSTED_STREAK) & (again.start <= place + TRUSTED_GAP) {
+            covered = take(simd, data, again, again_limit, chosen);
+            place = covered;
+            continue;
+        }
         let mut offsets;
         let next = loop {
             offsets = look_up(data, place, (probe, words), table);
@@ -65,9 +73,6 @@ pub fn leap(
             place = next.min(again.start.max(place + TRIED));
             continue;
         }
-        if found.end == limit {
-            found.end = match_end(simd, data, found.end, found.offset, data.len() as u32);
-        }
         let behind = equal_from(
             simd,
             data,
@@ -75,9 +80,20 @@ pub fn leap(
             found.offset,
         ) as u16;
         found.start = covered.max(found.start - behind.leading_ones());
-        chosen.push(found);
-        (place, covered, last) = (found.end, found.end, found.offset);
+        covered = take(simd, data, found, limit, chosen);
+        (place, last) = (covered, found.offset);
+        streak = select_unpredictable(is_again, streak + 1, 0);
     }
+}
+
+/// Appends a match that has been measured as far as `limit`, and returns its true end.
+#[inline(always)]
+fn take(simd: Simd, data: &[u8], mut found: Match, limit: u32, chosen: &mut Matches) -> u32 {
+    if found.end == limit {
+        found.end = match_end(simd, data, found.end, found.offset, data.len() as u32);
+    }
+    chosen.push(found);
+    found.end
 }
 
 /// Swaps the places from `first` on into the table. A miss gives an offset that is too large.

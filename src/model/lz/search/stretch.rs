@@ -113,9 +113,13 @@ impl<'a> Stretch<'a> {
         }
         let (bytes, count) = self.matched;
         let lengths = chosen.iter_from(first).map(Match::len);
+        // A match at the same offset is little more than the rest of the one before.
+        let offsets = &chosen.offsets[first..chosen.len];
+        let pairs = offsets.iter().zip(offsets.get(1..).unwrap_or_default());
+        let repeated: u32 = pairs.map(|(offset, next)| u32::from(offset == next)).sum();
         self.matched = (
             bytes / 4 * 3 + lengths.clone().sum::<u32>().min(self.places.len() as u32),
-            count * 3 / 4 + lengths.len() as u32,
+            count * 3 / 4 + lengths.len() as u32 - repeated / 2,
         );
     }
 
