@@ -127,33 +127,51 @@ fn the_version_names_the_kernel() {
 fn help_has_examples_and_each_subcommand_its_own() {
     let sandbox = Sandbox::new();
     assert!(sandbox.huff("--help").prints().contains("tar -I huff"));
-    let help = sandbox.huff("help decompress").prints();
-    assert!(
-        help.starts_with("Decompress a huff") && help.contains("--salvage"),
-        "{help}"
-    );
+    for name in SUBCOMMANDS {
+        let help = sandbox.huff("help").arg(name).prints();
+        assert!(help.contains(&format!("Usage: huff {name}")), "{help}");
+        assert_eq!(help.contains("--salvage"), name == "decompress");
+    }
 }
+
+const SUBCOMMANDS: [&str; 7] = [
+    "compress",
+    "decompress",
+    "test",
+    "list",
+    "inspect",
+    "completions",
+    "man",
+];
 
 #[test]
 fn completions_and_the_man_page_cover_the_flags() {
     let sandbox = Sandbox::new();
-    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
-        assert!(
-            sandbox
-                .huff("completions")
-                .arg(shell)
-                .prints()
-                .contains("salvage")
-        );
+    let help = SUBCOMMANDS
+        .map(|name| sandbox.huff("help").arg(name).prints())
+        .concat();
+    let words = help.split(|letter: char| !letter.is_ascii_lowercase() && letter != '-');
+    let flags: Vec<_> = words.filter_map(|word| word.strip_prefix("--")).collect();
+    assert!(flags.contains(&"salvage") && flags.contains(&"tree-of"));
+    let shells = ["bash", "zsh", "fish", "elvish", "powershell"];
+    let commands = shells.map(|shell| format!("completions {shell}"));
+    for command in commands.iter().map(String::as_str).chain(["man"]) {
+        let text = sandbox.huff(command).prints().replace(r"\-", "-");
+        let prefix = if command.ends_with("fish") {
+            "-l "
+        } else {
+            "--"
+        };
+        for flag in &flags {
+            assert!(
+                text.contains(&format!("{prefix}{flag}")),
+                "{command}: {flag}"
+            );
+        }
     }
     sandbox.shell("huff completions bash | bash -n").succeeds();
     let page = sandbox.huff("man").prints();
-    for part in [
-        ".TH huff 1",
-        r"\-\-salvage",
-        "huff decompress",
-        "EXIT STATUS",
-    ] {
+    for part in [".TH huff 1", "huff decompress", "EXIT STATUS"] {
         assert!(page.contains(part), "{part}");
     }
 }

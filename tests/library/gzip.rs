@@ -87,19 +87,31 @@ fn a_live_stream_is_flushed_in_whole_bytes() {
     )
     .unwrap();
     assert!(decompress(&file) == original);
+    // Each flush ends in an empty stored block, and a reader that has that much has the piece.
+    let ends = memchr::memmem::find_iter(&file, b"\0\0\xff\xff").map(|start| start + 4);
+    let mut sizes: Vec<_> = ends
+        .map(|end| try_decompress(&file[..end], &Options::new()).0.len())
+        .collect();
+    sizes.retain(|&size| size < original.len());
+    assert_eq!(sizes, Vec::from_iter((7..original.len()).step_by(7)));
 }
 
 #[test]
 fn the_default_level_is_six_and_other_models_are_refused() {
     let (text, default) = (data::text(20_000), Options::new().format(Format::Gzip));
-    assert!(compress(&text, &default) == compress(&text, &gzip(6)));
-    let result = huff::compress(io::empty(), io::sink(), &default.method(Method::Planes));
-    assert!(matches!(
-        result,
-        Err(Error::GzipMethod {
-            method: Method::Planes
-        })
-    ));
+    for level in 5..=7 {
+        assert_eq!(
+            compress(&text, &default) == compress(&text, &gzip(level)),
+            level == 6
+        );
+    }
+    for &method in Method::ALL {
+        let result = huff::compress(io::empty(), io::sink(), &default.clone().method(method));
+        match method {
+            Method::Auto | Method::Bytes | Method::Lz => assert!(result.is_ok()),
+            _ => assert!(matches!(result, Err(Error::GzipMethod { method: it }) if it == method)),
+        }
+    }
 }
 
 #[test]

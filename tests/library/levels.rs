@@ -1,7 +1,9 @@
 //! The match search: levels stay in order, and no kernel or odd input changes what it finds.
 
+use std::ops::RangeInclusive;
+
 use huff::internals::{Simd, with_kernel};
-use huff::{Format, Method, Options};
+use huff::{Compressor, Format, Method, Options};
 
 use crate::data::{self, MIB};
 use crate::support::{compress, decompress};
@@ -76,11 +78,42 @@ fn a_higher_level_is_never_larger_over_several_blocks() {
     }
 }
 
+/// The encoder changes its ways at powers of two: its samples, tables, searches and blocks.
+fn assert_no_leaps(powers: RangeInclusive<u32>) {
+    let longest = (1 << powers.end()) + 1;
+    let inputs = [
+        ("text", data::text(longest)),
+        ("log", log(longest as u32 / 40 + 1)),
+        ("floats", data::f32s(longest)),
+    ];
+    for (name, original) in inputs {
+        for level in 1..=9 {
+            let mut compressor = Compressor::new(&Options::new().level(level)).unwrap();
+            let mut file = Vec::new();
+            for len in powers.clone().map(|power| 1 << power) {
+                let sizes = [len - 1, len, len + 1].map(|len| {
+                    compressor.compress(&original[..len], &mut file).unwrap();
+                    file.len() as f64
+                });
+                let is_close = |size: &f64, next: &f64| *next <= 1.03 * size + 2.0 * FEW_BYTES;
+                assert!(
+                    sizes.is_sorted_by(is_close),
+                    "{name}, -{level}, {len}: {sizes:?}"
+                );
+            }
+        }
+    }
+}
+
 #[test]
 fn one_more_byte_costs_little_at_any_length() {
-    let original = log(21_000);
-    let size = |len| compress(&original[..len], &Options::new().level(7)).len();
-    assert!(size(MIB).abs_diff(size(MIB - 1)) < 50);
+    assert_no_leaps(0..=17);
+}
+
+#[test]
+#[ignore = "slow without optimisation"]
+fn one_more_byte_costs_little_in_long_inputs() {
+    assert_no_leaps(18..=21);
 }
 
 #[test]

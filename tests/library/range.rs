@@ -6,7 +6,9 @@ use huff::internals::Stream;
 use huff::{Error, Method, Options, decompress_range, list_seekable};
 
 use crate::data::{self, MIB};
-use crate::support::{Seekable, compress, compress_at_level_1, compress_live, compress_with};
+use crate::support::{
+    Seekable, blocks, compress, compress_at_level_1, compress_live, compress_with,
+};
 
 fn extract(file: &[u8], range: Range<usize>, bytes_read: &mut usize) -> Result<Vec<u8>, Error> {
     let (mut part, range) = (Vec::new(), range.start as u64..range.end as u64);
@@ -80,10 +82,12 @@ fn a_range_reads_only_its_own_block_and_the_headers() {
 fn a_range_at_the_default_level_reads_only_its_own_block() {
     let original = data::text(MIB).repeat(7);
     let file = compress(&original, &Options::new());
+    let payloads = blocks(&file).into_iter().map(|(_, payload)| payload.len());
+    let largest = payloads.max().unwrap();
     for range in [5..50, 2 * MIB - 9..2 * MIB, 7 * MIB - 1..7 * MIB] {
         let mut bytes_read = 0;
         assert!(extract(&file, range.clone(), &mut bytes_read).unwrap() == original[range]);
-        assert!(bytes_read < file.len() / 2);
+        assert!(bytes_read < largest + 64 * 1024 && bytes_read < file.len() / 2);
     }
 }
 

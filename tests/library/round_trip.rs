@@ -42,7 +42,7 @@ fn every_kind_of_data_with_every_method() {
 fn every_kind_of_data_at_every_level() {
     for len in [0, 1, 13, 14, 40, 700, 40_001] {
         for (name, original) in data::kinds(len) {
-            (2..=9).for_each(|level| check(name, &original, &Options::new().level(level)));
+            (1..=9).for_each(|level| check(name, &original, &Options::new().level(level)));
         }
     }
 }
@@ -105,7 +105,7 @@ fn matches_across_the_largest_block() {
 #[test]
 fn threads_and_the_way_input_arrives_change_nothing() {
     let long = [data::text(MIB + 5), data::bf16(MIB), data::sparse(MIB)].concat();
-    for options in every_method().chain([Options::new().level(3)]) {
+    for options in every_method().chain([Options::new().level(2)]) {
         for original in [&long[..], &long[..2 * MIB]] {
             let expected = compress(original, &options.clone().threads(1));
             let options = options.clone().threads(5);

@@ -140,7 +140,13 @@ fn a_reused_vector_is_written_in_place() {
     let mut decompressor = Decompressor::new(&options).unwrap();
     let mut restored = Vec::new();
     decompressor.decompress(&file, &mut restored).unwrap();
-    let storage = (restored.as_ptr(), restored.capacity());
-    decompressor.decompress(&file, &mut restored).unwrap();
-    assert_eq!((restored.as_ptr(), restored.capacity()), storage);
+    let mut compressor = Compressor::new(&options).unwrap();
+    let mut compressed = Vec::new();
+    compressor.compress(&original, &mut compressed).unwrap();
+    // A vector that is freed and made again may well get the same address.
+    let allocated = allocation_counter::measure(|| {
+        decompressor.decompress(&file, &mut restored).unwrap();
+        compressor.compress(&original, &mut compressed).unwrap();
+    });
+    assert!(allocated.bytes_max < file.len() as u64 / 2, "{allocated:?}");
 }

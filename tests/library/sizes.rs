@@ -129,13 +129,14 @@ fn adaptive_matches_a_steady_source_and_follows_a_drifting_one() {
 
 #[test]
 fn a_method_overrides_the_level() {
-    let text = data::text(50_000);
-    assert!(
-        compress(&text, &Options::new().level(9).method(Method::Bytes))
-            == compress_with(Method::Bytes, &text)
-    );
-    assert_eq!(
-        blocks(&compress_with(Method::Lz, &text))[0].0.model,
-        Model::Lz
-    );
+    // Every method shrinks this, and would not be chosen for all of it.
+    let original = [data::text(3000), data::sparse(9000)].concat();
+    for &method in Method::ALL.iter().filter(|&&it| it != Method::Auto) {
+        for level in 1..=9 {
+            let file = compress(&original, &Options::new().level(level).method(method));
+            let models = blocks(&file).into_iter().map(|it| it.0.model.name());
+            assert_eq!(Vec::from_iter(models), [method.name()], "level {level}");
+            assert!(method != Method::Bytes || file == compress_with(method, &original));
+        }
+    }
 }

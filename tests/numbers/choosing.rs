@@ -93,18 +93,19 @@ fn no_level_is_larger_than_level_1() {
         weights(50 * KIB),
         records(&[integers(&walk(14, 25 * KIB, 2), 8, false)]),
     ];
-    for _ in 0..150 {
+    for round in 0..150 {
         let mut original = Vec::new();
         for _ in 0..rng.usize(1..4) {
             let (kind, longest) = (&kinds[rng.usize(..kinds.len())], 1 << rng.u32(6..18));
             let len = rng.usize(1..longest);
             original.extend(&kind[rng.usize(..kind.len() - len)..][..len]);
         }
+        let levels = [1, 2 + round % 2, 4 + round % 6];
         let sizes =
-            [1, 2, 6].map(|level| Packed::with(&original, &Options::new().level(level)).size());
+            levels.map(|level| Packed::with(&original, &Options::new().level(level)).size());
         assert!(
             sizes[1].max(sizes[2]) <= 1.005 * sizes[0],
-            "{} bytes: {sizes:?}",
+            "{} bytes at {levels:?}: {sizes:?}",
             original.len()
         );
     }
