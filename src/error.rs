@@ -357,6 +357,9 @@ pub enum Damage {
     #[error("the block's count of copied bytes does not fit the blocks before it")]
     CopiedSoFar,
     #[doc(hidden)]
+    #[error("the description of the block's columns does not fit their contents")]
+    Columns,
+    #[doc(hidden)]
     #[error("an adaptive or linked block does not fit the blocks before it")]
     Group,
 }

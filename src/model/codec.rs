@@ -99,6 +99,8 @@ pub enum Basis {
     Guess,
     /// Records of so many bytes.
     Records(usize),
+    /// Lines that are alike.
+    Lines,
     /// Its child is chosen among the rivals, so none of them can do better alone.
     Rivals,
 }

@@ -1,10 +1,10 @@
 //! All that a level means.
 
 use super::Height::{self, Branch, Trunk};
-use super::PIECE;
 use super::lz::search::Anchors::{Everywhere as All, Falls, Minima};
 use super::lz::search::Parser::Priced;
 use super::lz::search::{CAREFUL, EXHAUSTIVE, QUICK, Search, greedy, in_window, leaping};
+use super::{PIECE, columns};
 use crate::huffman::stream::Style;
 
 pub struct Level {
@@ -29,6 +29,7 @@ pub struct Level {
     /// How closely the codes follow the streams of matches, and input that no model has changed.
     pub style: Style,
     pub plain_style: Style,
+    pub columns: columns::Effort,
 }
 
 impl Level {
@@ -56,6 +57,12 @@ const SECOND: Level = Level {
     deflate_search: (&[(5, Falls, 14)], in_window(4, 2)),
     style: Style::CLOSE,
     plain_style: Style::PLAIN,
+    columns: columns::Effort {
+        parents: 6,
+        window_share: 16,
+        window: 2048,
+        tries_all: false,
+    },
 };
 
 const FOURTH: Level = Level {
@@ -66,6 +73,12 @@ const FOURTH: Level = Level {
     tallest: Trunk,
     search: (&[(5, Falls, 16), (8, Falls, 18)], greedy(4)),
     deflate_search: (&[(4, All, 15), (7, All, 15)], in_window(4, 4)),
+    columns: columns::Effort {
+        parents: 12,
+        window_share: 8,
+        window: 8192,
+        tries_all: false,
+    },
     ..SECOND
 };
 
@@ -78,6 +91,7 @@ const SEVENTH: Level = Level {
     search: (&[(5, All, 17), (10, Minima, 18), (24, Minima, 17)], Priced(QUICK)),
     deflate_search: (&[(3, All, 14), (5, All, 16), (8, Falls, 15), (16, Falls, 15)], Priced(QUICK)),
     style: Style::CLOSEST,
+    columns: columns::Effort { parents: 32, window_share: 1, window: 65536, tries_all: true },
     ..FOURTH
 };
 

@@ -9,6 +9,7 @@ mod bytes;
 pub mod choose;
 mod code;
 mod codec;
+mod columns;
 mod context;
 pub mod far;
 mod lengths;
@@ -60,6 +61,7 @@ macro_rules! models {
 models! {
     Runs = 3, "runs", runs::Runs;
     Planes = 8, "planes", planes::Planes::Described;
+    Columns = 10, "columns", columns::Columns;
     Lz = 7, "lz", lz::Lz::WithHeader;
     Code = 9, "code", code::Code;
     Bytes = 1, "bytes", bytes::Bytes;

@@ -19,6 +19,8 @@ pub enum Hint {
     Bytes,
     /// One byte of each of some numbers. Their order says next to nothing.
     Plane,
+    /// Unsigned integers of so many bytes, lowest first, with nothing left to predict them by.
+    Numbers(usize),
 }
 
 pub struct Part<'a> {

@@ -28,6 +28,21 @@ pub fn plain_size(simd: Simd, bytes: &[u8]) -> f32 {
     bytes.chunks(share).map(size).sum()
 }
 
+/// The estimated size of records of `width` bytes, with a code for each of those.
+pub fn size_by_plane(simd: Simd, bytes: &[u8], width: usize) -> f32 {
+    const MOST_RECORDS: usize = 512;
+    let records = bytes.len() / width;
+    let step = width * records.div_ceil(MOST_RECORDS);
+    let size = |place: usize| {
+        let mut counts = [0; 256];
+        let plane = bytes[place..].iter().step_by(step);
+        let scale = records as f32 / plane.len() as f32;
+        plane.for_each(|&byte| counts[usize::from(byte)] += 1);
+        size_of_counts(simd, &counts, scale).min(records as f32)
+    };
+    (0..width).map(size).sum()
+}
+
 /// Where `count` windows start that are spread over `len` items, and are no longer than that.
 #[inline(always)]
 pub fn window_starts(

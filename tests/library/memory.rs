@@ -64,6 +64,38 @@ fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
             let children = children.into_iter().flatten();
             children.map(|it| [&regions[..], &it].concat()).collect()
         }
+        // Two sections. The first has the most fields, each a row of its own and a number in the
+        // widest tiers. The second is one value, which goes through the buffer for affixes.
+        Model::Columns => {
+            let (size, fields) = (SIZE / 2, 1 << 19);
+            let text = |size: usize, affixes: &[u8], child: &[u8]| {
+                let header = varint(2 * size + usize::from(!affixes.is_empty()));
+                [&[0], &header[..], affixes, child].concat()
+            };
+            let section = |rows: usize, column: Vec<u8>| {
+                let lines = with_first(Model::Stored as u8, b"\0\0\n".repeat(rows));
+                let rows = [varint(rows - 1), text(3 * rows, &[], &lines)].concat();
+                [varint(size), vec![1, 0, 0], rows, vec![0], column].concat()
+            };
+            let runs = |len| [vec![Model::Runs as u8], varint(len), zeros(len).repeat(2)].concat();
+            let ones = with_first(Model::Bytes as u8, repeated(255, 4 * fields));
+            let tiers = [
+                vec![32],
+                varint(fields),
+                ones,
+                vec![64, 0],
+                runs(8 * fields),
+            ]
+            .concat();
+            let template = [&[1, 0, 8][..], &[0; 9]].concat();
+            let numbers = [vec![2, 0], template, vec![2, 0, 0], tiers].concat();
+            let line = [vec![Model::Bytes as u8], zeros(size), vec![0, b'\n']].concat();
+            let sections = [
+                section(fields, numbers),
+                section(1, text(size + 1, &[0, 0], &line)),
+            ];
+            vec![[vec![0; 7], sections.concat()].concat()]
+        }
         // No copies, and one part. The worst copies need a window, and have a test of their own.
         Model::Far => {
             let part = |it: Vec<u8>| [vec![9], varint(SIZE), varint(it.len()), it].concat();

@@ -33,7 +33,10 @@ impl Codec for Code {
         }
         let calls = regions::Calls::estimate(cx.simd(), part.bytes).worth_a_look(part.len())?;
         let cost = |bid: &&Bid| cx.cost(bid.size, bid.time);
-        let rival = rivals.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
+        let children = rivals
+            .iter()
+            .filter(|bid| self.height().holds(bid.model.codec().height()));
+        let rival = children.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
         let size = rival.size - (BYTES_PER_CALL * calls).min(MOST_SAVING * rival.size);
         Some(Bid {
             basis: Basis::Rivals,

@@ -6,12 +6,16 @@ use crate::buffer::Buffer;
 use crate::model::level::Level;
 use crate::model::sample::middle;
 use crate::model::survey::repeats::Repeats;
+use crate::model::survey::{lines, strides};
 use crate::model::{Basis, Bid, Encoding, Hint, Model, Part};
 
 const TIME: f32 = 2.0;
 
 /// Roughly what matches leave of the coded size of text and programs.
 const USUAL_SHARE: f32 = 0.6;
+
+/// With a smaller share than this, the repeats among numbers are not worth a search.
+const FEW_REPEATS: f32 = 0.15;
 
 /// A search finds up to this many times the short repeats that a scan sees.
 const UNSEEN_REPEATS: f32 = 2.0;
@@ -23,6 +27,10 @@ const TRIAL_SLICE: usize = 16 * 1024;
 const TRIAL_SHARE: usize = 8;
 /// Matches may do this much better on the whole than on a slice, since they reach further.
 const GAIN_FROM_REACH: f32 = 1.25;
+/// In lines that are nearly all matches, they may come to this share.
+const LEAST_WITH_REACH: f32 = 0.45;
+/// No slice can tell whether the whole comes to this share of its length, or to less.
+const NEXT_TO_NOTHING: f32 = 0.005;
 
 #[derive(Default)]
 struct Trial(Buffer);
@@ -35,6 +43,13 @@ pub fn bid(part: &Part, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
     let plain = part.plain_size();
     let (mut size, mut least) = (USUAL_SHARE * rival.map_or(plain, |it| it.size), 0.0);
     match rival.map(|rival| (rival.basis, rival.size)) {
+        _ if matches!(part.hint, Hint::Numbers(_)) && !cx.level.always_searches => {
+            let share = strides::repeated_share(part.bytes, 8.0 * plain / part.len() as f32);
+            if share < FEW_REPEATS {
+                return None;
+            }
+            size = plain * (1.0 - (1.0 - USUAL_SHARE) * share);
+        }
         Some((Basis::Records(width), rival_size)) => {
             if let Some(repeats) = part.repeats(width) {
                 (size, least) = amid_records(part, repeats, width, rival_size, cx);
@@ -43,6 +58,15 @@ pub fn bid(part: &Part, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
                 least = 0.0;
             }
         }
+        Some((Basis::Lines, _)) => {
+            size = USUAL_SHARE * plain;
+            if !cx.level.always_searches
+                && cx.cost(size, TIME) > rival.map_or(0.0, |it| cx.cost(it.size, it.time))
+            {
+                least = least_amid_lines(part, cx);
+            }
+        }
+        _ if part.hint != Hint::Any => {}
         None if part.look().is_unpredictable()
             && part.repeats(1).is_some_and(Repeats::rule_out_matches) =>
         {
@@ -75,13 +99,30 @@ fn amid_records(
     let mut least = share.map_or(0.0, |share| size_less(UNSEEN_REPEATS * share));
     // Where the scan cannot tell, as in a short period, only a trial can.
     if share.is_none() || width > WIDEST_WITHOUT_TRIAL {
-        let slice = middle(part.bytes, TRIAL_SLICE.min(part.len() / TRIAL_SHARE));
-        let tried = cx.with(|cx, Trial(out)| {
-            out.clear();
-            encode(slice, Level::QUICK, cx, out);
-            out.len() as f32 / slice.len() as f32 * part.len() as f32
-        });
+        let tried = on_trial(part, part.bytes, cx);
         (likely, least) = (likely.min(tried), least.min(tried / GAIN_FROM_REACH));
     }
     (likely, least)
+}
+
+fn least_amid_lines(part: &Part, cx: &mut Encoding) -> f32 {
+    let thirds = part.bytes.chunks(part.len().div_ceil(3));
+    let tried = thirds
+        .map(|third| on_trial(part, third, cx))
+        .fold(f32::INFINITY, f32::min);
+    // The less is left of a slice, the more of that is only the first use of something.
+    let share_with_reach =
+        (LEAST_WITH_REACH + tried / part.len() as f32).min(1.0 / GAIN_FROM_REACH);
+    let least = tried * share_with_reach * lines::novelty(cx.simd(), part.bytes, TRIAL_SLICE);
+    least - NEXT_TO_NOTHING * part.len() as f32
+}
+
+/// The size of `part`, if it all did as well as a slice from the middle of `bytes`.
+fn on_trial(part: &Part, bytes: &[u8], cx: &mut Encoding) -> f32 {
+    let slice = middle(bytes, TRIAL_SLICE.min(part.len() / TRIAL_SHARE));
+    cx.with(|cx, Trial(out)| {
+        out.clear();
+        encode(slice, Level::QUICK, cx, out);
+        out.len() as f32 / slice.len() as f32 * part.len() as f32
+    })
 }

@@ -7,7 +7,7 @@
 use super::search::{self, Found};
 use super::{Shape, Workspace};
 use crate::model::survey::look::{Evidence, Period};
-use crate::model::{Basis, Bid, Encoding, Hint, Model, PIECE, Part};
+use crate::model::{Basis, Bid, Encoding, Hint, Model, PIECE, Part, sample};
 use crate::simd::Simd;
 
 const TIME: f32 = 0.5;
@@ -33,6 +33,9 @@ const MUST_PROMISE_UNSEEN: f32 = 0.95;
 const COMMON_WIDTHS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 
 pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
+    if let Hint::Numbers(width @ 2..) = part.hint {
+        return Some(for_known_width(part, width, cx));
+    }
     let Found { shape, size } = cx.with(|cx, space| match part.hint {
         Hint::Any => if_promising(cx.simd(), space, part),
         _ => None,
@@ -43,6 +46,15 @@ pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
         plan: Some(Box::new(shape)),
         ..Bid::new(Model::Planes, part, size, TIME)
     })
+}
+
+fn for_known_width(part: &Part, width: usize, cx: &mut Encoding) -> Bid {
+    let shape = Shape::of_numbers(width);
+    let size = sample::size_by_plane(cx.simd(), part.bytes, width);
+    Bid {
+        plan: Some(Box::new(shape)),
+        ..Bid::new(Model::Planes, part, size, 0.0)
+    }
 }
 
 /// A piece fits the cache, so a longer block pays only where it comes to next to nothing.
@@ -101,7 +113,7 @@ fn at_period(simd: Simd, space: &mut Workspace, part: &Part, period: Period) -> 
 pub fn best_shape(simd: Simd, space: &mut Workspace, part: &Part) -> Shape {
     let widths = part.look().period.map_or(COMMON_WIDTHS.to_vec(), widths);
     let found = search::best_shape(simd, space, part.bytes, &widths);
-    found.map_or_else(Shape::of_bytes, |found| found.shape)
+    found.map_or_else(|| Shape::of_numbers(1), |found| found.shape)
 }
 
 /// Narrowest first.

@@ -1,12 +1,14 @@
 //! Facts about a chunk that cost little to find, for the models to base their bids on.
 //!
 //! Each piece gets one quick [`look`], and [`cuts`] parts it where an array starts or ends.
-//! [`noise`] and [`repeats`] answer only when they are asked.
+//! The other modules answer only when they are asked.
 
 mod cuts;
+pub mod lines;
 pub mod look;
 pub mod noise;
 pub mod repeats;
+pub mod strides;
 
 use std::cell::OnceCell;
 use std::ops::Range;

@@ -3,9 +3,10 @@
 use anyhow::{Result, bail, ensure};
 
 use super::conventions::Reader;
-use super::{code, lz, methods, records, streams};
+use super::{code, columns, lz, methods, records, streams};
 
 pub const CODE: u8 = 9;
+pub const COLUMNS: u8 = 10;
 pub const FAR: u8 = 11;
 
 /// The table of heights. A method that has none is never a child.
@@ -13,7 +14,7 @@ fn height(method: u8) -> Option<u8> {
     match method {
         0 | 1 | 3 | 7 => Some(1),
         8 => Some(2),
-        CODE => Some(3),
+        CODE | COLUMNS => Some(3),
         FAR => Some(4),
         _ => None,
     }
@@ -41,6 +42,7 @@ pub fn read_payload(reader: &mut Reader, method: u8, size: u64) -> Result<Vec<u8
         7 => lz::read_lz_with_recent_offsets(reader, size)?,
         8 => records::read_records(reader, size)?,
         CODE => code::read_code(reader, size)?,
+        COLUMNS => columns::read_columns(reader, size)?,
         unknown => bail!("there is no method {unknown}"),
     };
     ensure!(bytes.len() as u64 == size, "a payload yields another size");

@@ -5,6 +5,7 @@
 mod adaptive;
 mod children;
 mod code;
+mod columns;
 mod conventions;
 mod far;
 mod frames;
@@ -15,6 +16,7 @@ mod planes;
 mod records;
 mod streams;
 mod tables;
+mod templates;
 
 use anyhow::Result;
 

@@ -54,11 +54,11 @@ impl Found {
 }
 
 impl Shape {
-    /// Single bytes as they are, which fits any block.
-    pub(crate) fn of_bytes() -> Self {
+    /// Numbers of `size` bytes as they are, which fits any block.
+    pub(crate) fn of_numbers(size: usize) -> Self {
         Self {
             head: 0,
-            fields: vec![BYTE],
+            fields: vec![super::shape::Field { size, ..BYTE }],
         }
     }
 }

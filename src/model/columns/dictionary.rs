@@ -1,0 +1,179 @@
+//! Numbers the distinct values of a column, from 1, in the order in which they first occur.
+
+use super::value::{Value, at, low_bytes, word};
+use crate::simd::prefetch;
+
+/// After so many taken places a value counts as new, which bounds the time for any input.
+const MOST_PROBES: usize = 8;
+/// The table starts small, and grows while more than one place in so many is taken.
+const PLACES_PER_ENTRY: usize = 8;
+const PLACES: (usize, usize) = (256, 1 << 18);
+
+/// Most long values recur soon. They are found among so many recent ones, by a few of their bytes.
+const MOST_RECENT: usize = 1024;
+
+/// A value's text is fetched while so many before it are looked up.
+const AHEAD: usize = 24;
+
+/// Values of up to this length fit a word together with their lengths.
+const SHORT: usize = 7;
+
+const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+
+#[derive(Default)]
+pub struct Numbering {
+    recent: Vec<(Value, u32)>,
+    all: Table,
+}
+
+#[derive(Default)]
+struct Table {
+    numbers: Vec<u32>,
+    /// By number. The first belongs to the empty places, and matches no value.
+    entries: Vec<(u64, Value)>,
+}
+
+impl Numbering {
+    /// Sets `numbers`, and lists each distinct value in `distinct`.
+    #[inline(always)]
+    pub fn run(
+        &mut self,
+        text: &[u8],
+        values: &[Value],
+        numbers: &mut [u64],
+        distinct: &mut Vec<Value>,
+    ) {
+        let Self { recent, all } = self;
+        all.numbers.clear();
+        all.entries.clear();
+        all.entries.push((u64::MAX, Value::default()));
+        all.grow();
+        let mut later = values.get(AHEAD..).unwrap_or_default().iter();
+        let mut fetch = || {
+            later
+                .next()
+                .map(|value| prefetch(text.as_ptr().wrapping_add(value.start())))
+        };
+        // One way for the whole column spares a branch on each value's length.
+        if values.iter().fold(0, |all, value| all | value.len) as usize <= SHORT {
+            for (number, &value) in numbers.iter_mut().zip(values) {
+                fetch();
+                let key = word(text, value.start()) & low_bytes(value.len() % 8)
+                    | (value.len() as u64) << 56;
+                *number = all.number(key, value, |_| true);
+            }
+        } else {
+            let bits = values.len().clamp(2, MOST_RECENT).ilog2();
+            recent.resize(MOST_RECENT, Default::default());
+            let recent: &mut [_; MOST_RECENT] = &mut recent.as_chunks_mut().0[0];
+            recent[..1 << bits].fill((
+                Value {
+                    start: 0,
+                    len: u32::MAX,
+                },
+                0,
+            ));
+            for (number, &value) in numbers.iter_mut().zip(values) {
+                fetch();
+                let is_same =
+                    |other: Value| other.len == value.len && other.recurs_at(text, value.start());
+                let kept = low_bytes(value.len().min(8));
+                let ends = [
+                    word(text, value.start()) & kept,
+                    word(text, value.start() + value.len().saturating_sub(8)) & kept,
+                ];
+                let hash = (ends[0].rotate_left(29) ^ ends[1]).wrapping_add(value.len() as u64);
+                let known = &mut recent
+                    [(hash.wrapping_mul(GOLDEN_RATIO) >> (64 - bits)) as usize % MOST_RECENT];
+                if !is_same(known.0) {
+                    *known = (
+                        value,
+                        all.number(fingerprint(text, value), value, is_same) as u32,
+                    );
+                }
+                *number = known.1.into();
+            }
+        }
+        distinct.clear();
+        distinct.extend(all.entries[1..].iter().map(|entry| entry.1));
+    }
+}
+
+impl Table {
+    #[inline(always)]
+    fn number(&mut self, own: u64, value: Value, is_same: impl Fn(Value) -> bool) -> u64 {
+        let (mut place, mut probes) = (self.first_place(own), 1);
+        loop {
+            let known = self.numbers[place];
+            let (fingerprint, entry) = self.entries[known as usize];
+            if fingerprint == own && is_same(entry) {
+                return known.into();
+            }
+            if known == 0 || probes == MOST_PROBES {
+                let number = self.entries.len();
+                self.numbers[place] = number as u32;
+                self.entries.push((own, value));
+                if PLACES_PER_ENTRY * number > self.numbers.len() && self.numbers.len() < PLACES.1 {
+                    self.grow();
+                }
+                return number as u64;
+            }
+            (place, probes) = ((place + 1) & (self.numbers.len() - 1), probes + 1);
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let places = (8 * self.numbers.len()).clamp(PLACES.0, PLACES.1);
+        self.numbers.clear();
+        self.numbers.resize(places, 0);
+        for (number, entry) in (0..).zip(&self.entries).skip(1) {
+            let probed = (self.first_place(entry.0)..).map(|place| place & (places - 1));
+            if let Some(place) = probed
+                .take(MOST_PROBES)
+                .find(|&place| self.numbers[place] == 0)
+            {
+                self.numbers[place] = number;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn first_place(&self, fingerprint: u64) -> usize {
+        (fingerprint.wrapping_mul(GOLDEN_RATIO) >> (64 - self.numbers.len().trailing_zeros()))
+            as usize
+    }
+}
+
+/// A hash that is never all ones.
+#[inline(always)]
+pub fn fingerprint(text: &[u8], value: Value) -> u64 {
+    const STEP: usize = 32;
+    const KEPT: [u8; 2 * STEP] = {
+        let mut bytes = [0; _];
+        let mut place = 0;
+        while place < STEP {
+            bytes[place] = u8::MAX;
+            place += 1;
+        }
+        bytes
+    };
+    let mix = |first: u64, second: u64| {
+        let product =
+            u128::from(first ^ GOLDEN_RATIO) * u128::from(second ^ GOLDEN_RATIO.swap_bytes());
+        product as u64 ^ (product >> 64) as u64
+    };
+    let (mut hash, mut place, mut left) = (value.len() as u64, value.start(), value.len());
+    loop {
+        let (bytes, kept) = (
+            at::<STEP>(text, place),
+            at::<STEP>(&KEPT, STEP - left.min(STEP)),
+        );
+        let own = |place| word(bytes, place) & word(kept, place);
+        hash = mix(own(0) ^ hash, own(8)).wrapping_add(mix(own(24), own(16)).rotate_left(32));
+        if left <= STEP {
+            return hash >> 1;
+        }
+        (place, left) = (place + STEP, left - STEP);
+    }
+}

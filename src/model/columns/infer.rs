@@ -1,0 +1,124 @@
+//! Finds the template that fits most of a sample.
+
+use super::digits::{MOST_DIGITS, POWERS};
+use super::parse::parse;
+use super::template::{Affix, Fraction, Group, MISFIT, MOST_GROUPS, MOST_LEADING, Template};
+use super::value::Value;
+
+/// So many values that no template has fitted yet are each asked for one.
+const SEEDS: usize = 4;
+pub const MOST_SAMPLED: usize = 64;
+
+/// The template, and the share of `sample` that fits it.
+pub fn template(text: &[u8], sample: &[Value]) -> Option<(Template, f32)> {
+    let mut unexplained = [MISFIT; MOST_SAMPLED];
+    let (mut best, mut most_fitting, mut next) = (None, 0, 0);
+    for _ in 0..SEEDS {
+        let may_seed = |&index: &usize| {
+            unexplained[index] == MISFIT && sample[index].of(text).iter().any(u8::is_ascii_digit)
+        };
+        let Some(seed) = (next..sample.len()).find(may_seed) else {
+            break;
+        };
+        next = seed + 1;
+        let Some(template) = like(sample[seed].of(text), text, sample) else {
+            continue;
+        };
+        let mut integers = [MISFIT; MOST_SAMPLED];
+        parse(&template, text, sample, &mut integers);
+        let fitting = integers.iter().filter(|&&it| it != MISFIT).count();
+        if fitting > most_fitting {
+            (best, most_fitting, unexplained) = (Some(template), fitting, integers);
+        }
+    }
+    Some((best?, most_fitting as f32 / sample.len() as f32))
+}
+
+/// A template for `seed`, with the lengths of fraction that `sample` has.
+fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
+    let mut runs: Vec<_> = (seed.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()))
+        .take(2 * MOST_GROUPS + 2)
+        .collect();
+    let is_text = |run: &&mut &[u8]| !run[0].is_ascii_digit();
+    let prefix = runs
+        .first_mut()
+        .filter(is_text)
+        .map_or(&[][..], std::mem::take);
+    let suffix = runs
+        .last_mut()
+        .filter(is_text)
+        .map_or(&[][..], std::mem::take);
+    runs.retain(|run| !run.is_empty());
+    let (&leading, mut tail) = runs.split_first()?;
+    let mut template = Template {
+        prefix: Affix::new(prefix.strip_suffix(b"-").unwrap_or(prefix))?,
+        suffix: Affix::new(suffix)?,
+        least_leading: 1,
+        ..Template::default()
+    };
+    if let &[ref before @ .., &[point @ (b'.' | b',')], _] = tail {
+        template.fraction = fraction(point, suffix.len(), text, sample);
+        tail = if template.fraction.is_some() {
+            before
+        } else {
+            tail
+        };
+    }
+    let starts_with_zero = |value: &Value| {
+        let rest = value.of(text).get(template.prefix.len..);
+        matches!(rest, Some([b'0', b'0'..=b'9', ..]))
+    };
+    if sample.iter().any(starts_with_zero) {
+        template.least_leading = leading.len().min(MOST_LEADING);
+    }
+    let pairs = tail.as_chunks().0;
+    for (index, &[separator, digits]) in pairs.iter().enumerate() {
+        let is_date = leading.len() == 4 && pairs.len() >= 2 && pairs[0][0] == pairs[1][0];
+        let radix = match (digits.len(), separator, pairs.get(index + 1)) {
+            (2, b":", _) => Some(60),
+            (2, _, Some([b":", _])) => Some(24),
+            (2, _, _) if is_date && index < 2 => Some([13, 32][index]),
+            _ => None,
+        };
+        template.groups.extend(Group::all(
+            separator,
+            digits.len().min(2 * MOST_DIGITS),
+            radix,
+        )?);
+    }
+    // A time to the nanosecond fits an integer only without its century.
+    if template
+        .unit()?
+        .checked_mul(POWERS[leading.len().min(MOST_DIGITS)] as i64)
+        .is_none()
+        && leading.len() == 4
+    {
+        template.prefix = Affix::new(&seed[..prefix.len() + 2])?;
+        template.least_leading = 2;
+    }
+    (template.groups.len() <= MOST_GROUPS).then_some(template)
+}
+
+/// The digits after `point`, unless all have the same number of them.
+fn fraction(point: u8, suffix: usize, text: &[u8], sample: &[Value]) -> Option<Fraction> {
+    let (mut least, mut most, mut with_last_zero) = (usize::MAX, 0, None);
+    for value in sample {
+        let number = &value.of(text)[..value.len().saturating_sub(suffix)];
+        let count = number
+            .iter()
+            .rev()
+            .take_while(|it| it.is_ascii_digit())
+            .count();
+        let has_point = number[..number.len() - count].last() == Some(&point);
+        let places = if has_point { count } else { 0 };
+        if count > 0 && places <= MOST_DIGITS {
+            (least, most) = (least.min(places), most.max(places));
+            if has_point && number.last() == Some(&b'0') {
+                with_last_zero = with_last_zero.max(Some(places));
+            }
+        }
+    }
+    // Where none ends in a zero, shorter ones are likely that the sample has missed.
+    let least = with_last_zero.unwrap_or(if least < most { 0 } else { most });
+    (least < most).then_some(Fraction { point, least, most })
+}

@@ -1,0 +1,74 @@
+//! Cuts text into fields. Any cuts are right, since the decoder only joins the pieces. Good ones
+//! put values of one kind in one column.
+
+mod syntax;
+mod table;
+mod words;
+
+pub use syntax::{Syntax, survey};
+
+use std::ops::Range;
+
+use super::value::Value;
+use crate::simd::Simd;
+
+/// The number of a slot fits two bytes of seven bits.
+pub const MOST_SLOTS: usize = 1 << 14;
+
+/// Some constant text, and the column that the value after it goes to.
+#[derive(Clone, Copy)]
+pub struct Slot {
+    pub text: Value,
+    /// Any number of a slot. Those with the same one share their column.
+    pub column: u16,
+}
+
+/// The fields of one section.
+#[derive(Default)]
+pub struct Fields {
+    pub slots: Vec<Slot>,
+    /// For each field, its slot and where its value ends.
+    pub order: Vec<u16>,
+    pub ends: Vec<u32>,
+    most: usize,
+}
+
+impl Fields {
+    /// A slot with a column of its own, unless it is given one.
+    fn add_slot(&mut self, text: Value, column: Option<u16>) -> u16 {
+        let number = self.slots.len() as u16;
+        let column = column.unwrap_or(number);
+        self.slots.push(Slot { text, column });
+        number
+    }
+}
+
+#[derive(Default)]
+pub struct Splitter {
+    pub fields: Fields,
+    tables: table::Tables,
+    words: words::Words,
+}
+
+impl Splitter {
+    /// Starts a section of at most so many fields.
+    pub fn start(&mut self, most_fields: usize) {
+        self.fields.slots.clear();
+        self.fields.order.clear();
+        self.fields.ends.clear();
+        self.fields.most = most_fields;
+        self.tables.clear();
+        self.words.clear();
+    }
+
+    /// Adds the fields of `range`. Returns where they end, which is sooner if the section is full.
+    pub fn split(&mut self, simd: Simd, syntax: Syntax, text: &[u8], range: Range<usize>) -> usize {
+        let (start, fields) = (range.start, &mut self.fields);
+        match syntax {
+            Syntax::Table(separator) => self.tables.split(simd, separator, text, range, fields),
+            Syntax::Lines => self.tables.split(simd, b'\n', text, range, fields),
+            Syntax::Words => self.words.split(simd, text, range, fields),
+        }
+        fields.ends.last().map_or(start, |&end| end as usize)
+    }
+}

@@ -1,0 +1,40 @@
+//! Finds out how much of a text is lines that repeat from far back, which no trial on a slice sees.
+//!
+//! Only some lines are looked up. They are picked by their contents, so all copies of one are.
+
+use crate::simd::{Simd, pass, set_bits, word_at};
+
+/// About so many lines are picked, for a table with this many places.
+const PICKED: usize = 256;
+const PLACES: usize = 2048;
+
+/// Of the lines that would be new to a slice of `near` bytes, the share that are new to all of `text`.
+pub fn novelty(simd: Simd, text: &[u8], near: usize) -> f32 {
+    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+    let first = &text[..near.min(text.len())];
+    let lines = memchr::memchr_iter(b'\n', first).count() * (text.len() / first.len());
+    let threshold = u64::MAX / (lines / PICKED).max(1) as u64;
+    let mut seen = [(0, 0); PLACES];
+    let (mut new, mut far, mut start) = (1, 0, 0);
+    pass!(ScanLines, simd, |simd| {
+        for (base, bytes) in (0..).step_by(64).zip(text.as_chunks().0) {
+            for place in set_bits(simd.equal(bytes, &[b'\n'; 64])) {
+                let line = &text[std::mem::replace(&mut start, base + place + 1)..base + place];
+                let [head, middle] = [word_at(line, 0), word_at(line, line.len() / 2)];
+                let glance = (head.rotate_left(23) ^ middle).wrapping_add(line.len() as u64);
+                if (glance ^ glance >> 32).wrapping_mul(GOLDEN_RATIO) <= threshold {
+                    let hash = crc32fast::hash(line);
+                    match std::mem::replace(&mut seen[hash as usize % PLACES], (hash, start as u32))
+                    {
+                        (other, _) if other != hash => new += line.len() as u64,
+                        (_, place) => {
+                            far += line.len() as u64 * (start - place as usize).min(near) as u64
+                                / near as u64
+                        }
+                    }
+                }
+            }
+        }
+    });
+    new as f32 / (new + far) as f32
+}

@@ -1,0 +1,172 @@
+//! Tables, logs and JSON, made up from a seed.
+
+use fastrand::Rng;
+
+const CITIES: [(&str, &str); 6] = [
+    ("Lyon", "France"),
+    ("Porto", "Portugal"),
+    ("Nice", "France"),
+    ("São Paulo", "Brazil"),
+    ("Osaka", "Japan"),
+    ("Kyoto", "Japan"),
+];
+
+pub const HEADER: [&str; 8] = [
+    "id", "time", "city", "country", "price", "zip", "paid", "parcel",
+];
+
+fn time(seconds: u64) -> String {
+    let (day, hour, minute) = (
+        1 + seconds / 86_400 % 28,
+        seconds / 3600 % 24,
+        seconds / 60 % 60,
+    );
+    format!("2025-03-{day:02} {hour:02}:{minute:02}:{:02}", seconds % 60)
+}
+
+/// Four columns of numbers, one of times and three of words.
+pub fn rows(count: usize) -> Vec<Vec<String>> {
+    let (mut rng, mut seconds) = (Rng::with_seed(31), 0);
+    let row = |id: usize| {
+        seconds += rng.u64(..40);
+        let (city, country) = CITIES[rng.usize(..CITIES.len())];
+        let cents = rng.i64(-500..90_000);
+        vec![
+            (1000 + id).to_string(),
+            time(seconds),
+            city.into(),
+            country.into(),
+            (cents as f64 / 100.0).to_string(),
+            format!("{:05}", rng.u32(..99_999)),
+            (cents + rng.i64(0..3)).to_string(),
+            (0..4).map(|_| rng.uppercase()).collect(),
+        ]
+    };
+    (0..count).map(row).collect()
+}
+
+pub fn table(rows: &[Vec<String>], separator: &str, line_end: &str) -> String {
+    let lines = rows.iter().map(|row| row.join(separator) + line_end);
+    HEADER.join(separator) + line_end + &lines.collect::<String>()
+}
+
+fn literal(value: &str, quote: char) -> String {
+    match value.parse::<f64>() {
+        Ok(_) if !value.starts_with('0') => value.into(),
+        _ => format!("{quote}{value}{quote}"),
+    }
+}
+
+/// `gap` comes before each key, and `between` between the objects.
+pub fn json(rows: &[Vec<String>], gap: &str, between: &str) -> String {
+    let object = |row: &Vec<String>| {
+        let pair =
+            |(key, value): (&&str, &String)| format!("{gap}\"{key}\": {}", literal(value, '"'));
+        format!(
+            "{{{}}}",
+            Vec::from_iter(HEADER.iter().zip(row).map(pair)).join(",")
+        )
+    };
+    Vec::from_iter(rows.iter().map(object)).join(between)
+}
+
+pub fn sql(rows: &[Vec<String>]) -> String {
+    let tuple =
+        |row: &Vec<String>| Vec::from_iter(row.iter().map(|it| literal(it, '\''))).join(",");
+    let statement = |rows: &[Vec<String>]| {
+        let tuples = Vec::from_iter(rows.iter().map(tuple)).join("),(");
+        format!("INSERT INTO orders VALUES ({tuples});\n")
+    };
+    rows.chunks(500).map(statement).collect()
+}
+
+/// Three kinds of line. One in `lines_per_trace` is followed by a stack trace.
+pub fn log(count: usize, lines_per_trace: usize) -> String {
+    let (mut rng, mut seconds, mut job) = (Rng::with_seed(32), 0, 7000);
+    let line = |index: usize| {
+        seconds += rng.u64(..3);
+        let (worker, milliseconds) = (rng.usize(..40), rng.u32(..1000));
+        let mut line = format!(
+            "{},{milliseconds:03} INFO [worker-{worker}] ",
+            time(seconds)
+        );
+        line += &match rng.u8(..8) {
+            0 => format!(
+                "retrying from 10.0.{}.{} in a moment\n",
+                worker % 7,
+                worker * 5
+            ),
+            1..3 => format!(
+                "finished job {} in {}ms\n",
+                job - rng.u32(..4),
+                rng.u32(..3000)
+            ),
+            _ => {
+                job += 1;
+                format!("accepted job {job} of {} bytes\n", rng.u32(..100_000))
+            }
+        };
+        if index % lines_per_trace == lines_per_trace - 1 {
+            line += "java.io.IOException: Broken pipe\n";
+            line.extend(
+                (1..9)
+                    .map(|depth| format!("\tat org.example.Pool.run(Pool.java:{})\n", 37 * depth)),
+            );
+        }
+        line
+    };
+    (0..count).map(line).collect()
+}
+
+/// Values that nearly fit a template, or that only just do.
+#[rustfmt::skip]
+const ODD: [&str; 30] = [
+    "", "0", "-0", "+1", "007", "-007", "1.50", "1.", ".5", "-.5", "0.0", "-0.0", "1e5", "1E-5", "-", "--1",
+    "9223372036854775807", "-9223372036854775808", "18446744073709551616", "0.0000000000000000000001",
+    "123456789012345678901234567890123456789", "24:60:60", "2025-13-32 00:00:00", "1,5", "null", "\"", "\"a\nb\"",
+    "\0", "\\", "\r",
+];
+
+/// Lines of random columns, with every kind of number and some faults among them.
+pub fn odd_lines(rng: &mut Rng) -> Vec<u8> {
+    let styles: Vec<_> = (0..rng.usize(1..9))
+        .map(|_| (rng.u8(..12), rng.u32(0..63), rng.usize(..12)))
+        .collect();
+    let separator = [",", "\t", ";", " ", " key=", ",\"k\":"][rng.usize(..6)];
+    let (rarity, mut last, mut text) = (1 << rng.u32(1..10), 0i64, Vec::new());
+    for _ in 0..1 << rng.u32(..10) {
+        for (index, &(style, bits, width)) in styles.iter().enumerate() {
+            let number = rng.i64(..) >> bits;
+            last = last.wrapping_add(number >> 40);
+            let value = match style {
+                _ if rng.u32(..rarity) == 0 => ODD[rng.usize(..ODD.len())].into(),
+                0 => number.to_string(),
+                1 => format!("{:0width$}", number.unsigned_abs()),
+                2 => (number as f64 / 10f64.powi(width as i32)).to_string(),
+                3 => format!("{:.width$}", number as f64 / 1000.0),
+                4 => format!("\"{:?}ms\"", (number % 100_000) as f64 / 100.0),
+                5 => format!(
+                    "{}.{:09}Z",
+                    time(last.unsigned_abs()),
+                    rng.u32(..1_000_000_000)
+                ),
+                6 => last.to_string(),
+                7 => ((number % 1000) * 250).to_string(),
+                8 => CITIES[last.unsigned_abs() as usize % CITIES.len()]
+                    .0
+                    .repeat(width),
+                9 => format!("0x{number:x}"),
+                10 => format!("v{}.{}.{width}", number % 3, last % 20),
+                _ => "same".into(),
+            };
+            text.extend(separator.repeat(index.min(1)).bytes().chain(value.bytes()));
+        }
+        text.extend(if rng.u32(..rarity) == 0 {
+            &b"\xff\r\n"[..]
+        } else {
+            b"\n"
+        });
+    }
+    text.truncate(text.len() - rng.usize(..text.len().min(4)));
+    text
+}
