@@ -64,15 +64,16 @@ fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
             let children = children.into_iter().flatten();
             children.map(|it| [&regions[..], &it].concat()).collect()
         }
-        // Two sections. The first has the most fields, each a row of its own and a number in the
-        // widest tiers. The second is one value, which goes through the buffer for affixes.
+        // The first section has the most fields, each a row of its own and a number in the
+        // widest tiers. Each other is one value, which goes through the buffer for affixes.
         Model::Columns => {
-            let (size, fields) = (SIZE / 2, 1 << 19);
+            let fields = 3 << 17;
+            let (size, rest) = (8 * fields, SIZE - 8 * fields - SIZE / 2);
             let text = |size: usize, affixes: &[u8], child: &[u8]| {
                 let header = varint(2 * size + usize::from(!affixes.is_empty()));
                 [&[0], &header[..], affixes, child].concat()
             };
-            let section = |rows: usize, column: Vec<u8>| {
+            let section = |size: usize, rows: usize, column: Vec<u8>| {
                 let lines = with_first(Model::Stored as u8, b"\0\0\n".repeat(rows));
                 let rows = [varint(rows - 1), text(3 * rows, &[], &lines)].concat();
                 [varint(size), vec![1, 0, 0], rows, vec![0], column].concat()
@@ -89,12 +90,19 @@ fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
             .concat();
             let template = [&[1, 0, 8][..], &[0; 9]].concat();
             let numbers = [vec![2, 0], template, vec![2, 0, 0], tiers].concat();
-            let line = [vec![Model::Bytes as u8], zeros(size), vec![0, b'\n']].concat();
-            let sections = [
-                section(fields, numbers),
-                section(1, text(size + 1, &[0, 0], &line)),
-            ];
-            vec![[vec![0; 7], sections.concat()].concat()]
+            let line = |size: usize| {
+                let line = [vec![Model::Bytes as u8], zeros(size), vec![0, b'\n']].concat();
+                section(size, 1, text(size + 1, &[0, 0], &line))
+            };
+            vec![
+                [
+                    vec![0; 7],
+                    section(size, fields, numbers),
+                    line(SIZE / 2),
+                    line(rest),
+                ]
+                .concat(),
+            ]
         }
         // No copies, and one part. The worst copies need a window, and have a test of their own.
         Model::Far => {

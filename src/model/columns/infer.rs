@@ -2,7 +2,9 @@
 
 use super::digits::{MOST_DIGITS, POWERS};
 use super::parse::parse;
-use super::template::{Affix, Fraction, Group, MISFIT, MOST_GROUPS, MOST_LEADING, Template};
+use super::template::{
+    Fraction, Group, LONGEST_AFFIX, MISFIT, MOST_GROUPS, MOST_LEADING, Template,
+};
 use super::value::Value;
 
 /// So many values that no template has fitted yet are each asked for one.
@@ -51,8 +53,8 @@ fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
     runs.retain(|run| !run.is_empty());
     let (&leading, mut tail) = runs.split_first()?;
     let mut template = Template {
-        prefix: Affix::new(prefix.strip_suffix(b"-").unwrap_or(prefix))?,
-        suffix: Affix::new(suffix)?,
+        prefix: prefix.strip_suffix(b"-").unwrap_or(prefix).to_vec(),
+        suffix: suffix.to_vec(),
         least_leading: 1,
         ..Template::default()
     };
@@ -65,7 +67,7 @@ fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
         };
     }
     let starts_with_zero = |value: &Value| {
-        let rest = value.of(text).get(template.prefix.len..);
+        let rest = value.of(text).get(template.prefix.len()..);
         matches!(rest, Some([b'0', b'0'..=b'9', ..]))
     };
     if sample.iter().any(starts_with_zero) {
@@ -93,10 +95,11 @@ fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
         .is_none()
         && leading.len() == 4
     {
-        template.prefix = Affix::new(&seed[..prefix.len() + 2])?;
+        template.prefix = seed[..prefix.len() + 2].to_vec();
         template.least_leading = 2;
     }
-    (template.groups.len() <= MOST_GROUPS).then_some(template)
+    let longest = template.prefix.len().max(template.suffix.len());
+    (template.groups.len() <= MOST_GROUPS && longest <= LONGEST_AFFIX).then_some(template)
 }
 
 /// The digits after `point`, unless all have the same number of them.

@@ -76,7 +76,7 @@ impl Coding {
 
 /// The most fields in a section of a block of `len` bytes. This bounds the memory of both sides.
 fn most_fields(len: usize) -> usize {
-    (len + 1).min((1 << 16) + len / 8).min(1 << 19)
+    (len + 1).min((1 << 16) + len / 8).min(3 << 17)
 }
 
 /// A slot's number in a row. Neither byte can be a line end or a digit.

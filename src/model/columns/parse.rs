@@ -4,7 +4,7 @@
 //! A value that turns out not to fit is only marked, and goes through the other steps all the same.
 
 use super::digits::{self, POWERS, ZEROS};
-use super::template::{Fraction, Group, MISFIT, MOST_LEADING, Template};
+use super::template::{Affix, Fraction, Group, MISFIT, MOST_LEADING, Template};
 use super::value::{Value, at, word};
 use crate::simd::prefetch;
 
@@ -72,14 +72,17 @@ impl<'a> Batch<'a> {
     ) -> Self {
         let [mut starts, mut ends, mut faults] = [[0; BATCH]; 3];
         for lane in 0..BATCH {
-            starts[lane] = values[lane].start + prefix.len as u32;
-            ends[lane] = values[lane].start + values[lane].len - suffix.len as u32;
+            starts[lane] = values[lane].start + prefix.len() as u32;
+            ends[lane] = values[lane].start + values[lane].len - suffix.len() as u32;
         }
-        if prefix.len + suffix.len > 0 {
+        for (place, part) in Affix::all(prefix) {
             for lane in 0..BATCH {
-                let fits = prefix.stands_at(text, values[lane].start())
-                    & suffix.stands_at(text, ends[lane] as usize);
-                faults[lane] = u32::from(!fits);
+                faults[lane] |= u32::from(!part.stands_at(text, values[lane].start() + place));
+            }
+        }
+        for (place, part) in Affix::all(suffix) {
+            for lane in 0..BATCH {
+                faults[lane] |= u32::from(!part.stands_at(text, ends[lane] as usize + place));
             }
         }
         Self {

@@ -2,7 +2,7 @@
 //! the last part to the first. A part is written as a whole word, and the next overwrites its excess.
 
 use super::digits::{self, POWERS, ZEROS, put};
-use super::template::{Fraction, Group, Template};
+use super::template::{Affix, Fraction, Group, Template};
 use super::value::{Value, word};
 
 const BATCH: usize = 128;
@@ -27,14 +27,14 @@ impl<'a> Printer<'a> {
         let leading = largest / template.unit().unwrap_or(i64::MAX) as u64;
         let digits = leading.checked_ilog10().map_or(1, |log| log as usize + 1);
         let most_leading = digits.max(template.least_leading);
-        let fixed = template.prefix.len + groups.iter().map(Group::len).sum::<usize>();
+        let fixed = template.prefix.len() + groups.iter().map(Group::len).sum::<usize>();
         Self {
             template,
             groups,
             most_leading,
             has_negatives,
             // Whole words reach up to 8 bytes past both ends.
-            cell: 8 + usize::from(has_negatives) + most_leading + fixed + template.suffix.len,
+            cell: 8 + usize::from(has_negatives) + most_leading + fixed + template.suffix.len(),
         }
     }
 
@@ -57,7 +57,7 @@ impl<'a> Printer<'a> {
         for (rest, &integer) in rests.iter_mut().zip(integers) {
             *rest = (integer as i64).unsigned_abs();
         }
-        let last = self.cell - self.template.suffix.len;
+        let last = self.cell - self.template.suffix.len();
         let mut end = last;
         for group in self.groups.iter().rev() {
             match group.digits {
@@ -152,12 +152,16 @@ impl<'a> Printer<'a> {
                 value.len -= (dropped + usize::from(dropped == most)) as u32;
             }
         }
-        let (prefix, suffix) = (self.template.prefix, self.template.suffix);
-        if prefix.len + suffix.len > 0 {
-            for value in values {
-                put(prefix.before(0), out, value.start());
-                put(suffix.word, out, value.end() + 8);
-                *value = Value::new(value.start() - prefix.len..value.end() + suffix.len);
+        for (_, part) in Affix::all(&self.template.prefix).rev() {
+            for value in &mut *values {
+                put(part.before(0), out, value.start());
+                *value = Value::new(value.start() - part.len..value.end());
+            }
+        }
+        for (_, part) in Affix::all(&self.template.suffix) {
+            for value in &mut *values {
+                put(part.word, out, value.end() + 8);
+                value.len += part.len as u32;
             }
         }
     }

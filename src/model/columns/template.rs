@@ -10,6 +10,7 @@ use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 
 pub const MOST_GROUPS: usize = 8;
+pub const LONGEST_AFFIX: usize = 32;
 /// The most digits in front: those of the largest integer.
 pub const MOST_LEADING: usize = MOST_DIGITS + 1;
 
@@ -42,15 +43,22 @@ impl Affix {
             .unbounded_shl(8 * (8 - self.len - following) as u32)
     }
 
-    fn write(self, out: &mut Buffer) {
-        out.push(self.len as u8);
-        out.extend(&self.word.to_le_bytes()[..self.len]);
+    /// Longer text, word by word, with the place of each.
+    #[inline(always)]
+    pub fn all(text: &[u8]) -> impl DoubleEndedIterator<Item = (usize, Self)> {
+        let words = text.chunks(8).enumerate();
+        words.filter_map(|(index, bytes)| Some((8 * index, Self::new(bytes)?)))
     }
+}
 
-    fn read(input: &mut Cursor) -> Result<Self, Damage> {
-        let len = input.byte()?;
-        Self::new(input.take(len.into())?).ok_or(Damage::Columns)
-    }
+fn write_text(text: &[u8], out: &mut Buffer) {
+    out.push(text.len() as u8);
+    out.extend(text);
+}
+
+fn read_text<'a>(input: &mut Cursor<'a>) -> Result<&'a [u8], Damage> {
+    let len = Damage::check_size(input.byte()?.into(), LONGEST_AFFIX)?;
+    input.take(len)
 }
 
 /// A separator and some digits, which fit a word together.
@@ -107,12 +115,12 @@ pub struct Fraction {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Template {
-    pub prefix: Affix,
+    pub prefix: Vec<u8>,
     /// Zeros fill the leading digits up to this many.
     pub least_leading: usize,
     pub groups: Vec<Group>,
     pub fraction: Option<Fraction>,
-    pub suffix: Affix,
+    pub suffix: Vec<u8>,
 }
 
 impl Template {
@@ -124,21 +132,24 @@ impl Template {
     }
 
     pub fn write(&self, out: &mut Buffer) {
-        let has_affixes = self.prefix.len + self.suffix.len > 0;
+        let has_affixes = self.prefix.len() + self.suffix.len() > 0;
         let flags = usize::from(has_affixes) | usize::from(self.fraction.is_some()) << 1;
         out.extend(&[
             (self.groups.len() << 2 | flags) as u8,
             self.least_leading as u8,
         ]);
         if has_affixes {
-            self.prefix.write(out);
-            self.suffix.write(out);
+            write_text(&self.prefix, out);
+            write_text(&self.suffix, out);
         }
         if let Some(Fraction { point, least, most }) = self.fraction {
             out.extend(&[point, most as u8, least as u8]);
         }
         for group in &self.groups {
-            group.separator.write(out);
+            write_text(
+                &group.separator.word.to_le_bytes()[..group.separator.len],
+                out,
+            );
             out.push(group.digits as u8);
             out.push_varint(group.radix.value);
         }
@@ -152,7 +163,8 @@ impl Template {
             ..Self::default()
         };
         if flags & 1 != 0 {
-            (template.prefix, template.suffix) = (Affix::read(input)?, Affix::read(input)?);
+            template.prefix = read_text(input)?.to_vec();
+            template.suffix = read_text(input)?.to_vec();
         }
         if flags & 2 != 0 {
             let (point, most) = (input.byte()?, at_most(input, MOST_DIGITS)?);
@@ -160,7 +172,8 @@ impl Template {
             template.fraction = Some(Fraction { point, least, most });
         }
         for _ in 0..flags >> 2 {
-            let group = Group::new(Affix::read(input)?, input.byte()?.into(), input.varint()?);
+            let separator = Affix::new(read_text(input)?).ok_or(Damage::Columns)?;
+            let group = Group::new(separator, input.byte()?.into(), input.varint()?);
             template.groups.push(group.ok_or(Damage::Columns)?);
         }
         Ok(template)

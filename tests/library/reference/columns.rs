@@ -25,7 +25,7 @@ pub fn read_columns(reader: &mut Reader, size: u64) -> Result<Vec<u8>> {
 
 fn read_section(reader: &mut Reader, left: u64, block_size: u64) -> Result<Vec<u8>> {
     let size = reader.varint_at_most(left.min(4 * MIB))?;
-    let most = (size + 1).min((1 << 16) + block_size / 8).min(1 << 19);
+    let most = (size + 1).min((1 << 16) + block_size / 8).min(393_216);
     let slot_count = reader.varint_at_most(most.min(16_384))? as usize;
     let lengths = read_integers(reader, slot_count)?;
     let total = lengths.iter().fold(0u64, |sum, &it| sum.saturating_add(it));

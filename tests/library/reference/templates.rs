@@ -40,7 +40,7 @@ impl Template {
             ..Self::default()
         };
         if flags & 1 != 0 {
-            (template.prefix, template.suffix) = (read_affix(reader, 8)?, read_affix(reader, 8)?);
+            (template.prefix, template.suffix) = (read_affix(reader, 32)?, read_affix(reader, 32)?);
         }
         if flags & 2 != 0 {
             let (point, most) = (reader.byte()?, read_byte(reader, 18)?);
