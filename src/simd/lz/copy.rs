@@ -23,6 +23,11 @@ const FETCH_AHEAD: usize = 1024;
 /// The source of a match is fetched while so many matches before it are copied.
 const SOURCES_AHEAD: usize = 24;
 
+type Sources = [u32; BATCH + SOURCES_AHEAD];
+
+/// A batch has many long matches if more than one in this many is.
+const MATCHES_PER_LONG: usize = 12;
+
 /// The fields of up to [`BATCH`] matches, in arrays so that vectors can fill them.
 pub struct MatchBatch {
     pub literals: [u32; BATCH],
@@ -65,6 +70,32 @@ impl<'a> Copier<'a> {
             return Err(Damage::WrongLength);
         }
         let sources = self.find_sources(simd, batch, count)?;
+        // Where many matches need a second stride, copying it for all is quicker than guessing which.
+        let long: u32 = lengths
+            .iter()
+            .map(|&len| u32::from(len > STRIDE as u32))
+            .sum();
+        // SAFETY: the sums keep the batch within both slices, and each source is before its match.
+        unsafe {
+            if MATCHES_PER_LONG * long as usize > count {
+                self.copy_each::<2>(batch, &sources, count);
+            } else {
+                self.copy_each::<1>(batch, &sources, count);
+            }
+        }
+        self.literals_used += literal_bytes as usize;
+        self.filled += (literal_bytes + match_bytes) as usize;
+        Ok(())
+    }
+
+    /// The batch must fit what is left of both slices, and `sources` must be its own.
+    #[inline(always)]
+    unsafe fn copy_each<const STRIDES: usize>(
+        &mut self,
+        batch: &MatchBatch,
+        sources: &Sources,
+        count: usize,
+    ) {
         let block = self.block.as_mut_ptr();
         let fetch = |source: u32| prefetch(block.wrapping_add(source as usize));
         sources[..SOURCES_AHEAD].iter().copied().for_each(fetch);
@@ -77,26 +108,23 @@ impl<'a> Copier<'a> {
             );
             fetch(sources[index + SOURCES_AHEAD]);
             prefetch(to.wrapping_add(FETCH_AHEAD));
-            // SAFETY: the sums above keep the whole batch within both slices, a copy reaches at
-            // most two strides further, which is the slack, and each source is before its match.
+            // SAFETY: the whole batch is within both slices, a copy reaches at most two strides
+            // further, which is the slack, and each source is before its match.
             unsafe {
-                copy_strides(from, to, literals);
+                copy_strides::<1>(from, to, literals);
                 (from, to) = (from.add(literals), to.add(literals));
                 let (source, offset) = (
                     block.add(sources[index] as usize),
                     batch.offsets[index] as usize,
                 );
                 if offset >= length.min(STRIDE) {
-                    copy_strides(source, to, length);
+                    copy_strides::<STRIDES>(source, to, length);
                 } else {
                     repeat(source, offset, offset + length);
                 }
                 to = to.add(length);
             }
         }
-        self.literals_used += literal_bytes as usize;
-        self.filled += (literal_bytes + match_bytes) as usize;
-        Ok(())
     }
 
     /// Where each match is copied from. The matches are known to fit in the block.
@@ -106,7 +134,7 @@ impl<'a> Copier<'a> {
         simd: Simd,
         batch: &MatchBatch,
         count: usize,
-    ) -> Result<[u32; BATCH + SOURCES_AHEAD], Damage> {
+    ) -> Result<Sources, Damage> {
         let mut ends = [0; BATCH + SOURCES_AHEAD];
         for (size, (&literals, &length)) in ends
             .iter_mut()
@@ -168,20 +196,23 @@ pub fn gather(data: &[u8], starts: &[u32], lengths: &[u32], out: &mut Buffer) {
         // SAFETY: the slack is left after every piece in `data`, and after all of them together
         // in the spare room.
         unsafe {
-            copy_strides(data.as_ptr().add(start), to, length);
+            copy_strides::<1>(data.as_ptr().add(start), to, length);
             to = to.add(length);
         }
     }
     out.advance(total as usize);
 }
 
-/// Copies `len` bytes in order. Both sides must have [`COPY_SLACK`] to spare after them.
+/// Copies `len` bytes in order, of which the `FIRST` one or two strides without a test. Both sides
+/// must have [`COPY_SLACK`] to spare after them.
 #[inline(always)]
-unsafe fn copy_strides(from: *const u8, to: *mut u8, len: usize) {
+unsafe fn copy_strides<const FIRST: usize>(from: *const u8, to: *mut u8, len: usize) {
     // SAFETY: each round starts within `len`, and two strides more are spare.
     unsafe {
-        ptr::copy(from, to, STRIDE);
-        let mut done = STRIDE;
+        for done in (0..FIRST).map(|stride| STRIDE * stride) {
+            ptr::copy(from.add(done), to.add(done), STRIDE);
+        }
+        let mut done = STRIDE * FIRST;
         // Most copies are short. The others go in pairs, which halves the guesses at their end.
         while done < len {
             ptr::copy(from.add(done), to.add(done), STRIDE);
@@ -204,7 +235,7 @@ unsafe fn repeat(start: *mut u8, mut period: usize, len: usize) {
             period *= 2;
         }
         if period < len {
-            copy_strides(start, start.add(period), len - period);
+            copy_strides::<1>(start, start.add(period), len - period);
         }
     }
 }
