@@ -59,7 +59,7 @@ enum Section {
     Kinds,
     /// The default level and level 2 beside lz4, zstd and level 1
     Default,
-    /// Each file at the default level
+    /// Each file at the default level and at level 2
     Files,
     /// Huffman coding alone beside huff0
     Kernels,

@@ -67,14 +67,15 @@ pub fn kinds(corpus: &Corpus, rounds: usize) -> Result<()> {
 }
 
 pub fn files(corpus: &Corpus, rounds: usize) -> Result<()> {
-    heading("Each file at the default level");
-    for file in corpus
+    heading("Each file at the default level and at level 2");
+    let sets = corpus
         .general
         .iter()
-        .chain(&corpus.others)
-        .flat_map(Set::each_file)
-    {
+        .chain(&corpus.text)
+        .chain(&corpus.programs);
+    for file in sets.chain(&corpus.others).flat_map(Set::each_file) {
         contest(&file, &mut Huff::by_default()?, &mut Zstd::new(3), rounds)?;
+        contest(&file, &mut Huff::at(2)?, &mut Zstd::new(1), rounds)?;
     }
     Ok(())
 }
@@ -117,18 +118,16 @@ pub fn methods(corpus: &Corpus, rounds: usize) -> Result<()> {
 
 pub fn pieces(corpus: &Corpus, rounds: usize) -> Result<()> {
     heading("Short buffers: the files cut into pieces, with both contexts reused");
-    for kibibytes in [4, 64] {
-        let mut huff = Huff::new(
-            &format!("default, pieces of {kibibytes} KiB"),
-            &Options::new(),
-        )?;
-        contest_in_pieces(
-            corpus.everyday(),
-            kibibytes << 10,
-            &mut huff,
-            &mut Zstd::new(1),
-            rounds,
-        )?;
+    let levels = [
+        ("default", Options::new(), 3),
+        ("level 2", Options::new().level(2), 1),
+    ];
+    for (name, options, zstd_level) in levels {
+        for kibibytes in [4, 64] {
+            let mut huff = Huff::new(&format!("{name}, pieces of {kibibytes} KiB"), &options)?;
+            let (set, mut zstd) = (corpus.everyday(), Zstd::new(zstd_level));
+            contest_in_pieces(set, kibibytes << 10, &mut huff, &mut zstd, rounds)?;
+        }
     }
     Ok(())
 }

@@ -165,3 +165,35 @@ fn inner_nodes(sums: &[u32; 257], left: usize, nodes: usize, tolls: Tolls) -> us
     }
     best.0
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn codes_are_complete_and_near_the_optimum() {
+        let mut rng = fastrand::Rng::with_seed(4);
+        let tolls = Tolls {
+            step: 0.05,
+            node: 8.0,
+        };
+        for _ in 0..2000 {
+            let (mut counts, spread) = ([0; 256], rng.u32(1..16));
+            counts[..rng.usize(2..=256)]
+                .fill_with(|| 1 + (rng.u32(..1 << 15) >> rng.u32(..spread)));
+            rng.shuffle(&mut counts);
+            let optimal = CodeLengths::optimal(&counts);
+            for simd in Simd::supported() {
+                let shaped = code(simd, &counts, tolls);
+                let shares = shaped
+                    .lengths
+                    .iter()
+                    .map(|length| 1u64 << (MAX_LENGTH - length));
+                assert_eq!(shares.sum::<u64>(), 1 << MAX_LENGTH);
+                assert_eq!(shaped.symbols, optimal.symbols);
+                let ratio = shaped.total_bits(&counts) as f32 / optimal.total_bits(&counts) as f32;
+                assert!(ratio < 1.05, "{ratio} for {counts:?}");
+            }
+        }
+    }
+}

@@ -28,5 +28,6 @@ mod round_trip;
 mod routes;
 mod salvage;
 mod seeking;
+mod shortcuts;
 mod sizes;
 mod support;

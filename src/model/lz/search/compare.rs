@@ -68,6 +68,24 @@ mod tests {
     use super::*;
 
     #[test]
+    fn bytes_outside_the_data_equal_nothing() {
+        let mut rng = fastrand::Rng::with_seed(6);
+        for _ in 0..5000 {
+            let data: Vec<u8> = (0..rng.usize(..200)).map(|_| rng.u8(..2)).collect();
+            let (place, offset) = (rng.i64(-80..280), rng.u32(1..220));
+            let byte = |place: i64| data.get(usize::try_from(place).ok()?);
+            let is_equal =
+                |place| byte(place).is_some() && byte(place) == byte(place - i64::from(offset));
+            let expected = (0..64)
+                .map(|bit| u64::from(is_equal(place + bit)) << bit)
+                .sum();
+            for simd in Simd::supported() {
+                assert_eq!(equal_from(simd, &data, place, offset), expected);
+            }
+        }
+    }
+
+    #[test]
     fn the_nearest_difference_on_each_side_ends_the_count() {
         let mut rng = fastrand::Rng::with_seed(5);
         for behind in 0..=BEHIND {

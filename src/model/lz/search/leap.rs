@@ -144,7 +144,13 @@ pub fn keep_to_last_offset(simd: Simd, stretch: &Stretch, first: usize, chosen: 
         }
         let mut again = next_match(simd, data, covered, last);
         if again.end == covered + 64 {
-            again.end = match_end(simd, data, again.end, last, stretch.reach().end);
+            again.end = match_end(
+                simd,
+                data,
+                again.end,
+                last,
+                stretch.reach().end.max(again.end),
+            );
         }
         found = select_unpredictable(rivals(again, found), again, found);
         chosen.push(found);
