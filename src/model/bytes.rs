@@ -22,15 +22,13 @@ impl Codec for Bytes {
             return None;
         }
         let best = rivals.iter().map(|rival| rival.size).reduce(f32::min);
-        let size = match best {
-            None => part.len() as f32,
-            // The coder spends less than a bit on a byte that is all but certain.
-            Some(_) if part.hint == Hint::Any && part.look().runs > CALM => part.plain_size(),
-            Some(best) => part.plain_size_beside(best),
-        };
+        let size = best.map_or(part.len() as f32, |best| part.plain_size_beside(best));
+        // The coder spends less than a bit on a byte that is all but certain.
+        let is_calm = part.hint == Hint::Any && best.is_some() && part.look().runs > CALM;
+        let least = if is_calm { part.plain_size() } else { size };
         let error = SAMPLE_ERROR / (spans_sampled(part.len()) as f32).sqrt();
         Some(Bid {
-            least: (1.0 - error) * size,
+            least: (1.0 - error) * least,
             ..Bid::new(Model::Bytes, part, size, 0.0)
         })
     }
