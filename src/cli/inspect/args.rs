@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, ValueEnum};
 
-use super::analysis::{BlockLength, TreeKind};
+use super::analysis::BlockLength;
 use crate::cli::report::usage_error;
 
 const EXAMPLES: &str = "\
@@ -54,7 +54,7 @@ pub struct InspectArgs {
 
     /// Which tree to draw [default: merges with --steps, otherwise canonical]
     #[arg(long, value_name = "TREE")]
-    tree_of: Option<TreeOf>,
+    tree_of: Option<TreeKind>,
 
     /// Show the encoded input, of up to 64 KiB
     #[arg(long)]
@@ -80,8 +80,8 @@ pub enum TreeFormat {
     Svg,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum TreeOf {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum TreeKind {
     Merges,
     Canonical,
 }
@@ -90,11 +90,8 @@ impl InspectArgs {
     /// The tree to draw, if any. `--tree-of` alone draws it as text.
     pub(super) fn tree(&self) -> Option<(TreeFormat, TreeKind)> {
         let format = self.tree.or(self.tree_of.and(Some(TreeFormat::Text)))?;
-        let kind = match (self.tree_of, self.steps) {
-            (Some(TreeOf::Merges), _) | (None, true) => TreeKind::Merges,
-            (Some(TreeOf::Canonical), _) | (None, false) => TreeKind::Canonical,
-        };
-        Some((format, kind))
+        let kind = self.tree_of.or(self.steps.then_some(TreeKind::Merges));
+        Some((format, kind.unwrap_or(TreeKind::Canonical)))
     }
 
     /// Refuses the one combination that clap cannot express.

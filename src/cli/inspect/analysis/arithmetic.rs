@@ -7,7 +7,7 @@ use constriction::stream::Encode;
 use constriction::stream::model::DefaultContiguousCategoricalEntropyModel as Model;
 use constriction::stream::queue::DefaultRangeEncoder;
 
-use super::count::Chunks;
+use super::count::for_each_chunk;
 
 /// The bits that a range coder writes for `input`, whose bytes occur `counts` times.
 pub fn coded_bits(input: impl Read, counts: &[u64; 256]) -> io::Result<u128> {
@@ -27,11 +27,10 @@ fn model(counts: &[u64; 256]) -> Option<Model> {
 fn encode(input: impl Read, model: &Model, emit: impl FnMut(u32)) -> io::Result<()> {
     let output = InfallibleCallbackWriteWords::new(emit);
     let mut encoder = DefaultRangeEncoder::with_write_backend(output);
-    let mut chunks = Chunks::new(input);
-    while let Some(chunk) = chunks.next_chunk()? {
+    for_each_chunk(input, |chunk| {
         let symbols = chunk.iter().copied().map(usize::from);
-        (encoder.encode_iid_symbols(symbols, model)).map_err(io::Error::other)?;
-    }
+        (encoder.encode_iid_symbols(symbols, model)).map_err(io::Error::other)
+    })?;
     let Ok(_) = encoder.into_compressed();
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use huff::huffman::{Codeword, Merge, Tree, canonical_codes};
+use huff::huffman::{Codeword, Merge, Node, Tree, canonical_codes};
 
 use super::{AnalysisError, Distribution, Symbol};
 
@@ -37,8 +37,15 @@ impl<'a> Code<'a> {
     }
 
     /// Their leaves are positions in the basis.
-    pub(super) fn merges(&self) -> &[Merge] {
+    pub fn merges(&self) -> &[Merge] {
         self.tree.merges()
+    }
+
+    pub fn weight(&self, node: Node) -> u128 {
+        match node {
+            Node::Leaf(position) => self.basis.weights()[position],
+            Node::Inner(index) => self.merges()[index].weight,
+        }
     }
 
     /// Every codeword in the order of assignment, which is also ascending order.

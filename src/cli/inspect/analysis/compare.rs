@@ -8,7 +8,7 @@ use huff::Options;
 use super::count::{byte_distribution, count_single_bytes, rewound};
 use super::figures::{mean, total};
 use super::{
-    AnalysisError, BlockLength, Code, Distribution, Figures, Files, Surprise, Table, arithmetic,
+    AnalysisError, BlockLength, Code, Distribution, Figures, Files, Table, arithmetic,
     count_blocks, shannon_fano,
 };
 
@@ -16,7 +16,6 @@ use super::{
 pub struct Comparison {
     /// Of the message alone, without a table.
     pub codes: Vec<Cost>,
-    pub surprises: Vec<Surprise>,
     /// Absent for weights, which have no bytes to compress.
     pub files: Option<Files>,
 }
@@ -48,6 +47,8 @@ pub struct Cost {
     pub total: Option<Bits>,
     /// Absent for an empty input.
     pub per_letter: Option<f64>,
+    /// For blocks of bytes: how many are distinct, and the bits that it takes to spell those out.
+    pub table: Option<(usize, usize)>,
 }
 
 impl Cost {
@@ -56,6 +57,7 @@ impl Cost {
             coder,
             total: Some(Bits::Exact(bits)),
             per_letter: (letters > 0).then(|| bits as f64 / letters as f64),
+            table: None,
         }
     }
 
@@ -64,6 +66,7 @@ impl Cost {
             coder,
             total: letters.map(|letters| Bits::Ideal(per_letter * letters as f64)),
             per_letter: (letters != Some(0)).then_some(per_letter),
+            table: None,
         }
     }
 
@@ -98,7 +101,6 @@ pub fn compare_weights(
     ));
     Ok(Comparison {
         codes: costs,
-        surprises: Vec::new(),
         files: None,
     })
 }
@@ -113,25 +115,19 @@ pub fn compare_bytes(
     let counts = count_single_bytes(rewound(&mut input)?)?;
     let size: u64 = counts.iter().sum();
     let letters = u128::from(size);
-    let (figures, mut codes) = single_letter_costs(&byte_distribution(&counts))?;
-    let entropy = figures.entropy * size as f64;
-    let mut surprises = Vec::new();
+    let (_, mut codes) = single_letter_costs(&byte_distribution(&counts))?;
     for length in longer_blocks(extra) {
         let blocks = count_blocks(rewound(&mut input)?, length)?;
-        let cost = huffman_cost(&blocks, Some(letters))?;
-        if let Some(Bits::Exact(bits)) = cost.total {
-            surprises.extend(Surprise::of_blocks(&blocks, bits, entropy));
-        }
-        codes.push(cost);
+        let table_bits = blocks.symbols().iter().map(|it| 8 * it.letters().len());
+        codes.push(Cost {
+            table: Some((table_bits.len(), table_bits.sum())),
+            ..huffman_cost(&blocks, Some(letters))?
+        });
     }
     let bits = arithmetic::coded_bits(rewound(&mut input)?, &counts)?;
     codes.push(Cost::exact(Coder::Arithmetic, bits, letters));
-    if let Some(huffman_bits) = figures.total_bits {
-        surprises.extend(Surprise::of_arithmetic(bits, huffman_bits, entropy));
-    }
     Ok(Comparison {
         codes,
-        surprises,
         files: Some(Files::of(input, size, defaults)?),
     })
 }

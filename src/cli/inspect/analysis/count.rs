@@ -34,12 +34,12 @@ pub(super) fn count_single_bytes(input: impl Read) -> io::Result<[u64; 256]> {
             table[usize::from(byte)] += 1;
         }
     };
-    let mut chunks = Chunks::new(input);
-    while let Some(chunk) = chunks.next_chunk()? {
+    for_each_chunk(input, |chunk| {
         let (rows, rest) = chunk.as_chunks::<TABLES>();
         rows.iter().for_each(|row| count(row));
         count(rest);
-    }
+        io::Result::Ok(())
+    })?;
     let total = |byte| tables.iter().map(|table| table[byte]).sum();
     Ok(std::array::from_fn(total))
 }
@@ -49,15 +49,13 @@ fn count_packed_blocks(
     letters: usize,
 ) -> Result<HashMap<u64, u64>, AnalysisError> {
     let mut counts = HashMap::new();
-    let mut chunks = Chunks::new(input);
-    while let Some(chunk) = chunks.next_chunk()? {
+    for_each_chunk(input, |chunk| {
         for block in chunk.chunks(letters) {
             *counts.entry(pack(block)).or_default() += 1;
         }
-        if counts.len() > MAX_ALPHABET {
-            return Err(AnalysisError::AlphabetTooLarge { letters });
-        }
-    }
+        let has_room = counts.len() <= MAX_ALPHABET;
+        (has_room.then_some(())).ok_or(AnalysisError::AlphabetTooLarge { letters })
+    })?;
     Ok(counts)
 }
 
@@ -76,31 +74,20 @@ pub(super) fn rewound<R: Seek>(input: &mut R) -> io::Result<&mut R> {
     Ok(input)
 }
 
-/// A stream in pieces of [`CHUNK_SIZE`], however its reads fall. Only the last may be shorter.
-pub(super) struct Chunks<R> {
-    input: R,
-    chunk: Vec<u8>,
-    has_ended: bool,
-}
-
-impl<R: Read> Chunks<R> {
-    pub fn new(input: R) -> Self {
-        Self {
-            input,
-            chunk: Vec::with_capacity(CHUNK_SIZE),
-            has_ended: false,
-        }
-    }
-
-    pub fn next_chunk(&mut self) -> io::Result<Option<&[u8]>> {
+/// Hands on a stream in pieces of [`CHUNK_SIZE`], however its reads fall.
+pub(super) fn for_each_chunk<E: From<io::Error>>(
+    mut input: impl Read,
+    mut work: impl FnMut(&[u8]) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut chunk = Vec::with_capacity(CHUNK_SIZE);
+    loop {
+        chunk.clear();
+        (input.by_ref().take(CHUNK_SIZE as u64)).read_to_end(&mut chunk)?;
+        work(&chunk)?;
         // A terminal reports its end only once, and would wait again.
-        if self.has_ended {
-            return Ok(None);
+        if chunk.len() < CHUNK_SIZE {
+            return Ok(());
         }
-        self.chunk.clear();
-        let mut next = self.input.by_ref().take(CHUNK_SIZE as u64);
-        self.has_ended = next.read_to_end(&mut self.chunk)? < CHUNK_SIZE;
-        Ok(Some(&self.chunk))
     }
 }
 

@@ -5,7 +5,6 @@
 
 mod arithmetic;
 mod code;
-mod code_tree;
 mod compare;
 mod count;
 mod default;
@@ -14,14 +13,11 @@ mod error;
 mod figures;
 mod files;
 mod shannon_fano;
-mod steps;
-mod surprise;
 mod symbol;
 mod table;
 mod weights;
 
 pub use code::{Code, Coded};
-pub use code_tree::{CodeTree, Shape, Subtree, TreeKind};
 pub use compare::{Bits, Coder, Comparison, Cost, compare_bytes, compare_weights};
 pub use count::count_blocks;
 pub use default::{Choice, Verdict};
@@ -29,8 +25,6 @@ pub use distribution::{Distribution, MAX_ALPHABET};
 pub use error::AnalysisError;
 pub use figures::Figures;
 pub use files::{Files, Setting};
-pub use steps::{Node, Origin, Queue, Step};
-pub use surprise::Surprise;
 pub use symbol::{BlockLength, Letter, Symbol};
 pub use table::{Row, Table};
 pub use weights::Weights;

@@ -4,18 +4,16 @@ use std::io::{self, Write};
 
 use huff::Method;
 
-use super::label::quantity;
 use super::page::Column::{Left, Right};
 use super::page::{Line, Page};
-use super::verdict;
-use crate::cli::inspect::analysis::{
-    Bits, BlockLength, Coder, Comparison, Cost, Files, Setting, Surprise,
-};
+use super::{surprise, verdict};
+use crate::cli::inspect::analysis::{Bits, BlockLength, Coder, Comparison, Cost, Files, Setting};
 
 pub fn write(page: &mut Page, comparison: &Comparison) -> io::Result<()> {
     write_codes(page, &comparison.codes)?;
-    for surprise in &comparison.surprises {
-        page.section()?.paragraph(&explanation(surprise))?;
+    let codes = &comparison.codes;
+    for text in codes.iter().flat_map(|it| surprise::explanation(it, codes)) {
+        page.section()?.paragraph(&text)?;
     }
     if let Some(files) = &comparison.files {
         write_files(page.section()?, files)?;
@@ -68,49 +66,6 @@ fn title(coder: Coder) -> String {
         Coder::Huffman(length) => format!("Huffman, k={}", length.get()),
         Coder::Arithmetic => "arithmetic".into(),
         Coder::IdealArithmetic => "arithmetic (ideal)".into(),
-    }
-}
-
-fn explanation(surprise: &Surprise) -> String {
-    match *surprise {
-        Surprise::ArithmeticLoses {
-            bits,
-            huffman_bits,
-            entropy,
-            is_only_last_word,
-        } => {
-            let rounding = if is_only_last_word {
-                ""
-            } else {
-                "rounds its probabilities and "
-            };
-            format!(
-                "Arithmetic coding seems to lose to Huffman, {bits} bits to {huffman_bits}, only \
-                 because this coder {rounding}ends on a whole 32-bit word. Without that, it would \
-                 come within 2 bits of the entropy bound, {entropy:.1}."
-            )
-        }
-        Surprise::BlocksBeatEntropy {
-            length,
-            distinct,
-            table_bits,
-            is_only_free_table,
-        } => {
-            let (k, blocks) = (length.get(), quantity(distinct as u128, "distinct block"));
-            let table = format!("Spelling out its {blocks} would take {table_bits} bits more");
-            if is_only_free_table {
-                format!(
-                    "Huffman with k={k} seems to beat the entropy because its table is free here. \
-                     {table}, which outweighs the gain."
-                )
-            } else {
-                format!(
-                    "Huffman with k={k} beats the entropy because that bound is for one byte at a \
-                     time, and a block also captures what a byte says about its neighbours. Its \
-                     table is free here, too. {table}."
-                )
-            }
-        }
     }
 }
 

@@ -1,7 +1,9 @@
 //! How symbols and numbers are spelled, the same in every view.
 
+use huff::huffman::Node;
+
 use crate::cli::escape::printable;
-use crate::cli::inspect::analysis::{Coded, Distribution, Letter, Symbol};
+use crate::cli::inspect::analysis::{Code, Coded, Distribution, Letter, Symbol};
 
 /// A symbol's letters with anything unprintable escaped.
 pub fn spelling(symbol: &Symbol) -> String {
@@ -22,7 +24,7 @@ pub fn symbol(symbol: &Symbol) -> String {
 }
 
 /// A symbol in a sentence: always in quotes, so that none looks like a number or punctuation.
-pub fn quoted(symbol: &Symbol) -> String {
+fn quoted(symbol: &Symbol) -> String {
     let text = spelling(symbol);
     if text.contains('\'') && !text.contains('"') {
         format!("\"{text}\"")
@@ -31,9 +33,12 @@ pub fn quoted(symbol: &Symbol) -> String {
     }
 }
 
-/// The node that the merge with this number made.
-pub fn merged_node(number: usize) -> String {
-    format!("node {number}")
+/// A node in a sentence. Merges are numbered from 1.
+pub fn node(code: &Code, node: Node) -> String {
+    match node {
+        Node::Leaf(position) => quoted(&code.basis().symbols()[position]),
+        Node::Inner(index) => format!("node {}", index + 1),
+    }
 }
 
 /// Decoded symbols as text, in which only the bytes that are not UTF-8 are escaped.

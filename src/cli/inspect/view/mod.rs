@@ -7,6 +7,7 @@ mod message;
 mod page;
 mod report;
 mod steps;
+mod surprise;
 mod tree;
 mod verdict;
 
@@ -14,8 +15,8 @@ use std::io::{self, BufWriter, Write};
 
 use anyhow::{Context, Result};
 
-use super::analysis::{Code, Coded, Comparison, Table, TreeKind};
-use super::args::{InspectArgs, TreeFormat};
+use super::analysis::{Code, Coded, Comparison, Table};
+use super::args::{InspectArgs, TreeFormat, TreeKind};
 use super::input::Input;
 use crate::cli::stream::{STDOUT, Stream};
 use page::Page;

@@ -1,13 +1,15 @@
 //! `--steps`: from the queue of leaves to the canonical codewords.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
+use huff::huffman::Node;
 use unicode_width::UnicodeWidthStr;
 
 use super::label;
 use super::page::Column::{Left, Right};
 use super::page::{Line, PAGE_WIDTH, Page};
-use crate::cli::inspect::analysis::{Code, Coded, Distribution, Node, Origin, Queue, Step};
+use crate::cli::inspect::analysis::{Code, Coded};
 
 /// Whole queues make the output grow with the square of the alphabet. Past this many symbols,
 /// only their lightest nodes are shown.
@@ -26,52 +28,48 @@ pub fn write_merges(page: &mut Page, code: &Code) -> io::Result<()> {
         "Merge the two lightest nodes until one is left. On a tie, the older goes first.",
     )?;
     writeln!(page)?;
-    let mut queue = Queue::new(code);
-    let mut steps = 0;
-    write_queue(page, &queue, basis)?;
-    while let Some(step) = queue.merge() {
-        steps += 1;
-        write_step(page, steps, step, basis)?;
-        if queue.waiting().len() > 1 {
-            write_queue(page, &queue, basis)?;
-        }
+    // Sorted like the heap: by weight, then by age. The leaves are the oldest.
+    let mut queue: BTreeSet<_> = basis.weights().iter().copied().zip(0..).collect();
+    for (index, merge) in code.merges().iter().enumerate() {
+        write_queue(page, &queue, code)?;
+        write_step(page, index, code)?;
+        queue.pop_first();
+        queue.pop_first();
+        queue.insert((merge.weight, basis.symbols().len() + index));
     }
-    let root = label::merged_node(steps);
+    let root = label::node(code, Node::Inner(code.merges().len() - 1));
     writeln!(page, "Only {root} is left. It is the root of the tree.")
 }
 
-fn write_step(page: &mut Page, number: usize, step: Step, basis: &Distribution) -> io::Result<()> {
-    let nodes = [step.children[0], step.children[1], step.parent];
-    let [first, second, parent] = nodes.map(name);
+fn write_step(page: &mut Page, index: usize, code: &Code) -> io::Result<()> {
+    let ([first, second], number) = (code.merges()[index].children, index + 1);
+    let nodes = [first, second, Node::Inner(index)];
+    let [first, second, parent] = nodes.map(|node| label::node(code, node));
     let merge = format!("Step {number}: merge {first} and {second} into {parent},");
-    let [first, second, parent] = nodes.map(|node| label::weight(basis, node.weight));
+    let [first, second, parent] = nodes.map(|node| label::weight(code.basis(), code.weight(node)));
     let sum = format!("which weighs {first} + {second} = {parent}");
     let fits = merge.width() + 1 + sum.width() <= PAGE_WIDTH;
     page.heading(&[merge, sum].join(if fits { " " } else { "\n" }))?;
     writeln!(page)
 }
 
-fn write_queue(page: &mut Page, queue: &Queue, basis: &Distribution) -> io::Result<()> {
-    let shown = match basis.symbols().len() {
-        all @ ..=MAX_SYMBOLS_FOR_WHOLE_QUEUES => all,
+fn write_queue(page: &mut Page, queue: &BTreeSet<(u128, usize)>, code: &Code) -> io::Result<()> {
+    let leaves = code.basis().symbols().len();
+    let shown = match leaves {
+        ..=MAX_SYMBOLS_FOR_WHOLE_QUEUES => leaves,
         _ => SHORT_QUEUE,
     };
-    let hidden = queue.waiting().len().saturating_sub(shown);
-    let cells = |node: Node| [name(node), label::weight(basis, node.weight)];
-    let nodes = queue.waiting().take(shown).map(cells);
+    let hidden = queue.len().saturating_sub(shown);
+    let nodes = queue.iter().take(shown).map(|&(weight, age)| {
+        let node = age.checked_sub(leaves).map_or(Node::Leaf(age), Node::Inner);
+        [label::node(code, node), label::weight(code.basis(), weight)]
+    });
     let rest = (hidden > 0).then(|| [format!("... and {hidden} more"), String::new()]);
     page.stacked(
         ["    queue    ", "    weight   "],
         QUEUE_GAP,
         nodes.chain(rest),
     )
-}
-
-fn name(node: Node) -> String {
-    match node.origin {
-        Origin::Leaf(symbol) => label::quoted(symbol),
-        Origin::Merge(number) => label::merged_node(number),
-    }
 }
 
 pub fn write_assignment(page: &mut Page, code: &Code) -> io::Result<()> {

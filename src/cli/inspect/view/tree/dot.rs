@@ -2,9 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Drawing, escape_markup};
-use crate::cli::inspect::analysis::{Distribution, Shape, Subtree};
-use crate::cli::inspect::view::label;
+use super::{Drawing, Subtree, escape_markup};
 
 pub fn write(out: &mut impl Write, drawing: &Drawing) -> io::Result<()> {
     let (title, legend) = (drawing.title(), drawing.picture_legend().join(r"\n"));
@@ -15,34 +13,24 @@ pub fn write(out: &mut impl Write, drawing: &Drawing) -> io::Result<()> {
     writeln!(out, "  ordering=out;")?;
     writeln!(out, "  node [fontname=monospace];")?;
     writeln!(out, "  edge [fontname=monospace, arrowhead=none];")?;
-    write_subtree(out, &drawing.tree.root, drawing.tree.source, "")?;
+    write_subtree(out, &drawing.root)?;
     writeln!(out, "}}")
 }
 
-/// A node's name is `n` and the `bits` that lead to it.
-fn write_subtree(
-    out: &mut impl Write,
-    tree: &Subtree,
-    source: &Distribution,
-    bits: &str,
-) -> io::Result<()> {
-    let weight = label::weight(source, tree.weight);
-    match &tree.shape {
-        Shape::Leaf(symbol) => {
-            let symbol = escape_markup(&label::symbol(symbol)).replace('\\', r"\\");
-            writeln!(
-                out,
-                r#"  n{bits} [shape=box, label="{symbol}\n{weight}\n{bits}"];"#
-            )
-        }
-        Shape::Branch { merge, children } => {
-            let name = merge.map_or(String::new(), |number| label::merged_node(number) + r"\n");
-            writeln!(out, r#"  n{bits} [label="{name}{weight}"];"#)?;
-            for (bit, child) in children.iter().enumerate() {
-                writeln!(out, r#"  n{bits} -> n{bits}{bit} [label=" {bit}"];"#)?;
-                write_subtree(out, child, source, &format!("{bits}{bit}"))?;
-            }
-            Ok(())
-        }
+/// A node's name is `n` and the bits that lead to it.
+fn write_subtree(out: &mut impl Write, tree: &Subtree) -> io::Result<()> {
+    let (bits, weight) = (&tree.bits, tree.weight());
+    let attributes = if let Some(symbol) = tree.symbol() {
+        let symbol = escape_markup(&symbol).replace('\\', r"\\");
+        format!(r#"shape=box, label="{symbol}\n{weight}\n{bits}""#)
+    } else {
+        let name = tree.name().map_or(String::new(), |name| name + r"\n");
+        format!(r#"label="{name}{weight}""#)
+    };
+    writeln!(out, "  n{bits} [{attributes}];")?;
+    for (bit, child) in tree.children().iter().enumerate() {
+        writeln!(out, r#"  n{bits} -> n{bits}{bit} [label=" {bit}"];"#)?;
+        write_subtree(out, child)?;
     }
+    Ok(())
 }

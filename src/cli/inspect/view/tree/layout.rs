@@ -5,8 +5,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::cli::inspect::analysis::{CodeTree, Distribution, Shape, Subtree};
-use crate::cli::inspect::view::label;
+use super::Subtree;
 
 pub const FONT_SIZE: usize = 14;
 /// A monospace character is about 0.6 of the font size wide.
@@ -61,8 +60,8 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(tree: &CodeTree) -> Self {
-        let downward = Self::arrange(Node::new(&tree.root, tree.source, ""), Direction::Downward);
+    pub fn new(tree: &Subtree) -> Self {
+        let downward = Self::arrange(Node::new(tree), Direction::Downward);
         if downward.width <= MAX_DOWNWARD_WIDTH {
             return downward;
         }
@@ -93,24 +92,12 @@ impl Layout {
 }
 
 impl Node {
-    /// `bits` lead from the root to `tree`.
-    fn new(tree: &Subtree, source: &Distribution, bits: &str) -> Self {
-        let weight = label::weight(source, tree.weight);
-        let (name, text, caption, children) = match &tree.shape {
-            Shape::Leaf(symbol) => {
-                let code = bits.into();
-                (
-                    None,
-                    label::symbol(symbol),
-                    Some(Caption { weight, code }),
-                    &[][..],
-                )
-            }
-            Shape::Branch { merge, children } => {
-                (merge.map(label::merged_node), weight, None, &children[..])
-            }
+    fn new(tree: &Subtree) -> Self {
+        let (name, weight, code) = (tree.name(), tree.weight(), tree.bits.clone());
+        let (text, caption) = match tree.symbol() {
+            Some(symbol) => (symbol, Some(Caption { weight, code })),
+            None => (weight, None),
         };
-        let child = |(bit, child)| Self::new(child, source, &format!("{bits}{bit}"));
         let name_width = (name.as_ref()).map_or(0, |name| name.len() * SMALL_CHARACTER_WIDTH);
         Self {
             x: 0,
@@ -120,7 +107,7 @@ impl Node {
             name,
             text,
             caption,
-            children: children.iter().enumerate().map(child).collect(),
+            children: tree.children().iter().map(Self::new).collect(),
         }
     }
 

@@ -2,37 +2,41 @@
 
 pub mod dot;
 mod layout;
+mod subtree;
 pub mod svg;
 pub mod text;
 
 use anyhow::{Result, ensure};
 
 use super::Findings;
-use crate::cli::inspect::analysis::{CodeTree, TreeKind};
+use crate::cli::inspect::args::TreeKind;
+use subtree::Subtree;
 
 /// Viewers give up on pictures that are much larger.
 const MAX_PICTURE_LEAVES: usize = 1024;
 
 /// A tree, and the words that explain it in every format.
 pub struct Drawing<'a> {
-    tree: CodeTree<'a>,
+    kind: TreeKind,
+    root: Subtree<'a>,
     /// Whether the code was built for a source other than the input.
     has_other_source: bool,
 }
 
 impl<'a> Drawing<'a> {
-    pub fn new(findings: &Findings<'a>, kind: TreeKind) -> Self {
+    pub fn new(findings: &'a Findings<'a>, kind: TreeKind) -> Self {
         Self {
-            tree: match kind {
-                TreeKind::Merges => CodeTree::of_merges(findings.code),
-                TreeKind::Canonical => CodeTree::canonical(&findings.table),
+            kind,
+            root: match kind {
+                TreeKind::Merges => Subtree::of_merges(findings.code),
+                TreeKind::Canonical => Subtree::canonical(&findings.table),
             },
             has_other_source: findings.code_input.is_some(),
         }
     }
 
     /// Refuses a tree that is too large for a picture.
-    pub fn for_picture(findings: &Findings<'a>, kind: TreeKind) -> Result<Self> {
+    pub fn for_picture(findings: &'a Findings<'a>, kind: TreeKind) -> Result<Self> {
         let leaves = findings.table.rows.len();
         ensure!(
             leaves <= MAX_PICTURE_LEAVES,
@@ -44,7 +48,7 @@ impl<'a> Drawing<'a> {
     }
 
     fn title(&self) -> &'static str {
-        match self.tree.kind {
+        match self.kind {
             TreeKind::Merges => "The tree of the merges",
             TreeKind::Canonical => "The tree of the canonical code",
         }
@@ -52,17 +56,17 @@ impl<'a> Drawing<'a> {
 
     /// What the numbers on the nodes are.
     fn unit(&self) -> &'static str {
-        self.tree.source.blocks().map_or("probability", |_| "count")
+        self.root.source.blocks().map_or("probability", |_| "count")
     }
 
     /// The lines under the title. Each format says for itself how a leaf reads.
     fn legend(&self, leaf: String) -> Vec<String> {
         let mut lines = vec![leaf];
-        if self.tree.kind == TreeKind::Merges {
+        if self.kind == TreeKind::Merges {
             lines.push("Step 1 made node 1, and so on.".into());
         }
         if self.has_other_source {
-            let source = match self.tree.kind {
+            let source = match self.kind {
                 TreeKind::Merges => "the code's source",
                 TreeKind::Canonical => "the input",
             };

@@ -25,7 +25,7 @@ pub fn write(out: &mut impl Write, drawing: &Drawing) -> io::Result<()> {
         .map(|line| text_width(line))
         .fold(0, usize::max);
     let legend_height = MARGIN + legend.len() * LINE_HEIGHT + SPACING;
-    let mut layout = Layout::new(&drawing.tree);
+    let mut layout = Layout::new(&drawing.root);
     let width = layout.width.max(legend_width + MARGIN);
     let height = legend_height + layout.height;
     layout.root.shift((width - layout.width) / 2, legend_height);

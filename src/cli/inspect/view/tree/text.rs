@@ -2,9 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::Drawing;
-use crate::cli::inspect::analysis::{Distribution, Shape, Subtree};
-use crate::cli::inspect::view::label;
+use super::{Drawing, Subtree};
 use crate::cli::inspect::view::page::Page;
 
 pub fn write(page: &mut Page, drawing: &Drawing) -> io::Result<()> {
@@ -12,36 +10,18 @@ pub fn write(page: &mut Page, drawing: &Drawing) -> io::Result<()> {
     let leaf = format!("A leaf reads: ({}) symbol = codeword.", drawing.unit());
     page.paragraph(&drawing.legend(leaf).join(" "))?;
     writeln!(page)?;
-    write_subtree(page, &drawing.tree.root, drawing.tree.source, "", "")
+    write_subtree(page, &drawing.root, "")
 }
 
-/// `bits` lead from the root to `tree`.
-fn write_subtree(
-    out: &mut impl Write,
-    tree: &Subtree,
-    source: &Distribution,
-    bits: &str,
-    indent: &str,
-) -> io::Result<()> {
-    write!(out, "({})", label::weight(source, tree.weight))?;
-    let (merge, children) = match &tree.shape {
-        Shape::Leaf(symbol) => return writeln!(out, " {} = {bits}", label::symbol(symbol)),
-        Shape::Branch { merge, children } => (merge, children),
-    };
-    match *merge {
-        Some(number) => writeln!(out, " {}", label::merged_node(number)),
-        None => writeln!(out),
-    }?;
+fn write_subtree(out: &mut impl Write, tree: &Subtree, indent: &str) -> io::Result<()> {
+    let leaf = tree.symbol().map(|it| format!("{it} = {}", tree.bits));
+    let text = leaf.or(tree.name()).map(|it| format!(" {it}"));
+    writeln!(out, "({}){}", tree.weight(), text.unwrap_or_default())?;
+    let children = tree.children();
     for (bit, child) in children.iter().enumerate() {
-        let is_last = bit + 1 == children.len();
-        let (corner, rail) = if is_last {
-            ('└', ' ')
-        } else {
-            ('├', '│')
-        };
+        let [corner, rail] = [['├', '│'], ['└', ' ']][usize::from(bit + 1 == children.len())];
         write!(out, "{indent} {corner}─{bit}─")?;
-        let (bits, indent) = (format!("{bits}{bit}"), format!("{indent} {rail}   "));
-        write_subtree(out, child, source, &bits, &indent)?;
+        write_subtree(out, child, &format!("{indent} {rail}   "))?;
     }
     Ok(())
 }
