@@ -4,7 +4,7 @@ use super::sample::{CODE_SPAN, spans_sampled};
 use super::{Bid, Codec, Decoding, Encoding, Height, Hint, Model, Part};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
-use crate::huffman::frequency::{Estimate, count_bytes};
+use crate::huffman::frequency::{Estimate, count_bytes, nearly_constant};
 use crate::huffman::stream::Style;
 use crate::simd::Simd;
 
@@ -23,9 +23,13 @@ impl Codec for Bytes {
         }
         let best = rivals.iter().map(|rival| rival.size).reduce(f32::min);
         let size = best.map_or(part.len() as f32, |best| part.plain_size_beside(best));
-        // The coder spends less than a bit on a byte that is all but certain.
-        let is_calm = part.hint == Hint::Any && best.is_some() && part.look().runs > CALM;
-        let least = if is_calm { part.plain_size() } else { size };
+        // The coder spends less than a bit on a byte that is all but certain. In a short part, a few
+        // strays mislead the sample, and counting is quick.
+        let least = match part.hint == Hint::Any && best.is_some() && part.look().runs > CALM {
+            true if part.len() <= CODE_SPAN => 0.0,
+            true => part.plain_size(),
+            false => size,
+        };
         let error = SAMPLE_ERROR / (spans_sampled(part.len()) as f32).sqrt();
         Some(Bid {
             least: (1.0 - error) * least,
@@ -66,8 +70,11 @@ impl Codec for Bytes {
 /// For so few bytes that counting them is much quicker than coding them.
 fn cannot_beat(simd: Simd, bytes: &[u8], size: usize) -> bool {
     bytes.len() <= CODE_SPAN && {
-        let estimate = Estimate::of(simd, &count_bytes(simd, bytes));
+        let counts = count_bytes(simd, bytes);
+        let estimate = Estimate::of(simd, &counts);
+        // Strays that stand together cost much less than the estimate allows for.
         estimate.bits + estimate.least_table_bits() >= 8.0 * size as f32
+            && nearly_constant(&counts).is_none()
     }
 }
 

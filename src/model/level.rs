@@ -4,7 +4,7 @@ use super::Height::{self, Branch, Trunk};
 use super::lz::search::Anchors::{Everywhere as All, Falls, Minima};
 use super::lz::search::Parser::Priced;
 use super::lz::search::{CAREFUL, EXHAUSTIVE, QUICK, Search, greedy, in_window, leaping};
-use super::{PIECE, columns};
+use super::{PIECE, Part, columns};
 use crate::huffman::stream::Style;
 
 pub struct Level {
@@ -16,7 +16,7 @@ pub struct Level {
     pub price_of_time: f32,
     /// Runs and planes may come to this share of their estimates, if the sample met a rough patch in
     /// calm data. Under 1, they get a second try more often.
-    pub least_share: f32,
+    least_share: f32,
     /// No taller model bids, since even looking for its kind of data takes time.
     pub tallest: Height,
     pub has_matches: bool,
@@ -38,6 +38,14 @@ impl Level {
 
     /// The quickest with matches. A forced method gets at least this.
     pub const QUICK: &Self = &LEVELS[1];
+
+    /// A short input gets a small sample, and a second try takes no time to speak of.
+    pub fn least_share_of(&self, part: &Part) -> f32 {
+        match part.offset + (part.len() as u64) < PIECE as u64 / 8 {
+            true => FOURTH.least_share,
+            false => self.least_share,
+        }
+    }
 
     /// `number` is from 1 to 9.
     pub fn numbered(number: u8) -> &'static Self {
@@ -110,6 +118,7 @@ const LEVELS: [Level; 9] = [
     },
     SECOND,
     Level {
+        need_per_byte: 16,
         price_of_time: 0.05,
         least_share: 0.7,
         tallest: Trunk,

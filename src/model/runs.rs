@@ -61,7 +61,7 @@ impl Codec for Runs {
         })?;
         let bid = Bid {
             least: if is_input {
-                cx.level.least_share * size
+                cx.level.least_share_of(part) * size
             } else {
                 size
             },

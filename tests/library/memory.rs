@@ -4,9 +4,10 @@ use std::io;
 
 use allocation_counter::measure;
 use huff::internals::{BlockHeader, Buffer, Decoding, Model, Simd};
-use huff::{Compressor, Decompressor, Error, Method, Options};
+use huff::{Compressor, Decompressor, Error, Method, Options, Summary};
 
 use crate::data::{self, MIB};
+use crate::programs::Machine;
 use crate::support::{blocks, compress, compress_with, forge, header_for, varint};
 
 const SIZE: usize = 8 * MIB;
@@ -192,16 +193,56 @@ fn the_least_address_space_that_is_accepted_is_enough() {
         )
     });
     for (index, file) in alone.chain([worst_file(1)]).enumerate() {
-        let (mut limit, mut is_accepted) = (0, false);
-        while !is_accepted {
-            let (options, allowed) = (Options::new().threads(1).address_space(limit), limit);
-            let taken = measure(|| match huff::decompress(&file[..], io::sink(), &options) {
-                Err(Error::OutOfMemory { needed, .. }) => limit = needed,
-                result => is_accepted = result.map(|_| true).unwrap(),
+        let (taken, allowed) = at_the_least_limit(Options::new().threads(1), |options| {
+            huff::decompress(&file[..], io::sink(), options)
+        });
+        assert!(taken <= allowed, "{index}: {taken} of {allowed}");
+    }
+}
+
+/// Raises the limit to what `work` asks for until it succeeds. Gives what it then took, and the limit.
+fn at_the_least_limit(
+    options: Options,
+    work: impl Fn(&Options) -> Result<Summary, Error>,
+) -> (u64, u64) {
+    let mut limit = 0;
+    loop {
+        let (options, mut result) = (options.clone().address_space(limit), None);
+        let taken = measure(|| result = work(&options).err());
+        match result {
+            Some(Error::OutOfMemory { needed, .. }) if needed > limit => limit = needed,
+            Some(error) => panic!("{error}"),
+            None => return (taken.bytes_max, limit),
+        }
+    }
+}
+
+#[test]
+fn the_address_space_that_compression_asks_for_is_enough() {
+    let len = 2 * MIB + 1;
+    let row = |(id, byte): (u32, &u8)| format!("{id},{byte},{}\n", byte % 7).into_bytes();
+    let table = (0..)
+        .zip(&data::noise(len))
+        .flat_map(row)
+        .take(len)
+        .collect();
+    let mixture = [
+        data::text(len / 4),
+        data::f32s(len / 4),
+        data::noise(len / 2),
+    ]
+    .concat();
+    // Each has another model at work, and noise makes a rival try too.
+    let program = [Machine::X86_64.program(len / 2), data::noise(len / 2)].concat();
+    for (index, original) in [table, mixture, program].iter().enumerate() {
+        for level in 1..=4 {
+            let options = Options::new().level(level).threads(1);
+            let (taken, allowed) = at_the_least_limit(options, |options| {
+                huff::compress(&original[..], io::sink(), options)
             });
             assert!(
-                taken.bytes_max <= allowed.max(1000),
-                "{index}: {taken:?}, {allowed}"
+                taken <= allowed,
+                "input {index}, -{level}: {taken} of {allowed}"
             );
         }
     }

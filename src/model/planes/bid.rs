@@ -41,7 +41,7 @@ pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
         _ => None,
     })?;
     (cx.cost(size, TIME) < part.plain_size()).then(|| Bid {
-        least: cx.level.least_share * size,
+        least: cx.level.least_share_of(part) * size,
         basis: Basis::Records(shape.width()),
         plan: Some(Box::new(shape)),
         ..Bid::new(Model::Planes, part, size, TIME)
