@@ -41,7 +41,10 @@ pub fn bid(part: &Part, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
     }
     let rival = rivals.iter().min_by(|a, b| a.size.total_cmp(&b.size));
     let plain = part.plain_size();
-    let (mut size, mut least) = (USUAL_SHARE * rival.map_or(plain, |it| it.size), 0.0);
+    let (mut size, mut least) = (
+        USUAL_SHARE * rival.map_or(plain, |it| it.size.min(plain)),
+        0.0,
+    );
     match rival.map(|rival| (rival.basis, rival.size)) {
         _ if matches!(part.hint, Hint::Numbers(_)) && !cx.level.always_searches => {
             let share = strides::repeated_share(part.bytes, 8.0 * plain / part.len() as f32);

@@ -24,7 +24,7 @@ use candidates::Finder;
 use effort::Thoroughness;
 use greedy::{Greedy, Rule};
 use paths::Paths;
-use prices::{Pricer, Prices};
+use prices::{BIT, Price, Pricer, Prices};
 use stretch::Stretch;
 use texture::Texture;
 
@@ -35,6 +35,10 @@ const FIRST_TRIAL: Rule = Rule {
     most_further: 6,
     leaps_from: u32::MAX,
 };
+
+/// Prices follow the parse and the parse follows them, so they stay near where they start. This much
+/// on top of each new offset has them start with the recent ones, which regular lines need.
+const NEW_OFFSET_ON_TRIAL: Price = 8 * BIT;
 
 /// Keeps its working space between blocks.
 #[derive(Default)]
@@ -151,6 +155,7 @@ impl Parsers {
             .choose(simd, stretch, candidates, FIRST_TRIAL, &mut trial);
         learn(simd, stretch, &trial, 0, &mut new_pricer(), &mut prices);
         for _ in 0..thoroughness.trial_rounds {
+            (prices.offsets.iter_mut()).for_each(|price| *price += NEW_OFFSET_ON_TRIAL);
             trial.clear();
             self.paths
                 .choose(simd, stretch, candidates, &prices, thoroughness, &mut trial);

@@ -102,6 +102,9 @@ pub fn of_symbols(counts: &[u32], prices: &mut [Price]) {
     /// With fewer strays than one in this many, a stream is close to being stored as runs. Then
     /// each stray is as dear as it is rare.
     const NEARLY_CONSTANT: u32 = 32;
+    /// The nearer a stream comes to that, the less its usual symbol costs, and the more a stray does,
+    /// by up to this much. Else a parse that takes each small gain never gets there.
+    const STRAY_BITS: f32 = 4.0;
     let seen: u32 = counts.iter().sum();
     let strays = seen - counts.iter().fold(0, |most, &count| count.max(most));
     let shared_by = if strays < seen / NEARLY_CONSTANT {
@@ -110,8 +113,14 @@ pub fn of_symbols(counts: &[u32], prices: &mut [Price]) {
         seen.min(2 * strays)
     };
     let total = log2(shared_by as f32 + UNSEEN * counts.len() as f32);
+    let lead = seen.saturating_sub(2 * strays) as f32 / seen.max(1) as f32;
     for (price, &count) in prices.iter_mut().zip(counts) {
         let bits = (total - log2(count as i32 as f32 + UNSEEN)).max(1.0);
+        let bits = if 2 * count > seen {
+            bits - lead
+        } else {
+            bits + lead * STRAY_BITS
+        };
         *price = whole(bits * BIT as f32);
     }
 }
