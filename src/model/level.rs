@@ -70,6 +70,7 @@ const SECOND: Level = Level {
         window_share: 16,
         window: 2048,
         tries_all: false,
+        joins_constants: true,
     },
 };
 
@@ -86,6 +87,7 @@ const FOURTH: Level = Level {
         window_share: 8,
         window: 8192,
         tries_all: false,
+        joins_constants: false,
     },
     ..SECOND
 };
@@ -99,7 +101,7 @@ const SEVENTH: Level = Level {
     search: (&[(5, All, 17), (10, Minima, 18), (24, Minima, 17)], Priced(QUICK)),
     deflate_search: (&[(3, All, 14), (5, All, 16), (8, Falls, 15), (16, Falls, 15)], Priced(QUICK)),
     style: Style::CLOSEST,
-    columns: columns::Effort { parents: 32, window_share: 1, window: 65536, tries_all: true },
+    columns: columns::Effort { parents: 32, window_share: 1, window: 65536, tries_all: true, joins_constants: false },
     ..FOURTH
 };
 

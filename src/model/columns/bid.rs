@@ -49,7 +49,7 @@ pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
         cx.with(|cx, Space { text, splitter, .. }| {
             let sample = middle(stretch, sample_len);
             with_margins(sample, text);
-            splitter.start(sample.len());
+            splitter.start(sample.len(), false);
             splitter.split(cx.simd(), *syntax, text, MARGIN..MARGIN + sample.len());
             (
                 splitter.fields.order.len() as f32 / sample.len() as f32,

@@ -9,7 +9,7 @@ use super::value::Value;
 
 /// So many values that no template has fitted yet are each asked for one.
 const SEEDS: usize = 4;
-pub const MOST_SAMPLED: usize = 64;
+pub const MOST_SAMPLED: usize = 32;
 
 /// The template, and the share of `sample` that fits it.
 pub fn template(text: &[u8], sample: &[Value]) -> Option<(Template, f32)> {

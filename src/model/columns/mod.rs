@@ -57,6 +57,8 @@ pub struct Effort {
     pub window: usize,
     /// Whether each coding is tried, and not only estimated.
     pub tries_all: bool,
+    /// Whether values that seem constant become part of slots, which is quicker and a little larger.
+    pub joins_constants: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -187,7 +189,7 @@ fn encode(
     let mut start = 0;
     while start < bytes.len() {
         let (limit, mut end) = (start + MOST_SECTION_SIZE, start);
-        splitter.start(most_fields(bytes.len()));
+        splitter.start(most_fields(bytes.len()), cx.level.columns.joins_constants);
         let mut is_table = true;
         for (range, syntax) in syntaxes.iter().filter(|(range, _)| range.end > start) {
             let wanted = MARGIN + end..MARGIN + range.end.min(limit);

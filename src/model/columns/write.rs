@@ -157,7 +157,7 @@ impl Writer {
         );
     }
 
-    /// Gathers each column's values.
+    /// Gathers each column's values, and cuts the order of the slots into *rows* of rising columns.
     #[inline(always)]
     fn sort(&mut self, mut place: usize, fields: &Fields, layout: &Layout) {
         let mut total = 0;
@@ -168,20 +168,32 @@ impl Writer {
         }
         let slots = fields.slots.iter().zip(&layout.of_slot);
         let slots: Vec<_> = slots
-            .map(|(slot, &column)| (slot.text.len, column))
+            .map(|(slot, &column)| (slot.text.len, column, slot.column))
             .collect();
         let values = sized(&mut self.values, fields.order.len());
-        for (&slot, &end) in fields.order.iter().zip(&fields.ends) {
-            let (text_len, column) = slots[usize::from(slot)];
+        let (mut row_start, mut last) = (MARGIN, 0);
+        self.rows.clear();
+        for ((&slot, &end), in_rows) in fields
+            .order
+            .iter()
+            .zip(&fields.ends)
+            .zip((MARGIN..).step_by(2))
+        {
+            let (text_len, column, rank) = slots[usize::from(slot)];
+            if rank < last {
+                self.rows.push(Value::new(row_start..in_rows));
+                row_start = in_rows;
+            }
             let next = &mut nexts[usize::from(column)];
             values[*next as usize] = Value::new(place + text_len as usize..end as usize);
             prefetch(values.as_ptr().wrapping_add(*next as usize + 16));
-            *next += 1;
-            place = end as usize;
+            (*next, place, last) = (*next + 1, end as usize, rank + 1);
         }
+        self.rows
+            .push(Value::new(row_start..MARGIN + 2 * fields.order.len()));
     }
 
-    /// The order of the slots is a column too. Each value is a *row* of rising slots.
+    /// The rows are a column too.
     fn write_rows(
         &mut self,
         fields: &Fields,
@@ -192,26 +204,10 @@ impl Writer {
         let order = &fields.order[..];
         self.bytes.clear();
         let text = self.bytes.spare(2 * order.len() + 2 * MARGIN);
-        self.rows.clear();
-        pass!(CutRows, cx.simd(), || {
-            for (bytes, &slot) in text[MARGIN..].as_chunks_mut().0.iter_mut().zip(order) {
-                *bytes = slot_bytes(slot);
-            }
-            let mut start = MARGIN;
-            let mut end_row = |end: usize| {
-                self.rows.push(Value::new(start..MARGIN + 2 * end));
-                start = MARGIN + 2 * end;
-            };
-            for (base, nexts) in (0..).step_by(64).zip(order[1..].chunks(64)) {
-                let mut falls = [0; 64];
-                for (fall, (next, slot)) in falls.iter_mut().zip(nexts.iter().zip(&order[base..])) {
-                    *fall = u8::from(next <= slot);
-                }
-                for place in crate::simd::set_bits(crate::simd::equal_bytes(&falls, &[1; 64])) {
-                    end_row(base + place + 1);
-                }
-            }
-            end_row(order.len());
+        pass!(SpellRows, cx.simd(), || for (bytes, &slot) in
+            text[MARGIN..].as_chunks_mut().0.iter_mut().zip(order)
+        {
+            *bytes = slot_bytes(slot);
         });
         out.push_varint(self.rows.len() as u64 - 1);
         let rows = Column {

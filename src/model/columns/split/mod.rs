@@ -3,6 +3,7 @@
 
 mod syntax;
 mod table;
+mod tokens;
 mod words;
 
 pub use syntax::{Syntax, survey};
@@ -31,6 +32,7 @@ pub struct Fields {
     pub order: Vec<u16>,
     pub ends: Vec<u32>,
     most: usize,
+    joins_constants: bool,
 }
 
 impl Fields {
@@ -52,7 +54,8 @@ pub struct Splitter {
 
 impl Splitter {
     /// Starts a section of at most so many fields.
-    pub fn start(&mut self, most_fields: usize) {
+    pub fn start(&mut self, most_fields: usize, joins_constants: bool) {
+        self.fields.joins_constants = joins_constants;
         self.fields.slots.clear();
         self.fields.order.clear();
         self.fields.ends.clear();

@@ -1,5 +1,4 @@
-//! Logs, JSON and SQL. A value is a quoted string that is no key, a word with a digit in it, or any
-//! word after a key. Its slot is the text since the last value.
+//! Logs, JSON and SQL, cut at their [`tokens`](super::tokens). A slot is the text since the last value.
 //!
 //! Text with letters names the column, as `,"port":` does. Mere punctuation does not, so there the
 //! column is the number of fields since the last name.
@@ -7,24 +6,21 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::tokens::{Expects, next_field, value_end};
 use super::{Fields, MOST_SLOTS};
 use crate::model::columns::dictionary::fingerprint;
-use crate::model::columns::value::{LINE_END, Value, at, places};
+use crate::model::columns::value::{LINE_END, Value};
 use crate::simd::{Simd, pass};
 
 /// So many fields after a name, and so many uses of a name in one line, get columns of their own.
 const MOST_PLACES: u16 = 64;
 
-const NONE: u16 = u16::MAX;
+/// A value that has been the same so many times, and never another, becomes part of the next slot.
+const CONSTANT_AFTER: u32 = 8;
 
-/// What comes after a slot's text.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Expects {
-    LineEnd,
-    Value,
-    /// The text ends in a key.
-    AnyWord,
-}
+const GUESSES: usize = 4;
+
+const NONE: u16 = u16::MAX;
 
 /// What tells a column from the others.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -45,15 +41,39 @@ struct Known {
     name: u16,
     place: u16,
     /// The slots that came after it lately, which are tried first.
-    next: [u16; 4],
+    next: [u16; GUESSES],
 }
+
+#[derive(Clone, Copy, Default)]
+struct History {
+    /// The last line that used the column.
+    line: u32,
+    has_varied: bool,
+    /// Until it has: its value, and how often that has come.
+    value: Value,
+    count: u32,
+}
+
+impl History {
+    /// Takes note of a value, and says whether the column seems constant.
+    #[inline(always)]
+    fn stays(&mut self, text: &[u8], value: Value) -> bool {
+        self.has_varied = self.count > 0
+            && (value.len != self.value.len || !value.recurs_at(text, self.value.start()));
+        (self.value, self.count) = (value, self.count + 1);
+        !self.has_varied && self.count >= CONSTANT_AFTER
+    }
+}
+
+/// Constant fields in a row: the slot before them, and where they start.
+type Constants = (u16, usize);
 
 #[derive(Default)]
 pub struct Words {
     /// By the number of the slot. Those of other splitters are never looked at.
     known: Vec<Known>,
-    /// By column: the last line that used it.
-    used: Vec<u32>,
+    /// By column.
+    histories: Vec<History>,
     line: u32,
     columns: HashMap<Key, u16>,
     slots: HashMap<(u64, u16, Expects), u16>,
@@ -62,7 +82,7 @@ pub struct Words {
 impl Words {
     pub fn clear(&mut self) {
         self.known.clear();
-        self.used.clear();
+        self.histories.clear();
         self.columns.clear();
         self.slots.clear();
         self.line = 1;
@@ -70,7 +90,9 @@ impl Words {
 
     pub fn split(&mut self, simd: Simd, text: &[u8], range: Range<usize>, fields: &mut Fields) {
         pass!(SplitWords, simd, || {
-            let (mut place, mut last) = (range.start, NONE);
+            let (mut place, mut last, mut constants) = (range.start, NONE, None);
+            // The texts of the slots may not be longer than the section.
+            let mut spare = 0;
             while place < range.end
                 && fields.order.len() < fields.most
                 && fields.slots.len() < MOST_SLOTS
@@ -80,7 +102,19 @@ impl Words {
                     guessed.unwrap_or_else(|| self.look_up(text, place..range.end, last, fields));
                 let known = &self.known[usize::from(slot)];
                 self.line += u32::from(known.starts_line);
-                self.used[usize::from(known.column)] = self.line;
+                let history = &mut self.histories[usize::from(known.column)];
+                history.line = self.line;
+                let value = Value::new(place + known.text.len()..end);
+                spare += if guessed.is_some() {
+                    end - place
+                } else {
+                    value.len()
+                };
+                if !history.has_varied && fields.joins_constants && history.stays(text, value) {
+                    constants.get_or_insert((last, place));
+                } else if let Some(constants) = constants.take() {
+                    spare -= self.join(text, constants, slot, value.start(), spare, fields);
+                }
                 fields.order.push(slot);
                 fields.ends.push(end as u32);
                 (place, last) = (end, slot);
@@ -130,7 +164,9 @@ impl Words {
                 let key = |uses| Key::Name(name, line_start.is_some(), uses);
                 let is_taken = |key: &Key| {
                     let column = self.columns.get(key).filter(|_| line_start.is_none());
-                    column.is_some_and(|&column| self.used[usize::from(column)] == self.line)
+                    column.is_some_and(|&column| {
+                        self.histories[usize::from(column)].line == self.line
+                    })
                 };
                 let (mut uses, mut step) = (0, if is_taken(&key(0)) { MOST_PLACES } else { 0 });
                 while step > 0 {
@@ -151,36 +187,65 @@ impl Words {
             None if starts_tuple(bytes) => Key::After(name, 0),
             None => Key::After(name, (place + 1).min(MOST_PLACES)),
         };
-        let new = fields.slots.len() as u16;
-        let column = *self.columns.entry(key).or_insert(new);
-        let slot = self
-            .slots
-            .entry((fingerprint(text, own), column, expects))
-            .or_insert(new);
-        let is_same = |known: &Known| known.text.of(text) == bytes;
+        let column = *self.columns.entry(key).or_insert(fields.slots.len() as u16);
+        let (name, place) = match key {
+            Key::Name(..) => (column, 0),
+            Key::After(name, place) => (name, place),
+        };
+        let known = Known {
+            text: own,
+            expects,
+            starts_line: line_start.is_some(),
+            column,
+            name,
+            place,
+            next: [NONE; _],
+        };
+        (self.follow(text, last, known, fields), end)
+    }
+
+    /// Makes one slot of `constants` and the `slot` after them, whose text ends at `end`, unless
+    /// that is longer than `most`. Returns its length.
+    #[inline(never)]
+    fn join(
+        &mut self,
+        text: &[u8],
+        (before, start): Constants,
+        slot: u16,
+        end: usize,
+        most: usize,
+        fields: &mut Fields,
+    ) -> usize {
+        if end - start > most || fields.slots.len() == MOST_SLOTS {
+            return 0;
+        }
+        let starts_line = text[start..end].contains(&LINE_END);
+        let known = Known {
+            text: Value::new(start..end),
+            starts_line,
+            ..self.known[usize::from(slot)]
+        };
+        self.follow(text, before, known, fields);
+        end - start
+    }
+
+    /// The number of a slot, which may be new. From now on it is the first guess after `last`.
+    fn follow(&mut self, text: &[u8], last: u16, known: Known, fields: &mut Fields) -> u16 {
+        let key = (fingerprint(text, known.text), known.column, known.expects);
+        let slot = self.slots.entry(key).or_insert(NONE);
+        let is_same = |other: &Known| other.text.of(text) == known.text.of(text);
         if !self.known.get(usize::from(*slot)).is_some_and(is_same) {
-            *slot = fields.add_slot(own, Some(column));
-            let (name, place) = match key {
-                Key::Name(..) => (column, 0),
-                Key::After(name, place) => (name, place),
-            };
-            let known = Known {
-                text: own,
-                expects,
-                starts_line: line_start.is_some(),
-                column,
-                name,
-                place,
-                next: [NONE; _],
-            };
+            *slot = fields.add_slot(known.text, Some(known.column));
             self.known.resize(fields.slots.len(), known);
-            self.used.resize(fields.slots.len(), 0);
+            self.histories
+                .resize(fields.slots.len(), History::default());
         }
-        if let Some(last) = self.known.get_mut(usize::from(last)) {
-            last.next.rotate_right(1);
-            last.next[0] = *slot;
+        if let Some(Known { next, .. }) = self.known.get_mut(usize::from(last)) {
+            let place = next.iter().position(|other| other == slot);
+            next[..=place.unwrap_or(GUESSES - 1)].rotate_right(1);
+            next[0] = *slot;
         }
-        (*slot, end)
+        *slot
     }
 }
 
@@ -189,121 +254,4 @@ fn starts_tuple(punctuation: &[u8]) -> bool {
     let marks = || punctuation.iter().filter(|&&byte| byte != b' ');
     marks().any(|&byte| byte == b',')
         && marks().next_back().is_some_and(|byte| b"([".contains(byte))
-}
-
-/// The text of the first field in `range`, what comes after it, and where that ends.
-fn next_field(text: &[u8], range: Range<usize>) -> (Value, Expects, usize) {
-    let (mut place, mut has_letters) = (range.start, false);
-    while place < range.end {
-        let byte = text[place];
-        if has_letters && matches!(byte, LINE_END | b'\r') {
-            break;
-        }
-        if !starts_word(byte) && !is_quote(byte) {
-            place += 1;
-            continue;
-        }
-        let before = &text[range.start..place];
-        let is_keyed = before
-            .strip_suffix(b" ")
-            .unwrap_or(before)
-            .ends_with(b"\":")
-            || before.ends_with(b"=");
-        match value_end(text, place, is_keyed) {
-            Ok(end) => {
-                let expects = if is_keyed {
-                    Expects::AnyWord
-                } else {
-                    Expects::Value
-                };
-                return (Value::new(range.start..place), expects, end.min(range.end));
-            }
-            Err(end) => {
-                (place, has_letters) = (
-                    end,
-                    has_letters || byte.is_ascii_alphabetic() || end > place + 1,
-                )
-            }
-        }
-    }
-    let end = place.min(range.end);
-    (Value::new(range.start..end), Expects::LineEnd, end)
-}
-
-/// Where the value at `start` ends, or if it is none, where the next one could start.
-#[inline(always)]
-fn value_end(text: &[u8], start: usize, is_keyed: bool) -> Result<usize, usize> {
-    let first = text[start];
-    if is_quote(first) {
-        let opens = matches!(
-            text[start - 1],
-            b' ' | b'\t' | LINE_END | b':' | b'=' | b',' | b'(' | b'[' | b'{'
-        );
-        let end = opens
-            .then(|| string_end(text, start))
-            .flatten()
-            .ok_or(start + 1)?;
-        let is_key = text[end] == b':' && !text[start + 1].is_ascii_digit();
-        return if is_key { Err(end) } else { Ok(end) };
-    }
-    if !starts_word(first) {
-        return Err(start + 1);
-    }
-    let (mut end, mut has_digit) = (start, false);
-    loop {
-        let bytes = at::<32>(text, end);
-        let len = places(bytes, is_in_word).trailing_ones();
-        has_digit |= places(bytes, |byte| byte.is_ascii_digit()).trailing_zeros() < len;
-        end += len as usize;
-        // Java writes the milliseconds of a time after a comma.
-        let is_time = || len >= 8 && text[end - 3] == b':' && text[end + 1].is_ascii_digit();
-        if len < 32 && text[end] == b',' && is_time() {
-            end += 1;
-        } else if len < 32 {
-            break;
-        }
-    }
-    let is_constant = || matches!(&text[start..end], b"null" | b"NULL" | b"true" | b"false");
-    if has_digit || is_keyed || is_constant() {
-        Ok(end - usize::from(matches!(text[end - 1], b'.' | b':')))
-    } else {
-        Err(end)
-    }
-}
-
-/// Just after the quote that closes the one at `start`, if its line has one.
-#[inline(always)]
-fn string_end(text: &[u8], start: usize) -> Option<usize> {
-    let (quote, mut place) = (text[start], start + 1);
-    loop {
-        let stops = places(at::<32>(text, place), |byte| {
-            (byte == quote) | (byte == b'\\') | (byte == LINE_END)
-        });
-        if stops == 0 {
-            place += 32;
-            continue;
-        }
-        place += stops.trailing_zeros() as usize;
-        match *at(text, place) {
-            [LINE_END, _] | [b'\\', LINE_END] => return None,
-            [first, second] if first == b'\\' || second == quote => place += 2,
-            _ => return Some(place + 1),
-        }
-    }
-}
-
-#[inline(always)]
-fn is_quote(byte: u8) -> bool {
-    byte == b'"' || byte == b'\''
-}
-
-#[inline(always)]
-fn is_in_word(byte: u8) -> bool {
-    let is_letter = ((byte | 0x20).wrapping_sub(b'a') < 26) | !byte.is_ascii();
-    is_letter | (b'-'..=b':').contains(&byte) | (byte == b'_') | (byte == b'+')
-}
-
-#[inline(always)]
-fn starts_word(byte: u8) -> bool {
-    is_in_word(byte) && byte != b':' && byte != b'.'
 }
