@@ -116,7 +116,9 @@ fn least_amid_lines(part: &Part, cx: &mut Encoding) -> f32 {
     // The less is left of a slice, the more of that is only the first use of something.
     let share_with_reach =
         (LEAST_WITH_REACH + tried / part.len() as f32).min(1.0 / GAIN_FROM_REACH);
-    let least = tried * share_with_reach * lines::novelty(cx.simd(), part.bytes, TRIAL_SLICE);
+    // Lines that repeat may do so in a row, and share one match.
+    let novelty = lines::novelty(cx.simd(), part.bytes, TRIAL_SLICE);
+    let least = tried * share_with_reach * novelty * novelty;
     least - NEXT_TO_NOTHING * part.len() as f32
 }
 

@@ -15,7 +15,7 @@ pub fn novelty(simd: Simd, text: &[u8], near: usize) -> f32 {
     let lines = memchr::memchr_iter(b'\n', first).count() * (text.len() / first.len());
     let threshold = u64::MAX / (lines / PICKED).max(1) as u64;
     let mut seen = [(0, 0); PLACES];
-    let (mut new, mut far, mut start) = (1, 0, 0);
+    let (mut new, mut far, mut start) = (u64::from(lines == 0), 0, 0);
     pass!(ScanLines, simd, |simd| {
         for (base, bytes) in (0..).step_by(64).zip(text.as_chunks().0) {
             for place in set_bits(simd.equal(bytes, &[b'\n'; 64])) {
@@ -36,5 +36,6 @@ pub fn novelty(simd: Simd, text: &[u8], near: usize) -> f32 {
             }
         }
     });
-    new as f32 / (new + far) as f32
+    // If no line was picked, there are few distinct ones.
+    new as f32 / (new + far).max(1) as f32
 }

@@ -110,7 +110,13 @@ impl Words {
                 } else {
                     value.len()
                 };
-                if !history.has_varied && fields.joins_constants && history.stays(text, value) {
+                // What follows the end of a line varies too much to join anything to.
+                if known.starts_line {
+                    constants = None;
+                } else if !history.has_varied
+                    && fields.joins_constants
+                    && history.stays(text, value)
+                {
                     constants.get_or_insert((last, place));
                 } else if let Some(constants) = constants.take() {
                     spare -= self.join(text, constants, slot, value.start(), spare, fields);
@@ -219,10 +225,8 @@ impl Words {
         if end - start > most || fields.slots.len() == MOST_SLOTS {
             return 0;
         }
-        let starts_line = text[start..end].contains(&LINE_END);
         let known = Known {
             text: Value::new(start..end),
-            starts_line,
             ..self.known[usize::from(slot)]
         };
         self.follow(text, before, known, fields);
