@@ -104,6 +104,9 @@ fn amid_records(
     if share.is_none() || width > WIDEST_WITHOUT_TRIAL {
         let tried = on_trial(part, part.bytes, cx);
         (likely, least) = (likely.min(tried), least.min(tried / GAIN_FROM_REACH));
+        if share.is_none() && cx.level.least_share_of(part) >= 1.0 {
+            least = least_with_reach(part, tried, 1.0 - repeats.long_share());
+        }
     }
     (likely, least)
 }
@@ -113,13 +116,17 @@ fn least_amid_lines(part: &Part, cx: &mut Encoding) -> f32 {
     let tried = thirds
         .map(|third| on_trial(part, third, cx))
         .fold(f32::INFINITY, f32::min);
+    // Lines that repeat may do so in a row, and share one match.
+    let novelty = lines::novelty(cx.simd(), part.bytes, TRIAL_SLICE);
+    least_with_reach(part, tried, novelty * novelty)
+}
+
+/// The least that the whole could come to, by what a slice did and the share that is new.
+fn least_with_reach(part: &Part, tried: f32, novelty: f32) -> f32 {
     // The less is left of a slice, the more of that is only the first use of something.
     let share_with_reach =
         (LEAST_WITH_REACH + tried / part.len() as f32).min(1.0 / GAIN_FROM_REACH);
-    // Lines that repeat may do so in a row, and share one match.
-    let novelty = lines::novelty(cx.simd(), part.bytes, TRIAL_SLICE);
-    let least = tried * share_with_reach * novelty * novelty;
-    least - NEXT_TO_NOTHING * part.len() as f32
+    tried * share_with_reach * novelty - NEXT_TO_NOTHING * part.len() as f32
 }
 
 /// The size of `part`, if it all did as well as a slice from the middle of `bytes`.

@@ -78,6 +78,11 @@ impl Repeats {
         is_telling.then(|| share(self).max(self.close.as_deref().map_or(0.0, share)))
     }
 
+    /// The share of its anchors, however uneven, that start a long repeat.
+    pub fn long_share(&self) -> f32 {
+        self.long as f32 / self.anchors.max(1) as f32
+    }
+
     /// The share of the block that repeats another block.
     pub fn far_share(&self) -> f32 {
         self.far as f32 / self.anchors.max(FEWEST_ANCHORS) as f32

@@ -153,6 +153,9 @@ pub type Search = (Probes, Parser);
 /// No probe is made shorter than this to suit the data.
 const SHORT_PROBE: u32 = 4;
 
+/// None is made shorter by more than this to suit a short input, since each byte costs time.
+const MOST_SHORTENING: u32 = 2;
+
 /// In an input up to each of these sizes, offsets are cheap and repeats are few. So the first probe
 /// hashes no more than so many bytes, and every probe is asked at these anchors at least.
 const SHORT_INPUTS: [(usize, u32, Anchors); 3] = [
@@ -232,7 +235,7 @@ impl Effort {
         probes.map(move |(index, &(usual, anchors, table_bits))| {
             let suited = |hashed: u32| (hashed as f32 * dilution + 0.5) as u32;
             let hashed = if index == 0 {
-                usual.min(most_hashed)
+                usual.min(most_hashed).max(usual - MOST_SHORTENING)
             } else {
                 usual
             };
