@@ -1,15 +1,14 @@
-//! Size against speed for each tool at its usual levels, as whole processes: on one thread, and
-//! apart from that on all cores.
+//! Size against speed for each tool at its usual levels, as whole processes on one thread.
 
 use std::ops::Range;
 use std::path::Path;
-use std::thread::available_parallelism;
 
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use crate::corpus::Set;
 use crate::shell::{ONE_CORE, Shell};
 use crate::timing::median;
 
@@ -19,51 +18,44 @@ const FONT: &str = "sans-serif";
 
 struct Tool {
     name: &'static str,
-    /// The command for one thread, and for all cores.
-    commands: [&'static str; 2],
+    command: &'static str,
     levels: &'static [&'static str],
-    /// A level that takes so long that it is run on one thread only.
-    best: Option<&'static str>,
     colour: RGBColor,
 }
 
 /// The colours are Okabe and Ito's, which colour-blind readers can tell apart.
-const TOOLS: [Tool; 4] = [
+const TOOLS: [Tool; 5] = [
     Tool {
         name: "huff",
-        commands: ["huff -T1", "huff"],
-        levels: &["-1", "-2", "-5", "-7"],
-        best: Some("-9"),
+        command: "huff -T1",
+        levels: &["-2", "-3", "-5", "-7", "-9"],
         colour: RGBColor(213, 94, 0),
     },
     Tool {
         name: "zstd",
-        commands: ["zstd --single-thread", "zstd -T0"],
-        levels: &["-1", "-3", "-9"],
-        best: Some("-19"),
+        command: "zstd --single-thread",
+        levels: &["-1", "-3", "-9", "-19"],
         colour: RGBColor(0, 114, 178),
     },
     Tool {
         name: "lz4",
-        commands: ["lz4", "lz4"],
+        command: "lz4",
         levels: &["-1", "-9"],
-        best: None,
         colour: RGBColor(0, 158, 115),
     },
     Tool {
-        name: "gzip (pigz)",
-        commands: ["pigz -p1", "pigz"],
-        levels: &["-H", "-1", "-6"],
-        best: None,
+        name: "xz",
+        command: "xz -T1",
+        levels: &["-1", "-6"],
+        colour: RGBColor(0, 0, 0),
+    },
+    Tool {
+        name: "gzip",
+        command: "gzip",
+        levels: &["-1", "-6"],
         colour: RGBColor(204, 121, 167),
     },
 ];
-
-#[derive(Clone, Copy)]
-enum Threads {
-    One,
-    All,
-}
 
 struct Point {
     tool: &'static Tool,
@@ -73,31 +65,26 @@ struct Point {
     speeds: [f64; 2],
 }
 
-pub fn draw(shell: &Shell, data: &str, rounds: usize, file: Option<&Path>) -> Result<()> {
-    println!("\n## Size against speed, on {data} joined into one file\n");
+/// Each set gets a row of two panels.
+pub fn draw(shell: &Shell, sets: &[&Set], rounds: usize, file: Option<&Path>) -> Result<()> {
+    println!("\n## Size against speed, on each set joined into one file\n");
     println!("| command | size | compress MB/s | decompress MB/s | compress runs |");
     println!("| --- | ---: | ---: | ---: | ---: |");
-    let rows = [
-        (
-            "one thread each".into(),
-            measure(shell, data, Threads::One, rounds)?,
-        ),
-        (
-            format!("all {} cores allowed", available_parallelism()?),
-            measure(shell, data, Threads::All, rounds)?,
-        ),
-    ];
+    let mut rows = Vec::new();
+    for set in sets {
+        shell.write(&set.name, &set.joined())?;
+        rows.push((&set.name, measure(shell, &set.name, rounds)?));
+    }
     let Some(file) = file else {
         return Ok(());
     };
     let page = SVGBackend::new(file, (960, 900)).into_drawing_area();
     page.fill(&WHITE)?;
-    let megabytes = shell.size(data)? as f64 / 1e6;
-    let title = format!("{data} joined into one file of {megabytes:.0} MB, whole processes");
-    let page = page.margin(10, 0, 0, 0).titled(&title, (FONT, 24))?;
-    for (row, (threads, points)) in page.split_evenly((2, 1)).iter().zip(&rows) {
+    let title = "Whole processes on one thread, with each set joined into one file";
+    let page = page.margin(10, 0, 0, 0).titled(title, (FONT, 24))?;
+    for (row, (data, points)) in page.split_evenly((rows.len(), 1)).iter().zip(&rows) {
         for (direction, panel) in row.split_evenly((1, 2)).iter().enumerate() {
-            draw_panel(panel, threads, points, direction)?;
+            draw_panel(panel, data, points, direction)?;
         }
     }
     Ok(page.present()?)
@@ -105,15 +92,12 @@ pub fn draw(shell: &Shell, data: &str, rounds: usize, file: Option<&Path>) -> Re
 
 /// Prints and returns the points. Each round runs all but the slow ones, so that a drift in the
 /// machine's speed falls on all alike.
-fn measure(shell: &Shell, data: &str, threads: Threads, rounds: usize) -> Result<Vec<Point>> {
+fn measure(shell: &Shell, data: &str, rounds: usize) -> Result<Vec<Point>> {
     let original = shell.size(data)? as f64;
     let mut runs = Vec::new();
     for tool in &TOOLS {
-        let (command, best) = match threads {
-            Threads::One => (format!("{ONE_CORE} {}", tool.commands[0]), tool.best),
-            Threads::All => (tool.commands[1].into(), None),
-        };
-        for level in tool.levels.iter().copied().chain(best) {
+        let command = format!("{ONE_CORE} {}", tool.command);
+        for &level in tool.levels {
             let packed = format!("{}.packed", runs.len());
             let compress = format!("{command} {level} -c {data}");
             let decompress = format!("{command} -dc {packed}");
@@ -160,7 +144,7 @@ fn measure(shell: &Shell, data: &str, threads: Threads, rounds: usize) -> Result
 
 fn draw_panel(
     panel: &DrawingArea<SVGBackend, Shift>,
-    threads: &str,
+    data: &str,
     points: &[Point],
     direction: usize,
 ) -> Result<()> {
@@ -172,7 +156,7 @@ fn draw_panel(
         .flat_map(|power| [1.0, 3.0].map(|digit| digit * 10f64.powi(power)))
         .filter(|tick| speeds.contains(tick))
         .collect();
-    let caption = format!("{}, {threads}", ["Compress", "Decompress"][direction]);
+    let caption = format!("{} {data}", ["Compress", "Decompress"][direction]);
     let mut chart = ChartBuilder::on(panel)
         .caption(caption, (FONT, 20))
         .margin(14)

@@ -24,13 +24,14 @@ use crate::corpus::Corpus;
 use crate::shell::Shell;
 
 /// What the whole-process sections run, beyond the tools that every Unix has.
-const TOOLS: [&str; 7] = [
+const TOOLS: [&str; 8] = [
     "gzip",
     "libdeflate-gzip",
     "lz4",
     "pigz",
     "taskset",
     "time",
+    "xz",
     "zstd",
 ];
 
@@ -113,12 +114,8 @@ fn main() -> Result<()> {
             Section::Gzip => with_tools(corpus, |shell| processes::gzip(shell, corpus, rounds)),
             Section::Scale => with_tools(corpus, |shell| processes::scale(shell, corpus, rounds)),
             Section::Chart => with_tools(corpus, |shell| {
-                chart::draw(
-                    shell,
-                    &corpus.main().name,
-                    rounds,
-                    arguments.chart.as_deref(),
-                )
+                let sets = Vec::from_iter(corpus.text.iter().chain([corpus.main()]));
+                chart::draw(shell, &sets, rounds, arguments.chart.as_deref())
             }),
         }?;
         eprintln!("\nThat section took {} s.", start.elapsed().as_secs());

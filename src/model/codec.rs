@@ -51,7 +51,7 @@ pub trait Codec {
     }
 }
 
-/// A child is lower than its parent and no longer, which bounds the nesting in any file.
+/// A child is lower than its parent, which bounds the nesting in any file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Height {
     /// Has no children, and is never one.

@@ -44,7 +44,8 @@ const MOST_SECTION_SIZE: usize = 4 << 20;
 const DEEPEST: usize = 3;
 /// What the values of a section may take for each field, beyond the size of the section.
 const TEXT_PER_FIELD: usize = 52;
-/// The decoder's lists of values, keys and the like, for each field.
+/// The decoder's lists of values, keys and the like, for each field. A child of integers can be a
+/// little longer than a short block, which this covers too.
 const LISTS_PER_FIELD: usize = 100;
 
 /// How hard to look for the best coding of a column.
