@@ -50,3 +50,13 @@ for path in Path(sys.argv[1]).glob("*.huff"):
             for encodes in (0, 12, 14):
                 flags = encodes + (method == 2)
                 save("planes", bytes([flags]) + size.to_bytes(3, "little") + payload)
+
+# Text with a structure, which no payload resembles. Each is a line, with a number that changes.
+for line in (
+    b'%d,"Lyon",-%d.50,2025-03-09 17:05:%02d\r\n',
+    b'{"id":%d,"tags":["a%d",null],"rate":0.%d}\n',
+    b"17:05:%02d,123 INFO job=%d took %dms\n",
+):
+    text = b"".join(line % (it, it * it % 97, it % 7) for it in range(40))
+    for level in (2, 6):
+        save("round_trip", bytes([0, level, 0]) + text)
