@@ -122,7 +122,7 @@ pub fn count(bytes: &[u8], counts: &mut [u32; 256]) {
     // Clearing and summing more tables takes more bytes to pay.
     let rest = match bytes.len() {
         ..512 => bytes,
-        512..16_384 => count_in_tables::<4>(bytes, counts),
+        512..4096 => count_in_tables::<4>(bytes, counts),
         _ => count_in_tables::<8>(bytes, counts),
     };
     for &byte in rest {
