@@ -54,13 +54,12 @@ pub fn decode(
     };
     // Any later block may be of the largest size.
     let need = most_decoding_need(MAX_BLOCK_SIZE, GROUP_SIZE as usize);
-    // Going back for the sources of copies takes a decoder of its own.
-    let fetching_need = if range.start > 0 && window_need > 0 {
-        need
-    } else {
-        0
+    // Going back for the sources of copies takes a second decoder.
+    let second_share = match reading.budget.less(window_need).0 {
+        Some(room) if range.start > 0 && window_need > 0 => room / 2,
+        _ => 0,
     };
-    let budget = reading.budget.less(fetching_need);
+    let budget = reading.budget.less(second_share);
     let reading = &Reading {
         budget,
         ..reading.clone()

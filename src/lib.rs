@@ -22,6 +22,8 @@
 //! ```
 //!
 //! [`Options`] sets the level, the method and the format. You need not know them to decompress.
+//! [`Options::long`] finds repeats far apart, and [`Options::base`] stores only what a file adds to
+//! another.
 //!
 //! # Which function to use
 //!

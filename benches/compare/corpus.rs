@@ -82,6 +82,8 @@ pub struct Corpus {
     pub text: Option<Set>,
     pub numbers: Option<Set>,
     pub weights: Option<Set>,
+    /// Archives and checkpoints, for far repeats and bases alone.
+    pub large: Option<Set>,
     /// The files outside `general`, `numbers` and `weights`, for the rows of single files.
     pub others: Option<Set>,
 }
@@ -109,7 +111,7 @@ impl Corpus {
             .into_iter()
             .filter_map(&mut take)
             .collect();
-        let (numbers, weights) = (take("numbers"), take("weights"));
+        let (numbers, weights, large) = (take("numbers"), take("weights"), take("large"));
         let mut others = Some(Set::summed("files", files));
         if general.is_empty() {
             general.extend(others.take().filter(|set| !set.files.is_empty()));
@@ -128,6 +130,7 @@ impl Corpus {
             }),
             numbers,
             weights,
+            large,
             others,
         })
     }
@@ -187,6 +190,7 @@ impl Corpus {
             text: None,
             numbers: None,
             weights: Some(Set::of_one("generated-bf16", weights)),
+            large: None,
             others: None,
         }
     }

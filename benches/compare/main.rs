@@ -6,6 +6,7 @@ mod chart;
 mod codecs;
 mod contest;
 mod corpus;
+mod far;
 mod filter;
 mod memory;
 mod pcodec;
@@ -37,8 +38,8 @@ const TOOLS: [&str; 8] = [
 
 #[derive(Parser)]
 struct Arguments {
-    /// A folder with `silesia`, `ordinary`, `programs`, `text`, `numbers` and `weights` in it, or
-    /// with any files. Without one, the data is generated
+    /// A folder with `silesia`, `ordinary`, `programs`, `text`, `numbers`, `weights` and `large` in
+    /// it, or with any files. Without one, the data is generated
     corpus: Option<PathBuf>,
     /// Run only these sections
     #[arg(long, value_delimiter = ',')]
@@ -78,6 +79,8 @@ enum Section {
     Best,
     /// The command beside other commands
     Processes,
+    /// `--long` and `--base` beside zstd
+    Far,
     /// Writing and reading gzip files
     Gzip,
     /// Peak memory, a range of a huge file, and many small files
@@ -111,6 +114,7 @@ fn main() -> Result<()> {
             Section::Processes => {
                 with_tools(corpus, |shell| processes::speeds(shell, corpus, rounds))
             }
+            Section::Far => with_tools(corpus, |shell| far::copies(shell, corpus, rounds)),
             Section::Gzip => with_tools(corpus, |shell| processes::gzip(shell, corpus, rounds)),
             Section::Scale => with_tools(corpus, |shell| processes::scale(shell, corpus, rounds)),
             Section::Chart => with_tools(corpus, |shell| {

@@ -153,7 +153,7 @@ fn peak_memory(shell: &Shell, huff: &str, input: &str) -> Result<()> {
     Ok(())
 }
 
-fn heading(title: &str) {
+pub fn heading(title: &str) {
     println!("\n## {title}\n");
     println!(
         "| command | ms | peer's command | ms | speed, times the peer's | rounds \
@@ -163,7 +163,7 @@ fn heading(title: &str) {
 }
 
 /// Prints one row, without sizes.
-fn contest(shell: &Shell, lines: &[String; 2], rounds: usize) -> Result<()> {
+pub fn contest(shell: &Shell, lines: &[String; 2], rounds: usize) -> Result<()> {
     let first = [shell.time(&lines[0])?, shell.time(&lines[1])?];
     report(lines, first, rounds, |line| shell.time(line))?;
     println!(" | | |");
@@ -171,7 +171,7 @@ fn contest(shell: &Shell, lines: &[String; 2], rounds: usize) -> Result<()> {
 }
 
 /// Prints one row, with sizes. It leaves the files `ours` and `theirs`, which `readers` verify.
-fn write_contest(
+pub fn write_contest(
     shell: &Shell,
     writers: [&str; 2],
     input: &str,

@@ -94,7 +94,7 @@ impl Index {
     #[inline]
     fn slot(&self, anchor: Anchor) -> usize {
         let lasting = self.table.len() / ENTRY_SIZE - self.common;
-        let (first, count) = match lasting > 0 && anchor.hash % LASTING_RARITY == 0 {
+        let (first, count) = match lasting > 0 && anchor.hash.is_multiple_of(LASTING_RARITY) {
             true => (self.common, lasting),
             false => (0, self.common),
         };
@@ -103,7 +103,7 @@ impl Index {
 
     #[inline]
     fn check(anchor: Anchor) -> u64 {
-        (anchor.hash / LASTING_RARITY | 1) << PLACE_BITS
+        ((anchor.hash / LASTING_RARITY) | 1) << PLACE_BITS
     }
 
     #[inline]

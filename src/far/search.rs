@@ -1,11 +1,10 @@
 //! Turns the index's hits into copies, follows them across small changes, and judges which pay.
 
+use std::mem::replace;
+
 use super::sources::Sources;
 use crate::error::Error;
 use crate::model::far::{FarCopy, Origin, SHORTEST_COPY};
-
-/// Matches do better than copies on what is this near, in the same chunk.
-const NEAR: u64 = 512 * 1024;
 
 /// The least worth of a copy amid copies, and what is added to that amid kept bytes. There, matches
 /// would find much of it anyway, and the hole that it leaves breaks up every later copy of the place.
@@ -17,6 +16,16 @@ const SHARE_WITHOUT_MATCHES: f32 = 1.0 / 16.0;
 
 /// About so many of the latest bytes tell whether a place is amid copies.
 const MEMORY: f32 = 32768.0;
+/// Under this share of copies among them, only a long copy will do, and that has many hits.
+const POOR: f32 = 0.2;
+/// Under this share, a copy and those that resume it must come to so many bytes, unless they are
+/// noise. Cutting them out moves all that follows, which costs machine code more than they save.
+const ALONE: f32 = 0.04;
+const SHORTEST_ALONE: u32 = 2048;
+const VARIETY_OF_NOISE: f32 = 2.6;
+
+/// Bytes are judged so many at a time.
+const SAMPLE: usize = 128;
 
 /// After a copy ends, its source and those before it are tried again for so many vectors.
 const TRAILS: usize = 3;
@@ -26,7 +35,7 @@ const VECTORS_IN_STEP: usize = 3;
 const NEEDLES: usize = 6;
 const NEEDLE: usize = 12;
 const HAYSTACK: usize = 1024;
-const SHORTEST_TO_REALIGN: u32 = 128;
+const SHORTEST_TO_REALIGN: u32 = 32;
 
 /// What makes a copy worth taking. It lasts from one search to the next.
 pub struct Taste {
@@ -57,8 +66,6 @@ impl Taste {
     fn likes(&self, kept: usize, bytes: &[u8], (least, more): (f32, f32)) -> bool {
         /// So many bytes of a run are worth one other.
         const RUN: usize = 32;
-        /// Text has about a quarter as many values as this in so many bytes, and noise nearly all.
-        const SAMPLE: usize = 128;
         if bytes.len() < SHORTEST_COPY {
             return false;
         }
@@ -77,14 +84,17 @@ impl Taste {
             let changes = piece.iter().zip(nexts).map(|(a, b)| u8::from(a != b));
             worth += f32::from(changes.sum::<u8>());
         }
-        let variety = |sample: &[u8; SAMPLE]| {
-            let mut seen = [0u8; 256];
-            sample.iter().for_each(|&byte| seen[usize::from(byte)] = 1);
-            f32::from(seen.iter().sum::<u8>()) / (SAMPLE / 4) as f32
-        };
-        worth >= needed
-            || (bytes.first_chunk().map(variety)).is_some_and(|it| it * it * worth >= needed)
+        worth >= needed || worth * variety(bytes) * variety(bytes) >= needed
     }
+}
+
+/// How many values the first of `bytes` have, as a multiple of what text has. It is 0 for too few.
+fn variety(bytes: &[u8]) -> f32 {
+    let mut seen = [0u8; 256];
+    for &byte in bytes.get(..SAMPLE).unwrap_or_default() {
+        seen[usize::from(byte)] = 1;
+    }
+    f32::from(seen.iter().sum::<u8>()) / (SAMPLE / 4) as f32
 }
 
 /// The search of one stretch of a chunk.
@@ -99,6 +109,8 @@ pub struct Search<'a> {
     pub done: usize,
     /// The last that did not pay, which each of its anchors would find again.
     refused: FarCopy,
+    /// From the last hit in the base, and in the window, to its source.
+    shifts: [u64; 2],
 }
 
 impl<'a> Search<'a> {
@@ -118,6 +130,7 @@ impl<'a> Search<'a> {
             copies,
             done: start,
             refused: FarCopy::default(),
+            shifts: [0; 2],
         }
     }
 
@@ -128,27 +141,45 @@ impl<'a> Search<'a> {
     /// `hits` are where the bytes at `place` may be in the base, and in the window.
     pub fn try_place(&mut self, place: usize, hits: [Option<u64>; 2]) -> Result<(), Error> {
         let mut best = FarCopy::default();
-        for (origin, source) in [Origin::Base, Origin::Window].into_iter().zip(hits) {
+        let is_poor = self.taste.richness_after(place - self.done) < POOR;
+        let origins = [Origin::Base, Origin::Window].into_iter().enumerate();
+        for ((number, origin), source) in origins.zip(hits) {
             let Some(source) = source else { continue };
-            let near = self
-                .matched_from
-                .max(self.sources.reach.end.saturating_sub(NEAR));
-            let is_near = origin == Origin::Window && self.taste.has_matches && source >= near;
+            if origin == Origin::Window && self.taste.has_matches && source >= self.matched_from {
+                continue;
+            }
+            // Measuring waits for memory, so it is spared where the result is known.
+            let shift = source.wrapping_sub(place as u64);
+            let is_lone = replace(&mut self.shifts[number], shift) != shift;
             let is_refused =
                 place < self.refused.end() && (origin, source) == in_step(&self.refused, place);
-            if !is_near && !is_refused {
+            if !(is_refused || is_poor && is_lone) {
                 self.consider((origin, source), place, FOUND, &mut best)?;
             }
         }
-        if let Some(last) = self.copies.last() {
+        if let (Some(last), false) = (self.copies.last(), is_poor) {
             self.consider(in_step(last, place), place, RESUMED, &mut best)?;
         }
-        while best.len > 0 {
+        self.follow(best)
+    }
+
+    /// Takes a copy, unless it is empty, and those that resume it.
+    fn follow(&mut self, first: FarCopy) -> Result<(), Error> {
+        let (count, done, richness) = (self.copies.len(), self.done, self.taste.richness);
+        let is_alone =
+            first.len > 0 && self.taste.richness_after(first.start as usize - done) < ALONE;
+        let (mut copy, mut total) = (first, 0);
+        while copy.len > 0 {
             self.taste
-                .note(best.start as usize - self.done, best.len as usize);
-            self.copies.push(best);
-            self.done = best.end();
-            best = self.resume(best)?;
+                .note(copy.start as usize - self.done, copy.len as usize);
+            self.copies.push(copy);
+            (self.done, total) = (copy.end(), total + copy.len);
+            copy = self.resume(copy)?;
+        }
+        let is_slight = is_alone && self.taste.has_matches && total < SHORTEST_ALONE;
+        if is_slight && variety(&self.bytes[first.range()]) < VARIETY_OF_NOISE {
+            self.copies.truncate(count);
+            (self.done, self.taste.richness, self.refused) = (done, richness, first);
         }
         Ok(())
     }

@@ -3,12 +3,12 @@
 use std::io;
 
 use allocation_counter::measure;
-use huff::internals::{BlockHeader, Buffer, Decoding, Model, Simd};
+use huff::internals::{BlockHeader, Buffer, Decoding, Frame, Model, Simd};
 use huff::{Compressor, Decompressor, Error, Method, Options, Summary};
 
 use crate::data::{self, MIB};
 use crate::programs::Machine;
-use crate::support::{blocks, compress, compress_with, forge, header_for, varint};
+use crate::support::{blocks, compress, compress_with, forge, forge_in, header_for, varint};
 
 const SIZE: usize = 8 * MIB;
 
@@ -180,6 +180,52 @@ fn worst_file(copies: usize) -> Vec<u8> {
         .iter()
         .map(|(header, payload)| (*header, &payload[..]));
     forge(blocks.flat_map(|block| vec![block; copies]))
+}
+
+/// The most copies that a block can have, with numbers as long as its payload allows.
+#[test]
+fn the_most_copies_fit_the_stated_memory() {
+    let count = SIZE / 16 - 1;
+    let list = |bytes: Vec<u8>| [varint(bytes.len()), vec![Model::Stored as u8], bytes].concat();
+    let numbers = |count: usize, first: u8, tail: usize| {
+        let tails = [vec![0x80; tail - 1], vec![0]].concat().repeat(count);
+        [list(vec![0x80 + first; count]), list(tails)].concat()
+    };
+    // Each copy steps back to the 16 kept bytes.
+    let tags = list([vec![1], vec![0x81; count - 1]].concat());
+    let lists = [
+        tags,
+        numbers(count, 0, 3).repeat(2),
+        numbers(count - 1, 31, 5),
+    ]
+    .concat();
+    let payload = [&[16], &lists[..], &[Model::Stored as u8, 16, 16], &[0; 16]].concat();
+    let mut header = header_for(Model::Far, &vec![0; SIZE]);
+    (header.copied, header.copied_before) = (SIZE - 16, Some(0));
+    let file = forge_in(
+        Frame {
+            window: 1,
+            base: None,
+        },
+        [(header, &payload[..])],
+    );
+
+    let read = |limit| {
+        huff::decompress(
+            &file[..],
+            io::sink(),
+            &Options::new().threads(1).address_space(limit),
+        )
+    };
+    let Err(Error::OutOfMemory { needed, .. }) = read(SIZE as u64) else {
+        panic!("it takes more than that");
+    };
+    let taken = measure(|| assert_eq!(read(needed).unwrap().original_size, SIZE as u64)).bytes_max;
+    // The window is mapped, which the counter does not see.
+    assert!(
+        taken + SIZE as u64 <= needed && needed <= 248 * MIB as u64,
+        "{taken} of {needed}"
+    );
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
 use huff::{Decoder, Error, Format, Method, Options, SeekableDecoder};
 
 use crate::data;
-use crate::support::{compress, compress_live, compress_with};
+use crate::support::{compress, compress_in_pieces, compress_live, compress_with};
 
 /// Gives a few bytes at a time, and fails each read or seek for which `fails` says so.
 struct Flaky<'a, F> {
@@ -60,21 +60,27 @@ fn read_to_end(reader: &mut impl Read) -> Vec<u8> {
     bytes
 }
 
-/// Blocks that need those before them, an empty frame, a plain one, and padding.
+/// Blocks that need those before them, an empty frame, a plain one, copies, and padding.
 fn file_and_original() -> (Vec<u8>, Vec<u8>) {
     let text = data::text(3000);
     let mut file = compress_live(Method::Adaptive, &text, 400);
     file.extend(compress_with(Method::Auto, b""));
     file.extend(compress_with(Method::Auto, &text));
+    let versions = [&text[..1000], &text[500..1500], &text[..1000]];
+    file.extend(compress_in_pieces(
+        &versions,
+        &Options::new().level(1).long(5000),
+    ));
     file.resize(file.len().next_multiple_of(512), 0);
-    (file, text.repeat(2))
+    (file, [text.repeat(2), versions.concat()].concat())
 }
 
 #[test]
 fn a_decoder_gets_on_when_every_other_call_fails() {
     let (huff, original) = file_and_original();
-    let gzip = compress(&original[..3000], &Options::new().format(Format::Gzip));
-    for file in [huff, [&gzip[..], &gzip, &[0; 20]].concat()] {
+    let gzip = Options::new().format(Format::Gzip);
+    let members = original.chunks(3000).flat_map(|it| compress(it, &gzip));
+    for file in [huff, members.chain([0; 20]).collect()] {
         let reader = Flaky::new(&file, |call| call % 2 == 1);
         let mut decoder = Decoder::new(reader, &Options::new()).unwrap();
         assert!(read_to_end(&mut decoder) == original);
