@@ -48,6 +48,9 @@ const TEXT_PER_FIELD: usize = 52;
 /// little longer than a short block, which this covers too.
 const LISTS_PER_FIELD: usize = 100;
 
+/// The encoder keeps a section to one field for so many bytes of a chunk, which bounds its memory.
+const BYTES_PER_FIELD: usize = 14;
+
 /// How hard to look for the best coding of a column.
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -187,10 +190,11 @@ fn encode(
     let summary_start = out.len();
     out.extend(&[0; Summary::SIZE]);
     let mut summary = Summary::default();
+    let most_fields = most_fields(bytes.len()).min(cx.level.chunk_size / BYTES_PER_FIELD);
     let mut start = 0;
     while start < bytes.len() {
         let (limit, mut end) = (start + MOST_SECTION_SIZE, start);
-        splitter.start(most_fields(bytes.len()), cx.level.columns.joins_constants);
+        splitter.start(most_fields, cx.level.columns.joins_constants);
         let mut is_table = true;
         for (range, syntax) in syntaxes.iter().filter(|(range, _)| range.end > start) {
             let wanted = MARGIN + end..MARGIN + range.end.min(limit);
