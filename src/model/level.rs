@@ -66,9 +66,9 @@ const SECOND: Level = Level {
     style: Style::CLOSE,
     plain_style: Style::PLAIN,
     columns: columns::Effort {
-        parents: 6,
+        parents: 4,
         window_share: 16,
-        window: 2048,
+        window: 1024,
         tries_all: false,
         joins_constants: true,
     },
