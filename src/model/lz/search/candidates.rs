@@ -232,20 +232,20 @@ impl Columns {
     /// Drops the misses, and the hits that only find a match again. Each other hit becomes a
     /// candidate, for now with its place as its end.
     #[inline(always)]
-    fn sift(&self, simd: Simd, hashed: u32, window: u32, candidates: &mut Matches) {
+    fn sift<'a>(&'a self, simd: Simd, hashed: u32, window: u32, candidates: &mut Matches) {
         candidates.reserve(self.listed);
         let (kept_places, kept_offsets) = (&mut candidates.ends[..], &mut candidates.offsets[..]);
-        let (places, offsets, shorter) = (
-            &self.places[..],
-            &self.offsets[..],
-            &self.shorter_offsets[..],
-        );
+        let steps = self.listed.div_ceil(LANES);
+        let from = |column: &'a [u32], first: usize| &column[first..].as_chunks::<LANES>().0[..steps];
+        let [places, offsets, shorter] =
+            [&self.places, &self.offsets, &self.shorter_offsets].map(|column| from(column, LANES));
+        let [places_before, offsets_before] =
+            [&self.places, &self.offsets].map(|column| from(column, LANES - 1));
         let mut count = candidates.len;
-        for step in 1..1 + self.listed.div_ceil(LANES) {
-            let first = LANES * step;
-            let (places_before, places) = (lanes(places, first - 1), lanes(places, first));
-            let (offsets_before, offsets) = (lanes(offsets, first - 1), lanes(offsets, first));
-            let shorter = lanes(shorter, first);
+        for step in 0..steps {
+            let (places_before, places) = (&places_before[step], &places[step]);
+            let (offsets_before, offsets) = (&offsets_before[step], &offsets[step]);
+            let shorter = &shorter[step];
             let mut hits = [0; LANES];
             for lane in 0..LANES {
                 let (place, offset) = (places[lane], offsets[lane]);
