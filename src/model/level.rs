@@ -38,6 +38,11 @@ impl Level {
 
     /// The quickest with matches. A forced method gets at least this.
     pub const QUICK: &Self = &LEVELS[1];
+    /// For a slice that stands for a whole. Shorter matches make up for the far ones that it lacks.
+    pub const TRIAL: &Self = &Self {
+        search: (&[(6, Minima, 16)], leaping(1, 32)),
+        ..SECOND
+    };
 
     /// A short input gets a small sample, and a second try takes no time to speak of.
     pub fn least_share_of(&self, part: &Part) -> f32 {

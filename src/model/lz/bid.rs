@@ -134,7 +134,7 @@ fn on_trial(part: &Part, bytes: &[u8], cx: &mut Encoding) -> f32 {
     let slice = middle(bytes, TRIAL_SLICE.min(part.len() / TRIAL_SHARE));
     cx.with(|cx, Trial(out)| {
         out.clear();
-        encode(slice, Level::QUICK, cx, out);
+        encode(slice, Level::TRIAL, cx, out);
         out.len() as f32 / slice.len() as f32 * part.len() as f32
     })
 }

@@ -236,7 +236,8 @@ impl Columns {
         candidates.reserve(self.listed);
         let (kept_places, kept_offsets) = (&mut candidates.ends[..], &mut candidates.offsets[..]);
         let steps = self.listed.div_ceil(LANES);
-        let from = |column: &'a [u32], first: usize| &column[first..].as_chunks::<LANES>().0[..steps];
+        let from =
+            |column: &'a [u32], first: usize| &column[first..].as_chunks::<LANES>().0[..steps];
         let [places, offsets, shorter] =
             [&self.places, &self.offsets, &self.shorter_offsets].map(|column| from(column, LANES));
         let [places_before, offsets_before] =
