@@ -71,9 +71,9 @@ const SECOND: Level = Level {
     style: Style::CLOSE,
     plain_style: Style::PLAIN,
     columns: columns::Effort {
-        parents: 4,
+        parents: 6,
         window_share: 16,
-        window: 1024,
+        window: 2048,
         tries_all: false,
         joins_constants: true,
     },
