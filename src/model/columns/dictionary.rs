@@ -17,6 +17,8 @@ const AHEAD: usize = 24;
 
 /// Values of up to this length fit a word together with their lengths.
 const SHORT: usize = 7;
+/// Longer ones are rare if they are one in so many, as a title is.
+const RARE: usize = 32;
 
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -54,13 +56,17 @@ impl Numbering {
                 .next()
                 .map(|value| prefetch(text.as_ptr().wrapping_add(value.start())))
         };
-        // One way for the whole column spares a branch on each value's length.
-        if values.iter().fold(0, |all, value| all | value.len) as usize <= SHORT {
+        // A branch on each value's length pays only where it nearly always goes one way.
+        let long: u32 = values.iter().map(|it| u32::from(it.len() > SHORT)).sum();
+        if long as usize <= values.len() / RARE {
             for (number, &value) in numbers.iter_mut().zip(values) {
                 fetch();
-                let key = word(text, value.start()) & low_bytes(value.len() % 8)
-                    | (value.len() as u64) << 56;
-                *number = all.number(key, value, |_| true);
+                *number = if value.len() <= SHORT {
+                    let key = word(text, value.start()) & low_bytes(value.len());
+                    all.number(key | (value.len() as u64) << 56, value, |_| true)
+                } else {
+                    all.number_of_long(text, value)
+                };
             }
         } else {
             let bits = values.len().clamp(2, MOST_RECENT).ilog2();
@@ -75,8 +81,6 @@ impl Numbering {
             ));
             for (number, &value) in numbers.iter_mut().zip(values) {
                 fetch();
-                let is_same =
-                    |other: Value| other.len == value.len && other.recurs_at(text, value.start());
                 let kept = low_bytes(value.len().min(8));
                 let ends = [
                     word(text, value.start()) & kept,
@@ -85,11 +89,8 @@ impl Numbering {
                 let hash = (ends[0].rotate_left(29) ^ ends[1]).wrapping_add(value.len() as u64);
                 let known = &mut recent
                     [(hash.wrapping_mul(GOLDEN_RATIO) >> (64 - bits)) as usize % MOST_RECENT];
-                if !is_same(known.0) {
-                    *known = (
-                        value,
-                        all.number(fingerprint(text, value), value, is_same) as u32,
-                    );
+                if !known.0.equals(text, value) {
+                    *known = (value, all.number_of_long(text, value) as u32);
                 }
                 *number = known.1.into();
             }
@@ -100,6 +101,14 @@ impl Numbering {
 }
 
 impl Table {
+    /// Its key has the top bit set, which that of a short value never has.
+    #[inline(never)]
+    fn number_of_long(&mut self, text: &[u8], value: Value) -> u64 {
+        self.number(fingerprint(text, value) >> 1 | 1 << 63, value, |other| {
+            other.equals(text, value)
+        })
+    }
+
     #[inline(always)]
     fn number(&mut self, own: u64, value: Value, is_same: impl Fn(Value) -> bool) -> u64 {
         let (mut place, mut probes) = (self.first_place(own), 1);

@@ -50,6 +50,11 @@ impl Value {
         &text[self.start()..self.end()]
     }
 
+    #[inline(always)]
+    pub fn equals(self, text: &[u8], other: Self) -> bool {
+        self.len == other.len && self.recurs_at(text, other.start())
+    }
+
     /// Whether the same bytes stand at `place` too.
     #[inline(always)]
     pub fn recurs_at(self, text: &[u8], place: usize) -> bool {

@@ -58,8 +58,7 @@ impl History {
     /// Takes note of a value, and says whether the column seems constant.
     #[inline(always)]
     fn stays(&mut self, text: &[u8], value: Value) -> bool {
-        self.has_varied = self.count > 0
-            && (value.len != self.value.len || !value.recurs_at(text, self.value.start()));
+        self.has_varied = self.count > 0 && !value.equals(text, self.value);
         (self.value, self.count) = (value, self.count + 1);
         !self.has_varied && self.count >= CONSTANT_AFTER
     }
