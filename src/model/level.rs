@@ -143,7 +143,7 @@ const LEVELS: [Level; 9] = [
     Level {
         price_of_time: 0.01,
         always_searches: true,
-        search: (&[(4, All, 16), (7, All, 18), (12, All, 18)], greedy(10)),
+        search: (&[(5, All, 17), (7, All, 18), (12, All, 18)], greedy(10)),
         deflate_search: (&[(3, All, 13), (5, All, 15), (8, All, 15), (16, All, 14)], in_window(3, 10)),
         ..FOURTH
     },
