@@ -122,6 +122,7 @@ const fn rule(look_ahead: usize) -> Rule {
         look_ahead,
         most_further: 6,
         leaps_from: u32::MAX,
+        retries_from: 20,
     }
 }
 
@@ -132,6 +133,7 @@ pub const fn greedy(look_ahead: usize) -> Parser {
 pub const fn leaping(look_ahead: usize, leaps_from: u32) -> Parser {
     Parser::Greedy(Rule {
         leaps_from,
+        retries_from: 32,
         ..rule(look_ahead)
     })
 }
@@ -141,6 +143,8 @@ pub const fn in_window(shortest: u32, look_ahead: usize) -> Parser {
     Parser::Greedy(Rule {
         shortest,
         most_further: 4,
+        // DEFLATE has no cheap code for the last offset.
+        retries_from: u32::MAX,
         ..rule(look_ahead)
     })
 }

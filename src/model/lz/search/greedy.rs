@@ -30,6 +30,8 @@ pub struct Rule {
     pub most_further: i32,
     /// From this mean length of matches on, the search leaps. That takes a single probe.
     pub leaps_from: u32,
+    /// From this one on, the last offset is tried again for each match.
+    pub retries_from: u32,
 }
 
 /// Keeps its working space between stretches.

@@ -29,8 +29,6 @@ const MOST_SKIPPED: u32 = 16;
 /// How far ahead the data is fetched.
 const FETCH_AHEAD: usize = 1024;
 
-/// From this mean length of matches on, the last offset is worth trying again for each.
-pub const LONG: u32 = 32;
 /// A stretch to leap through must end this far before the data does.
 pub const MARGIN: u32 = 256;
 /// The most bytes that its probe may hash.

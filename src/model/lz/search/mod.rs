@@ -34,6 +34,7 @@ const FIRST_TRIAL: Rule = Rule {
     look_ahead: 3,
     most_further: 6,
     leaps_from: u32::MAX,
+    retries_from: u32::MAX,
 };
 
 /// Prices follow the parse and the parse follows them, so they stay near where they start. This much
@@ -108,8 +109,7 @@ impl Searcher {
                     parsers
                         .greedy
                         .choose(simd, &stretch, candidates, rule, chosen);
-                    // DEFLATE has no cheap code for the last offset.
-                    if effort.longest.is_none() && stretch.mean_length() >= leap::LONG {
+                    if stretch.mean_length() >= rule.retries_from {
                         pass!(KeepToLastOffset, simd, |simd| leap::keep_to_last_offset(
                             simd, &stretch, first, chosen
                         ));
