@@ -70,6 +70,7 @@ fn a_table_gains_as_much_however_it_is_saved() {
     }
     let in_tar = ["a.csv", &"\0".repeat(507), &clean, &"\0".repeat(5000)].concat();
     for (name, text) in [
+        ("CR", table(&rows, ",", "\r")),
         ("CRLF", table(&rows, ",", "\r\n")),
         ("title", format!("\u{feff}Orders, by time\n\n{clean}")),
         ("ragged", table(&ragged, ",", "\n")),
@@ -144,6 +145,10 @@ fn extreme_shapes_come_back() {
     };
     for (name, text) in [
         ("one line", "12,".repeat(MIB)),
+        (
+            "mixed line ends",
+            "1,2,3,4,5\r".repeat(30_000) + &"1\r\n2\n\r3\r\r\n".repeat(500),
+        ),
         ("one value", "7".repeat(MIB)),
         ("empty fields", ",,,,,,,\n".repeat(MIB / 8)),
         ("empty lines", "\n".repeat(MIB)),

@@ -68,8 +68,10 @@ impl Splitter {
     pub fn split(&mut self, simd: Simd, syntax: Syntax, text: &[u8], range: Range<usize>) -> usize {
         let (start, fields) = (range.start, &mut self.fields);
         match syntax {
-            Syntax::Table(separator) => self.tables.split(simd, separator, text, range, fields),
-            Syntax::Lines => self.tables.split(simd, b'\n', text, range, fields),
+            Syntax::Table(dialect) => self.tables.split(simd, dialect, text, range, fields),
+            Syntax::Lines => self
+                .tables
+                .split(simd, table::Dialect::LINES, text, range, fields),
             Syntax::Words => self.words.split(simd, text, range, fields),
         }
         fields.ends.last().map_or(start, |&end| end as usize)

@@ -2,15 +2,14 @@
 
 use std::ops::Range;
 
-use super::table::Scanner;
+use super::table::{Dialect, Scanner};
 use crate::model::columns::value::{LINE_END, places};
 use crate::model::sample::middle;
 use crate::simd::{Simd, pass, set_bits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
-    /// With this separator.
-    Table(u8),
+    Table(Dialect),
     Words,
     /// No structure shows.
     Lines,
@@ -22,6 +21,8 @@ const SEPARATORS: [u8; 4] = [b'\t', b'|', b';', b','];
 /// Each stretch is judged by a sample from its middle, which is longer if its lines are.
 const STRETCH: usize = 128 * 1024;
 const SAMPLES: [usize; 2] = [1024, 8192];
+/// For longer lines still, if they have numbers.
+const WIDE_SAMPLE: usize = 32 * 1024;
 /// More control characters than this in its first glance rule text out.
 const MOST_CONTROLS: u32 = 5;
 const FEWEST_LINES: usize = 5;
@@ -82,7 +83,8 @@ fn syntax_of(simd: Simd, stretch: &[u8]) -> Syntax {
     }
     let has_lines = |sample: &&[u8]| memchr::memchr_iter(LINE_END, sample).count() > FEWEST_LINES;
     let samples = SAMPLES.map(|len| middle(stretch, len));
-    let sample = samples.into_iter().find(has_lines).unwrap_or(samples[1]);
+    let with_lines = samples.into_iter().find(has_lines);
+    let sample = with_lines.unwrap_or(samples[1]);
     let (mut digits, mut keys) = (0, 0);
     for bytes in sample.as_chunks::<64>().0 {
         digits += places(bytes, |byte| byte.is_ascii_digit()).count_ones() as usize;
@@ -93,9 +95,20 @@ fn syntax_of(simd: Simd, stretch: &[u8]) -> Syntax {
     }
     let has_numbers = digits * BYTES_PER_DIGIT >= sample.len();
     if keys * BYTES_PER_KEY < sample.len() {
+        let is_wide = with_lines.is_none() && has_numbers;
+        let sample = if is_wide {
+            middle(stretch, WIDE_SAMPLE)
+        } else {
+            sample
+        };
+        let has_bare_returns = memchr::memchr(LINE_END, sample).is_none();
         for separator in SEPARATORS {
-            if is_table(simd, sample, separator, has_numbers) {
-                return Syntax::Table(separator);
+            let dialect = Dialect {
+                separator,
+                has_bare_returns,
+            };
+            if is_table(simd, sample, dialect, has_numbers) {
+                return Syntax::Table(dialect);
             }
         }
     }
@@ -107,8 +120,8 @@ fn syntax_of(simd: Simd, stretch: &[u8]) -> Syntax {
 }
 
 #[inline(always)]
-fn is_table(simd: Simd, sample: &[u8], separator: u8, has_numbers: bool) -> bool {
-    let mut scanner = Scanner::new(separator);
+fn is_table(simd: Simd, sample: &[u8], dialect: Dialect, has_numbers: bool) -> bool {
+    let mut scanner = Scanner::new(dialect);
     let (mut lines, mut steady, mut fields) = (0, 0, 0);
     let (mut line_start, mut last_width, mut amid_words) = (0, 0, 0);
     for bytes in sample.as_chunks().0 {

@@ -11,8 +11,23 @@ use crate::simd::{Simd, pass, set_bits};
 const WIDEST: usize = 2048;
 /// It takes so many lines of one width to start another table. Fewer are ragged lines of the last.
 const STEADY_LINES: usize = 12;
-/// The text before a line's first field is nothing, a line feed, or a carriage return and one.
-const LINE_STARTS: usize = 3;
+/// The text before a line's first field is nothing, a line feed, a carriage return, or both.
+const LINE_STARTS: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Dialect {
+    pub separator: u8,
+    /// Whether a carriage return alone ends a line, as in files from old Macs.
+    pub has_bare_returns: bool,
+}
+
+impl Dialect {
+    /// Each line is one field.
+    pub const LINES: Self = Self {
+        separator: LINE_END,
+        has_bare_returns: false,
+    };
+}
 
 #[derive(Default)]
 struct Table {
@@ -22,8 +37,8 @@ struct Table {
 
 #[derive(Default)]
 pub struct Tables {
-    /// By separator and width.
-    numbers: HashMap<(u8, usize), usize>,
+    /// By dialect and width.
+    numbers: HashMap<(Dialect, usize), usize>,
     tables: Vec<Table>,
     /// How many fields there are up to the end of each line.
     lines: Vec<u32>,
@@ -31,23 +46,23 @@ pub struct Tables {
 
 /// Finds the separators that are not within quotes, 64 bytes at a time.
 pub struct Scanner {
-    separator: u8,
+    dialect: Dialect,
     /// All ones within quotes.
     quoted: u64,
 }
 
 impl Scanner {
-    pub fn new(separator: u8) -> Self {
-        Self {
-            separator,
-            quoted: 0,
-        }
+    pub fn new(dialect: Dialect) -> Self {
+        Self { dialect, quoted: 0 }
     }
 
     /// The ends of fields, and those of them that end lines.
     #[inline(always)]
     pub fn ends(&mut self, simd: Simd, bytes: &[u8; 64]) -> (u64, u64) {
-        let line_ends = simd.equal(bytes, &[LINE_END; 64]);
+        let mut line_ends = simd.equal(bytes, &[LINE_END; 64]);
+        if self.dialect.has_bare_returns {
+            line_ends |= simd.equal(bytes, &[b'\r'; 64]);
+        }
         let mut quoted = simd.equal(bytes, &[b'"'; 64]);
         if quoted | self.quoted != 0 {
             // A byte is quoted if an odd number of quotes come before it in its line.
@@ -60,7 +75,7 @@ impl Scanner {
             }
             self.quoted = (quoted as i64 >> 63) as u64;
         }
-        let separators = simd.equal(bytes, &[self.separator; 64]);
+        let separators = simd.equal(bytes, &[self.dialect.separator; 64]);
         (separators & !quoted | line_ends, line_ends)
     }
 }
@@ -74,7 +89,7 @@ impl Tables {
     pub fn split(
         &mut self,
         simd: Simd,
-        separator: u8,
+        dialect: Dialect,
         text: &[u8],
         range: Range<usize>,
         fields: &mut Fields,
@@ -89,7 +104,7 @@ impl Tables {
         let range = range.start + line_start..range.end;
         pass!(FindFields, simd, |simd| self.find_ends(
             simd,
-            separator,
+            dialect,
             text,
             range.clone(),
             fields
@@ -108,14 +123,14 @@ impl Tables {
             if own != table_width {
                 let following = line..count.min(line + STEADY_LINES);
                 if following.into_iter().all(|line| width(line) == own) {
-                    (table, table_width) = (Some(self.number(separator, own)), own);
+                    (table, table_width) = (Some(self.number(dialect, own)), own);
                     number = table;
                 } else if own == 1 || table.is_none() {
-                    number = Some(self.number(separator, 0));
+                    number = Some(self.number(dialect, 0));
                 }
             }
             let lead = Value::new(start..start + line_start);
-            self.tables[number.unwrap_or_default()].add_line(lead, done..done + own, fields);
+            self.tables[number.unwrap_or_default()].add_line(text, lead, done..done + own, fields);
             done += own;
             let end = fields.ends[done - 1] as usize;
             let has_return = end > lead.end() && end < range.end && *at(text, end - 1) == *b"\r\n";
@@ -126,8 +141,8 @@ impl Tables {
         self.lines = lines;
     }
 
-    fn number(&mut self, separator: u8, width: usize) -> usize {
-        *self.numbers.entry((separator, width)).or_insert_with(|| {
+    fn number(&mut self, dialect: Dialect, width: usize) -> usize {
+        *self.numbers.entry((dialect, width)).or_insert_with(|| {
             self.tables.push(Table::default());
             self.tables.len() - 1
         })
@@ -137,7 +152,7 @@ impl Tables {
     fn find_ends(
         &mut self,
         simd: Simd,
-        separator: u8,
+        dialect: Dialect,
         text: &[u8],
         range: Range<usize>,
         fields: &mut Fields,
@@ -145,7 +160,7 @@ impl Tables {
         let (ends, mut count) = (&mut fields.ends, fields.order.len());
         self.lines.clear();
         self.lines.push(count as u32);
-        let mut scanner = Scanner::new(separator);
+        let mut scanner = Scanner::new(dialect);
         for base in range.clone().step_by(64) {
             if count >= fields.most {
                 break;
@@ -179,13 +194,18 @@ impl Tables {
 impl Table {
     /// Gives slots to the fields of a line, which starts with the text `lead`.
     #[inline(always)]
-    fn add_line(&mut self, lead: Value, line: Range<usize>, fields: &mut Fields) {
-        let first = self.first[lead.len()].unwrap_or_else(|| {
+    fn add_line(&mut self, text: &[u8], lead: Value, line: Range<usize>, fields: &mut Fields) {
+        let kind = if lead.of(text) == b"\r" {
+            3
+        } else {
+            lead.len()
+        };
+        let first = self.first[kind].unwrap_or_else(|| {
             let sibling = self.first.iter().flatten().next();
             let column = sibling.map(|&slot| fields.slots[usize::from(slot)].column);
             fields.add_slot(lead, column)
         });
-        self.first[lead.len()] = Some(first);
+        self.first[kind] = Some(first);
         let others = (line.len() - 1).min(WIDEST - 1);
         while self.others.len() < others {
             let separator = fields.ends[line.start] as usize;
