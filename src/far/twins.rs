@@ -20,6 +20,8 @@ const PROBE: usize = 512;
 
 /// Roughly what a copy takes in its list.
 const COPY_SIZE: f32 = 4.0;
+/// Copies that get a stretch under this share of its size are left alone.
+const NOT_WORTH_A_LOOK: f32 = 0.002;
 /// Differences must get a stretch under this share of its other estimate, which knows no matches.
 const MARGIN: f32 = 0.97;
 /// A line-up is not questioned while its differences grow by less than this.
@@ -77,11 +79,22 @@ impl Twins {
         }
         let (own, offset) = (&copies[first..], stretch.offset - stretch.start as u64);
         let kept: usize = kept_ranges(own, range.clone()).map(|it| it.len()).sum();
-        let [kept, listed] =
-            [kept as f32, COPY_SIZE * own.len() as f32].map(|it| it / range.len() as f32);
+        let shift_of = |it: &FarCopy| it.source as i64 - (offset + u64::from(it.start)) as i64;
         let copied = (copies.iter().rev().take(8)).find(|it| it.origin == Origin::Base);
-        let copied = copied.map(|it| it.source as i64 - (offset + u64::from(it.start)) as i64);
-        let Some(line_up) = self.choose(stretch, copied, kept, listed)? else {
+        let share = |bytes: usize| bytes as f32 / range.len() as f32;
+        // A sample may miss the copies from elsewhere, which would turn into noise.
+        let worth = |shift: i64| {
+            let is_foreign = |it: &&FarCopy| it.origin != Origin::Base || shift_of(it) != shift;
+            let foreign = own
+                .iter()
+                .filter(is_foreign)
+                .filter(|it| it.len > PROBE as u32);
+            COPY_SIZE * share(own.len()) - share(foreign.map(|it| it.len as usize).sum())
+        };
+        if share(kept) + COPY_SIZE * share(own.len()) < NOT_WORTH_A_LOOK {
+            return Ok(range.end);
+        }
+        let Some(line_up) = self.choose(stretch, copied.map(shift_of), share(kept), &worth)? else {
             return Ok(range.end);
         };
 
@@ -116,18 +129,15 @@ impl Twins {
         })
     }
 
-    /// `kept` is the share of the stretch that copies leave, and `listed` what they cost.
+    /// `kept` is the share of the stretch that copies leave, and `worth` what differences at a
+    /// shift would gain by replacing those.
     fn choose(
         &mut self,
         stretch: &mut Stretch,
         copied: Option<i64>,
         kept: f32,
-        listed: f32,
+        worth: &dyn Fn(i64) -> f32,
     ) -> Result<Option<LineUp>, Error> {
-        const NOT_WORTH_A_LOOK: f32 = 0.002;
-        if kept + listed < NOT_WORTH_A_LOOK {
-            return Ok(None);
-        }
         let [own, twins, planes] = &mut self.samples;
         let samples = &mut Samples { own, twins, planes };
         let last = self.last.map(|(line_up, _)| line_up);
@@ -147,7 +157,8 @@ impl Twins {
         }
         let pays = |stretch: &Stretch, samples: &mut Samples, best: Option<(LineUp, f32)>| {
             best.filter(|&(line_up, share)| {
-                share < MARGIN * (listed + kept * samples.share_alone(stretch, line_up))
+                share
+                    < MARGIN * (worth(line_up.shift) + kept * samples.share_alone(stretch, line_up))
             })
         };
         best = pays(stretch, samples, best);
