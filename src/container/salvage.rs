@@ -15,6 +15,7 @@ use super::window::Window;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, most_decoding_need, window_need};
+use crate::model::far::{FarCopy, Origin};
 use crate::summary::Summary;
 
 /// No block of the largest size takes fewer bytes, header and all.
@@ -44,6 +45,8 @@ struct Salvager<'a, W> {
     seen_to: u64,
     /// The part of the frame that was last found absent.
     absent: Range<u64>,
+    /// The kept bytes of blocks that failed their checksum, in order. Others may copy them still.
+    suspect: Vec<Range<u64>>,
     trouble: Option<Trouble>,
     /// The sizes of the blocks out of sequence that have been tried.
     tried_out_of_sequence: u64,
@@ -65,6 +68,7 @@ pub fn salvage(
         written_to: 0,
         seen_to: 0,
         absent: 0..0,
+        suspect: Vec::new(),
         trouble: None,
         tried_out_of_sequence: 0,
         report: Salvage {
@@ -162,6 +166,7 @@ impl<W: Window> Salvager<'_, W> {
         (self.frame, self.written_to, self.seen_to, self.absent) = (frame, 0, 0, 0..0);
         self.is_frame_unknown = true;
         self.restorer.history.forget();
+        self.suspect.clear();
     }
 
     /// Without its header, a frame gets all that the caller allows. The checksums do the rest.
@@ -229,8 +234,9 @@ impl<W: Window> Salvager<'_, W> {
         self.block.clear();
         let payload = &self.window.ahead()[..header.payload_size];
         match self.restorer.restore(&block, payload, &mut self.block) {
-            Err(cause @ Error::Damaged { .. }) => {
-                self.note(position, cause);
+            Err(Error::Damaged { cause, .. }) => {
+                let cause = self.blame(header, cause);
+                self.note(position, cause.at(position));
                 return Ok(());
             }
             result => result?,
@@ -262,6 +268,33 @@ impl<W: Window> Salvager<'_, W> {
         self.settle(extent);
         self.count_output(self.block.len() as u64)?;
         self.output.write_all(&self.block).map_err(Error::Write)
+    }
+
+    /// A wrong checksum may be the fault of a block that this one copies from.
+    fn blame(&mut self, header: &BlockHeader, cause: Damage) -> Damage {
+        let is_suspect = |copy: &FarCopy| {
+            let source = copy.source_range();
+            let index = self.suspect.partition_point(|it| it.end <= source.start);
+            copy.origin == Origin::Window
+                && self
+                    .suspect
+                    .get(index)
+                    .is_some_and(|it| it.start < source.end)
+        };
+        if cause != Damage::Checksum {
+            return cause;
+        }
+        if self.restorer.copies.iter().any(is_suspect) {
+            return Damage::SourceLost;
+        }
+        let is_next = self
+            .suspect
+            .last()
+            .is_none_or(|it| it.end <= header.kept().start);
+        if is_next && self.suspect.len() < MOST_LOSSES_LISTED {
+            self.suspect.push(header.kept());
+        }
+        cause
     }
 
     fn end_frame(&mut self, end: &EndMarker, position: u64) -> Result<(), Error> {

@@ -215,6 +215,22 @@ fn damage_costs_a_block_and_those_that_copy_from_it() {
 }
 
 #[test]
+fn a_block_with_copies_costs_only_those_that_copy_its_damaged_bytes() {
+    let noise = data::noise(9000);
+    let pieces = [0..3000, 2000..9000, 3000..6000, 0..500, 6000..9000].map(|it| &noise[it]);
+    let mut file = compress_in_pieces(&pieces, &long().level(1));
+    let place = records(&file)[2].1.end - 100;
+    file[place] ^= 1;
+    let report = huff::salvage(&file[..], Vec::new(), &long()).unwrap();
+    let [damaged, dependent] = &report.losses[..] else {
+        panic!("{report:?}");
+    };
+    assert_eq!(damaged.extent, Extent::Zeroed(3000..10_000));
+    assert_eq!(dependent.extent, Extent::Zeroed(13_500..16_500));
+    assert!(dependent.cause.to_string().contains("copies from"));
+}
+
+#[test]
 fn a_window_over_a_limit_is_refused() {
     let original = data::noise(100_000).repeat(3);
     let file = compress(&original, &long().level(1).long((128 << 20) + 1));
