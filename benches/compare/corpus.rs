@@ -14,6 +14,9 @@ pub struct File {
 /// Programs that are members of other sets too.
 const SHARED_PROGRAMS: [&str; 2] = ["ordinary/gdb.elf", "silesia/ooffice"];
 
+/// Archives with repeats far apart.
+const BACKUPS: [&str; 2] = ["large/gcc.tar", "large/releases.tar"];
+
 /// Files whose times are summed. The name is one word, since commands use it.
 pub struct Set {
     pub name: String,
@@ -89,6 +92,12 @@ pub struct Corpus {
 }
 
 impl Corpus {
+    pub fn backups(&self) -> Option<Set> {
+        let files = self.large.iter().flat_map(|set| &set.files);
+        let files = Vec::from_iter(files.filter(|it| BACKUPS.contains(&&it.name[..])).cloned());
+        (!files.is_empty()).then(|| Set::summed("backups", files))
+    }
+
     pub fn load(folder: Option<&Path>) -> Result<Self> {
         let Some(folder) = folder else {
             return Ok(Self::generate());

@@ -54,11 +54,20 @@ pub fn kinds(corpus: &Corpus, rounds: usize) -> Result<()> {
         &corpus.numbers,
         &corpus.weights,
     ];
+    let beside_each = |set: &Set, huff: &mut Huff| {
+        contest(set, huff, &mut Zstd::new(3), rounds)?;
+        [Filter::GZIP, Filter::XZ]
+            .iter_mut()
+            .try_for_each(|peer| contest(set, huff, peer, rounds))
+    };
     for set in special.into_iter().flatten().chain(&corpus.general) {
-        contest(set, &mut Huff::by_default()?, &mut Zstd::new(3), rounds)?;
-        for mut peer in [Filter::GZIP, Filter::XZ] {
-            contest(set, &mut Huff::by_default()?, &mut peer, rounds)?;
-        }
+        beside_each(set, &mut Huff::by_default()?)?;
+    }
+    if let Some(set) = corpus.backups() {
+        beside_each(
+            &set,
+            &mut Huff::new("`--long`", &Options::new().long(128 << 20))?,
+        )?;
     }
     for set in corpus.text.iter().chain(&corpus.programs) {
         contest(set, &mut Huff::at(9)?, &mut { Filter::XZ }, rounds)?;
