@@ -66,11 +66,10 @@ impl Encoding {
         }
     }
 
-    /// Whether some model sees more in `bytes` than matches and a code would.
-    pub(super) fn has_specialist(&mut self, bytes: &[u8]) -> bool {
+    /// The models that bid for `bytes`.
+    pub(super) fn bidders(&mut self, bytes: &[u8]) -> impl Iterator<Item = Model> + use<> {
         let lot = self.auction(Part::new(self.simd(), bytes, Hint::Any));
-        let is_general = |bid: &Bid| matches!(bid.model, Model::Lz | Model::Bytes | Model::Stored);
-        !lot.bids.iter().all(is_general)
+        lot.bids.into_iter().map(|bid| bid.model)
     }
 
     /// The one rule. The price of time is a share of the size, as people judge sizes by ratio.

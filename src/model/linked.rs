@@ -46,7 +46,8 @@ pub fn encode(
             let (start, history, mut model) = (out.len(), past.len(), Model::LinkedLz);
             past.extend(bytes);
             lz::encode_after(past, history, searcher, cx, out);
-            if may_choose && bytes.len() > lz::LONGEST_IN_LINE && cx.has_specialist(bytes) {
+            let sees_more = |model| !matches!(model, Model::Lz | Model::Bytes | Model::Stored);
+            if may_choose && bytes.len() > lz::LONGEST_IN_LINE && cx.bidders(bytes).any(sees_more) {
                 rival.clear();
                 parts::encode(None, bytes, offset, cx, rival);
                 if rival.len() < out.len() - start {

@@ -97,8 +97,8 @@ impl<'a> Batch<'a> {
     #[inline(always)]
     fn last_words(&self, pattern: u64) -> [Lanes; 2] {
         let (mut words, mut halves) = ([0; BATCH], [[0; BATCH]; 2]);
-        for lane in 0..BATCH {
-            words[lane] = word(self.text, self.ends[lane].wrapping_sub(8) as usize);
+        for (own, end) in words.iter_mut().zip(&self.ends) {
+            *own = word(self.text, end.wrapping_sub(8) as usize);
         }
         for lane in 0..BATCH {
             let word = words[lane] ^ pattern;
@@ -187,8 +187,8 @@ impl<'a> Batch<'a> {
     #[inline(always)]
     fn read_leading(&mut self, least: u32, limit: u64, unit: u64, sums: &mut [u64; BATCH]) {
         let [mut firsts, mut signs, mut counts] = [[0; BATCH]; 3];
-        for lane in 0..BATCH {
-            firsts[lane] = u32::from_le_bytes(*at(self.text, self.starts[lane] as usize));
+        for (first, &start) in firsts.iter_mut().zip(&self.starts) {
+            *first = u32::from_le_bytes(*at(self.text, start as usize));
         }
         for lane in 0..BATCH {
             let sign = u32::from(firsts[lane] & 0xff == b'-'.into());

@@ -164,7 +164,7 @@ fn common_factor(distances: &[u64]) -> u64 {
     for &distance in distances {
         let mut other = (distance as i64).unsigned_abs();
         if other != 0 {
-            while factor != 0 && other % factor != 0 {
+            while factor != 0 && !other.is_multiple_of(factor) {
                 (factor, other) = (other % factor, factor);
             }
             factor = if factor == 0 { other } else { factor };
