@@ -13,6 +13,8 @@ const SHORTEST: usize = 16 * 1024;
 /// The sample is one byte in so many, and at least so many bytes.
 const SAMPLE_SHARE: usize = 48;
 const LEAST_SAMPLE: usize = 8 * 1024;
+/// Irregular text is slow to split, so a sample of it ends after so many fields.
+const MOST_WORDS: usize = 2048;
 
 /// Roughly what columns leave of the coded size of text that is all regular, and of other text.
 const REGULAR_SHARE: f32 = 0.33;
@@ -21,6 +23,7 @@ const IRREGULAR_SHARE: f32 = 0.66;
 const MOST_SURPRISES: f32 = 0.65;
 /// With more than this, the sample may have met a rough patch, and another is taken.
 const ROUGH: f32 = 0.25;
+const HOPELESS: f32 = 0.8;
 
 /// Outside a table, a field also has to say which slot it has.
 const BITS_PER_WORD: f32 = 2.0;
@@ -49,22 +52,28 @@ pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
         cx.with(|cx, Space { text, splitter, .. }| {
             let sample = middle(stretch, sample_len);
             with_margins(sample, text);
-            splitter.start(sample.len(), false);
-            splitter.split(cx.simd(), *syntax, text, MARGIN..MARGIN + sample.len());
-            (
-                splitter.fields.order.len() as f32 / sample.len() as f32,
-                surprises(&splitter.fields),
-            )
+            let most_fields = if *syntax == Syntax::Words {
+                MOST_WORDS
+            } else {
+                sample.len()
+            };
+            splitter.start(most_fields, false);
+            let end = splitter.split(cx.simd(), *syntax, text, MARGIN..MARGIN + sample.len());
+            let density = splitter.fields.order.len() as f32 / (end - MARGIN) as f32;
+            (density, surprises(&splitter.fields))
         })
     };
     let (mut density, mut surprises) = sample(bytes);
-    if surprises > ROUGH && bytes.len() > 4 * sample_len {
+    if (ROUGH..HOPELESS).contains(&surprises) && bytes.len() > 4 * sample_len {
         let second = sample(&bytes[bytes.len() / 2..]);
         if second.1 < surprises {
             (density, surprises) = second;
         }
     }
-    let regularity = structured_share * (1.0 - surprises / MOST_SURPRISES).max(0.0);
+    if surprises >= MOST_SURPRISES {
+        return None;
+    }
+    let regularity = structured_share * (1.0 - surprises / MOST_SURPRISES);
     let share = IRREGULAR_SHARE + regularity * (REGULAR_SHARE - IRREGULAR_SHARE);
     let (bits, each) = if *syntax == Syntax::Words {
         (BITS_PER_WORD, TIME_PER_WORD)
