@@ -49,10 +49,7 @@ pub fn code(simd: Simd, counts: &ByteCounts, tolls: Tolls) -> CodeLengths {
         // The sum of so many of the lightest.
         let mut sums = [0; 1 + 256];
         sort(simd, &weights, len, &mut ranks, &mut sums[1..]);
-        let mut sum = 0;
-        for lanes in &mut sums[1..].as_chunks_mut().0[..len.div_ceil(LANES)] {
-            sum = simd.running_sums(lanes, sum);
-        }
+        simd.running_sums(&mut sums[1..][..len.next_multiple_of(LANES)], 0);
 
         let mut by_rank = [0; 2 * 256];
         let (mut left, mut nodes) = (len, 2);
@@ -104,10 +101,10 @@ fn sort(simd: Simd, weights: &[u32; 256], len: usize, ranks: &mut [u8; 256], sor
     for &class in &classes[..len] {
         ends[class as usize] += 1;
     }
-    let mut sum = 0;
-    for lanes in &mut ends.as_chunks_mut().0[..=highest as usize / LANES] {
-        sum = simd.running_sums(lanes, sum);
-    }
+    simd.running_sums(
+        &mut ends[..(highest as usize + 1).next_multiple_of(LANES)],
+        0,
+    );
     for ((&class, &weight), rank) in classes[..len].iter().zip(weights).zip(ranks) {
         let end = &mut ends[class as usize];
         *end -= 1;

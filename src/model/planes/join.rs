@@ -7,7 +7,6 @@ use super::shape::{Coding, Differences, Field, Prediction};
 use super::split::float_rotation;
 use super::word::{Column, Columns, Word, for_size, room};
 use crate::error::Damage;
-use crate::simd::lz::LANES;
 use crate::simd::{Simd, pass};
 
 /// Restores one field, a piece of the block at a time.
@@ -96,7 +95,7 @@ fn join<T: Word, const SIZE: usize>(
         if width == SIZE {
             store_every::<T, SIZE>(SIZE, values, out);
         } else {
-            store_every::<T, SIZE>(width, values, out);
+            store_in_groups::<T, SIZE>(width, values, out);
         }
         Ok(())
     })
@@ -149,29 +148,8 @@ fn restore<T: Word, const SIZE: usize>(
 
 /// Replaces each word with the sum of `sum` and all words up to it, and leaves the last in `sum`.
 #[inline(always)]
-fn add_up<T: Word>(simd: Simd, mut words: &mut [T], sum: &mut u64) {
-    // A narrow word's sums are the low bits of those of a lane.
-    if T::BITS <= u32::BITS as usize {
-        let (groups, mut low_bits);
-        ((groups, words), low_bits) = (words.as_chunks_mut::<LANES>(), *sum as u32);
-        for group in groups {
-            let mut lanes = [0; LANES];
-            for (lane, word) in lanes.iter_mut().zip(&*group) {
-                *lane = word.to_u64() as u32;
-            }
-            low_bits = simd.running_sums(&mut lanes, low_bits);
-            for (word, lane) in group.iter_mut().zip(lanes) {
-                *word = T::from_u64(lane.into());
-            }
-        }
-        *sum = low_bits.into();
-    }
-    let mut so_far = T::from_u64(*sum);
-    for word in words {
-        so_far = so_far + *word;
-        *word = so_far;
-    }
-    *sum = so_far.to_u64();
+fn add_up<T: Word>(simd: Simd, words: &mut [T], sum: &mut u64) {
+    *sum = simd.running_sums(words, T::from_u64(*sum)).to_u64();
 }
 
 #[inline(always)]
@@ -202,6 +180,20 @@ fn correct<T: Word, const SIZE: usize>(
         joiner.exceptions_used += 1;
     }
     Ok(())
+}
+
+/// A loop of one store spends most of its time on looping.
+#[inline(always)]
+fn store_in_groups<T: Word, const SIZE: usize>(width: usize, values: &[T], out: &mut [u8]) {
+    const GROUP: usize = 8;
+    let (groups, _) = values[..values.len() - 1].as_chunks::<GROUP>();
+    for (values, records) in groups.iter().zip(out.chunks_exact_mut(GROUP * width)) {
+        for (index, value) in values.iter().enumerate() {
+            records[index * width..][..SIZE].copy_from_slice(&value.to_u64().to_le_bytes()[..SIZE]);
+        }
+    }
+    let done = GROUP * groups.len();
+    store_every::<T, SIZE>(width, &values[done..], &mut out[done * width..]);
 }
 
 #[inline(always)]

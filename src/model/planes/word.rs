@@ -3,6 +3,8 @@
 use std::num::Wrapping;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Neg, Shl, Shr, Sub};
 
+use crate::simd::lz::Summand;
+
 /// Calls `$function::<Word, SIZE>` for a field of `$size` bytes. A field of three bytes is kept in
 /// the low bytes of four, and whatever carries into the top byte is ignored.
 macro_rules! for_size {
@@ -38,7 +40,7 @@ pub struct Columns(
 );
 
 pub trait Word:
-    Copy
+    Summand
     + Default
     + Ord
     + Add<Output = Self>

@@ -1,8 +1,9 @@
 //! The primitives of LZ77 for AVX2.
 
 use std::arch::x86_64::*;
+use std::array::from_fn;
 
-use super::{Bytes, LANES, Lanes};
+use super::{Bytes, LANES, Lanes, Summand, portable};
 use crate::simd::avx2::with_avx2;
 use crate::simd::shuffles::SPLIT;
 use crate::simd::{with_zeros, word_at};
@@ -198,26 +199,55 @@ with_avx2!(
         unsafe { _mm256_storeu_si256(lanes.as_mut_ptr().cast(), vector) }
     }
 
+    #[inline]
+    fn add<T>(first: __m256i, second: __m256i) -> __m256i {
+        match size_of::<T>() {
+            1 => _mm256_add_epi8(first, second),
+            2 => _mm256_add_epi16(first, second),
+            4 => _mm256_add_epi32(first, second),
+            _ => _mm256_add_epi64(first, second),
+        }
+    }
+
     /// The running sums within each 128 bits.
     #[inline]
-    fn sums_of_fours(lanes: __m256i) -> __m256i {
-        let twos = _mm256_add_epi32(lanes, _mm256_slli_si256::<4>(lanes));
-        _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos))
+    fn sums_within<T>(mut sums: __m256i) -> __m256i {
+        if size_of::<T>() <= 1 {
+            sums = add::<T>(sums, _mm256_slli_si256::<1>(sums));
+        }
+        if size_of::<T>() <= 2 {
+            sums = add::<T>(sums, _mm256_slli_si256::<2>(sums));
+        }
+        if size_of::<T>() <= 4 {
+            sums = add::<T>(sums, _mm256_slli_si256::<4>(sums));
+        }
+        add::<T>(sums, _mm256_slli_si256::<8>(sums))
     }
 
     #[inline]
-    pub fn running_sums(lanes: &mut Lanes, mut before: u32) -> u32 {
-        for half in lanes.as_chunks_mut().0 {
-            let fours = sums_of_fours(load_half(half));
-            let totals = _mm256_shuffle_epi32::<0xff>(fours);
-            let sums = _mm256_add_epi32(fours, _mm256_permute2x128_si256::<0x08>(totals, totals));
-            store_half(
-                half,
-                _mm256_add_epi32(sums, _mm256_set1_epi32(before as i32)),
-            );
-            before = before.wrapping_add(_mm256_extract_epi32::<7>(sums) as u32);
+    pub fn running_sums<T: Summand>(numbers: &mut [T], before: T) -> T {
+        let size = size_of::<T>();
+        let last_of_each_half: [u8; 32] = from_fn(|place| (16 - size + place % size) as u8);
+        // SAFETY: each array is a vector long at least, and a summand is plain bytes.
+        let (last_of_each_half, mut carried) = unsafe {
+            (
+                _mm256_loadu_si256(last_of_each_half.as_ptr().cast()),
+                _mm256_loadu_si256([before; 32].as_ptr().cast()),
+            )
+        };
+        let (whole, rest) = numbers.split_at_mut(numbers.len() - numbers.len() % (32 / size));
+        for vector in whole.chunks_exact_mut(32 / size) {
+            // SAFETY: the slice is one vector long.
+            let sums = sums_within::<T>(unsafe { _mm256_loadu_si256(vector.as_ptr().cast()) });
+            let totals = _mm256_shuffle_epi8(sums, last_of_each_half);
+            let swapped = _mm256_permute4x64_epi64::<0b01_00_11_10>(totals);
+            let from_lower = _mm256_blend_epi32::<0x0f>(swapped, _mm256_setzero_si256());
+            let sums = add::<T>(add::<T>(sums, from_lower), carried);
+            // SAFETY: as above, and any bytes make a summand.
+            unsafe { _mm256_storeu_si256(vector.as_mut_ptr().cast(), sums) };
+            carried = add::<T>(carried, add::<T>(totals, swapped));
         }
-        before
+        portable::running_sums(rest, whole.last().copied().unwrap_or(before))
     }
 
     #[inline]
@@ -226,7 +256,7 @@ with_avx2!(
         for (widths, fields) in widths.as_chunks().0.iter().zip(fields.as_chunks_mut().0) {
             // Four fields lie within the 16 bytes that a shuffle reaches.
             let widths = load_half(widths);
-            let ends = sums_of_fours(widths);
+            let ends = sums_within::<u32>(widths);
             let middle = position.wrapping_add(_mm256_extract_epi32::<3>(ends) as u32);
             // SAFETY: the start is 16 bytes or more before the end of the array.
             let bytes_from = |bit: u32| unsafe {

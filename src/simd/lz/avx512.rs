@@ -2,6 +2,7 @@
 
 use std::arch::x86_64::*;
 
+pub use super::avx2::running_sums;
 use super::{Bytes, LANES, Lanes, places_from};
 use crate::simd::avx512::{vectors, with_avx512};
 use crate::simd::word_at;
@@ -143,22 +144,6 @@ with_avx512!(
     #[inline]
     fn last_lane(lanes: __m512i) -> u32 {
         _mm512_cvtsi512_si32(_mm512_alignr_epi32::<15>(lanes, lanes)) as u32
-    }
-
-    #[inline]
-    pub fn running_sums(lanes: &mut Lanes, before: u32) -> u32 {
-        let mut vector = load_lanes(lanes);
-        // The compiler would build each shifted copy anew from the caller's narrower values.
-        // SAFETY: it is no instruction at all.
-        unsafe {
-            std::arch::asm!("/* {} */", inout(zmm_reg) vector, options(pure, nomem, nostack, preserves_flags));
-        }
-        let sums = sums_within(vector);
-        store(
-            lanes,
-            _mm512_add_epi32(sums, _mm512_set1_epi32(before as i32)),
-        );
-        before.wrapping_add(last_lane(sums))
     }
 
     #[inline]

@@ -3,7 +3,6 @@
 
 use std::ptr;
 
-use super::LANES;
 use crate::buffer::Buffer;
 use crate::error::Damage;
 use crate::simd::{Simd, prefetch};
@@ -142,10 +141,7 @@ impl<'a> Copier<'a> {
         {
             *size = literals.wrapping_add(length);
         }
-        let mut filled = self.filled as u32;
-        for sizes in &mut ends.as_chunks_mut().0[..count.div_ceil(LANES)] {
-            filled = simd.running_sums(sizes, filled);
-        }
+        simd.running_sums(&mut ends[..count], self.filled as u32);
         let mut is_outside = false;
         for (end, (&length, &offset)) in ends[..count]
             .iter_mut()

@@ -18,6 +18,8 @@ mod portable;
 #[cfg(test)]
 mod tests;
 
+use std::num::Wrapping;
+
 use super::{Kernel, Simd};
 
 /// As many bytes as a mask has bits.
@@ -29,6 +31,35 @@ pub type Lanes = [u32; LANES];
 
 /// The widest field that [`Simd::read_fields`] handles: with seven bits before it, it fits a lane.
 pub const WIDEST_FIELD: u32 = 24;
+
+/// An integer whose sums wrap round.
+///
+/// # Safety
+/// It must be nothing but its 1, 2, 4 or 8 bytes, with any values, since kernels treat it so.
+pub unsafe trait Summand: Copy {
+    fn plus(self, other: Self) -> Self;
+}
+
+// SAFETY: it is such an integer.
+unsafe impl Summand for u32 {
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self.wrapping_add(other)
+    }
+}
+
+macro_rules! impl_summand {
+    ($($integer:ty),*) => {$(
+        // SAFETY: `Wrapping` has the layout of the integer in it.
+        unsafe impl Summand for Wrapping<$integer> {
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self + other
+            }
+        }
+    )*};
+}
+impl_summand!(u8, u16, u32, u64);
 
 #[inline(always)]
 fn places_from(first: u32) -> Lanes {
@@ -110,11 +141,10 @@ impl Simd {
         dispatch!(self, keep_nonzero(columns, kept))
     }
 
-    /// Replaces each lane with the sum of `before` and all lanes up to it, and returns the last.
-    /// Sums wrap round.
+    /// Replaces each number with the sum of `before` and all numbers up to it, and returns the last.
     #[inline(always)]
-    pub fn running_sums(self, lanes: &mut Lanes, before: u32) -> u32 {
-        dispatch!(self, running_sums(lanes, before))
+    pub fn running_sums<T: Summand>(self, numbers: &mut [T], before: T) -> T {
+        dispatch!(self, running_sums(numbers, before))
     }
 
     /// Reads fields of the given widths, which lie back to back from bit `first_bit` of `bits` on.

@@ -1,6 +1,6 @@
 //! The primitives of LZ77 in safe Rust.
 
-use super::{Bytes, LANES, Lanes, places_from};
+use super::{Bytes, LANES, Lanes, Summand, places_from};
 use crate::simd::{equal_bytes, set_bits, word_at};
 
 #[inline(always)]
@@ -67,10 +67,10 @@ pub fn keep_nonzero<const N: usize>(columns: [&Lanes; N], mut kept: [&mut Lanes;
 }
 
 #[inline(always)]
-pub fn running_sums(lanes: &mut Lanes, mut sum: u32) -> u32 {
-    for lane in lanes {
-        sum = sum.wrapping_add(*lane);
-        *lane = sum;
+pub fn running_sums<T: Summand>(numbers: &mut [T], mut sum: T) -> T {
+    for number in numbers {
+        sum = sum.plus(*number);
+        *number = sum;
     }
     sum
 }

@@ -1,6 +1,7 @@
 //! Every kernel against a plain loop.
 
 use std::array::from_fn;
+use std::fmt::Debug;
 
 use super::*;
 
@@ -91,16 +92,20 @@ fn lanes_with_a_zero_are_dropped() {
 
 #[test]
 fn sums_run_on_from_the_value_before() {
+    fn check<T: Summand + Debug + Eq>(simd: Simd, len: usize, mut random: impl FnMut() -> T) {
+        let before = random();
+        let mut numbers: Vec<_> = (0..len).map(|_| random()).collect();
+        let sum_of = |count: usize| numbers[..count].iter().copied().fold(before, T::plus);
+        let (expected, total): (Vec<_>, _) = ((1..=len).map(sum_of).collect(), sum_of(len));
+        assert_eq!(simd.running_sums(&mut numbers, before), total);
+        assert_eq!(numbers, expected);
+    }
     for_each_kernel(|simd, rng| {
-        let (mut lanes, before): (Lanes, _) = (from_fn(|_| rng.u32(..)), rng.u32(..));
-        let expected: Lanes = from_fn(|last| {
-            lanes[..=last]
-                .iter()
-                .copied()
-                .fold(before, u32::wrapping_add)
-        });
-        assert_eq!(simd.running_sums(&mut lanes, before), expected[LANES - 1]);
-        assert_eq!(lanes, expected);
+        let len = rng.usize(..100);
+        check(simd, len, || Wrapping(rng.u8(..)));
+        check(simd, len, || Wrapping(rng.u16(..)));
+        check(simd, len, || rng.u32(..));
+        check(simd, len, || Wrapping(rng.u64(..)));
     });
 }
 
