@@ -214,7 +214,11 @@ impl Writer {
             text,
             values: &self.rows,
             parents: &[],
-            effort,
+            // As text they might be a little smaller, but then the decoder plans each one anew.
+            effort: &Effort {
+                tries_all: false,
+                ..*effort
+            },
             depth: 0,
             is_distinct: false,
         };
