@@ -8,7 +8,7 @@
 //! and more bytes, which gives the nearest match of each of those lengths.
 
 use std::hint::select_unpredictable;
-use std::mem::{replace, swap, take};
+use std::mem::{replace, swap};
 
 use super::anchors::Anchors;
 use super::compare::{AHEAD, BEHIND, equal_around, equal_from, match_end};
@@ -39,8 +39,9 @@ struct Columns {
     /// These three start after one vector, so that every value has one before it.
     places: Vec<u32>,
     offsets: Vec<u32>,
-    /// What the probe before found at the same places, or zeros.
+    /// What the probe before found, which counts only if it was asked at the same places.
     shorter_offsets: Vec<u32>,
+    has_shorter: bool,
     indices: Vec<u32>,
     /// The low and the high bits of each candidate's comparison, apart so that they fill lanes.
     equal: [Vec<u32>; 2],
@@ -70,18 +71,17 @@ impl Finder {
         let mut probes_left = effort.probes().len();
         self.probe_each(simd, stretch, effort, |probe, columns, candidates| {
             probes_left -= 1;
-            if !wants_all && probes_left + 1 < effort.probes().len() {
+            if !wants_all && columns.has_shorter {
                 pass!(FallBack, simd, || columns
                     .fall_back_on_shorter(effort.window));
             }
             if wants_all || probes_left == 0 {
                 let first = candidates.len;
-                pass!(Sift, simd, |simd| columns.sift(
-                    simd,
-                    probe.hashed,
-                    effort.window,
-                    candidates
-                ));
+                let limits = (probe.hashed, effort.window);
+                pass!(Sift, simd, |simd| match wants_all && columns.has_shorter {
+                    true => columns.sift(simd, limits, true, candidates),
+                    false => columns.sift(simd, limits, false, candidates),
+                });
                 pass!(Measure, simd, |simd| columns
                     .measure(simd, stretch, first, candidates));
             }
@@ -113,7 +113,8 @@ impl Finder {
         for probe in effort.probes() {
             let table;
             (table, tables) = tables.split_at_mut(probe.table_size());
-            if anchors.replace(probe.anchors) == Some(probe.anchors) {
+            columns.has_shorter = anchors.replace(probe.anchors) == Some(probe.anchors);
+            if columns.has_shorter {
                 swap(&mut columns.offsets, &mut columns.shorter_offsets);
             } else {
                 let list = &mut columns.places[LANES..];
@@ -124,7 +125,6 @@ impl Finder {
                     places.clone(),
                     list
                 ));
-                columns.shorter_offsets[..columns.listed + 2 * LANES].fill(0);
             }
             // Each case gets a loop of its own, with nothing left to decide inside it.
             pass!(
@@ -215,12 +215,12 @@ impl Columns {
     fn fall_back_on_shorter(&mut self, window: u32) {
         let (offsets, shorter) = (
             self.offsets.as_chunks_mut::<LANES>().0,
-            self.shorter_offsets.as_chunks_mut::<LANES>().0,
+            self.shorter_offsets.as_chunks::<LANES>().0,
         );
         let places = &self.places.as_chunks::<LANES>().0[..1 + self.listed.div_ceil(LANES)];
         for ((offsets, shorter), places) in offsets.iter_mut().zip(shorter).zip(places) {
             // Changing only some lanes in place would take masked stores, which AVX2 does slowly.
-            let (own, mut merged) = (*offsets, take(shorter));
+            let (own, mut merged) = (*offsets, *shorter);
             for lane in 0..LANES {
                 let is_hit = own[lane] <= places[lane].min(window);
                 merged[lane] = select_unpredictable(is_hit, own[lane], merged[lane]);
@@ -232,7 +232,13 @@ impl Columns {
     /// Drops the misses, and the hits that only find a match again. Each other hit becomes a
     /// candidate, for now with its place as its end.
     #[inline(always)]
-    fn sift<'a>(&'a self, simd: Simd, hashed: u32, window: u32, candidates: &mut Matches) {
+    fn sift<'a>(
+        &'a self,
+        simd: Simd,
+        (hashed, window): (u32, u32),
+        knows_shorter: bool,
+        candidates: &mut Matches,
+    ) {
         candidates.reserve(self.listed);
         let (kept_places, kept_offsets) = (&mut candidates.ends[..], &mut candidates.offsets[..]);
         let steps = self.listed.div_ceil(LANES);
@@ -251,8 +257,8 @@ impl Columns {
             for lane in 0..LANES {
                 let (place, offset) = (places[lane], offsets[lane]);
                 let overlaps = place.wrapping_sub(places_before[lane]) <= hashed;
-                let is_known =
-                    (offset == offsets_before[lane]) & overlaps | (offset == shorter[lane]);
+                let is_known = (offset == offsets_before[lane]) & overlaps
+                    | knows_shorter & (offset == shorter[lane]);
                 let is_new = (offset <= place.min(window)) & !is_known;
                 hits[lane] = if is_new { offset } else { 0 };
             }
