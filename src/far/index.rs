@@ -7,7 +7,7 @@ use memmap2::MmapMut;
 
 use super::map;
 use crate::error::Error;
-use crate::simd::{Simd, pass, prefetch};
+use crate::simd::{GOLDEN_RATIO, Simd, pass, prefetch};
 
 /// The bytes from an anchor on that two places must share.
 const HASHED: usize = 32;
@@ -59,14 +59,13 @@ pub fn list_anchors(simd: Simd, bytes: &[u8], range: Range<usize>, anchors: &mut
             count += found;
         }
         anchors.extend(places[..count].iter().map(|&place| {
-            const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
             let place = range.start + usize::from(place);
             let words = bytes[place..][..HASHED].as_chunks().0.iter();
             let mix = |hash: u64, &word| {
-                (hash.rotate_left(23) ^ u64::from_le_bytes(word)).wrapping_mul(ODD)
+                (hash.rotate_left(23) ^ u64::from_le_bytes(word)).wrapping_mul(GOLDEN_RATIO)
             };
             let hash = words.fold(0, mix);
-            let hash = (hash ^ hash >> 32).wrapping_mul(ODD);
+            let hash = (hash ^ hash >> 32).wrapping_mul(GOLDEN_RATIO);
             Anchor { place, hash }
         }));
     });

@@ -1,5 +1,7 @@
 //! Cuts the input where its content says, so that the cuts after a change fall as they did before.
 
+use crate::simd::GOLDEN_RATIO;
+
 /// A chunk costs a block's header and a fresh search, so none is shorter.
 const SHORTEST_CHUNK: usize = 32 * 1024;
 pub const LONGEST_CHUNK: usize = 256 * 1024;
@@ -14,7 +16,7 @@ const HASHED_BYTES: usize = 64;
 const SCRAMBLED: [u64; 256] = {
     let (mut table, mut state, mut byte) = ([0; 256], 1u64, 0);
     while byte < table.len() {
-        state = (state ^ state >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        state = (state ^ state >> 29).wrapping_mul(GOLDEN_RATIO);
         table[byte] = state;
         byte += 1;
     }

@@ -10,26 +10,24 @@ use crate::simd::Simd;
 
 /// The share by which the sample of one span may be out. The errors of many spans cancel.
 const SAMPLE_ERROR: f32 = 0.15;
-/// If a larger share of the bytes equal the one before, they may be nearly all the same.
-const CALM: f32 = 0.98;
+/// An estimate under so many bits a byte has hit the floor of what a code can do.
+const NEAR_FLOOR: f32 = 1.05;
 
 pub struct Bytes;
 
 impl Codec for Bytes {
     fn bid(&self, part: &Part, rivals: &[Bid], _: &mut Encoding) -> Option<Bid> {
-        // Most planes are noise, and a sample tells that sooner than the coder's counts.
-        if part.hint == Hint::Plane && rivals.is_empty() && part.is_noise() {
+        // A sample tells noise sooner than the coder's counts.
+        if (rivals.is_empty() || part.hint == Hint::Any) && part.is_noise() {
             return None;
         }
         let best = rivals.iter().map(|rival| rival.size).reduce(f32::min);
         let size = best.map_or(part.len() as f32, |best| part.plain_size_beside(best));
-        // The coder spends less than a bit on a byte that is all but certain. In a short part, a few
-        // strays mislead the sample, and counting is quick.
-        let least = match part.hint == Hint::Any && best.is_some() && part.look().runs > CALM {
-            true if part.len() <= CODE_SPAN => 0.0,
-            true => part.plain_size(),
-            false => size,
-        };
+        // The coder goes below that floor if strays are rare, which a small sample cannot tell.
+        let is_unsure = part.hint == Hint::Any
+            && part.len() <= CODE_SPAN
+            && 8.0 * size < NEAR_FLOOR * part.len() as f32;
+        let least = if is_unsure { 0.0 } else { size };
         let error = SAMPLE_ERROR / (spans_sampled(part.len()) as f32).sqrt();
         Some(Bid {
             least: (1.0 - error) * least,

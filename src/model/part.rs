@@ -90,19 +90,23 @@ impl<'a> Part<'a> {
         *(self.plain_size).get_or_init(|| sample::plain_size(self.simd, self.bytes))
     }
 
-    /// The same, or only a lower bound if that is enough to show that `size` beats it.
+    /// The same, but a child is spared the sample if `size` is far below a bit a byte.
     pub fn plain_size_beside(&self, size: f32) -> f32 {
         let bit_for_each_byte = self.len() as f32 / 8.0;
-        if size < bit_for_each_byte / 2.0 {
+        if self.hint != Hint::Any && size < bit_for_each_byte / 2.0 {
             bit_for_each_byte
         } else {
             self.plain_size()
         }
     }
 
-    /// Whether no code would shrink it.
+    /// Whether a sample shows that no code would shrink it.
     pub fn is_noise(&self) -> bool {
-        *(self.is_noise).get_or_init(|| noise::fills(self.simd, self.bytes))
+        let is_likely = || match self.hint {
+            Hint::Any => self.look().has_noise,
+            hint => hint == Hint::Plane,
+        };
+        *(self.is_noise).get_or_init(|| is_likely() && noise::fills(self.simd, self.bytes))
     }
 
     /// How much of it repeats itself or the parts before it. This scans the whole chunk, in a way

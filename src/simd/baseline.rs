@@ -3,6 +3,10 @@
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
+/// The fraction of the golden ratio, in 64 bits. Multiplying by it mixes a word into the high bits
+/// of the product, which is Knuth's hash.
+pub const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// Sets bit `i` where `first[i] == second[i]`. `N` is 16, 32 or 64.
 #[inline(always)]
 pub fn equal_bytes<const N: usize>(first: &[u8; N], second: &[u8; N]) -> u64 {

@@ -24,7 +24,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub use baseline::{Upcoming, equal_bytes, prefetch, set_bits, with_zeros, word_at};
+pub use baseline::{GOLDEN_RATIO, Upcoming, equal_bytes, prefetch, set_bits, with_zeros, word_at};
 pub(crate) use pass::{Pass, pass};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use {avx2::with_avx2, avx512::with_avx512};

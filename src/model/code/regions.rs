@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::filter::{self, CALL, Machine, OPERAND, Sites, list_sites};
 use crate::model::sample::window_starts;
 use crate::simd::lz::Bytes;
-use crate::simd::{Simd, pass, word_at};
+use crate::simd::{GOLDEN_RATIO, Simd, pass, word_at};
 
 /// A region is made of steps of this size.
 const STEP: usize = 8 * 1024;
@@ -194,7 +194,7 @@ impl Seen {
     #[inline(always)]
     fn gain(&mut self, distance: u32, target: u32) -> i32 {
         let recurs = |table: &mut [u32; 4096], value: u32| {
-            let slot = &mut table[(value.wrapping_mul(0x9e37_79b1) >> 20) as usize];
+            let slot = &mut table[(value.wrapping_mul((GOLDEN_RATIO >> 32) as u32) >> 20) as usize];
             i32::from(replace(slot, value) == value)
         };
         recurs(&mut self.targets, target) - recurs(&mut self.distances, distance)
@@ -203,7 +203,7 @@ impl Seen {
     /// `word` is an instruction with a distance, and what follows it.
     #[inline(always)]
     fn note_copy(&mut self, word: u64, kind: usize, step: usize, steps: &mut [Gains]) {
-        let hash = (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
+        let hash = (word.wrapping_mul(GOLDEN_RATIO) >> 32) as u32;
         if hash >> (32 - COPY_SAMPLING_BITS) == 0 {
             let slot = &mut self.copies[(hash >> 15) as usize];
             let (earlier, earlier_step) = replace(slot, (hash, step as u32));

@@ -2,7 +2,7 @@
 //! bid rests on how regular the text is: on how well each slot of a sample tells the next.
 
 use super::split::{self, Fields, Syntax};
-use super::value::MARGIN;
+use super::value::{LINE_END, MARGIN};
 use super::{Space, with_margins};
 use crate::model::sample::middle;
 use crate::model::{Basis, Bid, Encoding, Hint, Model, Part};
@@ -24,6 +24,9 @@ const MOST_SURPRISES: f32 = 0.65;
 /// With more than this, the sample may have met a rough patch, and another is taken.
 const ROUGH: f32 = 0.25;
 const HOPELESS: f32 = 0.8;
+
+/// A longer value is no number.
+const LONGEST_NUMBER: usize = 32;
 
 /// Outside a table, a field also has to say which slot it has.
 const BITS_PER_WORD: f32 = 2.0;
@@ -60,7 +63,15 @@ pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
             splitter.start(most_fields, false);
             let end = splitter.split(cx.simd(), *syntax, text, MARGIN..MARGIN + sample.len());
             let density = splitter.fields.order.len() as f32 / (end - MARGIN) as f32;
-            (density, surprises(&splitter.fields))
+            let is_whole = is_one_long_value_a_line(&splitter.fields, &text[MARGIN..end]);
+            (
+                density,
+                if is_whole {
+                    1.0
+                } else {
+                    surprises(&splitter.fields)
+                },
+            )
         })
     };
     let (mut density, mut surprises) = sample(bytes);
@@ -86,6 +97,19 @@ pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
         basis: Basis::Lines,
         ..Bid::new(Model::Columns, part, size, time)
     })
+}
+
+/// Such a column, as of Base64, is only the text over again, however regular its slots are.
+fn is_one_long_value_a_line(Fields { slots, order, .. }: &Fields, text: &[u8]) -> bool {
+    let in_slots = || -> usize {
+        order
+            .iter()
+            .map(|&it| slots[usize::from(it)].text.len())
+            .sum()
+    };
+    // The first and the last line may be cut short.
+    order.len() <= memchr::memchr_iter(LINE_END, text).count() + 2
+        && text.len() - in_slots() > LONGEST_NUMBER * order.len()
 }
 
 /// The share of the later fields whose slot is not the one that came after the last one before.

@@ -1,7 +1,7 @@
 //! Numbers the distinct values of a column, from 1, in the order in which they first occur.
 
 use super::value::{Value, at, low_bytes, word};
-use crate::simd::prefetch;
+use crate::simd::{GOLDEN_RATIO, prefetch};
 
 /// After so many taken places a value counts as new, which bounds the time for any input.
 const MOST_PROBES: usize = 8;
@@ -19,8 +19,6 @@ const AHEAD: usize = 24;
 const SHORT: usize = 7;
 /// Longer ones are rare if they are one in so many, as a title is.
 const RARE: usize = 32;
-
-const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
 #[derive(Default)]
 pub struct Numbering {

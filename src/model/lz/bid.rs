@@ -73,7 +73,12 @@ pub fn bid(part: &Part, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
         None if part.look().is_unpredictable()
             && part.repeats(1).is_some_and(Repeats::rule_out_matches) =>
         {
-            (size, least) = (plain, plain);
+            size = if part.is_noise() {
+                part.len() as f32
+            } else {
+                plain
+            };
+            least = size;
         }
         _ => {}
     }

@@ -2,7 +2,7 @@
 //!
 //! Only some lines are looked up. They are picked by their contents, so all copies of one are.
 
-use crate::simd::{Simd, pass, set_bits, word_at};
+use crate::simd::{GOLDEN_RATIO, Simd, pass, set_bits, word_at};
 
 /// About so many lines are picked, for a table with this many places.
 const PICKED: usize = 256;
@@ -10,7 +10,6 @@ const PLACES: usize = 2048;
 
 /// Of the lines that would be new to a slice of `near` bytes, the share that are new to all of `text`.
 pub fn novelty(simd: Simd, text: &[u8], near: usize) -> f32 {
-    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
     let first = &text[..near.min(text.len())];
     let lines = memchr::memchr_iter(b'\n', first).count() * (text.len() / first.len());
     let threshold = u64::MAX / (lines / PICKED).max(1) as u64;

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::model::sample::middle;
-use crate::simd::{Simd, equal_bytes, pass, set_bits};
+use crate::simd::{GOLDEN_RATIO, Simd, equal_bytes, pass, set_bits};
 
 /// A chunk gets about this many anchors, so that each stands for a fifth of one per cent.
 const ANCHORS: usize = 512;
@@ -229,7 +229,6 @@ impl Scanner {
 
     #[inline(always)]
     fn note(&mut self, from_anchor: &[u8], index: u16, repeats: &mut Repeats) {
-        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
         let Some(bytes) = from_anchor.first_chunk::<32>() else {
             return;
         };

@@ -3,7 +3,7 @@
 //! Places are noted at one stride and looked up at another. The two have no common factor, so
 //! whatever the distance of a repeat, they meet in it now and then.
 
-use crate::simd::word_at;
+use crate::simd::{GOLDEN_RATIO, word_at};
 
 const NOTED_EVERY: usize = 7;
 const LOOKED_UP_EVERY: usize = 8;
@@ -14,7 +14,6 @@ const TELLING_BITS: f32 = 36.0;
 
 /// Roughly the share of `bytes` that repeat, or more. Each takes `bits` under a Huffman code.
 pub fn repeated_share(bytes: &[u8], bits: f32) -> f32 {
-    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
     let len = ((TELLING_BITS / bits) as usize).clamp(5, 24);
     let hash = |place: usize| {
         let words = match len {

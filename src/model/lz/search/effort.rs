@@ -7,6 +7,7 @@ use super::prices::{BIT, Price};
 use super::stretch::Stretch;
 use super::texture::Texture;
 use crate::model::level::Level;
+use crate::simd::GOLDEN_RATIO;
 
 /// A table entry is a place, and above it some more bits of that place's hash.
 pub const PLACE_BITS: u32 = 23;
@@ -29,7 +30,6 @@ impl Probe {
     /// For Knuth's multiplication. It is shifted, so that it ignores the bytes that are not hashed.
     #[inline(always)]
     pub fn factor(self) -> u64 {
-        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
         GOLDEN_RATIO << (64 - 8 * self.hashed.min(8))
     }
 
@@ -164,7 +164,7 @@ const MOST_SHORTENING: u32 = 2;
 /// hashes no more than so many bytes, and every probe is asked at these anchors at least.
 const SHORT_INPUTS: [(usize, u32, Anchors); 3] = [
     (16 * 1024, 4, Everywhere),
-    (256 * 1024, 6, Falls),
+    (256 * 1024, 6, Minima),
     (usize::MAX, u32::MAX, Minima),
 ];
 
@@ -230,8 +230,7 @@ impl Effort {
     }
 
     pub(super) fn probes(&self) -> impl ExactSizeIterator<Item = Probe> + use<> {
-        // Clearing a large table would take longer than searching a small input.
-        let most_bits = self.input_size.max(256).ilog2() + 1;
+        let size_bits = self.input_size.max(256).ilog2();
         let row = SHORT_INPUTS.partition_point(|&(size, ..)| size < self.input_size);
         let (_, most_hashed, fewest_anchors) = SHORT_INPUTS[row];
         let dilution = self.texture.dilution;
@@ -245,13 +244,19 @@ impl Effort {
             };
             // Sparse anchors seldom fall in a short match, and later probes are for longer ones.
             let may_shorten = index == 0 && anchors > Minima;
+            let anchors = anchors.max(fewest_anchors);
+            // Clearing a large table would take longer than searching a small input.
+            let most_bits = match anchors {
+                Minima | Falls => size_bits,
+                Everywhere => size_bits + 1,
+            };
             Probe {
                 hashed: suited(hashed).max(if may_shorten {
                     hashed.min(SHORT_PROBE)
                 } else {
                     hashed
                 }),
-                anchors: anchors.max(fewest_anchors),
+                anchors,
                 table_bits: table_bits.min(most_bits),
             }
         })
