@@ -66,7 +66,7 @@ const SECOND: Level = Level {
     tallest: Branch,
     has_matches: true,
     always_searches: false,
-    search: (&[(7, Minima, 16)], leaping(1, 32)),
+    search: (&[(7, Minima, 16)], leaping(2, 32)),
     deflate_search: (&[(5, Falls, 14)], in_window(4, 2)),
     style: Style::CLOSE,
     plain_style: Style::PLAIN,
