@@ -5,7 +5,7 @@
 
 use crate::model::planes::MAX_WIDTH;
 use crate::model::sample::window_starts;
-use crate::simd::{Simd, pass};
+use crate::simd::{Simd, pass, prefetch};
 
 const WINDOW: usize = 32;
 /// A window and the bytes that it is compared with.
@@ -106,6 +106,8 @@ impl Look {
         let windows = starts.filter_map(|start| block[start..].first_chunk::<REACH>());
         let [mut runs, mut collisions, mut oddities, mut spaces] = [[0u8; WINDOW]; 4];
         for window in windows.clone() {
+            // The scores read further, and are too slow for their loads to overlap.
+            prefetch(&window[REACH - 1]);
             for place in 0..WINDOW {
                 let byte = window[place];
                 let is_space = (byte == b' ') | (byte.wrapping_sub(b'\t') <= b'\r' - b'\t');
