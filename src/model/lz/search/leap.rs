@@ -22,10 +22,11 @@ const LATER: u32 = 4;
 const SOONER: u32 = 2;
 /// Once it has won so often in a row, nothing is looked up as long as it goes on after so few bytes.
 const TRUSTED_STREAK: u32 = 2;
-const TRUSTED_GAP: u32 = 2;
-/// One more place is skipped for each so many literals in a row, up to a limit.
+const TRUSTED_GAP: u32 = 4;
+/// After a miss some places are skipped, and one more for each so many literals in a row.
+const FEWEST_SKIPPED: u32 = 2;
+const MOST_SKIPPED: u32 = 18;
 const LITERALS_PER_SKIP: u32 = 4;
-const MOST_SKIPPED: u32 = 16;
 /// How far ahead the data is fetched.
 const FETCH_AHEAD: usize = 1024;
 
@@ -56,7 +57,8 @@ pub fn leap(
         let mut offsets;
         let next = loop {
             offsets = look_up(data, place, (probe, words), table);
-            let next = place + TRIED + ((place - covered) / LITERALS_PER_SKIP).min(MOST_SKIPPED);
+            let skipped = FEWEST_SKIPPED + (place - covered) / LITERALS_PER_SKIP;
+            let next = place + TRIED + skipped.min(MOST_SKIPPED);
             if (offsets.into_iter().fold(u32::MAX, u32::min) <= place) | (next > again.start) {
                 break next;
             }
