@@ -125,7 +125,9 @@ pub mod internals {
     pub use crate::container::frame::Tally;
     pub use crate::container::record::{BlockHeader, Frame, Record};
     pub use crate::container::window::Stream;
-    pub use crate::model::{Decoding, Model};
+    pub use crate::model::level::Level;
+    pub use crate::model::planes::{encode_as, shape};
+    pub use crate::model::{Decoding, Encoding, Model};
     pub use crate::simd::Simd;
     pub use crate::{decompress_range, list, salvage};
 

@@ -19,7 +19,7 @@ pub mod lz;
 mod pairs;
 mod part;
 mod parts;
-mod planes;
+pub mod planes;
 mod runs;
 mod sample;
 mod survey;

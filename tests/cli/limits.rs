@@ -26,12 +26,11 @@ fn under_a_memory_limit_fewer_threads_write_the_same_file() {
 
 /// The limit rises from just above what the program needs to start. The first run that is not
 /// refused has the least room that huff thinks enough, so it shows an estimate that is too low.
-#[test]
-fn too_little_memory_is_an_error_and_never_an_abort() {
+fn assert_too_little_memory_is_an_error(lengths: &[usize]) {
     let sandbox = Sandbox::new();
     let starts = |limit: &usize| sandbox.allows(&format!("ulimit -c 0 -v {limit}; huff -V"));
     let least = (4..).map(|mebibytes| mebibytes << 10).find(starts).unwrap() + 512;
-    for length in [1000, 100_000, 8 * MIB + 1] {
+    for &length in lengths {
         sandbox.write("a", mixture(length));
         for flags in [
             "-1",
@@ -63,6 +62,17 @@ fn too_little_memory_is_an_error_and_never_an_abort() {
             }
         }
     }
+}
+
+#[test]
+fn too_little_memory_is_an_error_and_never_an_abort() {
+    assert_too_little_memory_is_an_error(&[100_000]);
+}
+
+#[test]
+#[ignore = "slow without optimisation"]
+fn too_little_memory_is_an_error_for_tiny_and_long_inputs_too() {
+    assert_too_little_memory_is_an_error(&[1000, 8 * MIB + 1]);
 }
 
 #[test]

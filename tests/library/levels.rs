@@ -62,8 +62,8 @@ fn a_higher_level_is_never_larger() {
     for (name, original) in data::kinds(3000).into_iter().chain(data::kinds(150_000)) {
         assert_in_order(name, &original, 0.005);
     }
-    assert_in_order("log", &log(30_000), 0.02);
-    for (name, original) in regular_lines(600_000) {
+    assert_in_order("log", &log(5000), 0.02);
+    for (name, original) in regular_lines(150_000) {
         assert_in_order(name, &original, 0.02);
     }
 }
@@ -72,9 +72,11 @@ fn a_higher_level_is_never_larger() {
 #[ignore = "slow without optimisation"]
 fn a_higher_level_is_never_larger_over_several_blocks() {
     assert_in_order("text", &data::text(17 * MIB), 0.005);
-    assert_in_order("log", &log(350_000), 0.02);
-    for (name, original) in regular_lines(10 * MIB) {
-        assert_in_order(name, &original, 0.02);
+    for (lines, size) in [(30_000, 600_000), (350_000, 10 * MIB)] {
+        assert_in_order("log", &log(lines), 0.02);
+        for (name, original) in regular_lines(size) {
+            assert_in_order(name, &original, 0.02);
+        }
     }
 }
 

@@ -17,6 +17,7 @@ mod levels;
 mod limits;
 mod live;
 mod memory;
+mod numbers;
 mod optimality;
 mod padding;
 mod programs;

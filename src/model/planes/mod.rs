@@ -12,10 +12,8 @@ mod describe;
 mod join;
 mod scale;
 mod search;
-mod shape;
+pub mod shape;
 mod split;
-#[cfg(test)]
-mod tests;
 mod word;
 
 pub use shape::MAX_WIDTH;
@@ -107,6 +105,14 @@ impl Planes {
             Self::Simple => Shape::read_simple(input, len),
         }
     }
+}
+
+/// The payload for `block` in any shape, whether or not that suits it.
+#[cfg(feature = "internals")]
+pub fn encode_as(block: &[u8], shape: &Shape, cx: &mut Encoding) -> Buffer {
+    let mut payload = Buffer::default();
+    cx.with(|cx, space| encode(block, shape, cx, space, &mut payload));
+    payload
 }
 
 /// The ranges of records that make up the pieces.

@@ -23,8 +23,8 @@ const LESS_NEIGHBOUR: u8 = 1 << 7;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Shape {
     /// The bytes before the first record.
-    pub(super) head: usize,
-    pub(super) fields: Vec<Field>,
+    pub head: usize,
+    pub fields: Vec<Field>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use huff::internals::Model;
 use huff::{Method, Options};
 
-use crate::support::*;
+use super::support::*;
 
 fn size_with_matches(original: &[u8]) -> f64 {
     Packed::with(original, &Options::new().method(Method::Lz)).size()

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use huff::{Method, Options};
 
-use crate::support::*;
+use super::support::*;
 
 const COUNT: usize = 30_000;
 

@@ -1,11 +1,8 @@
 //! Any shape must restore any bytes, whether or not it suits them.
 
 use fastrand::Rng;
-
-use super::shape::{Coding, Differences, FIELD_SIZES, Field, Prediction, Scale};
-use super::*;
-use crate::model::level::Level;
-use crate::simd::Simd;
+use huff::internals::shape::{Coding, Differences, FIELD_SIZES, Field, Prediction, Scale, Shape};
+use huff::internals::{Buffer, Decoding, Encoding, Level, Model, Simd, encode_as};
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
@@ -73,8 +70,9 @@ fn random_value(rng: &mut Rng, size: usize) -> u64 {
 #[test]
 fn any_shape_restores_any_bits_alike_on_every_kernel() {
     let rng = &mut Rng::with_seed(1);
-    // One working space for all, so that nothing may depend on what an earlier block left in it.
-    let space = &mut Workspace::default();
+    // Each kernel keeps its contexts, so that nothing may depend on what an earlier block left there.
+    let contexts = |simd| (Encoding::new(simd, Level::QUICK), Decoding::new(simd));
+    let mut contexts: Vec<_> = Simd::supported().into_iter().map(contexts).collect();
     for round in 0..400 {
         let mut fields = Vec::new();
         for _ in 0..rng.usize(1..=8) {
@@ -85,8 +83,9 @@ fn any_shape_restores_any_bits_alike_on_every_kernel() {
             fields,
         };
         let mut block = vec![b'h'; shape.head];
-        // Some lengths end just after a piece, whose last records the next one builds on.
-        let piece = pieces(usize::MAX, shape.width()).next().unwrap().len();
+        // Records are split in pieces of a multiple of 256. Some lengths end just after a piece,
+        // whose last records the next one builds on.
+        let piece = (8192 / shape.width()).next_multiple_of(256);
         for _ in 0..if round % 8 == 0 {
             piece + rng.usize(..5)
         } else {
@@ -103,15 +102,12 @@ fn any_shape_restores_any_bits_alike_on_every_kernel() {
         block.truncate(block.len() - rng.usize(..shape.width()));
 
         let mut payloads = Vec::new();
-        for simd in Simd::supported() {
-            let (mut payload, mut restored) = (Buffer::default(), Buffer::default());
-            let cx = &mut Encoding::new(simd, Level::QUICK);
-            encode(&block, &shape, cx, space, &mut payload);
-            let (input, len) = (&mut Cursor::new(&payload), block.len());
-            assert_eq!(Shape::read(&mut input.clone(), len).unwrap().0, shape);
-            let cx = &mut Decoding::new(simd);
-            decode(Planes::Described, input, len, cx, space, &mut restored).unwrap();
-            assert!(*restored == block && input.rest().is_empty(), "{shape:?}");
+        for (encoding, decoding) in &mut contexts {
+            let (payload, mut restored) = (encode_as(&block, &shape, encoding), Buffer::default());
+            let result = decoding.block(Model::Planes, &payload, block.len(), &mut restored);
+            assert!(result.is_ok() && *restored == block, "{shape:?}");
+            let described = decoding.describe(Model::Planes, &payload, block.len());
+            assert_eq!(described, Some(shape.to_string()));
             payloads.push(payload.to_vec());
         }
         assert!(
