@@ -202,6 +202,11 @@ impl<R: Read + Seek> ReadWindow<R> {
         out.spare(count);
         out.extend(&self.ahead()[..buffered]);
         self.consume(buffered);
+        if buffered < count {
+            // The reader moves on without the buffer, so `go_to` must not count on that.
+            self.buffer.clear();
+            self.consumed = 0;
+        }
         while out.len() < end {
             match read_some(&mut self.input, out, end - out.len()).map_err(Error::Read)? {
                 0 => return Err(self.truncated()),
@@ -259,5 +264,39 @@ impl<R: Read + Seek> ReadWindow<R> {
         self.input.seek(SeekFrom::Start(origin + position))?;
         (self.position, self.measured) = (position, None);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_series_of_moves_shows_the_bytes_at_its_position() {
+        let mut rng = fastrand::Rng::with_seed(8);
+        let input: Vec<u8> = (0..2000).map(|_| rng.u8(..)).collect();
+        let (mut window, mut place) = (ReadWindow::new(io::Cursor::new(&input)), 0usize);
+        for _ in 0..5000 {
+            let count = rng.usize(..=(input.len() - place).min(200));
+            match rng.u8(..4) {
+                0 => drop(window.read_more(1 + count).unwrap()),
+                1 => {
+                    let mut taken = Buffer::default();
+                    window.take(count, &mut taken).unwrap();
+                    assert_eq!(*taken, input[place..][..count]);
+                    place += count;
+                }
+                2 => {
+                    window.skip(count).unwrap();
+                    place += count;
+                }
+                _ => {
+                    place = place.saturating_sub(rng.usize(..400));
+                    window.go_to(place as u64).unwrap();
+                }
+            }
+            assert_eq!(window.position(), place as u64);
+            assert!(input[place..].starts_with(window.ahead()));
+        }
     }
 }

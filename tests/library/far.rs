@@ -129,6 +129,17 @@ fn a_range_reads_only_its_own_blocks_and_their_sources() {
 }
 
 #[test]
+fn a_range_goes_back_to_a_source_that_was_read_ahead() {
+    let noise = data::noise(4500);
+    let (first, repeated, last) = (&noise[..1500], &noise[1500..3000], &noise[3000..]);
+    let second = [repeated, &vec![0; 4 * MIB - 1500], repeated, last].concat();
+    let file = [compress(first, &Options::new()), compress(&second, &long())].concat();
+    let (start, mut part) = ((first.len() + 4 * MIB) as u64, Vec::new());
+    huff::decompress_range(Cursor::new(file), &mut part, start..start + 100, &long()).unwrap();
+    assert_eq!(part, repeated[..100]);
+}
+
+#[test]
 fn any_range_of_joined_frames_comes_back() {
     let (rng, text) = (&mut Rng::with_seed(20), data::text(40_000));
     let mut pieces = |count| -> Vec<_> {
