@@ -140,6 +140,22 @@ impl Buffer {
     }
 }
 
+/// The bytes that [`Buffer::push_varint`] takes.
+pub fn varint_size(value: u64) -> usize {
+    (value | 1).ilog2() as usize / 7 + 1
+}
+
+/// Makes small integers of both signs small: 0, -1, 1, -2 and so on become 0, 1, 2, 3.
+#[inline(always)]
+pub fn fold(signed: u64) -> u64 {
+    signed << 1 ^ (signed as i64 >> 63) as u64
+}
+
+#[inline(always)]
+pub fn unfold(folded: u64) -> u64 {
+    folded >> 1 ^ (folded & 1).wrapping_neg()
+}
+
 impl Deref for Buffer {
     type Target = [u8];
 

@@ -129,7 +129,6 @@ pub mod internals {
     pub use crate::model::planes::{encode_as, shape};
     pub use crate::model::{Decoding, Encoding, Model};
     pub use crate::simd::Simd;
-    pub use crate::{decompress_range, list, salvage};
 
     pub mod canonical {
         pub use crate::huffman::canonical::{assign, order};

@@ -5,8 +5,8 @@
 
 use std::io::Cursor;
 
-use huff::Error;
-use huff::internals::{Record, Stream, decompress_range, list, salvage};
+use huff::internals::{Record, Stream};
+use huff::{Error, decompress_range, list, salvage};
 
 /// A full output ends the run, as a full disk would.
 const OUTPUT_SIZE: usize = 1 << 18;

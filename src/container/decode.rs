@@ -77,10 +77,10 @@ impl BlockDecoder {
             }
         }
         let start = out.len();
-        if block.header.model != Model::Far {
-            return self.decode_plain(block, payload, out);
-        }
-        let decoded = self.decode_far(block, payload, copies, out);
+        let decoded = match block.header.model {
+            Model::Far => self.decode_far(block, payload, copies, out),
+            _ => self.decode_plain(block, payload, out),
+        };
         decoded.inspect_err(|_| out.truncate(start))
     }
 
@@ -126,11 +126,10 @@ impl BlockDecoder {
         out: &mut Buffer,
     ) -> Result<(), Error> {
         let (header, start) = (&block.header, out.len());
-        let decoded = self.run(block, payload, |cx, payload| {
+        self.run(block, payload, |cx, payload| {
             cx.block(header.model, payload, header.size, out)?;
             verify(header, &out[start..])
-        });
-        decoded.inspect_err(|_| out.truncate(start))?;
+        })?;
         self.open_group = (header.leaves_group_open()).then_some((header.group(), header.end()));
         Ok(())
     }

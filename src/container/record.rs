@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bitvec::prelude::*;
 
-use crate::buffer::{Buffer, Cursor};
+use crate::buffer::{Buffer, Cursor, varint_size};
 use crate::error::{Damage, Error, Fingerprint};
 use crate::far::base::READER_NEED;
 use crate::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, window_need};
@@ -98,7 +98,7 @@ impl BlockHeader {
     /// The bytes that it takes in a file.
     pub fn stored_size(&self) -> usize {
         const FIXED_FIELDS: usize = 9;
-        FIXED_FIELDS + (self.varints().map(|it| (it | 1).ilog2() as usize / 7 + 1)).sum::<usize>()
+        FIXED_FIELDS + self.varints().map(varint_size).sum::<usize>()
     }
 
     fn varints(&self) -> impl Iterator<Item = u64> {

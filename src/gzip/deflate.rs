@@ -11,9 +11,6 @@ use crate::huffman::spans::{self, Policy};
 use crate::model::lz::Matches;
 use crate::simd::{Simd, pass};
 
-/// The furthest that a match can point.
-pub const WINDOW: usize = 32 * 1024;
-
 /// For bytes with no match search.
 const POLICY: Policy = Policy {
     piece: 16 * 1024,

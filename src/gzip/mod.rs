@@ -6,7 +6,6 @@ pub mod rsyncable;
 mod symbols;
 mod tables;
 
-pub use deflate::WINDOW;
 pub use read::MemberReader;
 
 use std::mem::take;
@@ -17,6 +16,9 @@ use crate::huffman::bits::BitWriter;
 use crate::model::lz::search::{Effort, Searcher};
 use crate::simd::Simd;
 use crate::{Error, Method};
+
+/// The furthest that a match can point.
+pub const WINDOW: usize = 32 * 1024;
 
 /// The input of one job. Each ends on a whole byte, so that the results join into one member.
 pub const CHUNK_SIZE: usize = 1 << 20;
@@ -46,6 +48,11 @@ pub struct Trailer {
 }
 
 impl Trailer {
+    fn update(&mut self, bytes: &[u8]) {
+        self.crc.update(bytes);
+        self.size = self.size.wrapping_add(bytes.len() as u32);
+    }
+
     pub fn append(&mut self, next: &Self) {
         self.crc.combine(&next.crc);
         self.size = self.size.wrapping_add(next.size);
@@ -133,11 +140,8 @@ impl Encoder {
             blocks.write_literals();
         }
         blocks.finish();
-        let mut crc = crc32fast::Hasher::new();
-        crc.update(bytes);
-        Trailer {
-            crc,
-            size: bytes.len() as u32,
-        }
+        let mut trailer = Trailer::default();
+        trailer.update(bytes);
+        trailer
     }
 }

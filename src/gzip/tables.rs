@@ -8,7 +8,7 @@ use crate::huffman::bits::Bits;
 use crate::huffman::{canonical, limited};
 
 const DISTANCES: usize = SYMBOLS - FIRST_DISTANCE;
-const MAX_CODE_LENGTH: u8 = 15;
+pub const MAX_CODE_LENGTH: u8 = 15;
 
 /// The header is itself Huffman-coded: the lengths 0 to 15, and three symbols for runs.
 const REPEAT_PREVIOUS: usize = 16;
@@ -19,6 +19,15 @@ pub const HEADER_ORDER: [usize; 19] = [
     16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
 ];
 const MAX_HEADER_CODE_LENGTH: u8 = 7;
+
+/// In the fixed code, for a literal or a length. Every distance has 5 bits.
+pub fn fixed_length(symbol: usize) -> u8 {
+    match symbol {
+        144..256 => 9,
+        256..280 => 7,
+        _ => 8,
+    }
+}
 
 /// The codeword of each symbol of both alphabets.
 pub struct Codes(pub [Bits; SYMBOLS]);
@@ -36,11 +45,7 @@ impl Codes {
 
     pub fn fixed() -> &'static Self {
         static FIXED: LazyLock<Codes> = LazyLock::new(|| {
-            let lengths: [u8; FIRST_DISTANCE] = from_fn(|symbol| match symbol {
-                144..256 => 9,
-                256..280 => 7,
-                _ => 8,
-            });
+            let lengths: [u8; FIRST_DISTANCE] = from_fn(fixed_length);
             Codes::joined(codewords(&lengths), codewords(&[5; DISTANCES]))
         });
         &FIXED

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Decoding, Encoding, Height, Model};
-use crate::buffer::{Buffer, Cursor};
+use crate::buffer::{Buffer, Cursor, varint_size};
 use crate::error::Damage;
 
 /// `offset` is where `bytes` start in the input.
@@ -18,7 +18,7 @@ pub fn encode(
         return;
     }
     // The payload's size gets as many bytes as the part's, so that nothing has to move.
-    let digits = |range: &Range<usize>| range.len().ilog2() as usize / 7 + 1;
+    let digits = |range: &Range<usize>| varint_size(range.len() as u64);
     let mut place = out.len();
     for part in cx.chunk(forced, bytes, offset, &|range| 1 + 2 * digits(range), out) {
         out[place] = part.model as u8;

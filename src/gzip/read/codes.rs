@@ -4,9 +4,9 @@
 use super::bits::Bits;
 use super::fault::Fault;
 use crate::gzip::symbols::END_OF_BLOCK;
-use crate::gzip::tables::HEADER_ORDER;
+use crate::gzip::tables::{HEADER_ORDER, MAX_CODE_LENGTH, fixed_length};
 
-const LONGEST_CODEWORD: u32 = 15;
+const LONGEST_CODEWORD: u32 = MAX_CODE_LENGTH as u32;
 const MOST_SYMBOLS: usize = 286;
 const MOST_DISTANCES: usize = 30;
 
@@ -248,10 +248,7 @@ impl Codes {
 
     pub fn use_fixed(&mut self) -> Result<(), Fault> {
         if !self.are_fixed {
-            let mut lengths = [8; LARGEST_ALPHABET];
-            lengths[144..256].fill(9);
-            lengths[256..280].fill(7);
-            self.by_length[0].refill(lengths);
+            self.by_length[0].refill((0..LARGEST_ALPHABET).map(|it| fixed_length(it).into()));
             self.by_length[1].refill([5; 32]);
             self.build()?;
             self.are_fixed = true;

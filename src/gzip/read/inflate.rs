@@ -6,13 +6,11 @@
 use super::bits::Bits;
 use super::codes::Codes;
 use super::fault::Fault;
+use crate::gzip::WINDOW;
 use crate::simd::{Simd, pass};
 
-/// How far back a match can reach.
-const HISTORY: usize = 32 * 1024;
-
 /// Output goes out in pieces that fit the second-level cache, yet make system calls rare.
-const FULL: usize = HISTORY + 256 * 1024;
+const FULL: usize = WINDOW + 256 * 1024;
 
 /// Matches are copied this many bytes at a time, which any CPU does in one move.
 const STRIDE: usize = 16;
@@ -78,8 +76,8 @@ impl Inflater {
     /// Decodes as much as it can, and returns how many bytes of `input` it is done with.
     pub fn run(&mut self, input: &[u8]) -> (usize, Pause) {
         if self.end >= FULL {
-            self.output.copy_within(self.end - HISTORY..self.end, 0);
-            self.end = HISTORY;
+            self.output.copy_within(self.end - WINDOW..self.end, 0);
+            self.end = WINDOW;
         }
         self.fresh = self.end;
         let mut bits = Bits::new(input, self.used_bits);

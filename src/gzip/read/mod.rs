@@ -8,10 +8,9 @@ mod wrapper;
 
 use std::io::{BufWriter, Write};
 
-use crc32fast::Hasher;
-
 use self::inflate::{Inflater, Pause};
 use self::wrapper::{Header, check_trailer, damaged};
+use super::Trailer;
 use crate::container::signature::GZIP_MAGIC;
 use crate::container::window::Window;
 use crate::error::Error;
@@ -49,9 +48,8 @@ pub struct MemberReader {
     original_size: u64,
     /// How much of the inflater's last run is within the cap.
     piece_size: usize,
-    /// Of the member so far. The size is modulo 2^32, as gzip stores it.
-    crc: Hasher,
-    size: u32,
+    /// Of the member so far.
+    trailer: Trailer,
 }
 
 impl MemberReader {
@@ -64,8 +62,7 @@ impl MemberReader {
             members: 0,
             original_size: 0,
             piece_size: 0,
-            crc: Hasher::new(),
-            size: 0,
+            trailer: Trailer::default(),
         }
     }
 
@@ -110,12 +107,11 @@ impl MemberReader {
                 Stage::Header(header) => {
                     header.skip(window)?;
                     self.inflater.restart();
-                    self.crc.reset();
-                    (self.size, self.members) = (0, self.members + 1);
+                    (self.trailer, self.members) = (Trailer::default(), self.members + 1);
                     self.inflate(window);
                 }
                 Stage::Body(Pause::End) => {
-                    check_trailer(window, self.crc.clone().finalize(), self.size)?;
+                    check_trailer(window, &self.trailer)?;
                     self.stage = Stage::BetweenMembers;
                 }
                 Stage::Body(Pause::Damaged(fault)) => return Err(damaged(window, *fault)),
@@ -133,8 +129,7 @@ impl MemberReader {
         window.consume(used);
         self.stage = Stage::Body(pause);
         let decoded = self.inflater.decoded();
-        self.crc.update(decoded);
-        self.size = self.size.wrapping_add(decoded.len() as u32);
+        self.trailer.update(decoded);
         let allowed = self.cap.limit() - self.original_size;
         self.piece_size = allowed.min(decoded.len() as u64) as usize;
         self.original_size += decoded.len() as u64;

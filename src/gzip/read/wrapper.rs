@@ -7,6 +7,7 @@ use crc32fast::Hasher;
 
 use crate::container::window::Window;
 use crate::error::Error;
+use crate::gzip::Trailer;
 
 const DEFLATE: u8 = 8;
 
@@ -68,16 +69,16 @@ impl Header {
 }
 
 /// Compares the trailer with the checksum and the size of what was decoded.
-pub fn check_trailer(window: &mut impl Window, crc: u32, size: u32) -> Result<(), Error> {
+pub fn check_trailer(window: &mut impl Window, found: &Trailer) -> Result<(), Error> {
     let [a, b, c, d, stated_size @ ..] = take::<8>(window)?;
     let mismatch = |cause| Error::DamagedGzip {
         offset: window.position(),
         cause: io::Error::new(ErrorKind::InvalidData, cause),
     };
-    if u32::from_le_bytes([a, b, c, d]) != crc {
+    if u32::from_le_bytes([a, b, c, d]) != found.crc.clone().finalize() {
         return Err(mismatch("the checksum does not match the data"));
     }
-    if u32::from_le_bytes(stated_size) != size {
+    if u32::from_le_bytes(stated_size) != found.size {
         return Err(mismatch("the size does not match the data"));
     }
     Ok(())

@@ -3,7 +3,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::buffer::{Buffer, Cursor};
+use crate::buffer::{Buffer, Cursor, fold, unfold};
 use crate::error::Damage;
 
 use super::integers::{read_varint, write_varint};
@@ -132,15 +132,4 @@ impl Predictor {
             }
         }
     }
-}
-
-/// Makes small integers of both signs small: 0, -1, 1, -2 and so on become 0, 1, 2, 3.
-#[inline(always)]
-pub fn fold(signed: u64) -> u64 {
-    signed << 1 ^ (signed as i64 >> 63) as u64
-}
-
-#[inline(always)]
-pub fn unfold(folded: u64) -> u64 {
-    folded >> 1 ^ (folded & 1).wrapping_neg()
 }

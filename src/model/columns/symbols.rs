@@ -2,8 +2,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::predict::{Memory, Predictor, fold, unfold};
-use crate::buffer::{Buffer, Cursor};
+use super::predict::{Memory, Predictor};
+use crate::buffer::{Buffer, Cursor, fold, unfold};
 use crate::error::Damage;
 
 /// The symbols of a dictionary. Any higher one names an entry.

@@ -4,7 +4,7 @@
 //! is from where one of the copies before it would lead.
 
 use super::{FarCopy, Origin, SHORTEST_COPY};
-use crate::buffer::{Buffer, Cursor};
+use crate::buffer::{Buffer, Cursor, fold, unfold};
 use crate::error::Damage;
 use crate::model::{Decoding, Encoding, Hint};
 
@@ -63,8 +63,10 @@ pub fn encode(copies: &[FarCopy], cx: &mut Encoding, out: &mut Buffer) {
             let start = copy.start as usize;
             kept += start - done;
             let step = |guess| {
-                let step = (copy.source).wrapping_sub(guesses.source(guess, [start, kept])) as i64;
-                (step << 1 ^ step >> 63) as u64
+                fold(
+                    copy.source
+                        .wrapping_sub(guesses.source(guess, [start, kept])),
+                )
             };
             // A step that takes no fewer bytes is not worth a rarer tag.
             let digits = |guess: &u8| (u64::BITS - step(*guess).leading_zeros()).div_ceil(7);
@@ -145,7 +147,7 @@ pub fn decode(
             let guess = guesses.source(tag % GUESSES, [done + gap, kept]);
             let copy = FarCopy {
                 origin: ORIGINS[origin],
-                source: guess.wrapping_add(step >> 1 ^ (step & 1).wrapping_neg()),
+                source: guess.wrapping_add(unfold(step)),
                 start: (done + gap) as u32,
                 len: size as u32,
             };

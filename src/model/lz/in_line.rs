@@ -2,7 +2,7 @@
 
 use super::Match;
 use super::tokens::{self, FULL};
-use crate::buffer::{Buffer, Cursor};
+use crate::buffer::{Buffer, Cursor, varint_size};
 use crate::error::Damage;
 
 pub const LONGEST_IN_LINE: usize = 255;
@@ -21,7 +21,7 @@ pub fn write(data: &[u8], start: usize, matches: impl Iterator<Item = Match>, ou
     };
     let mut end = start as u32;
     // A match takes a token and the bytes of its offset.
-    for found in matches.filter(|it| it.len() > 2 + it.offset.ilog2() / 7) {
+    for found in matches.filter(|it| it.len() as usize > 1 + varint_size(it.offset.into())) {
         write_up_to(found.start, found.end, out);
         out.push_varint(found.offset.into());
         end = found.end;
