@@ -5,7 +5,7 @@ use std::mem::replace;
 
 use crate::buffer::Buffer;
 use crate::choices::Format;
-use crate::chunk::{Ending, Finder, Place, Receipt, Settings};
+use crate::chunk::{Ending, Finder, Place, Receipt};
 use crate::container::window::read_some;
 use crate::error::Error;
 use crate::far::finder::Found;
@@ -13,6 +13,7 @@ use crate::gzip::rsyncable;
 use crate::limits::SHORT_INPUT;
 use crate::options::Options;
 use crate::pipeline::{self, Next, Stop};
+use crate::settings::Settings;
 use crate::summary::Summary;
 
 /// Compresses all of `input` to `output`, in bounded memory.

@@ -1,9 +1,9 @@
 //! Everything that can go wrong.
 
-use std::fmt;
 use std::io::{self, ErrorKind};
 
 use crate::choices::Method;
+use crate::summary::Fingerprint;
 
 /// Why compression or decompression failed. The message is complete but for the file's name.
 ///
@@ -262,26 +262,6 @@ impl From<Error> for io::Error {
     }
 }
 
-/// What tells one base from another. It prints as both of its values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Fingerprint {
-    /// In bytes.
-    pub size: u64,
-    /// The CRC-32 of all of it, as gzip and zip compute it.
-    pub crc: u32,
-}
-
-impl fmt::Display for Fingerprint {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "{} bytes with CRC-32 {:08x}",
-            self.size, self.crc
-        )
-    }
-}
-
 /// What is wrong with a damaged header or block. The message is for people, and the variants may
 /// change: they are hidden because only huff's own tests may rely on them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -372,7 +352,7 @@ impl Damage {
         }
     }
 
-    /// Every size from the input passes through here before anything is allocated for it.
+    /// Holds a size from the input to its limit, before anything is allocated for it.
     pub(crate) fn check_size(size: u64, limit: usize) -> Result<usize, Self> {
         let limit = limit as u64;
         if size <= limit {

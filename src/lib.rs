@@ -76,6 +76,8 @@
     allow(missing_docs, reason = "the hooks are no interface")
 )]
 
+// Start at `huffman`, which has the algorithm step by step: `frequency`, `tree`, `canonical` and
+// `bits`. Then `container` puts its output in a file. `docs/architecture.md` maps the rest.
 mod adapters;
 mod batches;
 mod buffer;
@@ -94,6 +96,7 @@ mod memory;
 mod model;
 mod options;
 mod pipeline;
+mod settings;
 mod simd;
 mod summary;
 
@@ -102,11 +105,11 @@ pub use choices::{Format, Method};
 pub use compress::compress;
 pub use container::losses::{Extent, Loss, Salvage};
 pub use decompress::{decompress, decompress_range, salvage};
-pub use error::{Damage, Error, Fingerprint};
+pub use error::{Damage, Error};
 pub use list::{Listing, list, list_seekable};
 pub use memory::{Compressor, Decompressor, compress_to_vec, decompress_to_vec};
 pub use options::Options;
-pub use summary::Summary;
+pub use summary::{Fingerprint, Summary};
 
 /// The name of the vector code in use: `avx512`, `avx2`, `neon` or `portable`.
 ///

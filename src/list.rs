@@ -8,10 +8,11 @@ use crate::container::reader::{Block, BlockReader};
 use crate::container::record::BlockHeader;
 use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream, Window};
-use crate::error::{Error, Fingerprint};
+use crate::error::Error;
 use crate::gzip::MemberReader;
 use crate::model::{Decoding, Height, Model};
 use crate::options::Options;
+use crate::summary::Fingerprint;
 
 /// A forged file could have another in each of millions of blocks.
 const MOST_FINDINGS: usize = 100;
@@ -34,7 +35,8 @@ pub struct Listing {
     /// How many blocks it has. A gzip member counts as one.
     pub blocks: u64,
     /// The number of blocks of each method, by [its name](crate::Method::name). A block that did
-    /// not shrink is `stored`, and a gzip member is `deflate`.
+    /// not shrink is `stored`, unless it has copies (`far`) or was flushed (`linked`). A gzip member
+    /// is `deflate`.
     pub methods: BTreeMap<&'static str, u64>,
     /// The `planes` blocks, counted by what numbers they hold, in a phrase such as "records of 4
     /// bytes: two 16-bit little-endian integers". The wording is for people, and may change. Only

@@ -1,4 +1,4 @@
-//! The `huff` command.
+//! The `huff` command. The algorithm is in the library: start at `huffman/mod.rs`.
 
 mod cli;
 

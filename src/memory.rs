@@ -1,10 +1,10 @@
-//! From a slice to a vector, on the caller's thread, with no copy on the way.
+//! From a slice to a vector, on the caller's thread. huff's own format takes no copy on the way.
 
 use std::fmt;
 
 use crate::buffer::Buffer;
 use crate::choices::Format;
-use crate::chunk::{Place, SerialEncoder, Settings};
+use crate::chunk::{Place, SerialEncoder};
 use crate::container::decode::{Reading, Restorer};
 use crate::container::reader::BlockReader;
 use crate::container::signature::recognise;
@@ -13,6 +13,7 @@ use crate::error::Error;
 use crate::gzip::MemberReader;
 use crate::limits::MAX_BLOCK_SIZE;
 use crate::options::Options;
+use crate::settings::Settings;
 
 /// Compresses `original` into a new vector. For many buffers, a [`Compressor`] is faster.
 ///

@@ -5,9 +5,10 @@ use std::io::{self, ErrorKind, Write};
 use std::panic::AssertUnwindSafe;
 
 use crate::buffer::Buffer;
-use crate::chunk::{Place, SerialEncoder, Settings};
+use crate::chunk::{Place, SerialEncoder};
 use crate::error::Error;
 use crate::options::Options;
+use crate::settings::Settings;
 
 /// Compresses what is written to it, and writes that to another writer.
 ///

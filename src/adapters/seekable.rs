@@ -22,8 +22,9 @@ const BOOKMARK_SPACING: u64 = 64 * 1024;
 /// Reads the original of a huff file, or of several in a row, from any place in it.
 ///
 /// It hops from header to header, remembers where it has been, and decodes only the block that a
-/// read needs, which it keeps for the next. An adaptive block of a live stream also needs those
-/// before it in the same MiB, and a block of [`Options::long`] those that it copies from. Only the first seek from the end reads every header.
+/// read needs, which it keeps for the next. A block of a flushed stream also needs those before it
+/// in the same MiB, and a block of [`Options::long`] those that it copies from. Only the first seek
+/// from the end reads every header.
 ///
 /// As with a file, a seek past the end is allowed, and reading there gives nothing. Damage inside
 /// a block fails only the reads that need it. Reading to the end makes every check that

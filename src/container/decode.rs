@@ -7,13 +7,14 @@ use super::reader::Block;
 use super::record::{BlockHeader, GROUP_SIZE};
 use super::window::Window;
 use crate::buffer::{Buffer, Cursor};
-use crate::error::{Damage, Error, Fingerprint};
+use crate::error::{Damage, Error};
 use crate::far::base::{Base, BaseReader};
 use crate::far::history::History;
 use crate::limits::{Budget, Cap, decoding_need};
 use crate::model::far::{self, Copies, FarCopy, Origin, kept_ranges};
 use crate::model::{Decoding, Model};
 use crate::simd::Simd;
+use crate::summary::Fingerprint;
 
 /// Options for decompressing that have been checked.
 #[derive(Clone)]

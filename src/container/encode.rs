@@ -3,63 +3,18 @@
 use std::ops::Range;
 
 use super::record::{BlockHeader, GROUP_SIZE, Record};
-use crate::Method;
+use super::strategy::Strategy;
 use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::far::base::BaseReader;
 use crate::far::finder::Found;
 use crate::model::choose::Block;
 use crate::model::far::{self, FarCopy, Origin, differences, kept_ranges};
-use crate::model::level::Level;
 use crate::model::{Encoding, Model, PIECE, linked};
 use crate::simd::Simd;
 
 // An adaptive block is one chunk, and may not cross from one group into the next.
 const _: () = assert!(PIECE as u64 == GROUP_SIZE);
-
-/// A method and a level.
-#[derive(Clone, Copy)]
-pub struct Strategy {
-    pub method: Method,
-    pub level: u8,
-}
-
-impl Strategy {
-    /// How much input [`BlockEncoder::encode`] takes at a time.
-    pub fn chunk_size(self) -> usize {
-        match self.forced() {
-            Some(model) if !model.codec().reaches_far() => PIECE,
-            _ => self.level().chunk_size,
-        }
-    }
-
-    pub fn level(self) -> &'static Level {
-        match Level::numbered(self.level) {
-            level if !level.has_matches && self.forced().is_some() => Level::QUICK,
-            level => level,
-        }
-    }
-
-    pub fn has_matches(self) -> bool {
-        self.level().has_matches && self.forced().is_none_or(|model| model == Model::Lz)
-    }
-
-    /// The level for the bytes that copies leave of a chunk. The fewer they are, the harder they can
-    /// be searched in the time that the whole chunk would have taken.
-    fn level_for_share(self, kept: usize, len: usize) -> &'static Level {
-        let affordable = match len / kept.max(1) {
-            _ if !self.has_matches() => return self.level(),
-            ..8 => return self.level(),
-            8..64 => 6,
-            _ => 7,
-        };
-        Level::numbered(self.level.max(affordable))
-    }
-
-    fn forced(self) -> Option<Model> {
-        Model::named(self.method.name())
-    }
-}
 
 pub struct BlockEncoder {
     strategy: Strategy,

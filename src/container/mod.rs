@@ -1,6 +1,10 @@
 //! The `.huff` container: a frame header, checksummed blocks, an end marker.
 //!
-//! `docs/format.md` is its specification.
+//! `docs/format.md` is its specification. A block's payload holds its own code lengths, so a file
+//! needs nothing else to be read.
+//!
+//! [`record`] has the headers. [`encode`] writes blocks, [`reader`] finds them in a [`window`] on
+//! the input, and [`decode`] restores them. [`salvage`] does that in spite of damage.
 
 pub mod decode;
 pub mod encode;
@@ -11,4 +15,5 @@ pub mod record;
 pub mod salvage;
 pub mod signature;
 pub mod skipped;
+pub mod strategy;
 pub mod window;

@@ -5,10 +5,11 @@ use std::ops::Range;
 use bitvec::prelude::*;
 
 use crate::buffer::{Buffer, Cursor, varint_size};
-use crate::error::{Damage, Error, Fingerprint};
+use crate::error::{Damage, Error};
 use crate::far::base::READER_NEED;
 use crate::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, window_need};
 use crate::model::Model;
+use crate::summary::Fingerprint;
 
 /// Every record starts with these, so that a reader can find the next one after damage.
 pub const SYNC: [u8; 2] = [0xf8, b'h'];

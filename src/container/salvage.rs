@@ -1,7 +1,7 @@
 //! Recovers every intact block of a damaged file.
 //!
-//! No payload holds anything like a record (see [`BlockHeader::masked`]), so whatever a search
-//! finds after damage is a true record of this file.
+//! Unless its input was crafted, no payload holds anything like a record (see
+//! [`BlockHeader::masked`]). So whatever a search finds after damage is a true record of this file.
 
 use std::io::{self, Read, Write};
 use std::ops::Range;

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use super::misfits::{MISFIT, keep_fitting};
 use super::predict::{Memory, Predictor, Rule};
 use super::symbols::{Naming, Steps};
-use super::template::MISFIT;
 use super::value::Value;
 use super::{Coding, Effort};
 use crate::huffman::frequency::log2;
@@ -19,8 +19,8 @@ const SHORTEST_WINDOW: usize = 48;
 /// An earlier column.
 #[derive(Clone, Copy)]
 pub struct Parent<'a> {
-    /// How many columns earlier.
-    pub distance: usize,
+    /// Its place among the columns.
+    pub index: usize,
     pub coding: Coding,
     pub values: &'a [Value],
     pub keys: &'a [u64],
@@ -67,17 +67,6 @@ impl<'a> Parent<'a> {
         }
         space
     }
-}
-
-/// Closes up the items at which `integers` has no misfit, and counts them.
-#[inline(always)]
-pub fn keep_fitting(items: &mut [u64], integers: &[u64]) -> usize {
-    let mut count = 0;
-    for (index, &integer) in integers.iter().enumerate() {
-        items[count] = items[index];
-        count += usize::from(integer != MISFIT);
-    }
-    count
 }
 
 #[derive(Clone, Copy)]

@@ -1,10 +1,9 @@
 //! Finds the template that fits most of a sample.
 
 use super::digits::{MOST_DIGITS, POWERS};
+use super::misfits::MISFIT;
 use super::parse::parse;
-use super::template::{
-    Fraction, Group, LONGEST_AFFIX, MISFIT, MOST_GROUPS, MOST_LEADING, Template,
-};
+use super::template::{Fraction, Group, LONGEST_AFFIX, MOST_GROUPS, MOST_LEADING, Template};
 use super::value::Value;
 
 /// So many values that no template has fitted yet are each asked for one.

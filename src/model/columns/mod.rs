@@ -16,6 +16,7 @@ mod infer;
 mod integers;
 mod join;
 mod lines;
+mod misfits;
 mod parse;
 mod predict;
 mod print;
@@ -36,7 +37,6 @@ use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 use split::{Splitter, Syntax};
 use summary::{Kind, Summary};
-use template::MISFIT;
 use value::{LINE_END, MARGIN};
 
 const MOST_SECTION_SIZE: usize = 4 << 20;
@@ -94,16 +94,6 @@ fn slot_bytes(slot: u16) -> [u8; 2] {
 #[inline(always)]
 fn slot_number([low, high]: [u8; 2]) -> usize {
     usize::from(low & 0x7f) | usize::from(high & 0x7f) << 7
-}
-
-/// As a guide, a misfit repeats the number before it.
-#[inline(always)]
-fn fill_in_misfits(keys: &mut [u64]) {
-    let mut previous = 0;
-    for key in keys {
-        previous = if *key == MISFIT { previous } else { *key };
-        *key = previous;
-    }
 }
 
 type Syntaxes = Vec<(Range<usize>, Syntax)>;

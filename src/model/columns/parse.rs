@@ -4,7 +4,8 @@
 //! A value that turns out not to fit is only marked, and goes through the other steps all the same.
 
 use super::digits::{self, POWERS, ZEROS};
-use super::template::{Affix, Fraction, Group, MISFIT, MOST_LEADING, Template};
+use super::misfits::MISFIT;
+use super::template::{Affix, Fraction, Group, MOST_LEADING, Template};
 use super::value::{Value, at, word};
 use crate::simd::prefetch;
 

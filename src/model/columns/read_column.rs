@@ -1,12 +1,12 @@
 //! Reads one column. Its values go into the section's text.
 
-use super::guess::keep_fitting;
+use super::misfits::{MISFIT, fill_in_misfits, keep_fitting};
 use super::predict::{Memory, Predictor};
 use super::print::Printer;
 use super::symbols::{Naming, Steps};
-use super::template::{MISFIT, Template};
+use super::template::Template;
 use super::value::{Arena, MARGIN, Value, sized};
-use super::{Coding, DEEPEST, fill_in_misfits, integers, lines};
+use super::{Coding, DEEPEST, integers, lines};
 use crate::buffer::Cursor;
 use crate::error::Damage;
 use crate::model::Decoding;

@@ -179,6 +179,3 @@ impl Template {
         Ok(template)
     }
 }
-
-/// Marks a value that does not fit its template. No value that does fit is this integer.
-pub const MISFIT: u64 = 1 << 63;

@@ -94,10 +94,7 @@ impl Writer {
                 .take(8 * effort.parents)
                 .filter(is_comparable);
             parents.clear();
-            parents.extend(nearest.take(effort.parents).map(|&it| Parent {
-                distance: index - it.distance,
-                ..it
-            }));
+            parents.extend(nearest.take(effort.parents));
             let column = Column {
                 text,
                 values: own_values,
@@ -107,11 +104,11 @@ impl Writer {
                 is_distinct: false,
             };
             let written = column.write(own_keys, cx, out);
-            distances.push(written.parent as u64);
+            distances.push(written.parent.map_or(0, |parent| index - parent) as u64);
             kinds.push((written.kind, count));
             if written.can_guide {
                 earlier.push(Parent {
-                    distance: index,
+                    index,
                     coding: written.coding,
                     values: own_values,
                     keys: own_keys,

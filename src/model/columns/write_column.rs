@@ -1,10 +1,11 @@
 //! Chooses a coding for one column, and writes it.
 
 use super::dictionary::Numbering;
-use super::guess::{Guess, Guesser, Parent, keep_fitting};
+use super::guess::{Guess, Guesser, Parent};
+use super::misfits::{MISFIT, fill_in_misfits, keep_fitting};
 use super::parse::parse;
 use super::symbols::Steps;
-use super::template::{MISFIT, Template};
+use super::template::Template;
 use super::value::{Value, sized};
 use super::{Coding, DEEPEST, Effort, Kind, infer, integers, lines};
 use crate::buffer::Buffer;
@@ -55,8 +56,8 @@ pub struct Written {
     /// Whether it has keys, and can be a parent.
     pub can_guide: bool,
     pub kind: Kind,
-    /// The distance of its parent, or 0.
-    pub parent: usize,
+    /// The index of its parent.
+    pub parent: Option<usize>,
 }
 
 /// A column as integers, and the values that it needs besides: its entries or its misfits.
@@ -118,7 +119,7 @@ impl<'a> Column<'a> {
             coding,
             can_guide: coding != Coding::Text,
             kind,
-            parent: parent.map_or(0, |it| it.distance),
+            parent: parent.map(|it| it.index),
         };
         cx.with(|cx, [numbers, entries]: &mut [Draft; 2]| {
             let variety = match coding {
@@ -325,7 +326,7 @@ impl<'a> Column<'a> {
                 flags
                     .iter_mut()
                     .for_each(|it| *it = u64::from(*it == MISFIT));
-                super::fill_in_misfits(keys);
+                fill_in_misfits(keys);
                 integers::write(flags, cx, out);
             }
             pass!(TakeSteps, cx.simd(), || Steps::apply(

@@ -4,11 +4,9 @@
 //! The other modules answer only when they are asked.
 
 mod cuts;
-pub mod lines;
 pub mod look;
 pub mod noise;
 pub mod repeats;
-pub mod strides;
 
 use std::cell::OnceCell;
 use std::ops::Range;

@@ -1,12 +1,14 @@
 //! What matches are likely to make of a part. Where no other model sees anything, a search is the
 //! quickest way to find out. Noise and numbers are scanned for repeats first.
 
+mod lines;
+mod strides;
+
 use super::encode::encode;
 use crate::buffer::Buffer;
 use crate::model::level::Level;
 use crate::model::sample::middle;
 use crate::model::survey::repeats::Repeats;
-use crate::model::survey::{lines, strides};
 use crate::model::{Basis, Bid, Encoding, Hint, Model, Part};
 
 const TIME: f32 = 2.0;
