@@ -25,7 +25,7 @@ pub fn copies(shell: &Shell, corpus: &Corpus, rounds: usize) -> Result<()> {
     let inputs =
         (INPUTS.into_iter()).filter(|(name, base)| is_there(name) && base.is_none_or(is_there));
     let [huff, zstd] =
-        ["huff -T1", "zstd -q -3 --single-thread"].map(|it| format!("{ONE_CORE} {it}"));
+        ["huff -T1", "zstd -qq -3 --single-thread"].map(|it| format!("{ONE_CORE} {it}"));
     let both_ways = |input: &str, tools: [String; 2]| {
         let [ours, theirs] = tools.each_ref().map(String::as_str);
         write_contest(shell, [ours, theirs], input, [ours, theirs], rounds)?;

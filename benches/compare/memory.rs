@@ -77,12 +77,8 @@ pub fn kinds(corpus: &Corpus, rounds: usize) -> Result<()> {
 
 pub fn files(corpus: &Corpus, rounds: usize) -> Result<()> {
     heading("Each file at the default level and at level 2");
-    let sets = corpus
-        .general
-        .iter()
-        .chain(&corpus.text)
-        .chain(&corpus.programs);
-    for file in sets.chain(&corpus.others).flat_map(Set::each_file) {
+    let sets = corpus.general.iter().chain(&corpus.others);
+    for file in sets.flat_map(Set::each_file) {
         contest(&file, &mut Huff::by_default()?, &mut Zstd::new(3), rounds)?;
         contest(&file, &mut Huff::at(2)?, &mut Zstd::new(1), rounds)?;
     }

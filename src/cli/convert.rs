@@ -8,12 +8,13 @@ use std::time::Instant;
 use anyhow::{Context, Result, anyhow, bail};
 use huff::Error;
 
-use super::destination::{self, Destination, Sink};
+use super::destination::{self, Destination};
 use super::escape::printable;
 use super::plan::{Action, Conversion, Plan, Target};
 use super::platform::{FileId, FileKind};
 use super::progress::Progress;
 use super::report::{self, Status, Verbosity};
+use super::sink::Sink;
 use super::source::Source;
 use super::staged::Durability;
 use super::transfer::{self, Outcome};
@@ -115,9 +116,8 @@ fn convert(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> 
         Some(_) => Durability::OnDisk,
         None => Durability::Cached,
     };
-    if let Some(error) = sink.finish(durability).with_context(|| name.clone())? {
-        let message = format_args!("cannot copy the permissions and times: {error}");
-        plan.verbosity.warn(&name, message);
+    if let Some(warning) = sink.finish(durability).with_context(|| name.clone())? {
+        plan.verbosity.warn(&name, warning);
     }
     let (summary, status) = match outcome {
         Outcome::Whole(summary) => (summary, Status::Success),

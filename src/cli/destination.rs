@@ -1,7 +1,7 @@
 //! Decides where an output goes, and whether it may go there.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf, is_separator};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -10,56 +10,22 @@ use huff::{Error, Options};
 use super::escape::printable;
 use super::plan::{Conversion, Plan, Target};
 use super::platform::{self, Direction, FileId, FileKind};
+use super::sink::Sink;
 use super::source::Source;
 use super::sparse::SparseWriter;
-use super::staged::{self, Durability, Overwrite, StagedFile};
+use super::staged::{self, Overwrite, StagedFile};
 use super::stream::{STDOUT, Stream, is_standard_stream};
 use super::{inputs, links, suffix};
 
 /// Enough of a file to tell its format, and too little to hold data worth the decoding.
 const SIGNATURE_BYTES: u64 = 12;
 
-const SAME_FILE: &str = "the input and the output are the same file";
+pub const SAME_FILE: &str = "the input and the output are the same file";
 
 pub struct Destination<'a> {
     /// Safe to print.
     pub name: String,
     pub sink: Sink<'a>,
-}
-
-pub enum Sink<'a> {
-    /// Takes bytes as they come: stdout, another descriptor, a FIFO or a device.
-    Stream(Stream, SparseWriter),
-    /// Appears whole or not at all.
-    File(StagedFile<'a>),
-}
-
-impl Sink<'_> {
-    /// An error that it returns inside `Ok` says why a file lacks the input's attributes.
-    pub fn finish(self, durability: Durability) -> io::Result<Option<io::Error>> {
-        match self {
-            Self::File(file) => file.publish(durability),
-            Self::Stream(mut stream, _) => stream.flush().map(|()| None),
-        }
-    }
-}
-
-impl Write for Sink<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self {
-            Self::Stream(stream, writer) if stream.kind() == FileKind::Regular => {
-                writer.write_all(&stream.file, bytes)?
-            }
-            Self::Stream(stream, _) => return stream.write(bytes),
-            Self::File(file) => file.write_all(bytes)?,
-        }
-        Ok(bytes.len())
-    }
-
-    /// Nothing is held back.
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 /// What to do with a symbolic link that stands at the output's name.
@@ -130,13 +96,10 @@ fn path_beside(input: &Path, source: &Source, plan: &Plan) -> Result<PathBuf> {
     if is_device || source.is_descriptor {
         bail!("{name}: no file belongs beside a device or a descriptor; {ADVICE}");
     }
-    match plan.compresses_to() {
-        Some(format) => Ok(plan.suffixes.added(input, format)),
-        None => plan
-            .suffixes
-            .removed(input)
-            .with_context(|| format!("{name}: has no .huff or .gz suffix to remove; {ADVICE}")),
-    }
+    plan.usual_output(input).with_context(|| {
+        let suffixes = plan.suffixes.listed();
+        format!("{name}: has no {suffixes} suffix to remove; {ADVICE}")
+    })
 }
 
 fn open_stream(
@@ -228,11 +191,7 @@ fn is_second_archive(output: &Path, source: &Source, plan: &Plan) -> bool {
     let Some(input) = source.path else {
         return false;
     };
-    let usual_output = match plan.compresses_to() {
-        Some(format) => Some(plan.suffixes.added(input, format)),
-        None => plan.suffixes.removed(input),
-    };
-    let usual_output = usual_output.and_then(|path| FileId::at(&path));
+    let usual_output = plan.usual_output(input).and_then(|path| FileId::at(&path));
     suffix::promise_one_format(input, output)
         && usual_output != FileId::at(output)
         && may_be_compressed(output)

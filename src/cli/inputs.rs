@@ -28,9 +28,9 @@ pub fn for_each(plan: &Plan, mut work: impl FnMut(&Path) -> Result<Status>) -> S
         }
         // Silence after `huff -tr backup` would pass for a verified backup.
         if is_idle && plan.compresses_to().is_none() {
-            let name = printable(operand);
+            let (name, suffixes) = (printable(operand), plan.suffixes.listed());
             plan.verbosity
-                .warn(&name, "found no .huff or .gz file in it");
+                .warn(&name, format_args!("found no {suffixes} file in it"));
         }
     }
     worst

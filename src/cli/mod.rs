@@ -17,6 +17,7 @@ mod plan;
 mod platform;
 mod progress;
 mod report;
+mod sink;
 mod source;
 mod sparse;
 mod staged;

@@ -1,7 +1,7 @@
 //! What to do, once the flags have been checked against each other.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use huff::{Format, Method, Options};
@@ -102,6 +102,14 @@ impl Plan {
                 ..
             }) => Some(format),
             _ => None,
+        }
+    }
+
+    /// The name with its suffix added, or removed if it has one.
+    pub fn usual_output(&self, input: &Path) -> Option<PathBuf> {
+        match self.compresses_to() {
+            Some(format) => Some(self.suffixes.added(input, format)),
+            None => self.suffixes.removed(input),
         }
     }
 }

@@ -122,4 +122,13 @@ impl Suffixes {
         let known = self.known.iter().map(|it| (it.0.as_ref(), it.1));
         known.chain(self.chosen.as_deref().map(|suffix| (suffix, "")))
     }
+
+    /// The main ones, for a message.
+    pub fn listed(&self) -> String {
+        let chosen = self
+            .chosen
+            .as_ref()
+            .map(|it| format!("{}, ", printable(it)));
+        chosen.unwrap_or_default() + ".huff or .gz"
+    }
 }

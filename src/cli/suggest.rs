@@ -44,7 +44,19 @@ pub fn refuse_mistyped_command(operands: &[PathBuf]) -> Result<(), clap::Error> 
 
 /// zstd's `-12` would count as `-1 -2`.
 pub fn refuse_two_digit_level() -> Result<(), clap::Error> {
-    let mut flags = std::env::args_os().take_while(|argument| argument != "--");
+    let mut is_suffix = false;
+    let words = std::env::args_os().take_while(|argument| argument != "--");
+    // Only a suffix may start with a hyphen.
+    let mut flags = words.filter(|word| {
+        let takes_suffix = match word.as_encoded_bytes() {
+            [b'-', b'-', name @ ..] => name == b"suffix",
+            [b'-', others @ .., b'S'] => !others.contains(&b'S'),
+            _ => false,
+        };
+        let is_flag = !is_suffix;
+        is_suffix = is_flag && takes_suffix;
+        is_flag
+    });
     let is_level = |flag: &[u8]| matches!(flag, [b'-', b'1'..=b'9', b'0'..=b'9', ..]);
     match flags.find(|flag| is_level(flag.as_encoded_bytes())) {
         Some(flag) => Err(usage_error(format!(

@@ -24,7 +24,7 @@ impl Args for Level {
                     .long("fast")
                     .help("Fastest: Huffman coding with no search for repeats"),
                 '2' => flag.help("A quick search for repeats"),
-                '3' => flag.help("A wider search, and every method (the default; -6 for gzip)"),
+                '3' => flag.help("A wider search, and looks for every kind of data (the default; -6 for gzip)"),
                 '9' => flag
                     .long("best")
                     .help("Smallest. -4 to -6 search harder; -7 to -9 also weigh each repeat by its cost in bits"),

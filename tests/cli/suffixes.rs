@@ -3,6 +3,19 @@
 use crate::support::*;
 
 #[test]
+fn a_suffix_may_look_like_a_level() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", text(100));
+    sandbox.huff("-S -2025 --rm a").succeeds();
+    assert_eq!(sandbox.files(), ["a-2025"]);
+    sandbox.huff("-dS -2025 a-2025").succeeds();
+    sandbox.huff("--suffix -2026 a").succeeds();
+    let stderr = sandbox.huff("-d -S -2027 a").output().unwrap().stderr;
+    assert!(String::from_utf8_lossy(&stderr).contains("no -2027, .huff or .gz suffix"));
+    assert_eq!(sandbox.files(), ["a", "a-2025", "a-2026"]);
+}
+
+#[test]
 fn known_suffixes_count_in_either_case() {
     let sandbox = Sandbox::new();
     let script =

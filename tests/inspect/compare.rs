@@ -125,7 +125,10 @@ fn the_choice_of_the_default_is_named_with_its_reason() {
         .chunks(2)
         .map(|two| two[0] & two[1])
         .collect();
+    let row = |(id, byte): (u32, u8)| format!("{id},{byte},{},ok,eu\n", id * 7).into_bytes();
+    let table = (0..).zip(noise(5000)).flat_map(row).collect();
     for (data, method, words) in [
+        (table, "columns", "Columns (a table"),
         (noise(5000).repeat(20), "lz", "Repeats, in"),
         (walk.flatten().collect(), "planes", "Numbers"),
         (uneven, "bytes", "Plain bytes, in"),

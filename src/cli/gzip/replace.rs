@@ -9,12 +9,13 @@ use huff::Format;
 
 use super::Run;
 use super::header::{Header, LONGEST_HEADER};
-use crate::cli::destination::{Sink, if_present, refuse_same_file};
+use crate::cli::destination::{SAME_FILE, if_present, refuse_same_file};
 use crate::cli::escape::printable;
 use crate::cli::links;
 use crate::cli::plan::Conversion;
 use crate::cli::platform::{self, FileId};
 use crate::cli::report::{self, Verbosity};
+use crate::cli::sink::Sink;
 use crate::cli::source::Source;
 use crate::cli::staged::{Durability, Overwrite, StagedFile};
 
@@ -67,10 +68,8 @@ impl Run<'_> {
             true => Durability::Cached,
             false => Durability::OnDisk,
         };
-        if let Some(error) = sink.finish(durability).with_context(|| name.clone())? {
-            self.warn(format_args!(
-                "{name}: cannot copy the permissions and times: {error}"
-            ));
+        if let Some(warning) = sink.finish(durability).with_context(|| name.clone())? {
+            self.warn(format_args!("{name}: {warning}"));
         }
         self.outputs.extend(FileId::at(&output));
         if is_shortened {
@@ -173,7 +172,7 @@ impl Run<'_> {
         let is_fresh = FileId::at(output).is_some_and(|file| self.outputs.contains(&file));
         ensure!(!is_fresh, "was just written from an earlier input");
         let is_own_name = FileId::at(output) == source.path.and_then(FileId::at);
-        ensure!(!is_own_name, "the input and the output are the same file");
+        ensure!(!is_own_name, SAME_FILE);
         refuse_same_file(source, existing)
     }
 

@@ -94,7 +94,7 @@ impl InspectArgs {
         Some((format, kind.unwrap_or(TreeKind::Canonical)))
     }
 
-    /// Refuses the one combination that clap cannot express.
+    /// A picture is a whole file, so it allows no other view.
     pub(super) fn check(&self) -> Result<(), clap::Error> {
         let is_picture = matches!(self.tree, Some(TreeFormat::Dot | TreeFormat::Svg));
         if is_picture && self.shows_more_than_a_tree() {

@@ -33,7 +33,8 @@ pub enum Coder {
     IdealArithmetic,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(untagged)]
 pub enum Bits {
     Exact(u128),
     /// A bound or an expected value.

@@ -64,7 +64,6 @@ struct Frequency {
 #[derive(Serialize)]
 struct Rival {
     name: String,
-    #[serde(serialize_with = "bits")]
     bits: Option<Bits>,
     bits_per_symbol: Option<f64>,
     ideal: bool,
@@ -175,13 +174,5 @@ fn code_rival(cost: &Cost) -> Rival {
         bits: cost.total,
         bits_per_symbol: cost.per_letter,
         ideal: matches!(cost.coder, Coder::Entropy | Coder::IdealArithmetic),
-    }
-}
-
-fn bits<S: Serializer>(bits: &Option<Bits>, serializer: S) -> Result<S::Ok, S::Error> {
-    match *bits {
-        Some(Bits::Exact(bits)) => serializer.serialize_u128(bits),
-        Some(Bits::Ideal(bits)) => serializer.serialize_f64(bits),
-        None => serializer.serialize_none(),
     }
 }

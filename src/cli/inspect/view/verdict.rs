@@ -55,6 +55,11 @@ fn explain(choice: &Choice, files: &Files) -> (String, &'static str) {
             "The input is made of values of one size. The bytes at the same place in each value \
              are alike, so each place gets a code of its own.",
         ),
+        "columns" => (
+            "Columns",
+            "The lines are fields in a fixed frame. The values of each field are alike, so they \
+             are stored together, and numbers as numbers.",
+        ),
         "code" => (
             "A program",
             "Each call says how far away its target is. With the target's place instead, all calls \

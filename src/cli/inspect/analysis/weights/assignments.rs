@@ -1,8 +1,8 @@
 //! Lists of `NAME=WEIGHT`, parted by commas or spaces. A name may hold any other mark.
 
-use super::{Entry, WeightsError};
+use super::Entry;
 
-pub fn split_entries(list: &str) -> Result<Vec<Entry>, WeightsError> {
+pub fn split_entries(list: &str) -> Option<Vec<Entry>> {
     let mut entries = Vec::new();
     let mut rest = list.trim();
     while !rest.is_empty() {
@@ -11,7 +11,7 @@ pub fn split_entries(list: &str) -> Result<Vec<Entry>, WeightsError> {
             rest = after.trim_start();
             continue;
         }
-        let (name, after_name) = split_quoted_name(rest).map_or_else(|| split_name(rest), Ok)?;
+        let (name, after_name) = split_quoted_name(rest).or_else(|| split_name(rest))?;
         let (weight, after_weight) = split_weight(after_name.trim_start());
         entries.push(Entry {
             name: name.into(),
@@ -19,7 +19,7 @@ pub fn split_entries(list: &str) -> Result<Vec<Entry>, WeightsError> {
         });
         rest = after_weight.trim_start();
     }
-    Ok(entries)
+    Some(entries)
 }
 
 /// Whether `text` starts with the `=` of an entry, and not with the name in `==3`.
@@ -36,20 +36,15 @@ fn split_quoted_name(text: &str) -> Option<(&str, &str)> {
 }
 
 /// A bare name, and what follows its `=`.
-fn split_name(text: &str) -> Result<(&str, &str), WeightsError> {
+fn split_name(text: &str) -> Option<(&str, &str)> {
     let end = (text.match_indices(',').map(|(at, _)| at))
         .find(|&at| at > 0)
         .unwrap_or(text.len());
     let entry = text[..end].trim_end();
     let equals =
         (entry.match_indices('=').map(|(at, _)| at)).find(|&at| is_assignment(&entry[at..]));
-    match equals {
-        None => Err(WeightsError::NoWeight { name: entry.into() }),
-        Some(0) => Err(WeightsError::NoName {
-            entry: entry.into(),
-        }),
-        Some(at) => Ok((text[..at].trim_end(), &text[at + 1..])),
-    }
+    let at = equals.filter(|&at| at > 0)?;
+    Some((text[..at].trim_end(), &text[at + 1..]))
 }
 
 /// A weight, and what follows it. It ends at a comma, or at a space that another entry follows.

@@ -41,12 +41,12 @@ impl FromStr for Weights {
             let others = pasted.as_deref().unwrap_or_default();
             let mut pairs = entries.iter().zip(others);
             let doubtful = pairs.find(|(entry, other)| entry.name != other.name);
-            Ok(Self {
+            Some(Self {
                 doubtful_name: doubtful.map(|(entry, _)| entry.name.clone()),
-                ..Self::of(&entries)?
+                ..Self::of(&entries).ok()?
             })
         });
-        assigned.or_else(|_| Self::of(&pasted?))
+        assigned.map_or_else(|| Self::of(&pasted?), Ok)
     }
 }
 

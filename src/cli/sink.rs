@@ -1,0 +1,44 @@
+//! An output that is open.
+
+use std::io::{self, Write};
+
+use super::platform::FileKind;
+use super::sparse::SparseWriter;
+use super::staged::{Durability, StagedFile};
+use super::stream::Stream;
+
+pub enum Sink<'a> {
+    /// Takes bytes as they come: stdout, another descriptor, a FIFO or a device.
+    Stream(Stream, SparseWriter),
+    /// Appears whole or not at all.
+    File(StagedFile<'a>),
+}
+
+impl Sink<'_> {
+    /// It may return a warning.
+    pub fn finish(self, durability: Durability) -> io::Result<Option<String>> {
+        match self {
+            Self::File(file) => Ok((file.publish(durability)?)
+                .map(|error| format!("cannot copy the permissions and times: {error}"))),
+            Self::Stream(mut stream, _) => stream.flush().map(|()| None),
+        }
+    }
+}
+
+impl Write for Sink<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Stream(stream, writer) if stream.kind() == FileKind::Regular => {
+                writer.write_all(&stream.file, bytes)?
+            }
+            Self::Stream(stream, _) => return stream.write(bytes),
+            Self::File(file) => file.write_all(bytes)?,
+        }
+        Ok(bytes.len())
+    }
+
+    /// Nothing is held back.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
