@@ -149,13 +149,16 @@ fn an_input_that_ends_with_the_signal_does_not_pass_for_whole() {
 fn a_signal_empties_a_file_that_was_filled_in_place() {
     let sandbox = Sandbox::unprivileged();
     sandbox.shell("mkdir d; : > d/out; chmod 555 d").succeeds();
-    let mut huff = sandbox.huff("-o d/out").start();
-    feed_until_working(&mut huff);
-    feed_until_working(&mut huff);
-    wait_until(|| sandbox.metadata("d/out").len() > 0);
-    send(&huff, Signal::TERM);
-    assert_eq!(finish(huff).status.signal(), Some(Signal::TERM.as_raw()));
-    assert_eq!(sandbox.read("d/out"), b"");
+    // The input ends while the file is being emptied, and either may finish first.
+    for _ in 0..4 {
+        let mut huff = sandbox.huff("-1 -o d/out").start();
+        feed_until_working(&mut huff);
+        feed_until_working(&mut huff);
+        wait_until(|| sandbox.metadata("d/out").len() > 0);
+        send(&huff, Signal::TERM);
+        assert_eq!(finish(huff).status.signal(), Some(Signal::TERM.as_raw()));
+        assert_eq!(sandbox.read("d/out"), b"");
+    }
     sandbox.set_mode("d", 0o755);
 }
 

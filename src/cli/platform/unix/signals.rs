@@ -109,7 +109,12 @@ fn watch(
         if let Some(undo) = undo.take() {
             undo.run();
         }
-        let _ = signals.thread_unblock();
+        let mut let_through = signals;
+        if signal != MARKER as i32 {
+            // A marker may have been sent meanwhile, and would be the cause of death.
+            let_through.remove(MARKER);
+        }
+        let _ = let_through.thread_unblock();
         let _ = low_level::raise(signal);
         // Rust's check for a stack overflow swallows the first of these.
         if signal == Signal::SIGSEGV as i32 || signal == Signal::SIGBUS as i32 {
