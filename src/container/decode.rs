@@ -258,6 +258,10 @@ impl Restorer {
         }
     }
 
+    pub fn reading(&self) -> &Reading {
+        &self.decoder.reading
+    }
+
     /// Appends the block's original bytes if they are intact, and nothing otherwise.
     pub fn restore(
         &mut self,

@@ -31,15 +31,21 @@ struct Trouble {
     cause: Error,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    BetweenFrames,
+    InFrame,
+    /// The frame's header was lost.
+    InUnknownFrame,
+}
+
 struct Salvager<'a, W> {
     window: W,
     output: &'a mut dyn Write,
     restorer: Restorer,
     block: Buffer,
-    /// `None` between frames.
-    frame: Option<Tally>,
-    /// Whether its header was lost.
-    is_frame_unknown: bool,
+    stage: Stage,
+    tally: Tally,
     /// Where the frame has got to in its original, by the blocks written and by the headers seen.
     written_to: u64,
     seen_to: u64,
@@ -63,8 +69,8 @@ pub fn salvage(
         output,
         restorer: Restorer::new(reading),
         block: Buffer::default(),
-        frame: None,
-        is_frame_unknown: false,
+        stage: Stage::BetweenFrames,
+        tally: Tally::default(),
         written_to: 0,
         seen_to: 0,
         absent: 0..0,
@@ -101,7 +107,8 @@ impl<W: Window> Salvager<'_, W> {
     fn find_record(&mut self) -> Result<Option<(Record, u64)>, Error> {
         while self.window.fill(1)? {
             let position = self.window.position();
-            let follows_frame = position > 0 && self.frame.is_none() && self.trouble.is_none();
+            let follows_frame =
+                position > 0 && self.stage == Stage::BetweenFrames && self.trouble.is_none();
             if follows_frame && self.window.ahead()[0] == 0 {
                 if !skip_padding(&mut self.window)? {
                     self.note(position, Error::TrailingGarbage { offset: position });
@@ -116,7 +123,7 @@ impl<W: Window> Salvager<'_, W> {
                 Ok(None) => self.window.truncated(),
                 Err(error @ Error::Read(_)) => return Err(error),
                 Err(Error::Damaged { .. }) if position == 0 => Error::NotHuff,
-                Err(Error::Damaged { .. }) if self.frame.is_none() => {
+                Err(Error::Damaged { .. }) if self.stage == Stage::BetweenFrames => {
                     Error::TrailingGarbage { offset: position }
                 }
                 Err(error) => error,
@@ -140,7 +147,7 @@ impl<W: Window> Salvager<'_, W> {
     }
 
     fn start_frame(&mut self, frame: Frame, position: u64) -> Result<(), Error> {
-        if self.frame.is_some() {
+        if self.stage != Stage::BetweenFrames {
             self.note(position, Damage::UnfinishedFrame.at(position));
             let extent = self.fill_to(self.seen_to, position)?;
             if extent != Extent::Nothing {
@@ -150,8 +157,8 @@ impl<W: Window> Salvager<'_, W> {
             self.settle(self.rest_of_frame());
         }
         self.settle(Extent::Nothing);
-        self.reset(Some(Tally::new(frame)));
-        self.is_frame_unknown = false;
+        self.reset(Stage::InFrame);
+        self.tally = Tally::new(frame);
         Ok(())
     }
 
@@ -162,9 +169,9 @@ impl<W: Window> Salvager<'_, W> {
         }
     }
 
-    fn reset(&mut self, frame: Option<Tally>) {
-        (self.frame, self.written_to, self.seen_to, self.absent) = (frame, 0, 0, 0..0);
-        self.is_frame_unknown = true;
+    fn reset(&mut self, stage: Stage) {
+        (self.stage, self.tally) = (stage, Tally::default());
+        (self.written_to, self.seen_to, self.absent) = (0, 0, 0..0);
         self.restorer.history.forget();
         self.suspect.clear();
     }
@@ -190,9 +197,9 @@ impl<W: Window> Salvager<'_, W> {
 
     /// Starts a frame if the record at `position`, for `offset`, shows that its header was lost.
     fn enter_frame(&mut self, offset: u64, position: u64) -> Result<(), Error> {
-        if self.frame.is_none() {
+        if self.stage == Stage::BetweenFrames {
             self.note(position, Damage::Header.at(position));
-            self.reset(Some(Tally::default()));
+            self.reset(Stage::InUnknownFrame);
         } else if offset < self.written_to && self.skipped(position) > 0 {
             // A few bytes are enough: a cut block can swallow the start of the next frame's header.
             let extent = self.fill_to(self.seen_to, position)?;
@@ -200,28 +207,25 @@ impl<W: Window> Salvager<'_, W> {
                 self.list(extent, Damage::UnfinishedFrame.at(position));
             }
             self.list(self.rest_of_frame(), Damage::UnfinishedFrame.at(position));
-            self.reset(Some(Tally::default()));
+            self.reset(Stage::InUnknownFrame);
         }
         Ok(())
     }
 
     fn recover(&mut self, header: &BlockHeader, position: u64) -> Result<(), Error> {
         self.enter_frame(header.offset, position)?;
-        if self.is_frame_unknown {
-            self.frame.get_or_insert_default().frame = self.guess_frame(header)?;
+        if self.stage == Stage::InUnknownFrame {
+            self.tally.frame = self.guess_frame(header)?;
         }
         let block = Block {
             header: *header,
             position,
             frame_start: 0,
-            frame: self.frame.get_or_insert_default().frame,
+            frame: self.tally.frame,
         };
-        self.restorer
-            .decoder
-            .reading
-            .cap
-            .check(header.size as u64)?;
-        self.restorer.decoder.reading.admit(&block, 0)?;
+        let reading = self.restorer.reading();
+        reading.cap.check(header.size as u64)?;
+        reading.admit(&block, 0)?;
         if header.offset != self.seen_to {
             self.tried_out_of_sequence += header.size as u64;
         }
@@ -243,10 +247,9 @@ impl<W: Window> Salvager<'_, W> {
         }
         self.window.consume(header.payload_size);
 
-        let frame = self.frame.get_or_insert_default();
-        let in_order = frame.check_next(header);
+        let in_order = self.tally.check_next(header);
         if header.offset >= self.written_to {
-            frame.add(header);
+            self.tally.add(header);
         }
         if let Err(cause) = in_order {
             self.note(position, cause.at(position));
@@ -299,7 +302,7 @@ impl<W: Window> Salvager<'_, W> {
 
     fn end_frame(&mut self, end: &EndMarker, position: u64) -> Result<(), Error> {
         self.enter_frame(end.total_size, position)?;
-        let checked = self.frame.get_or_insert_default().check_end(end);
+        let checked = self.tally.check_end(end);
         // Once a block is lost, the checksum over all of them can only repeat the news.
         match checked {
             Err(Damage::FrameChecksum) if !self.report.losses.is_empty() => {}
@@ -308,7 +311,7 @@ impl<W: Window> Salvager<'_, W> {
         }
         let extent = self.fill_to(end.total_size, position)?;
         self.settle(extent);
-        self.reset(None);
+        self.reset(Stage::BetweenFrames);
         Ok(())
     }
 
@@ -334,11 +337,8 @@ impl<W: Window> Salvager<'_, W> {
     /// Comes before `size` more bytes are written.
     fn count_output(&mut self, size: u64) -> Result<(), Error> {
         self.report.summary.original_size += size;
-        self.restorer
-            .decoder
-            .reading
-            .cap
-            .check(self.report.summary.original_size)
+        let cap = self.restorer.reading().cap;
+        cap.check(self.report.summary.original_size)
     }
 
     /// Closes the current trouble, if any, now that its cost is known.
@@ -358,7 +358,7 @@ impl<W: Window> Salvager<'_, W> {
 
     fn finish(mut self, trouble: Option<Trouble>) -> Result<Salvage, Error> {
         let cause = trouble.map(|trouble| trouble.cause);
-        if self.frame.is_some() {
+        if self.stage != Stage::BetweenFrames {
             self.list(
                 self.rest_of_frame(),
                 cause.unwrap_or(self.window.truncated()),
