@@ -20,9 +20,8 @@ pub trait Codec {
     }
 
     /// Appends the payload for `part`, which is not empty. A model that won may find that its bid
-    /// was wrong, and write nothing. A forced one has no bid, and must take any bytes. One that
-    /// neither bids nor can be forced is never asked.
-    fn encode(&self, _part: &Part, _bid: Option<&Bid>, _cx: &mut Encoding, _out: &mut Buffer) {}
+    /// was wrong, and write nothing. A forced one has no bid, and must take any bytes.
+    fn encode(&self, part: &Part, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer);
 
     /// Appends the `len` bytes of the payload that `input` starts with, whatever that claims.
     /// After an error, `out` may end in garbage.

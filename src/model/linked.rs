@@ -2,7 +2,7 @@
 
 use super::lz;
 use super::lz::search::Searcher;
-use super::{Codec, Decoding, Encoding, Height, Model, parts};
+use super::{Bid, Codec, Decoding, Encoding, Height, Model, Part, parts};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 
@@ -66,6 +66,11 @@ pub fn encode(
 }
 
 impl Codec for Linked {
+    /// Only [`encode`] knows the group. Both layouts allow the bytes themselves.
+    fn encode(&self, part: &Part, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
+        out.extend(part.bytes);
+    }
+
     fn decode(
         &self,
         input: &mut Cursor,

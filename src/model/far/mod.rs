@@ -9,7 +9,7 @@ mod list;
 
 use std::ops::Range;
 
-use super::{Codec, Decoding, Encoding, Height, Model, parts};
+use super::{Bid, Codec, Decoding, Encoding, Height, Model, Part, parts};
 use crate::buffer::{Buffer, Cursor};
 use crate::error::Damage;
 
@@ -108,6 +108,10 @@ pub fn decode_kept(
 pub struct Far;
 
 impl Codec for Far {
+    fn encode(&self, part: &Part, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        encode(None, part.bytes, part.offset, &[], cx, out);
+    }
+
     /// A copy of numbers comes out as its differences, and any other copy as arbitrary bytes.
     fn decode(
         &self,
