@@ -124,12 +124,12 @@ pub fn kernel() -> Result<&'static str, Error> {
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::buffer::Buffer;
+    pub use crate::buffer::{Buffer, Cursor};
     pub use crate::container::frame::Tally;
     pub use crate::container::record::{BlockHeader, Frame, Record};
     pub use crate::container::window::Stream;
     pub use crate::model::level::Level;
-    pub use crate::model::planes::{encode_as, shape};
+    pub use crate::model::planes::{encode_as, pieces, shape};
     pub use crate::model::{Decoding, Encoding, Model};
     pub use crate::simd::Simd;
 

@@ -116,7 +116,7 @@ pub fn encode_as(block: &[u8], shape: &Shape, cx: &mut Encoding) -> Buffer {
 }
 
 /// The ranges of records that make up the pieces.
-fn pieces(records: usize, width: usize) -> impl Iterator<Item = Range<usize>> {
+pub fn pieces(records: usize, width: usize) -> impl Iterator<Item = Range<usize>> {
     let step = (PIECE / width).next_multiple_of(FEWEST_IN_PIECE);
     (0..records)
         .step_by(step)

@@ -211,7 +211,7 @@ impl Shape {
     }
 
     /// Reads the description and the head of a block of `len` bytes.
-    pub(super) fn read<'a>(input: &mut Cursor<'a>, len: usize) -> Result<(Self, &'a [u8]), Damage> {
+    pub fn read<'a>(input: &mut Cursor<'a>, len: usize) -> Result<(Self, &'a [u8]), Damage> {
         let count = Damage::check_size(u64::from(input.byte()?) + 1, MAX_WIDTH)?;
         let mut fields = Vec::with_capacity(count);
         for _ in 0..count {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use huff::internals::shape::{Coding, Differences, FIELD_SIZES, Field, Prediction, Scale, Shape};
-use huff::internals::{Buffer, Decoding, Encoding, Level, Model, Simd, encode_as};
+use huff::internals::{Buffer, Cursor, Decoding, Encoding, Level, Model, Simd, encode_as, pieces};
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
@@ -83,9 +83,8 @@ fn any_shape_restores_any_bits_alike_on_every_kernel() {
             fields,
         };
         let mut block = vec![b'h'; shape.head];
-        // Records are split in pieces of a multiple of 256. Some lengths end just after a piece,
-        // whose last records the next one builds on.
-        let piece = (8192 / shape.width()).next_multiple_of(256);
+        // Some lengths end just after a piece, whose last records the next one builds on.
+        let piece = pieces(usize::MAX, shape.width()).next().unwrap().len();
         for _ in 0..if round % 8 == 0 {
             piece + rng.usize(..5)
         } else {
@@ -106,8 +105,8 @@ fn any_shape_restores_any_bits_alike_on_every_kernel() {
             let (payload, mut restored) = (encode_as(&block, &shape, encoding), Buffer::default());
             let result = decoding.block(Model::Planes, &payload, block.len(), &mut restored);
             assert!(result.is_ok() && *restored == block, "{shape:?}");
-            let described = decoding.describe(Model::Planes, &payload, block.len());
-            assert_eq!(described, Some(shape.to_string()));
+            let read = Shape::read(&mut Cursor::new(&payload), block.len());
+            assert_eq!(read.unwrap().0, shape);
             payloads.push(payload.to_vec());
         }
         assert!(
