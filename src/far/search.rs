@@ -84,7 +84,10 @@ impl Taste {
             let changes = piece.iter().zip(nexts).map(|(a, b)| u8::from(a != b));
             worth += f32::from(changes.sum::<u8>());
         }
-        worth >= needed || worth * variety(bytes) * variety(bytes) >= needed
+        worth >= needed || {
+            let variety = variety(bytes);
+            worth * variety * variety >= needed
+        }
     }
 }
 

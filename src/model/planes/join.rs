@@ -189,7 +189,7 @@ fn store_in_groups<T: Word, const SIZE: usize>(width: usize, values: &[T], out: 
     let (groups, _) = values[..values.len() - 1].as_chunks::<GROUP>();
     for (values, records) in groups.iter().zip(out.chunks_exact_mut(GROUP * width)) {
         for (index, value) in values.iter().enumerate() {
-            records[index * width..][..SIZE].copy_from_slice(&value.to_u64().to_le_bytes()[..SIZE]);
+            store::<T, SIZE>(value, &mut records[index * width..]);
         }
     }
     let done = GROUP * groups.len();
@@ -199,16 +199,18 @@ fn store_in_groups<T: Word, const SIZE: usize>(width: usize, values: &[T], out: 
 #[inline(always)]
 fn store_every<T: Word, const SIZE: usize>(width: usize, values: &[T], out: &mut [u8]) {
     assert!(width >= SIZE);
-    let store = |value: &T, record: &mut [u8]| {
-        record[..SIZE].copy_from_slice(&value.to_u64().to_le_bytes()[..SIZE]);
-    };
     // The last record may end with this field.
     let Some((last, values)) = values.split_last() else {
         return;
     };
     let (records, rest) = out.split_at_mut(values.len() * width);
     for (value, record) in values.iter().zip(records.chunks_exact_mut(width)) {
-        store(value, record);
+        store::<T, SIZE>(value, record);
     }
-    store(last, rest);
+    store::<T, SIZE>(last, rest);
+}
+
+#[inline(always)]
+fn store<T: Word, const SIZE: usize>(value: &T, record: &mut [u8]) {
+    record[..SIZE].copy_from_slice(&value.to_u64().to_le_bytes()[..SIZE]);
 }
