@@ -1,7 +1,7 @@
 //! The `.huff` container: a frame header, checksummed blocks, an end marker.
 //!
-//! `docs/format.md` is its specification. A block's payload holds its own code lengths, so a file
-//! needs nothing else to be read.
+//! `docs/format.md` is its specification. A block's payload holds its own code lengths, so no
+//! table has to be agreed beforehand.
 //!
 //! [`record`] has the headers. [`encode`] writes blocks, [`reader`] finds them in a [`window`] on
 //! the input, and [`decode`] restores them. [`salvage`] does that in spite of damage.
