@@ -10,7 +10,7 @@ use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream, Window};
 use crate::error::Error;
 use crate::gzip::MemberReader;
-use crate::model::{Decoding, Height, Model};
+use crate::model::{Decoding, Height};
 use crate::options::Options;
 use crate::summary::Fingerprint;
 
@@ -38,12 +38,9 @@ pub struct Listing {
     /// not shrink is `stored`, unless it has copies (`far`) or was flushed (`linked`). A gzip member
     /// is `deflate`.
     pub methods: BTreeMap<&'static str, u64>,
-    /// The `planes` blocks, counted by what numbers they hold, in a phrase such as "records of 4
-    /// bytes: two 16-bit little-endian integers". The wording is for people, and may change. Only
-    /// the first hundred different phrases are kept.
-    pub shapes: BTreeMap<String, u64>,
-    /// The same for every method that says what it found, by the method's name: under `code`, for
-    /// example, "machine code for ARM64".
+    /// The blocks of each method that says what it found, counted by a phrase such as "machine
+    /// code for ARM64". The wording is for people, and may change. Only a method's first hundred
+    /// different phrases are kept.
     pub findings: BTreeMap<&'static str, BTreeMap<String, u64>>,
     /// The largest window of [`Options::long`] in it, or 0.
     pub window: u64,
@@ -107,10 +104,6 @@ pub fn list_seekable(input: impl Read + Seek, options: &Options) -> Result<Listi
         frames,
         blocks: methods.values().sum(),
         methods,
-        shapes: findings
-            .get(Model::Planes.name())
-            .cloned()
-            .unwrap_or_default(),
         findings,
         window: far_window,
         bases,

@@ -150,7 +150,7 @@ fn numbers_are_described_by_their_shape() {
     });
     let data: Vec<u8> = walk.flatten().collect();
     let choices = &piped_json(&["--compare"], &data)["default"];
-    let shape = choices[0]["shape"].as_str().unwrap();
+    let shape = choices[0]["finding"].as_str().unwrap();
     assert!(shape.starts_with("records of 4 bytes: "), "{shape}");
     assert!(shape.contains("big-endian"), "{shape}");
     assert_eq!(choices.as_array().unwrap().len(), 1);
@@ -168,6 +168,6 @@ fn machine_code_is_described_by_its_machine() {
     let choice = &piped_json(&["--compare"], &data)["default"][0];
     assert_eq!(choice["method"], "code");
     assert_eq!(choice["finding"], "machine code for ARM64");
-    assert_eq!(choice["shape"], Value::Null);
+    assert_eq!(choice.get("shape"), None);
     assert!(prose(&data).contains("A program (machine code for ARM64), in its one block (code)"));
 }

@@ -1,8 +1,7 @@
-//! `--json`. The field names are an interface: add to them, but never change one.
+//! `--json`. The field names are an interface: programs rely on them.
 
 use std::io::{self, Write};
 
-use huff::Method;
 use serde::{Serialize, Serializer};
 
 use super::{Findings, label, message};
@@ -72,7 +71,6 @@ struct Rival {
 #[derive(Serialize)]
 struct DefaultChoice<'a> {
     method: &'a str,
-    shape: Option<&'a str>,
     finding: Option<&'a str>,
     blocks: u64,
 }
@@ -153,7 +151,6 @@ fn rivals(comparison: &Comparison) -> Vec<Rival> {
 fn default_choices(files: &Files) -> Vec<DefaultChoice<'_>> {
     let choices = files.verdict.choices.iter().map(|choice| DefaultChoice {
         method: choice.method,
-        shape: (choice.finding.as_deref()).filter(|_| choice.method == Method::Planes.name()),
         finding: choice.finding.as_deref(),
         blocks: choice.blocks,
     });
