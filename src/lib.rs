@@ -78,38 +78,32 @@
 
 // Start at `huffman`, which has the algorithm step by step: `frequency`, `tree`, `canonical` and
 // `bits`. Then `container` puts its output in a file. `docs/architecture.md` maps the rest.
-mod adapters;
-mod batches;
-mod buffer;
-mod choices;
-mod chunk;
-mod compress;
+pub mod huffman;
+
 mod container;
-mod decompress;
-mod error;
+
+mod analysis;
+mod api;
+mod chooser;
+mod codec;
+mod common;
 mod far;
 mod gzip;
-pub mod huffman;
-mod limits;
-mod list;
-mod memory;
-mod model;
-mod options;
+mod matcher;
+mod models;
 mod pipeline;
-mod settings;
 mod simd;
-mod summary;
 
-pub use adapters::{Decoder, Encoder, SeekableDecoder};
-pub use choices::{Format, Method};
-pub use compress::compress;
+pub use api::adapters::{Decoder, Encoder, SeekableDecoder};
+pub use api::compress::compress;
+pub use api::decompress::{decompress, decompress_range, salvage};
+pub use api::list::{Listing, list, list_seekable};
+pub use api::memory::{Compressor, Decompressor, compress_to_vec, decompress_to_vec};
+pub use api::options::Options;
+pub use common::choices::{Format, Method};
+pub use common::error::{Damage, Error};
+pub use common::summary::{Fingerprint, Summary};
 pub use container::losses::{Extent, Loss, Salvage};
-pub use decompress::{decompress, decompress_range, salvage};
-pub use error::{Damage, Error};
-pub use list::{Listing, list, list_seekable};
-pub use memory::{Compressor, Decompressor, compress_to_vec, decompress_to_vec};
-pub use options::Options;
-pub use summary::{Fingerprint, Summary};
 
 /// The name of the vector code in use: `avx512`, `avx2`, `neon` or `portable`.
 ///
@@ -124,13 +118,14 @@ pub fn kernel() -> Result<&'static str, Error> {
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::buffer::{Buffer, Cursor};
+    pub use crate::codec::level::Level;
+    pub use crate::codec::{Decoding, Encoding};
+    pub use crate::common::buffer::{Buffer, Cursor};
     pub use crate::container::frame::Tally;
     pub use crate::container::record::{BlockHeader, Frame, Record};
     pub use crate::container::window::Stream;
-    pub use crate::model::level::Level;
-    pub use crate::model::planes::{encode_as, pieces, shape};
-    pub use crate::model::{Decoding, Encoding, Model};
+    pub use crate::models::Model;
+    pub use crate::models::planes::{encode_as, pieces, shape};
     pub use crate::simd::Simd;
 
     pub mod canonical {

@@ -3,18 +3,20 @@
 
 use std::mem::replace;
 
+use super::needs::decoding_need;
 use super::reader::Block;
 use super::record::{BlockHeader, GROUP_SIZE};
 use super::window::Window;
-use crate::buffer::{Buffer, Cursor};
-use crate::error::{Damage, Error};
+use crate::codec::Decoding;
+use crate::common::buffer::{Buffer, Cursor};
+use crate::common::error::{Damage, Error};
+use crate::common::limits::{Budget, Cap};
+use crate::common::summary::Fingerprint;
 use crate::far::base::{Base, BaseReader};
 use crate::far::history::History;
-use crate::limits::{Budget, Cap, decoding_need};
-use crate::model::far::{self, Copies, FarCopy, Origin, kept_ranges};
-use crate::model::{Decoding, Model};
+use crate::far::payload::{self as far, Copies, FarCopy, Origin, kept_ranges};
+use crate::models::Model;
 use crate::simd::Simd;
-use crate::summary::Fingerprint;
 
 /// Options for decompressing that have been checked.
 #[derive(Clone)]

@@ -4,13 +4,15 @@ use std::ops::Range;
 
 use super::record::{BlockHeader, GROUP_SIZE, Record};
 use super::strategy::Strategy;
-use crate::buffer::Buffer;
-use crate::error::Error;
+use crate::analysis::PIECE;
+use crate::chooser::Block;
+use crate::codec::Encoding;
+use crate::common::buffer::Buffer;
+use crate::common::error::Error;
 use crate::far::base::BaseReader;
 use crate::far::finder::Found;
-use crate::model::choose::Block;
-use crate::model::far::{self, FarCopy, Origin, differences, kept_ranges};
-use crate::model::{Encoding, Model, PIECE, linked};
+use crate::far::payload::{self as far, FarCopy, Origin, differences, kept_ranges};
+use crate::models::{Model, linked};
 use crate::simd::Simd;
 
 // An adaptive block is one chunk, and may not cross from one group into the next.
@@ -104,7 +106,7 @@ impl BlockEncoder {
         let is_fresh = self.forced == Some(Model::Adaptive) && !continues;
         let (mut start, told_offset) = (out.len(), if is_fresh { 0 } else { offset });
         let blocks = if copied == 0 && !is_linked {
-            (self.encoding).chunk(self.forced, chunk, told_offset, &room, out)
+            (self.encoding).chunk(self.forced.map(Into::into), chunk, told_offset, &room, out)
         } else {
             let (range, room) = (0..chunk.len(), room(&(0..chunk.len())));
             out.spare(room + chunk.len());
@@ -124,7 +126,7 @@ impl BlockEncoder {
             };
             let payload_size = out.len() - start - room;
             vec![Block {
-                model,
+                method: model as u8,
                 range,
                 payload_size,
             }]
@@ -132,7 +134,7 @@ impl BlockEncoder {
         let write_header = |block: Block| {
             let room = room(&block.range);
             let header = BlockHeader {
-                model: block.model,
+                model: Model::from_number(block.method).expect("it is from the same table"),
                 continues,
                 masked: mask(&mut out[start + room..][..block.payload_size]),
                 payload_size: block.payload_size,
@@ -158,7 +160,14 @@ impl BlockEncoder {
     ) -> Result<(), Error> {
         let kept: usize = kept_ranges(copies, 0..chunk.len()).map(|it| it.len()).sum();
         self.encoding.level = self.strategy.level_for_share(kept, chunk.len());
-        far::encode(self.forced, chunk, offset, copies, &mut self.encoding, out);
+        far::encode(
+            self.forced.map(Into::into),
+            chunk,
+            offset,
+            copies,
+            &mut self.encoding,
+            out,
+        );
         self.encoding.level = self.strategy.level();
         for copy in copies {
             if let (Origin::Numbers(width), Some(base)) = (copy.origin, &mut self.base) {

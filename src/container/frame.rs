@@ -1,7 +1,7 @@
 //! What ties a frame's blocks together: their order, and the end marker.
 
 use super::record::{BlockHeader, EndMarker, Frame};
-use crate::error::Damage;
+use crate::common::error::Damage;
 
 /// The blocks of one frame so far.
 #[derive(Clone, Default)]

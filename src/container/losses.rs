@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::error::Error;
-use crate::summary::Summary;
+use crate::common::error::Error;
+use crate::common::summary::Summary;
 
 /// What [`salvage`](crate::salvage) recovered, and what it did not.
 #[derive(Debug)]

@@ -10,6 +10,7 @@ pub mod decode;
 pub mod encode;
 pub mod frame;
 pub mod losses;
+pub mod needs;
 pub mod reader;
 pub mod record;
 pub mod salvage;

@@ -6,7 +6,7 @@ use super::frame::Tally;
 use super::record::{BlockHeader, Frame, Record};
 use super::signature::could_be_frame;
 use super::window::Window;
-use crate::error::{Damage, Error};
+use crate::common::error::{Damage, Error};
 
 /// tar pads a compressor's output with zeros to a multiple of this, on a pipe or a device.
 const TAR_BLOCK: u64 = 512;

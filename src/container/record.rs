@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use bitvec::prelude::*;
 
-use crate::buffer::{Buffer, Cursor, varint_size};
-use crate::error::{Damage, Error};
+use crate::common::buffer::{Buffer, Cursor, varint_size};
+use crate::common::error::{Damage, Error};
+use crate::common::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, window_need};
+use crate::common::summary::Fingerprint;
 use crate::far::base::READER_NEED;
-use crate::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, window_need};
-use crate::model::Model;
-use crate::summary::Fingerprint;
+use crate::models::Model;
 
 /// Every record starts with these, so that a reader can find the next one after damage.
 pub const SYNC: [u8; 2] = [0xf8, b'h'];

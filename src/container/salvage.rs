@@ -9,14 +9,15 @@ use std::ops::Range;
 use super::decode::{Reading, Restorer};
 use super::frame::Tally;
 use super::losses::{Extent, Loss, Salvage};
+use super::needs::most_decoding_need;
 use super::reader::{Block, peek_record, skip_padding};
 use super::record::{BlockHeader, EndMarker, Frame, Record, SYNC};
 use super::window::Window;
-use crate::buffer::Buffer;
-use crate::error::{Damage, Error};
-use crate::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, most_decoding_need, window_need};
-use crate::model::far::{FarCopy, Origin};
-use crate::summary::Summary;
+use crate::common::buffer::Buffer;
+use crate::common::error::{Damage, Error};
+use crate::common::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, window_need};
+use crate::common::summary::Summary;
+use crate::far::payload::{FarCopy, Origin};
 
 /// No block of the largest size takes fewer bytes, header and all.
 const SMALLEST_BLOCK: u64 = 13;

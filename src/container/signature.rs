@@ -2,8 +2,8 @@
 
 use super::record::{MAGIC, Record};
 use super::window::Window;
-use crate::choices::Format;
-use crate::error::{Damage, Error};
+use crate::common::choices::Format;
+use crate::common::error::{Damage, Error};
 
 pub const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 

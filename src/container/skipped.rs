@@ -9,10 +9,10 @@ use super::decode::BlockDecoder;
 use super::reader::{Block, peek_record};
 use super::record::Record;
 use super::window::{ReadWindow, Window};
-use crate::buffer::Buffer;
-use crate::error::Error;
+use crate::common::buffer::Buffer;
+use crate::common::error::Error;
 use crate::far::history::History;
-use crate::model::far::{FarCopy, Origin};
+use crate::far::payload::{FarCopy, Origin};
 
 /// Marks are at least so many kept bytes apart, so that tiny blocks do not fill the memory.
 const SPACING: u64 = 64 * 1024;

@@ -1,8 +1,9 @@
 //! A method and a level, and what follows from the two together.
 
-use crate::Method;
-use crate::model::level::Level;
-use crate::model::{Model, PIECE};
+use crate::analysis::PIECE;
+use crate::codec::level::Level;
+use crate::common::choices::Method;
+use crate::models::Model;
 
 #[derive(Clone, Copy)]
 pub struct Strategy {

@@ -2,8 +2,8 @@
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
-use crate::buffer::Buffer;
-use crate::error::Error;
+use crate::common::buffer::Buffer;
+use crate::common::error::Error;
 
 /// Enough for a header and a few small blocks, yet cheap when hopping from header to header.
 const READ_SIZE: usize = 4096;

@@ -8,11 +8,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crc32fast::Hasher;
 
 use super::index::{self, ENTRY_SIZE, Index, STEP};
-use crate::error::Error;
-use crate::limits::Budget;
-use crate::model::far::{FarCopy, Origin, differences};
+use crate::common::error::Error;
+use crate::common::limits::Budget;
+use crate::common::summary::Fingerprint;
+use crate::far::payload::{FarCopy, Origin, differences};
 use crate::simd::Simd;
-use crate::summary::Fingerprint;
 
 /// The unit of reading by position. Each is checked, in case the base changes while it is in use.
 const PAGE: usize = 16 * 1024;

@@ -9,9 +9,9 @@ use super::index::{self, Anchor, ENTRY_SIZE, Index, SPACING, STEP};
 use super::search::{Search, Taste};
 use super::sources::Sources;
 use super::twins::{Stretch, Twins};
-use crate::error::Error;
-use crate::model::PIECE;
-use crate::model::far::{FarCopy, Origin, SHORTEST_COPY, kept_ranges};
+use crate::analysis::PIECE;
+use crate::common::error::Error;
+use crate::far::payload::{FarCopy, Origin, SHORTEST_COPY, kept_ranges};
 use crate::simd::Simd;
 
 /// So much is searched before its kept bytes join the window.

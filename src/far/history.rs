@@ -6,8 +6,8 @@ use std::ops::Range;
 use memmap2::MmapMut;
 
 use super::map;
-use crate::error::Error;
-use crate::limits::window_need;
+use crate::common::error::Error;
+use crate::common::limits::window_need;
 
 /// Only damage or seeking leaves gaps. Past this many, the oldest stretch is forgotten.
 const MOST_STRETCHES: usize = 1 << 16;

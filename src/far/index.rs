@@ -6,7 +6,7 @@ use std::ops::Range;
 use memmap2::MmapMut;
 
 use super::map;
-use crate::error::Error;
+use crate::common::error::Error;
 use crate::simd::{GOLDEN_RATIO, Simd, pass, prefetch};
 
 /// The bytes from an anchor on that two places must share.

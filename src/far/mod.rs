@@ -2,19 +2,20 @@
 //!
 //! [`history`] is the window and [`base`] the base. To compress, [`finder`] looks the input up in an
 //! [`index`] of each, [`search`] makes copies of the hits, and [`twins`] finds numbers that are only
-//! close to those of the base. [`crate::model::far`] stores the result.
+//! close to those of the base. [`payload`] stores the result.
 
 pub mod base;
 pub mod finder;
 pub mod history;
 mod index;
+pub mod payload;
 mod search;
 mod sources;
 mod twins;
 
 use memmap2::{MmapMut, MmapOptions};
 
-use crate::error::Error;
+use crate::common::error::Error;
 
 /// Zeros that take memory only once they are written.
 fn map(len: usize) -> Result<MmapMut, Error> {

@@ -3,8 +3,8 @@
 use std::mem::replace;
 
 use super::sources::Sources;
-use crate::error::Error;
-use crate::model::far::{FarCopy, Origin, SHORTEST_COPY};
+use crate::common::error::Error;
+use crate::far::payload::{FarCopy, Origin, SHORTEST_COPY};
 
 /// The least worth of a copy amid copies, and what is added to that amid kept bytes. There, matches
 /// would find much of it anyway, and the hole that it leaves breaks up every later copy of the place.

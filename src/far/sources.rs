@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::base::BaseReader;
 use super::history::History;
-use crate::error::Error;
-use crate::model::far::Origin;
+use crate::common::error::Error;
+use crate::far::payload::Origin;
 use crate::simd::{Simd, equal_bytes, pass};
 
 pub struct Sources {

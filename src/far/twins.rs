@@ -4,10 +4,10 @@
 //! and that shows at which shift the two files line up.
 
 use super::base::BaseReader;
-use crate::buffer::Buffer;
-use crate::error::Error;
-use crate::model::far::differences::{WIDTHS, estimate};
-use crate::model::far::{FarCopy, Origin, kept_ranges};
+use crate::common::buffer::Buffer;
+use crate::common::error::Error;
+use crate::far::payload::differences::{WIDTHS, estimate};
+use crate::far::payload::{FarCopy, Origin, kept_ranges};
 use crate::simd::{Simd, pass};
 
 /// A stretch is judged by so many windows of so many bytes.

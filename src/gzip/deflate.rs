@@ -8,7 +8,7 @@ use super::symbols::{
 use super::tables::Codes;
 use crate::huffman::bits::BitWriter;
 use crate::huffman::spans::{self, Policy};
-use crate::model::lz::Matches;
+use crate::matcher::Matches;
 use crate::simd::{Simd, pass};
 
 /// For bytes with no match search.

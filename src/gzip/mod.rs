@@ -10,12 +10,14 @@ pub use read::MemberReader;
 
 use std::mem::take;
 
-use crate::buffer::Buffer;
+use crate::codec::level::Level;
+use crate::common::buffer::Buffer;
+use crate::common::choices::Method;
+use crate::common::error::Error;
 use crate::container::signature::GZIP_MAGIC;
 use crate::huffman::bits::BitWriter;
-use crate::model::lz::search::{Effort, Searcher};
+use crate::matcher::{Effort, Searcher};
 use crate::simd::Simd;
-use crate::{Error, Method};
 
 /// The furthest that a match can point.
 pub const WINDOW: usize = 32 * 1024;
@@ -31,7 +33,7 @@ pub fn effort(method: Method, level: u8) -> Result<Option<Effort>, Error> {
     match (method, level) {
         (Method::Bytes, _) | (Method::Auto, 1) => Ok(None),
         (Method::Auto | Method::Lz, _) => Ok(Some(Effort::for_deflate(
-            level,
+            Level::numbered(level).deflate_search,
             WINDOW,
             symbols::MAX_LENGTH,
         ))),

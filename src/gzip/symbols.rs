@@ -2,8 +2,8 @@
 
 use crate::huffman::bits::split_magnitude;
 use crate::huffman::frequency::{log2, whole};
-use crate::model::lz::search::prices::{self, BIT, Pricer, Prices};
-use crate::model::lz::{MIN_MATCH, Match};
+use crate::matcher::prices::{self, BIT, Pricer, Prices};
+use crate::matcher::{MIN_MATCH, Match};
 use crate::simd::Simd;
 
 pub const END_OF_BLOCK: usize = 256;

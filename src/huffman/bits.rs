@@ -3,8 +3,8 @@
 use std::mem::take;
 
 use super::canonical::Codeword;
-use crate::buffer::{Buffer, Cursor};
-use crate::error::Damage;
+use crate::common::buffer::{Buffer, Cursor};
+use crate::common::error::Damage;
 use crate::simd::word_at;
 
 /// The most bits that one call can write or look at: a word, less a partly filled byte.

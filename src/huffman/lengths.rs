@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use super::bits::{BitReader, BitWriter, Bits, MAX_BITS};
 use super::tree::Tree;
-use crate::error::Damage;
+use crate::common::error::Damage;
 use crate::simd::{equal_bytes, set_bits};
 
 /// The deepest tree that the counts of one block can make: a depth of 33 takes 9,227,465 symbols.
@@ -155,7 +155,7 @@ fn step(from: u8, to: u8) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::buffer::Buffer;
+    use crate::common::buffer::Buffer;
 
     fn stored_and_read(symbols: &[u16], lengths: &[u8]) -> Result<CodeLengths, Damage> {
         let code = CodeLengths {

@@ -7,8 +7,8 @@
 
 use super::canonical;
 use super::lengths::CodeLengths;
-use crate::buffer::{ALIGNMENT, Buffer, Cursor};
-use crate::error::Damage;
+use crate::common::buffer::{ALIGNMENT, Buffer, Cursor};
+use crate::common::error::Damage;
 use crate::simd::{FieldTable, MAX_FIELD_BITS, SLACK, Simd, Upcoming};
 
 /// The symbols that go down the tree together: enough to spread each node's fixed cost, few

@@ -6,8 +6,8 @@ use super::lengths::CodeLengths;
 use super::shaped::{self, Tolls};
 use super::spans::{self, Policy, Span};
 use super::{pivot, serial};
-use crate::buffer::{Buffer, Cursor};
-use crate::error::Damage;
+use crate::common::buffer::{Buffer, Cursor};
+use crate::common::error::Damage;
 use crate::simd::{Simd, pass};
 
 /// How a stream trades size for speed.

@@ -14,8 +14,8 @@ use std::thread::{self, Scope};
 
 pub use stop::Stop;
 
-use crate::error::Error;
-use crate::limits::thread_count;
+use crate::common::error::Error;
+use crate::common::limits::thread_count;
 
 /// More would only cost memory.
 const MOST_THREADS: usize = 256;

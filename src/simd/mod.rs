@@ -29,7 +29,7 @@ pub(crate) use pass::{Pass, pass};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use {avx2::with_avx2, avx512::with_avx512};
 
-use crate::Error;
+use crate::common::error::Error;
 
 /// The room that a kernel needs after its data: four vectors of the widest kind.
 pub const SLACK: usize = 256;

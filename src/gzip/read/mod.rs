@@ -11,12 +11,12 @@ use std::io::{BufWriter, Write};
 use self::inflate::{Inflater, Pause};
 use self::wrapper::{Header, check_trailer, damaged};
 use super::Trailer;
+use crate::common::error::Error;
+use crate::common::limits::Cap;
+use crate::common::summary::Summary;
 use crate::container::signature::GZIP_MAGIC;
 use crate::container::window::Window;
-use crate::error::Error;
-use crate::limits::Cap;
 use crate::simd::Simd;
-use crate::summary::Summary;
 
 /// Fits the second-level cache beside the output, and makes system calls rare.
 const INPUT_PIECE: usize = 128 * 1024;

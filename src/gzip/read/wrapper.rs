@@ -5,8 +5,8 @@ use std::io::{self, ErrorKind};
 
 use crc32fast::Hasher;
 
+use crate::common::error::Error;
 use crate::container::window::Window;
-use crate::error::Error;
 use crate::gzip::Trailer;
 
 const DEFLATE: u8 = 8;

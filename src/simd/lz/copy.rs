@@ -3,8 +3,8 @@
 
 use std::ptr;
 
-use crate::buffer::Buffer;
-use crate::error::Damage;
+use crate::common::buffer::Buffer;
+use crate::common::error::Damage;
 use crate::simd::{Simd, prefetch};
 
 /// Copies move this many bytes at a time; what follows overwrites the excess.

@@ -1,0 +1,112 @@
+//! Samples of a block, and what they say about its coded size.
+
+use crate::common::buffer::Buffer;
+use crate::huffman::frequency::{self, ByteCounts, Estimate, log2};
+use crate::simd::Simd;
+
+/// The coder can start a new code this often, so such a span is estimated by itself.
+pub const CODE_SPAN: usize = 64 * 1024;
+const MOST_SPANS: usize = 8;
+
+/// Each run costs two codewords, so runs hardly ever pay if a larger share of the bytes change.
+pub const MOST_CHANGES: f32 = 0.3;
+
+/// How many spans [`plain_size`] samples.
+pub fn spans_sampled(len: usize) -> usize {
+    len.div_ceil(CODE_SPAN).min(MOST_SPANS)
+}
+
+/// The estimated size of `bytes` under a Huffman code alone, from short windows of some spans.
+pub fn plain_size(simd: Simd, bytes: &[u8]) -> f32 {
+    const WINDOW: usize = 32;
+    const WINDOWS: usize = 8;
+    let mut sample = Buffer::default();
+    let size = |share: &[u8]| {
+        let span = middle(share, CODE_SPAN);
+        let windows = WINDOWS * (1 + 2 * span.len() / CODE_SPAN);
+        let scale = take_windows(span, WINDOW, windows, &mut sample);
+        coded_size(simd, &sample, scale) * share.len() as f32 / span.len() as f32
+    };
+    let share = bytes.len().div_ceil(spans_sampled(bytes.len()));
+    bytes.chunks(share).map(size).sum()
+}
+
+/// The estimated size of records of `width` bytes, with a code for each of those.
+pub fn size_by_plane(simd: Simd, bytes: &[u8], width: usize) -> f32 {
+    const MOST_RECORDS: usize = 512;
+    let records = bytes.len() / width;
+    let step = width * records.div_ceil(MOST_RECORDS);
+    let size = |place: usize| {
+        let mut counts = [0; 256];
+        let plane = bytes[place..].iter().step_by(step);
+        let scale = records as f32 / plane.len() as f32;
+        plane.for_each(|&byte| counts[usize::from(byte)] += 1);
+        size_of_counts(simd, &counts, scale).min(records as f32)
+    };
+    (0..width).map(size).sum()
+}
+
+/// Where `count` windows start that are spread over `len` items, and are no longer than that.
+#[inline(always)]
+pub fn window_starts(
+    len: usize,
+    window: usize,
+    count: usize,
+) -> impl Iterator<Item = usize> + Clone {
+    const GOLDEN_FRACTION: usize = 40_503;
+    let stretch = (len - window) / count;
+    // Uneven steps avoid falling in with a period of the data.
+    (0..count).map(move |index| {
+        let fraction = ((index + 1) * GOLDEN_FRACTION % (1 << 16)) as u64;
+        index * stretch + ((stretch as u64 * fraction) >> 16) as usize
+    })
+}
+
+/// The `len` bytes in the middle of `bytes`, or all of them.
+pub fn middle(bytes: &[u8], len: usize) -> &[u8] {
+    let len = len.min(bytes.len());
+    &bytes[(bytes.len() - len) / 2..][..len]
+}
+
+/// Fills `sample` with windows of `bytes`. Returns how many bytes each of its own stands for.
+#[inline(always)]
+pub fn take_windows(bytes: &[u8], window: usize, count: usize, sample: &mut Buffer) -> f32 {
+    sample.clear();
+    sample.spare(bytes.len().min(2 * window * count));
+    if bytes.len() <= 2 * window * count {
+        sample.extend(bytes);
+    } else {
+        for start in window_starts(bytes.len(), window, count) {
+            sample.extend(&bytes[start..][..window]);
+        }
+    }
+    bytes.len() as f32 / sample.len() as f32
+}
+
+/// The coded size, in bytes, of a stream that is `scale` times `sample`.
+pub fn coded_size(simd: Simd, sample: &[u8], scale: f32) -> f32 {
+    size_of_counts(simd, &frequency::count_bytes(simd, sample), scale)
+        .min(sample.len() as f32 * scale)
+}
+
+/// The same from the sample's counts, and without the limit of storing it raw.
+#[inline(always)]
+pub fn size_of_counts(simd: Simd, counts: &ByteCounts, scale: f32) -> f32 {
+    let estimate = Estimate::of(simd, counts);
+    // The usual correction falls short in a small sample, by about a bit for each byte seen once.
+    let seen_once: u32 = counts.iter().map(|&count| u32::from(count == 1)).sum();
+    let overfit = estimate.overfit_bits() + seen_once as f32;
+    (estimate.bits * scale + overfit * (scale - 1.0).max(0.0) + estimate.table_bits()) / 8.0
+}
+
+/// The bits that a byte costs as runs, their time included, if this share of the bytes differ from
+/// the one before. It is for samples too short to show the runs themselves.
+#[inline(always)]
+pub fn bits_as_runs(changes: f32) -> f32 {
+    const BITS_PER_RUN: f32 = 5.3;
+    const SHARE_OF_LENGTH_BITS: f32 = 0.82;
+    if changes > MOST_CHANGES {
+        return f32::INFINITY;
+    }
+    changes * (BITS_PER_RUN - SHARE_OF_LENGTH_BITS * log2(changes))
+}

@@ -1,0 +1,226 @@
+//! A writer that compresses.
+
+use std::fmt;
+use std::io::{self, ErrorKind, Write};
+use std::panic::AssertUnwindSafe;
+
+use crate::api::chunk::{Place, SerialEncoder};
+use crate::api::options::Options;
+use crate::api::settings::Settings;
+use crate::common::buffer::Buffer;
+use crate::common::error::Error;
+
+/// Compresses what is written to it, and writes that to another writer.
+///
+/// Call [`finish`](Self::finish) at the end. **Dropping an encoder writes nothing more**, and
+/// leaves a file that every reader refuses as cut short. So a program that fails halfway cannot
+/// leave a part of its data that passes for the whole. [`auto_finish`](Self::auto_finish) is for
+/// code that can only drop its writer.
+///
+/// It gathers a block of a few MiB before it writes, so neither side needs a buffer.
+/// [`flush`](Write::flush) passes on all that has been written so far, in a form that can be
+/// decompressed at once. That costs about 20 bytes, and later matches still reach across it.
+///
+/// An error from the inner writer loses nothing. After [`WouldBlock`](ErrorKind::WouldBlock), for
+/// example, make the same call again.
+///
+/// ```
+/// use std::io::Write;
+///
+/// let options = huff::Options::new();
+/// let mut encoder = huff::Encoder::new(Vec::new(), &options)?;
+/// writeln!(encoder, "{} bottles", 99)?;
+/// let file = encoder.finish()?;
+/// assert_eq!(huff::decompress_to_vec(&file, &options)?, b"99 bottles\n");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[must_use = "an encoder has to be finished"]
+pub struct Encoder<W> {
+    writer: W,
+    state: State,
+}
+
+impl<W: Write> Encoder<W> {
+    /// Fails if the options cannot be used. It writes nothing yet.
+    pub fn new(writer: W, options: &Options) -> Result<Self, Error> {
+        let settings = Settings::new(options)?;
+        let state = State {
+            encoder: SerialEncoder::new(&settings),
+            settings,
+            failure: None,
+            chunk: Buffer::default(),
+            start: 0,
+            place: Place::default(),
+            compressed: Buffer::default(),
+            sent: 0,
+        };
+        Ok(Self { writer, state })
+    }
+
+    /// Writes the rest of the file, flushes the inner writer and returns it.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.try_finish().map(|()| self.writer)
+    }
+
+    /// Does what [`finish`](Self::finish) does, but keeps the encoder, so that it can be called
+    /// again after an error. No more data can be written once it has been called.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        if !self.state.place.is_last {
+            self.state.place.is_last = true;
+            self.state.encode_chunk();
+        }
+        self.flush()
+    }
+
+    /// A writer that finishes the file when it is dropped, unless the thread is panicking.
+    ///
+    /// An error at that point is lost, and leaves a file that every reader refuses. To hear of
+    /// errors in all but the last few bytes, flush first.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let (options, mut file) = (huff::Options::new(), Vec::new());
+    /// let mut log: Box<dyn Write> = Box::new(huff::Encoder::new(&mut file, &options)?.auto_finish());
+    /// write!(log, "a line")?;
+    /// drop(log);
+    /// assert_eq!(huff::decompress_to_vec(&file, &options)?, b"a line");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn auto_finish(self) -> impl Write + fmt::Debug {
+        AutoFinish(self)
+    }
+
+    /// The inner writer.
+    pub fn get_ref(&self) -> &W {
+        &self.writer
+    }
+
+    /// The inner writer. Writing to it would damage the file.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.writer
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // Sending comes first, because an error has to mean that none of `bytes` was taken.
+        self.state.send(&mut self.writer)?;
+        self.state.take(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        if self.state.gathered() > 0 {
+            self.state.encode_chunk();
+        }
+        self.state.send(&mut self.writer)?;
+        loop {
+            match self.writer.flush() {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                result => return result,
+            }
+        }
+    }
+}
+
+impl<W> fmt::Debug for Encoder<W> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Encoder").finish_non_exhaustive()
+    }
+}
+
+struct AutoFinish<W: Write>(Encoder<W>);
+
+impl<W: Write> Write for AutoFinish<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl<W: Write> Drop for AutoFinish<W> {
+    fn drop(&mut self) {
+        // What a panic cut short must not pass for the whole.
+        if !std::thread::panicking() {
+            let _ = self.0.try_finish();
+        }
+    }
+}
+
+impl<W: Write> fmt::Debug for AutoFinish<W> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+struct State {
+    settings: Settings,
+    encoder: SerialEncoder,
+    /// A chunk that could not be encoded ends the file. The error is only ever copied.
+    failure: Option<AssertUnwindSafe<Error>>,
+    /// The history, and from `start` on the bytes that wait to be encoded.
+    chunk: Buffer,
+    start: usize,
+    place: Place,
+    compressed: Buffer,
+    /// How much of `compressed` the writer has taken.
+    sent: usize,
+}
+
+impl State {
+    fn gathered(&self) -> usize {
+        self.chunk.len() - self.start
+    }
+
+    /// Takes as much of `bytes` as the chunk has room for.
+    fn take(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.place.is_last {
+            return Err(io::Error::other("the encoder has been finished"));
+        }
+        let offset = self.place.offset + self.gathered() as u64;
+        let room = self.settings.room_after(offset);
+        let count = bytes.len().min(room);
+        self.settings.check_memory(offset + count as u64)?;
+        self.chunk.extend(&bytes[..count]);
+        if count == room {
+            self.encode_chunk();
+        }
+        Ok(count)
+    }
+
+    fn encode_chunk(&mut self) {
+        let (place, end) = (&mut self.place, self.chunk.len());
+        let new = end - self.start;
+        place.follows_cut = place.is_cut;
+        place.is_cut = new < self.settings.room_after(place.offset) && !place.is_last;
+        place.history = self.start.min(self.settings.history_size);
+        if self.failure.is_none() {
+            let bytes = &self.chunk[self.start - place.history..];
+            let encoded = self.encoder.encode(bytes, *place, &mut self.compressed);
+            self.failure = encoded.err().map(AssertUnwindSafe);
+        }
+        place.offset += new as u64;
+        // Moving the history after each flush would take longer than encoding a line.
+        if end >= 2 * self.settings.history_size {
+            self.chunk.splice(0..end - self.settings.history_size, &[]);
+        }
+        self.start = self.chunk.len();
+    }
+
+    fn send(&mut self, writer: &mut dyn Write) -> io::Result<()> {
+        while self.sent < self.compressed.len() {
+            match writer.write(&self.compressed[self.sent..]) {
+                Ok(0) => return Err(ErrorKind::WriteZero.into()),
+                Ok(count) => self.sent += count,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.compressed.clear();
+        self.sent = 0;
+        (self.failure.as_ref()).map_or(Ok(()), |error| Err(error.duplicate().into()))
+    }
+}

@@ -1,0 +1,188 @@
+//! What every way of compressing shares, so that all write the same bytes: how a chunk is encoded,
+//! and how the file ends.
+
+use crate::api::settings::Settings;
+use crate::common::buffer::Buffer;
+use crate::common::choices::Format;
+use crate::common::error::Error;
+use crate::container::encode::BlockEncoder;
+use crate::container::frame::Tally;
+use crate::container::record::{BlockHeader, Frame, Record};
+use crate::far::finder::{self, Found};
+use crate::gzip;
+
+impl Settings {
+    pub fn finder(&self) -> Finder {
+        let is_needed = self.frame != Frame::default();
+        let (base, has_matches) = (self.base.clone(), self.strategy.has_matches());
+        let new = || {
+            Box::new(finder::Finder::new(
+                self.simd,
+                self.frame.window,
+                base,
+                has_matches,
+            ))
+        };
+        Finder(is_needed.then(new))
+    }
+
+    pub fn encoder(&self) -> ChunkEncoder {
+        match self.format {
+            Format::Gzip => {
+                ChunkEncoder::Gzip(Box::new(gzip::Encoder::new(self.simd, self.gzip_effort)))
+            }
+            Format::Huff => {
+                let (has_window, base) = (self.frame.window > 0, self.base.clone());
+                let encoder = BlockEncoder::new(self.simd, self.strategy, has_window, base);
+                ChunkEncoder::Huff(self.frame, Box::new(encoder))
+            }
+        }
+    }
+}
+
+/// Where a chunk stands in the input. Only the last can be empty, and the last is never full.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    /// How many of its bytes only repeat the end of the chunks before, for matches to point to.
+    pub history: usize,
+    /// Where the new bytes start in the input.
+    pub offset: u64,
+    pub is_last: bool,
+    /// Whether a flush cut the chunk before it short, and whether one cuts it short.
+    pub follows_cut: bool,
+    pub is_cut: bool,
+}
+
+/// Gets every chunk in order, before an encoder does.
+pub struct Finder(Option<Box<finder::Finder>>);
+
+impl Finder {
+    pub fn find(&mut self, bytes: &[u8], place: Place, found: &mut Found) -> Result<(), Error> {
+        let (Some(finder), bytes) = (&mut self.0, &bytes[place.history..]) else {
+            return Ok(());
+        };
+        if place.offset == 0 {
+            finder.restart(if place.is_last {
+                bytes.len() as u64
+            } else {
+                u64::MAX
+            })?;
+        }
+        finder.find(bytes, place.offset, found)
+    }
+}
+
+pub enum ChunkEncoder {
+    Huff(Frame, Box<BlockEncoder>),
+    Gzip(Box<gzip::Encoder>),
+}
+
+impl ChunkEncoder {
+    /// Appends the chunk's part of the file, which for the first includes the file's header.
+    pub fn encode(
+        &mut self,
+        bytes: &[u8],
+        place: Place,
+        found: &Found,
+        out: &mut Buffer,
+    ) -> Result<Receipt, Error> {
+        let (is_first, is_flushed) = (place.offset == 0, place.follows_cut || place.is_cut);
+        let checks = match self {
+            Self::Huff(frame, encoder) => {
+                if is_first {
+                    Record::Frame(*frame).write(out);
+                }
+                Checks::Huff(encoder.encode(bytes, place.offset, is_flushed, found, out)?)
+            }
+            Self::Gzip(encoder) => {
+                if is_first {
+                    out.extend(&gzip::HEADER);
+                }
+                Checks::Gzip(match is_flushed {
+                    true => encoder.encode_on(
+                        bytes,
+                        place.history,
+                        place.follows_cut,
+                        place.is_last,
+                        out,
+                    ),
+                    false => encoder.encode(bytes, place.history, place.is_last, out),
+                })
+            }
+        };
+        Ok(Receipt {
+            checks,
+            is_last: place.is_last,
+        })
+    }
+}
+
+/// Takes all the steps for one chunk after another.
+pub struct SerialEncoder {
+    finder: Finder,
+    found: Found,
+    encoder: ChunkEncoder,
+    ending: Ending,
+}
+
+impl SerialEncoder {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            finder: settings.finder(),
+            found: Found::default(),
+            encoder: settings.encoder(),
+            ending: Ending::default(),
+        }
+    }
+
+    /// Appends the chunk's part of the file, or nothing after an error.
+    pub fn encode(&mut self, bytes: &[u8], place: Place, out: &mut Buffer) -> Result<(), Error> {
+        if place.offset == 0 {
+            self.ending = Ending::default();
+        }
+        let start = out.len();
+        self.finder.find(bytes, place, &mut self.found)?;
+        let receipt = self.encoder.encode(bytes, place, &self.found, out);
+        self.ending
+            .add(receipt.inspect_err(|_| out.truncate(start))?, out);
+        Ok(())
+    }
+}
+
+/// What the end of the file has to know of a chunk.
+pub struct Receipt {
+    checks: Checks,
+    is_last: bool,
+}
+
+enum Checks {
+    Huff(Vec<BlockHeader>),
+    Gzip(gzip::Trailer),
+}
+
+/// The end of a file in either format, as it stands after the chunks so far.
+#[derive(Default)]
+pub struct Ending {
+    frame: Tally,
+    trailer: gzip::Trailer,
+}
+
+impl Ending {
+    /// Takes the receipts in order, and appends the end of the file after the last.
+    pub fn add(&mut self, receipt: Receipt, out: &mut Buffer) {
+        match receipt.checks {
+            Checks::Huff(blocks) => {
+                blocks.iter().for_each(|block| self.frame.add(block));
+                if receipt.is_last {
+                    Record::End(self.frame.end_marker()).write(out);
+                }
+            }
+            Checks::Gzip(part) => {
+                self.trailer.append(&part);
+                if receipt.is_last {
+                    self.trailer.write(out);
+                }
+            }
+        }
+    }
+}

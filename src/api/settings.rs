@@ -1,0 +1,107 @@
+//! Checks the options for compressing, and works out the memory that they need.
+
+use crate::api::options::Options;
+use crate::common::choices::Format;
+use crate::common::error::Error;
+use crate::common::limits::{Budget, MAX_WINDOW};
+use crate::container::needs::encoding_need;
+use crate::container::record::Frame;
+use crate::container::strategy::Strategy;
+use crate::far::base::BaseReader;
+use crate::far::finder;
+use crate::gzip;
+use crate::matcher::Effort;
+use crate::simd::Simd;
+
+/// A chunk's copies, its kept bytes, its twins in the base and their differences.
+const COPYING_NEED_PER_BYTE: usize = 8;
+
+/// Options for compressing that have been checked.
+#[derive(Clone)]
+pub struct Settings {
+    pub simd: Simd,
+    pub strategy: Strategy,
+    pub format: Format,
+    /// How hard gzip looks for matches, if it does.
+    pub gzip_effort: Option<Effort>,
+    pub frame: Frame,
+    pub base: Option<BaseReader>,
+    budget: Budget,
+    /// Chunks end at multiples of this, and where the caller flushes.
+    pub chunk_size: usize,
+    /// How much of the chunks before it a chunk's matches can point to.
+    pub history_size: usize,
+}
+
+impl Settings {
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        let simd = options.checked_simd()?;
+        let (method, level) = (options.method, options.checked_level()?);
+        let strategy = Strategy { method, level };
+        let (chunk_size, gzip_effort) = match options.format {
+            Format::Huff => (strategy.chunk_size(), None),
+            Format::Gzip if options.window > 0 || options.base.is_some() => {
+                return Err(Error::GzipCannotCopy);
+            }
+            Format::Gzip => (gzip::CHUNK_SIZE, gzip::effort(method, level)?),
+        };
+        let (window, limit) = (options.window, MAX_WINDOW);
+        if window > limit {
+            return Err(Error::WindowLimit { window, limit });
+        }
+        let base = (options.base.as_ref()).map(|base| base.open_indexed(simd, options.budget));
+        let base = base.transpose()?;
+        let settings = Self {
+            frame: Frame {
+                window,
+                base: base.as_ref().map(|base| base.survey.fingerprint),
+            },
+            base,
+            simd,
+            strategy,
+            format: options.format,
+            budget: options.budget,
+            chunk_size,
+            history_size: gzip_effort.map_or(0, |_| gzip::WINDOW),
+            gzip_effort,
+        };
+        settings.check_memory(0).map(|()| settings)
+    }
+
+    /// How many bytes from `offset` on fit into its chunk.
+    pub fn room_after(&self, offset: u64) -> usize {
+        self.chunk_size - (offset % self.chunk_size as u64) as usize
+    }
+
+    /// Refuses an input of `size` bytes, if one thread may not have the memory for it.
+    pub fn check_memory(&self, size: u64) -> Result<(), Error> {
+        self.budget
+            .check(self.need(size).saturating_add(self.shared_need()))
+    }
+
+    /// Lowers `wanted` to the threads that have the memory for any input.
+    pub fn threads(&self, wanted: usize) -> usize {
+        self.budget
+            .less(self.shared_need())
+            .threads(wanted, self.need(u64::MAX))
+    }
+
+    fn need(&self, size: u64) -> usize {
+        let copying = match self.frame == Frame::default() {
+            true => 0,
+            false => COPYING_NEED_PER_BYTE * self.chunk_size,
+        };
+        encoding_need(self.strategy.level(), self.chunk_size, size) + copying
+    }
+
+    /// What the finder takes, which serves all threads.
+    fn shared_need(&self) -> usize {
+        let index = if self.frame.window > 0 {
+            finder::INDEX_NEED
+        } else {
+            0
+        };
+        (self.frame.need() + index)
+            .saturating_add(self.base.as_ref().map_or(0, BaseReader::shared_need))
+    }
+}

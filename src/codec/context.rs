@@ -1,0 +1,163 @@
+//! What the models work with: the coder, space that is kept between blocks, and each other.
+
+use std::any::Any;
+use std::panic::AssertUnwindSafe;
+
+use super::level::Level;
+use super::{Height, ModelRef};
+use crate::common::buffer::{Buffer, Cursor};
+use crate::common::error::Damage;
+use crate::huffman::stream::StreamCoder;
+use crate::simd::Simd;
+
+/// Working space of any types, so that a model needs no field here.
+#[derive(Default)]
+pub struct Spaces(AssertUnwindSafe<Vec<Box<dyn Any + Send + Sync>>>);
+
+impl Spaces {
+    /// The space of this type as it was last kept, or a new one.
+    pub fn take<T: Any + Default>(&mut self) -> Box<T> {
+        let index = self.0.iter().rposition(|space| space.is::<T>());
+        let kept = index.and_then(|index| self.0.remove(index).downcast().ok());
+        kept.unwrap_or_default()
+    }
+
+    pub fn keep<T: Any + Send + Sync>(&mut self, space: Box<T>) {
+        self.0.push(space);
+    }
+}
+
+/// The [`chooser`](crate::chooser) has the methods that encode.
+pub struct Encoding {
+    pub models: &'static [ModelRef],
+    pub coder: StreamCoder,
+    pub level: &'static Level,
+    pub spaces: Spaces,
+    /// That of the model at work.
+    pub height: Height,
+}
+
+impl Encoding {
+    pub fn among(models: &'static [ModelRef], simd: Simd, level: &'static Level) -> Self {
+        Self {
+            models,
+            coder: StreamCoder::new(simd),
+            level,
+            spaces: Spaces::default(),
+            height: Height::Root,
+        }
+    }
+
+    pub fn simd(&self) -> Simd {
+        self.coder.simd
+    }
+
+    /// Lends `work` the space of a type, with whatever its last user left in it.
+    pub fn with<T: Any + Default + Send + Sync, R>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut T) -> R,
+    ) -> R {
+        let mut space = self.spaces.take();
+        let result = work(self, &mut space);
+        self.spaces.keep(space);
+        result
+    }
+}
+
+pub struct Decoding {
+    models: &'static [ModelRef],
+    pub coder: StreamCoder,
+    pub spaces: Spaces,
+    /// Whether the block goes on from the state that the one before it left.
+    pub continues: bool,
+    /// That of the model at work.
+    height: Height,
+}
+
+impl Decoding {
+    pub fn among(models: &'static [ModelRef], simd: Simd) -> Self {
+        Self {
+            models,
+            coder: StreamCoder::new(simd),
+            spaces: Spaces::default(),
+            continues: false,
+            height: Height::Root,
+        }
+    }
+
+    pub fn simd(&self) -> Simd {
+        self.coder.simd
+    }
+
+    /// Lends `work` the space of a type, with whatever its last user left in it.
+    pub fn with<T: Any + Default + Send + Sync, R>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut T) -> R,
+    ) -> R {
+        let mut space = self.spaces.take();
+        let result = work(self, &mut space);
+        self.spaces.keep(space);
+        result
+    }
+
+    pub fn model(&self, number: u8) -> Option<ModelRef> {
+        self.models.iter().copied().find(|it| it.number == number)
+    }
+
+    /// Appends the `len` bytes of a block. After an error, `out` may end in garbage.
+    pub fn block(
+        &mut self,
+        model: impl Into<ModelRef>,
+        payload: &[u8],
+        len: usize,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        let input = &mut Cursor::new(payload);
+        self.payload(model.into(), input, len, out)?;
+        match input.rest() {
+            [] => Ok(()),
+            _ => Err(Damage::PayloadTooLong),
+        }
+    }
+
+    /// What a block's model found, from the start of its payload.
+    pub fn describe(&mut self, model: ModelRef, payload: &[u8], len: usize) -> Option<String> {
+        self.as_model(model, |cx| {
+            model.codec.describe(&mut Cursor::new(payload), len, cx)
+        })
+    }
+
+    /// Appends a child of `len` bytes, which the caller has held to its own length.
+    pub fn child(
+        &mut self,
+        input: &mut Cursor,
+        len: usize,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        if len == 0 {
+            return Ok(());
+        }
+        let method = input.byte()?;
+        let model = self
+            .model(method)
+            .filter(|it| self.height.holds(it.codec.height()));
+        self.payload(model.ok_or(Damage::Child { method })?, input, len, out)
+    }
+
+    pub fn payload(
+        &mut self,
+        model: ModelRef,
+        input: &mut Cursor,
+        len: usize,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        self.as_model(model, |cx| model.codec.decode(input, len, cx, out))
+    }
+
+    fn as_model<R>(&mut self, model: ModelRef, work: impl FnOnce(&mut Self) -> R) -> R {
+        let parent = std::mem::replace(&mut self.height, model.codec.height());
+        let result = work(self);
+        self.height = parent;
+        result
+    }
+}

@@ -1,0 +1,369 @@
+//! All that a level means.
+
+use super::Height::{self, Branch, Trunk};
+use crate::analysis::{PIECE, Part};
+use crate::huffman::stream::Style;
+use crate::matcher::Anchors::{Everywhere, Falls, Minima};
+use crate::matcher::Parser::{Greedy, Priced};
+use crate::matcher::prices::BIT;
+use crate::matcher::{Probe, Rule, Search, Thoroughness};
+
+pub struct Level {
+    /// How much input is taken at a time, which is as far as matches reach.
+    pub chunk_size: usize,
+    /// The most address space that encoding takes for each byte of that.
+    pub need_per_byte: usize,
+    /// The share of its size that a model must save for each nanosecond that it spends on a byte.
+    pub price_of_time: f32,
+    /// Runs and planes may come to this share of their estimates, if the sample met a rough patch in
+    /// calm data. Under 1, they get a second try more often.
+    least_share: f32,
+    /// No taller model bids, since even looking for its kind of data takes time.
+    pub tallest: Height,
+    pub has_matches: bool,
+    /// Whether numbers are searched even if a scan sees no repeats. It takes a search that uses
+    /// matches as short as one value.
+    pub always_searches: bool,
+    /// How matches are found for huff's format, and for DEFLATE's short window.
+    pub search: Search,
+    pub deflate_search: Search,
+    /// How closely the codes follow the streams of matches, and input that no model has changed.
+    pub style: Style,
+    pub plain_style: Style,
+    pub columns: ColumnEffort,
+}
+
+/// How hard to look for the best coding of a column.
+#[derive(Clone, Copy)]
+pub struct ColumnEffort {
+    /// How many earlier columns are tried as its parent.
+    pub parents: usize,
+    /// They are tried on one value in so many, and at most on so many.
+    pub window_share: usize,
+    pub window: usize,
+    /// Whether each coding is tried, and not only estimated.
+    pub tries_all: bool,
+    /// Whether values that seem constant become part of slots, which is quicker and a little larger.
+    pub joins_constants: bool,
+}
+
+impl Level {
+    pub const DEFAULT: u8 = 3;
+    pub const DEFAULT_FOR_GZIP: u8 = 6;
+
+    /// The quickest with matches. A forced method gets at least this.
+    pub const QUICK: &Self = &LEVELS[1];
+    /// For a slice that stands for a whole. Shorter matches make up for the far ones that it lacks.
+    pub const TRIAL: &Self = &Self {
+        search: Search {
+            probes: &[Probe {
+                hashed: 6,
+                anchors: Minima,
+                table_bits: 16,
+            }],
+            parser: Greedy(Rule {
+                look_ahead: 1,
+                leaps_from: 32,
+                retries_from: 32,
+                ..LAZY
+            }),
+        },
+        ..SECOND
+    };
+
+    /// A short input gets a small sample, and a second try takes no time to speak of.
+    pub fn least_share_of(&self, part: &Part) -> f32 {
+        match part.offset + (part.len() as u64) < PIECE as u64 / 8 {
+            true => FOURTH.least_share,
+            false => self.least_share,
+        }
+    }
+
+    /// `number` is from 1 to 9.
+    pub fn numbered(number: u8) -> &'static Self {
+        &LEVELS[usize::from(number) - 1]
+    }
+}
+
+const LAZY: Rule = Rule {
+    shortest: 4,
+    look_ahead: 4,
+    most_further: 6,
+    leaps_from: u32::MAX,
+    retries_from: 20,
+};
+
+/// In DEFLATE's short window matches are short too, and the next one soon makes up for a few bytes.
+/// It has no cheap code for the last offset.
+const IN_WINDOW: Rule = Rule {
+    most_further: 4,
+    retries_from: u32::MAX,
+    ..LAZY
+};
+
+const QUICK: Thoroughness = Thoroughness {
+    outrun_by: 2,
+    preceded_by: 3,
+    nodes_tried: 2,
+    nodes_before: 0,
+    tolerance: 0,
+    recents_tried: 1,
+    trial_rounds: 1,
+};
+
+const CAREFUL: Thoroughness = Thoroughness {
+    outrun_by: 4,
+    preceded_by: u32::MAX,
+    nodes_tried: 3,
+    nodes_before: 1,
+    tolerance: 2 * BIT,
+    recents_tried: 3,
+    trial_rounds: 2,
+};
+
+const EXHAUSTIVE: Thoroughness = Thoroughness {
+    outrun_by: 32,
+    preceded_by: u32::MAX,
+    nodes_tried: 24,
+    nodes_before: 3,
+    tolerance: 10 * BIT,
+    recents_tried: 12,
+    trial_rounds: 3,
+};
+
+#[rustfmt::skip]
+const SECOND: Level = Level {
+    chunk_size: 2 * PIECE,
+    need_per_byte: 8,
+    price_of_time: 0.07,
+    least_share: 1.0,
+    tallest: Branch,
+    has_matches: true,
+    always_searches: false,
+    search: Search {
+        probes: &[Probe { hashed: 7, anchors: Minima, table_bits: 16 }],
+        parser: Greedy(Rule { look_ahead: 2, leaps_from: 32, retries_from: 32, ..LAZY }),
+    },
+    deflate_search: Search {
+        probes: &[Probe { hashed: 5, anchors: Falls, table_bits: 14 }],
+        parser: Greedy(Rule { look_ahead: 2, ..IN_WINDOW }),
+    },
+    style: Style::CLOSE,
+    plain_style: Style::PLAIN,
+    columns: ColumnEffort {
+        parents: 6,
+        window_share: 16,
+        window: 2048,
+        tries_all: false,
+        joins_constants: true,
+    },
+};
+
+#[rustfmt::skip]
+const FOURTH: Level = Level {
+    chunk_size: 4 * PIECE,
+    need_per_byte: 16,
+    price_of_time: 0.03,
+    least_share: 0.4,
+    tallest: Trunk,
+    search: Search {
+        probes: &[
+            Probe { hashed: 5, anchors: Falls, table_bits: 16 },
+            Probe { hashed: 8, anchors: Falls, table_bits: 18 },
+        ],
+        parser: Greedy(Rule { look_ahead: 4, ..LAZY }),
+    },
+    deflate_search: Search {
+        probes: &[
+            Probe { hashed: 4, anchors: Everywhere, table_bits: 15 },
+            Probe { hashed: 7, anchors: Everywhere, table_bits: 15 },
+        ],
+        parser: Greedy(Rule { look_ahead: 4, ..IN_WINDOW }),
+    },
+    columns: ColumnEffort {
+        parents: 12,
+        window_share: 8,
+        window: 8192,
+        tries_all: false,
+        joins_constants: false,
+    },
+    ..SECOND
+};
+
+#[rustfmt::skip]
+const SEVENTH: Level = Level {
+    chunk_size: 8 * PIECE,
+    need_per_byte: 24,
+    price_of_time: 0.002,
+    always_searches: true,
+    search: Search {
+        probes: &[
+            Probe { hashed: 5, anchors: Everywhere, table_bits: 17 },
+            Probe { hashed: 10, anchors: Minima, table_bits: 18 },
+            Probe { hashed: 24, anchors: Minima, table_bits: 17 },
+        ],
+        parser: Priced(QUICK),
+    },
+    deflate_search: Search {
+        probes: &[
+            Probe { hashed: 3, anchors: Everywhere, table_bits: 14 },
+            Probe { hashed: 5, anchors: Everywhere, table_bits: 16 },
+            Probe { hashed: 8, anchors: Falls, table_bits: 15 },
+            Probe { hashed: 16, anchors: Falls, table_bits: 15 },
+        ],
+        parser: Priced(QUICK),
+    },
+    style: Style::CLOSEST,
+    columns: ColumnEffort { parents: 32, window_share: 1, window: 65536, tries_all: true, joins_constants: false },
+    ..FOURTH
+};
+
+#[rustfmt::skip]
+const LEVELS: [Level; 9] = [
+    Level {
+        chunk_size: PIECE,
+        price_of_time: 0.08,
+        least_share: 0.7,
+        has_matches: false,
+        // For when matches are forced. Like GNU gzip's -1, it takes those of three bytes and hardly
+        // waits for better ones, which is what suits raw numbers.
+        deflate_search: Search {
+            probes: &[
+                Probe { hashed: 3, anchors: Everywhere, table_bits: 18 },
+                Probe { hashed: 5, anchors: Everywhere, table_bits: 15 },
+            ],
+            parser: Greedy(Rule { shortest: 3, look_ahead: 1, ..IN_WINDOW }),
+        },
+        plain_style: Style::SAMPLED,
+        ..SECOND
+    },
+    SECOND,
+    Level {
+        need_per_byte: 16,
+        price_of_time: 0.05,
+        least_share: 0.7,
+        tallest: Trunk,
+        search: Search {
+            probes: &[Probe { hashed: 6, anchors: Falls, table_bits: 17 }],
+            parser: Greedy(Rule { look_ahead: 3, leaps_from: 96, retries_from: 32, ..LAZY }),
+        },
+        deflate_search: Search {
+            probes: &[
+                Probe { hashed: 4, anchors: Falls, table_bits: 14 },
+                Probe { hashed: 8, anchors: Falls, table_bits: 14 },
+            ],
+            parser: Greedy(Rule { look_ahead: 3, ..IN_WINDOW }),
+        },
+        ..SECOND
+    },
+    FOURTH,
+    Level {
+        price_of_time: 0.02,
+        search: Search {
+            probes: &[
+                Probe { hashed: 5, anchors: Everywhere, table_bits: 16 },
+                Probe { hashed: 9, anchors: Everywhere, table_bits: 18 },
+            ],
+            parser: Greedy(Rule { look_ahead: 6, ..LAZY }),
+        },
+        deflate_search: Search {
+            probes: &[
+                Probe { hashed: 4, anchors: Everywhere, table_bits: 15 },
+                Probe { hashed: 6, anchors: Everywhere, table_bits: 15 },
+                Probe { hashed: 12, anchors: Everywhere, table_bits: 15 },
+            ],
+            parser: Greedy(Rule { look_ahead: 6, ..IN_WINDOW }),
+        },
+        ..FOURTH
+    },
+    Level {
+        price_of_time: 0.01,
+        always_searches: true,
+        search: Search {
+            probes: &[
+                Probe { hashed: 5, anchors: Everywhere, table_bits: 17 },
+                Probe { hashed: 7, anchors: Everywhere, table_bits: 18 },
+                Probe { hashed: 12, anchors: Everywhere, table_bits: 18 },
+            ],
+            parser: Greedy(Rule { look_ahead: 10, ..LAZY }),
+        },
+        deflate_search: Search {
+            probes: &[
+                Probe { hashed: 3, anchors: Everywhere, table_bits: 13 },
+                Probe { hashed: 5, anchors: Everywhere, table_bits: 15 },
+                Probe { hashed: 8, anchors: Everywhere, table_bits: 15 },
+                Probe { hashed: 16, anchors: Everywhere, table_bits: 14 },
+            ],
+            parser: Greedy(Rule { shortest: 3, look_ahead: 10, ..IN_WINDOW }),
+        },
+        ..FOURTH
+    },
+    SEVENTH,
+    Level {
+        search: Search {
+            probes: &[
+                Probe { hashed: 4, anchors: Everywhere, table_bits: 17 },
+                Probe { hashed: 5, anchors: Everywhere, table_bits: 19 },
+                Probe { hashed: 7, anchors: Everywhere, table_bits: 21 },
+                Probe { hashed: 10, anchors: Falls, table_bits: 21 },
+                Probe { hashed: 16, anchors: Falls, table_bits: 20 },
+                Probe { hashed: 32, anchors: Minima, table_bits: 20 },
+                Probe { hashed: 64, anchors: Minima, table_bits: 19 },
+            ],
+            parser: Priced(CAREFUL),
+        },
+        deflate_search: Search {
+            probes: &[
+                Probe { hashed: 3, anchors: Everywhere, table_bits: 15 },
+                Probe { hashed: 4, anchors: Everywhere, table_bits: 16 },
+                Probe { hashed: 6, anchors: Everywhere, table_bits: 16 },
+                Probe { hashed: 10, anchors: Falls, table_bits: 16 },
+                Probe { hashed: 20, anchors: Falls, table_bits: 15 },
+            ],
+            parser: Priced(CAREFUL),
+        },
+        ..SEVENTH
+    },
+    Level {
+        search: Search {
+            probes: &[
+                Probe { hashed: 3, anchors: Everywhere, table_bits: 14 },
+                Probe { hashed: 4, anchors: Everywhere, table_bits: 18 },
+                Probe { hashed: 5, anchors: Everywhere, table_bits: 20 },
+                Probe { hashed: 6, anchors: Everywhere, table_bits: 21 },
+                Probe { hashed: 7, anchors: Everywhere, table_bits: 22 },
+                Probe { hashed: 8, anchors: Everywhere, table_bits: 22 },
+                Probe { hashed: 10, anchors: Everywhere, table_bits: 22 },
+                Probe { hashed: 12, anchors: Everywhere, table_bits: 22 },
+                Probe { hashed: 16, anchors: Falls, table_bits: 21 },
+                Probe { hashed: 20, anchors: Falls, table_bits: 20 },
+                Probe { hashed: 24, anchors: Falls, table_bits: 20 },
+                Probe { hashed: 32, anchors: Falls, table_bits: 20 },
+                Probe { hashed: 40, anchors: Falls, table_bits: 20 },
+                Probe { hashed: 48, anchors: Falls, table_bits: 20 },
+                Probe { hashed: 64, anchors: Falls, table_bits: 20 },
+                Probe { hashed: 96, anchors: Falls, table_bits: 20 },
+                Probe { hashed: 128, anchors: Minima, table_bits: 19 },
+                Probe { hashed: 192, anchors: Minima, table_bits: 19 },
+                Probe { hashed: 288, anchors: Minima, table_bits: 19 },
+            ],
+            parser: Priced(EXHAUSTIVE),
+        },
+        deflate_search: Search {
+            probes: &[
+                Probe { hashed: 3, anchors: Everywhere, table_bits: 16 },
+                Probe { hashed: 4, anchors: Everywhere, table_bits: 16 },
+                Probe { hashed: 5, anchors: Everywhere, table_bits: 16 },
+                Probe { hashed: 6, anchors: Everywhere, table_bits: 16 },
+                Probe { hashed: 8, anchors: Everywhere, table_bits: 16 },
+                Probe { hashed: 11, anchors: Everywhere, table_bits: 16 },
+                Probe { hashed: 16, anchors: Everywhere, table_bits: 16 },
+                Probe { hashed: 24, anchors: Falls, table_bits: 16 },
+                Probe { hashed: 40, anchors: Falls, table_bits: 16 },
+                Probe { hashed: 80, anchors: Falls, table_bits: 16 },
+            ],
+            parser: Priced(CAREFUL),
+        },
+        ..SEVENTH
+    },
+];

@@ -1,0 +1,324 @@
+//! Lists the possible matches in a stretch.
+//!
+//! The classic loop hashes a place, loads its candidate, compares, and branches on the result, so
+//! it waits for memory and guesses wrong at every match. Here each of those steps is a pass over the
+//! whole stretch. No pass branches on the data, and the loads within a pass overlap.
+//!
+//! A table remembers only the latest place of each hash. The higher levels have several, for more
+//! and more bytes, which gives the nearest match of each of those lengths.
+
+use std::hint::select_unpredictable;
+use std::mem::{replace, swap};
+
+use super::MIN_MATCH;
+use super::anchors::Anchors;
+use super::compare::{AHEAD, BEHIND, equal_around, equal_from, match_end};
+use super::effort::{Effort, PLACE_BITS, Parser, Probe};
+use super::leap::leap;
+use super::matches::{Matches, lanes, lanes_mut};
+use super::stretch::Stretch;
+use crate::simd::lz::LANES;
+use crate::simd::{Simd, pass, prefetch};
+
+/// The bytes of a candidate are fetched while so many before it are compared.
+const FETCH_AHEAD: usize = 24;
+
+/// Keeps its tables' memory between blocks.
+#[derive(Default)]
+pub struct Finder {
+    /// Each probe's table, one after another.
+    tables: Vec<u32>,
+    columns: Columns,
+    candidates: Matches,
+}
+
+/// What the passes hand to each other.
+#[derive(Default)]
+struct Columns {
+    listed: usize,
+    /// These three start after one vector, so that every value has one before it.
+    places: Vec<u32>,
+    offsets: Vec<u32>,
+    /// What the probe before found, which counts only if it was asked at the same places.
+    shorter_offsets: Vec<u32>,
+    has_shorter: bool,
+    indices: Vec<u32>,
+    /// The low and the high bits of each candidate's comparison, apart so that they fill lanes.
+    equal: [Vec<u32>; 2],
+}
+
+impl Finder {
+    /// Forgets the last block, and notes the places of `data` before `start`.
+    pub fn reset(&mut self, simd: Simd, data: &[u8], start: u32, effort: &Effort) {
+        assert!(data.len() <= 1 << PLACE_BITS);
+        self.tables.clear();
+        self.tables
+            .resize(effort.probes().map(Probe::table_size).sum(), 0);
+        self.columns
+            .make_room((2 * data.len()).min(effort.stretch() as usize));
+        let mut history = Stretch::before(data, 0);
+        while history.places.end < start {
+            history.advance(effort.stretch().min(start - history.places.end));
+            self.probe_each(simd, &history, effort, |_, _, _| {});
+        }
+    }
+
+    /// The candidates of each probe in turn. The greedy parser needs them all in the order of their
+    /// places, so it gets only one for each place, from the longest probe that has one.
+    pub fn find(&mut self, simd: Simd, stretch: &Stretch, effort: &Effort) -> &mut Matches {
+        self.candidates.clear();
+        let wants_all = matches!(effort.parser, Parser::Priced(_));
+        let mut probes_left = effort.probes().len();
+        self.probe_each(simd, stretch, effort, |probe, columns, candidates| {
+            probes_left -= 1;
+            if !wants_all && columns.has_shorter {
+                pass!(FallBack, simd, || columns
+                    .fall_back_on_shorter(effort.window));
+            }
+            if wants_all || probes_left == 0 {
+                let first = candidates.len;
+                let limits = (probe.hashed, effort.window);
+                pass!(Sift, simd, |simd| match wants_all && columns.has_shorter {
+                    true => columns.sift(simd, limits, true, candidates),
+                    false => columns.sift(simd, limits, false, candidates),
+                });
+                pass!(Measure, simd, |simd| columns
+                    .measure(simd, stretch, first, candidates));
+            }
+        });
+        &mut self.candidates
+    }
+
+    /// Appends the matches of the stretch to `chosen` at once, by [`leap`]s.
+    pub fn leap(&mut self, simd: Simd, stretch: &Stretch, probe: Probe, chosen: &mut Matches) {
+        let table = &mut self.tables[..];
+        pass!(Leap, simd, |simd| match probe.hashed {
+            ..=8 => leap(simd, stretch, (probe, 1), table, chosen),
+            _ => leap(simd, stretch, (probe, 2), table, chosen),
+        });
+    }
+
+    /// Runs each probe on the stretch, and hands its offsets to `then`.
+    fn probe_each(
+        &mut self,
+        simd: Simd,
+        stretch: &Stretch,
+        effort: &Effort,
+        mut then: impl FnMut(Probe, &mut Columns, &mut Matches),
+    ) {
+        let (data, columns, mut tables) = (stretch.data, &mut self.columns, &mut self.tables[..]);
+        let too_late = (data.len() as u32).saturating_sub(MIN_MATCH);
+        let places = stretch.places.start..stretch.places.end.min(too_late);
+        let (mut anchors, background) = (None, effort.texture.background);
+        for probe in effort.probes() {
+            let table;
+            (table, tables) = tables.split_at_mut(probe.table_size());
+            columns.has_shorter = anchors.replace(probe.anchors) == Some(probe.anchors);
+            if columns.has_shorter {
+                swap(&mut columns.offsets, &mut columns.shorter_offsets);
+            } else {
+                let list = &mut columns.places[LANES..];
+                columns.listed = pass!(ListAnchors, simd, |simd| probe.anchors.list(
+                    simd,
+                    data,
+                    background,
+                    places.clone(),
+                    list
+                ));
+            }
+            // Each case gets a loop of its own, with nothing left to decide inside it.
+            pass!(
+                Hash,
+                simd,
+                |simd| match (probe.anchors, probe.hashed.div_ceil(8)) {
+                    (Anchors::Everywhere, 1) => columns.hash(simd, data, probe, true, 1),
+                    (Anchors::Everywhere, words) => columns.hash(simd, data, probe, true, words),
+                    (_, 1) => columns.hash(simd, data, probe, false, 1),
+                    (_, words) => columns.hash(simd, data, probe, false, words),
+                }
+            );
+            columns.look_up(table);
+            then(probe, columns, &mut self.candidates);
+        }
+    }
+}
+
+impl Columns {
+    fn make_room(&mut self, places: usize) {
+        let room = (LANES + places + 64).max(self.places.len());
+        let [lows, highs] = &mut self.equal;
+        for column in [
+            &mut self.places,
+            &mut self.offsets,
+            &mut self.shorter_offsets,
+            &mut self.indices,
+            lows,
+            highs,
+        ] {
+            column.resize(room, 0);
+        }
+    }
+
+    /// Works out each place's index in the table, and leaves its entry in `offsets`.
+    #[inline(always)]
+    fn hash(&mut self, simd: Simd, data: &[u8], probe: Probe, in_a_row: bool, words: u32) {
+        let factor = probe.factor();
+        let last = self.places[LANES + self.listed - 1];
+        lanes_mut(&mut self.places, LANES + self.listed).fill(last);
+        let places = &self.places[LANES..][..self.listed.next_multiple_of(LANES)];
+        let (indices, entries) = (
+            self.indices.as_chunks_mut().0,
+            self.offsets[LANES..].as_chunks_mut().0,
+        );
+        for ((places, indices), entries) in places.as_chunks().0.iter().zip(indices).zip(entries) {
+            let hashes = probe.hashes(
+                words,
+                #[inline(always)]
+                |skipped| {
+                    let later = data.get(skipped as usize..).unwrap_or_default();
+                    if in_a_row {
+                        simd.hash_row(later, places[0], factor)
+                    } else {
+                        simd.hash_words(later, places, factor)
+                    }
+                },
+            );
+            let (mut new_indices, mut new_entries) = (hashes, *places);
+            for lane in 0..LANES {
+                (new_indices[lane], new_entries[lane]) = probe.entry(places[lane], hashes[lane]);
+            }
+            (*indices, *entries) = (new_indices, new_entries);
+        }
+    }
+
+    /// Swaps each entry into the table, and keeps its difference from the one that it displaces.
+    /// That is their distance, unless their hashes differ: then it is too large to be one.
+    #[inline(never)]
+    fn look_up(&mut self, table: &mut [u32]) {
+        // The size is a power of two, so the mask changes nothing. It spares a check.
+        let mask = table.len() - 1;
+        let table = &mut table[..=mask];
+        let mut swap = |(&index, entry): (&u32, &mut u32)| {
+            *entry = entry.wrapping_sub(replace(&mut table[index as usize & mask], *entry));
+        };
+        let (indices, last_indices) = self.indices[..self.listed].as_chunks::<8>();
+        let (entries, last_entries) = self.offsets[LANES..][..self.listed].as_chunks_mut::<8>();
+        for (indices, entries) in indices.iter().zip(entries) {
+            indices.iter().zip(entries).for_each(&mut swap);
+        }
+        last_indices.iter().zip(last_entries).for_each(swap);
+        lanes_mut(&mut self.offsets, LANES + self.listed).fill(0);
+    }
+
+    /// Where this probe missed, takes over what the one before found.
+    #[inline(always)]
+    fn fall_back_on_shorter(&mut self, window: u32) {
+        let (offsets, shorter) = (
+            self.offsets.as_chunks_mut::<LANES>().0,
+            self.shorter_offsets.as_chunks::<LANES>().0,
+        );
+        let places = &self.places.as_chunks::<LANES>().0[..1 + self.listed.div_ceil(LANES)];
+        for ((offsets, shorter), places) in offsets.iter_mut().zip(shorter).zip(places) {
+            // Changing only some lanes in place would take masked stores, which AVX2 does slowly.
+            let (own, mut merged) = (*offsets, *shorter);
+            for lane in 0..LANES {
+                let is_hit = own[lane] <= places[lane].min(window);
+                merged[lane] = select_unpredictable(is_hit, own[lane], merged[lane]);
+            }
+            *offsets = merged;
+        }
+    }
+
+    /// Drops the misses, and the hits that only find a match again. Each other hit becomes a
+    /// candidate, for now with its place as its end.
+    #[inline(always)]
+    fn sift<'a>(
+        &'a self,
+        simd: Simd,
+        (hashed, window): (u32, u32),
+        knows_shorter: bool,
+        candidates: &mut Matches,
+    ) {
+        candidates.reserve(self.listed);
+        let (kept_places, kept_offsets) = (&mut candidates.ends[..], &mut candidates.offsets[..]);
+        let steps = self.listed.div_ceil(LANES);
+        let from =
+            |column: &'a [u32], first: usize| &column[first..].as_chunks::<LANES>().0[..steps];
+        let [places, offsets, shorter] =
+            [&self.places, &self.offsets, &self.shorter_offsets].map(|column| from(column, LANES));
+        let [places_before, offsets_before] =
+            [&self.places, &self.offsets].map(|column| from(column, LANES - 1));
+        let mut count = candidates.len;
+        for step in 0..steps {
+            let (places_before, places) = (&places_before[step], &places[step]);
+            let (offsets_before, offsets) = (&offsets_before[step], &offsets[step]);
+            let shorter = &shorter[step];
+            let mut hits = [0; LANES];
+            for lane in 0..LANES {
+                let (place, offset) = (places[lane], offsets[lane]);
+                let overlaps = place.wrapping_sub(places_before[lane]) <= hashed;
+                let is_known = (offset == offsets_before[lane]) & overlaps
+                    | knows_shorter & (offset == shorter[lane]);
+                let is_new = (offset <= place.min(window)) & !is_known;
+                hits[lane] = if is_new { offset } else { 0 };
+            }
+            let kept = [
+                lanes_mut(kept_offsets, count),
+                lanes_mut(kept_places, count),
+            ];
+            count += simd.keep_nonzero([&hits, places], kept);
+        }
+        candidates.len = count;
+    }
+
+    /// Finds where the candidates from `first` on start and end. A hash can mislead, so one may
+    /// turn out to be empty.
+    #[inline(always)]
+    fn measure(&mut self, simd: Simd, stretch: &Stretch, first: usize, candidates: &mut Matches) {
+        let count = candidates.len - first;
+        let (starts, ends, offsets) = (
+            &mut candidates.starts[first..][..count],
+            &mut candidates.ends[first..][..count + FETCH_AHEAD],
+            &candidates.offsets[first..][..count + FETCH_AHEAD],
+        );
+        let data = stretch.data;
+        let fetch = |(&place, &offset): (&u32, &u32)| {
+            let earlier = data
+                .as_ptr()
+                .wrapping_add(place.wrapping_sub(offset) as usize);
+            prefetch(earlier.wrapping_sub(BEHIND as usize));
+            prefetch(earlier.wrapping_add(AHEAD as usize - 1));
+        };
+        let from = |first: usize| ends[first..].iter().zip(&offsets[first..]);
+        from(0).take(FETCH_AHEAD).for_each(fetch);
+        let [lows, highs] = self.equal.each_mut().map(|half| &mut half[..count]);
+        let halves = lows.iter_mut().zip(&mut *highs);
+        for (((low, high), (&place, &offset)), upcoming) in
+            halves.zip(from(0)).zip(from(FETCH_AHEAD))
+        {
+            fetch(upcoming);
+            let place = i64::from(place) - i64::from(BEHIND);
+            let equal = equal_from(simd, data, place, offset);
+            (*low, *high) = (equal as u32, (equal >> 32) as u32);
+        }
+
+        // The numbers, from 1, of the candidates that go on past that comparison.
+        let (long_ones, mut long_count) = (&mut self.indices[..count + LANES], 0);
+        for index in 0..count {
+            let (behind, ahead) = equal_around(lows[index], highs[index]);
+            (starts[index], ends[index]) = (ends[index] - behind, ends[index] + ahead);
+            long_ones[index] = if ahead == AHEAD { index as u32 + 1 } else { 0 };
+        }
+        lanes_mut(long_ones, count).fill(0);
+        for first in (0..count).step_by(LANES) {
+            let numbers = *lanes(long_ones, first);
+            long_count += simd.keep_nonzero([&numbers], [lanes_mut(long_ones, long_count)]);
+        }
+
+        let limit = stretch.reach().end;
+        for &number in &long_ones[..long_count] {
+            let (end, offset) = (&mut ends[number as usize - 1], offsets[number as usize - 1]);
+            *end = match_end(simd, data, *end, offset, limit);
+        }
+    }
+}

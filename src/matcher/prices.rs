@@ -1,0 +1,152 @@
+//! What literals and matches cost in the format that they are found for.
+
+use std::hint::select_unpredictable;
+
+use super::Match;
+use super::offsets::{FIRST_RECENT, OffsetCodes, RECENT};
+use crate::huffman::frequency::{log2, whole};
+use crate::simd::Simd;
+use crate::simd::lz::Lanes;
+
+/// A cost, in fractions of a bit.
+pub type Price = u32;
+pub const BIT: Price = 16;
+
+/// A longer match is priced as one of this length.
+const LONGEST_PRICED: usize = 287;
+/// More literals than this make no difference to the code of the match after them.
+const MOST_LITERALS: usize = 7;
+
+/// Each stretch takes one part in 2 to this power off the older counts.
+const AGEING_BITS: u32 = 3;
+
+pub struct Prices {
+    pub literals: [Price; 256],
+    /// What so many literals in a row cost beyond their own prices and the next match's.
+    pub literal_runs: [Price; 256],
+    /// By the number of literals before the match, then by its length.
+    pub lengths: [[Price; LONGEST_PRICED + 1]; MOST_LITERALS + 1],
+    /// How many of the latest offsets have a code of their own, and their prices by age.
+    pub recent_count: usize,
+    pub recent: [Price; RECENT],
+    /// The price of any other offset, with its extra bits. The index is the offset less
+    /// `least_offset`, as a code with so many low bits.
+    pub offsets: [Price; 256],
+    pub least_offset: u32,
+    pub low_bits: u32,
+}
+
+impl Default for Prices {
+    fn default() -> Self {
+        Self {
+            literals: [0; _],
+            literal_runs: [0; _],
+            lengths: [[0; _]; _],
+            recent_count: 0,
+            recent: [0; _],
+            offsets: [0; _],
+            least_offset: 0,
+            low_bits: 0,
+        }
+    }
+}
+
+impl Prices {
+    /// What a match costs beyond its offset and the literals themselves.
+    #[inline(always)]
+    pub fn token(&self, literals: u32, length: u32) -> Price {
+        let (literals, length) = (literals as usize, length as usize);
+        self.lengths[literals.min(MOST_LITERALS)][length.min(LONGEST_PRICED)]
+            + self.literal_runs[literals.min(255)]
+    }
+
+    #[inline(always)]
+    pub fn new_offset(&self, offset: u32) -> Price {
+        let codes = OffsetCodes {
+            recent: 1,
+            low_bits: self.low_bits,
+        };
+        self.offsets[usize::from(codes.split(offset - self.least_offset).0)]
+    }
+
+    /// The price of an offset that was last used at `age`, and would otherwise cost `as_new`.
+    #[inline(always)]
+    pub fn offset(&self, age: usize, as_new: Price) -> Price {
+        select_unpredictable(age < self.recent_count, self.recent[age % RECENT], as_new)
+    }
+}
+
+/// Learns from the matches so far what the next ones will cost.
+pub trait Pricer {
+    /// Counts `matches`, and the literals before each, from `covered` on.
+    fn add(&mut self, simd: Simd, data: &[u8], covered: u32, matches: impl Iterator<Item = Match>);
+    /// Makes what has been counted weigh less than what follows.
+    fn age(&mut self);
+    fn set_prices(&self, prices: &mut Prices);
+}
+
+#[inline(always)]
+pub fn age(counts: &mut [u32]) {
+    counts
+        .iter_mut()
+        .for_each(|count| *count -= *count >> AGEING_BITS);
+}
+
+/// The bits that a Huffman code for `counts` spends on each symbol. The ideal length stands in for
+/// the whole number that it is rounded to, which would jump from one stretch to the next. But no
+/// codeword is under one bit, so the other symbols always have half of the code to themselves.
+#[inline(always)]
+pub fn of_symbols(counts: &[u32], prices: &mut [Price]) {
+    /// The count of a symbol that has not occurred yet, and may still do so.
+    const UNSEEN: f32 = 0.5;
+    /// With fewer strays than one in this many, a stream is close to being stored as runs. Then
+    /// each stray is as dear as it is rare.
+    const NEARLY_CONSTANT: u32 = 32;
+    /// The nearer a stream comes to that, the less its usual symbol costs, and the more a stray does,
+    /// by up to this much. Else a parse that takes each small gain never gets there.
+    const STRAY_BITS: f32 = 4.0;
+    let seen: u32 = counts.iter().sum();
+    let strays = seen - counts.iter().fold(0, |most, &count| count.max(most));
+    let shared_by = if strays < seen / NEARLY_CONSTANT {
+        seen
+    } else {
+        seen.min(2 * strays)
+    };
+    let total = log2(shared_by as f32 + UNSEEN * counts.len() as f32);
+    let lead = seen.saturating_sub(2 * strays) as f32 / seen.max(1) as f32;
+    for (price, &count) in prices.iter_mut().zip(counts) {
+        let bits = (total - log2(count as i32 as f32 + UNSEEN)).max(1.0);
+        let bits = if 2 * count > seen {
+            bits - lead
+        } else {
+            bits + lead * STRAY_BITS
+        };
+        *price = whole(bits * BIT as f32);
+    }
+}
+
+/// The offsets of the latest matches, newest first.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Recent(Lanes);
+
+impl Recent {
+    pub const FIRST: Self = Self(FIRST_RECENT);
+
+    /// The offset of the match `age` before the last one.
+    #[inline(always)]
+    pub fn get(&self, age: usize) -> u32 {
+        self.0[age % RECENT]
+    }
+
+    /// The least age at which `offset` was used, or [`RECENT`] if it is not recent.
+    #[inline(always)]
+    pub fn age_of(&self, simd: Simd, offset: u32) -> usize {
+        simd.find_lanes(&self.0, offset).trailing_zeros() as usize
+    }
+
+    #[inline(always)]
+    pub fn with(&self, simd: Simd, offset: u32) -> Self {
+        Self(simd.shift_in(&self.0, offset))
+    }
+}

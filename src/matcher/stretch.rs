@@ -1,0 +1,130 @@
+//! The part of the data that is being searched.
+
+use std::ops::Range;
+
+use super::compare::{AHEAD, BEHIND, match_end};
+use super::offsets::RECENT;
+use super::prices::Recent;
+use super::{Match, Matches};
+use crate::huffman::frequency::Estimate;
+use crate::simd::{Simd, pass};
+
+/// What a literal is taken to cost before any is known, and the least that it ever is.
+const FIRST_LITERAL_BITS: f32 = 6.0;
+const LEAST_LITERAL_BITS: f32 = 3.0;
+/// That cost is measured this far apart, on about this many literals, and on no fewer than these.
+const MEASURE_EVERY: u32 = 64 * 1024;
+const LITERALS_MEASURED: usize = 512;
+const FEWEST_MEASURED: usize = 64;
+
+pub struct Stretch<'a> {
+    pub data: &'a [u8],
+    /// The places at which to look for repeats.
+    pub places: Range<u32>,
+    /// Where the last match before the stretch ended.
+    pub covered: u32,
+    pub recent: Recent,
+    pub last_offset: u32,
+    /// The bytes in the latest matches, and their number. Older ones count for less and less.
+    matched: (u32, u32),
+    /// What a literal has lately cost.
+    pub literal_bits: f32,
+    /// The place from which on that is worth measuring again.
+    next_measure: u32,
+}
+
+impl<'a> Stretch<'a> {
+    /// The empty stretch that ends at `start`.
+    pub fn before(data: &'a [u8], start: u32) -> Self {
+        Self {
+            data,
+            places: start..start,
+            covered: start,
+            recent: Recent::FIRST,
+            last_offset: 1,
+            matched: (0, 0),
+            literal_bits: FIRST_LITERAL_BITS,
+            next_measure: start,
+        }
+    }
+
+    /// Moves on to the next `size` places that no match covers, if there are any.
+    pub fn advance(&mut self, size: u32) -> bool {
+        let start = self.places.end.max(self.covered);
+        self.places = start..(start + size).min(self.data.len() as u32);
+        !self.places.is_empty()
+    }
+
+    /// The bytes that its matches may cover. Following candidates no further keeps the work in
+    /// proportion to the length of the data.
+    pub fn reach(&self) -> Range<u32> {
+        let start = self.covered.max(self.places.start.saturating_sub(BEHIND));
+        start..(self.places.end + AHEAD).min(self.data.len() as u32)
+    }
+
+    /// Takes note of the offsets of its own matches, which are those from `first` on.
+    pub fn note_offsets(&mut self, simd: Simd, chosen: &Matches, first: usize) {
+        for found in chosen.iter_from(first.max(chosen.len.saturating_sub(RECENT))) {
+            self.recent = self.recent.with(simd, found.offset);
+        }
+    }
+
+    /// Takes note of what the literals before its own matches cost. Among digits, which are cheap,
+    /// a chance repeat has to be longer to be worth a match.
+    pub fn note_literals(&mut self, simd: Simd, chosen: &Matches, first: usize) {
+        if self.places.end < self.next_measure || self.places.end as usize == self.data.len() {
+            return;
+        }
+        self.next_measure = self.places.end + MEASURE_EVERY;
+        let (mut counts, mut measured, mut covered) = ([0; 256], 0, self.covered);
+        for found in chosen.iter_from(first) {
+            let literals = &self.data[covered as usize..found.start as usize];
+            let literals = &literals[..literals.len().min(LITERALS_MEASURED)];
+            literals
+                .iter()
+                .for_each(|&byte| counts[usize::from(byte)] += 1);
+            (measured, covered) = (measured + literals.len(), found.end);
+            if measured >= LITERALS_MEASURED {
+                break;
+            }
+        }
+        if measured >= FEWEST_MEASURED {
+            let estimate = Estimate::of(simd, &counts);
+            let bits = (estimate.bits + estimate.overfit_bits()) / measured as f32;
+            self.literal_bits = bits.max(LEAST_LITERAL_BITS);
+        }
+    }
+
+    /// Continues the last of its own matches, if any, to its true end, and takes note of that.
+    pub fn note_end(&mut self, simd: Simd, chosen: &mut Matches, first: usize) {
+        let last = chosen.iter_from(first).next_back();
+        if let Some(last) = last {
+            self.covered = pass!(FollowMatch, simd, |simd| {
+                match_end(
+                    simd,
+                    self.data,
+                    last.end,
+                    last.offset,
+                    self.data.len() as u32,
+                )
+            });
+            chosen.ends[chosen.len - 1] = self.covered;
+            self.last_offset = last.offset;
+        }
+        let (bytes, count) = self.matched;
+        let lengths = chosen.iter_from(first).map(Match::len);
+        // A match at the same offset is little more than the rest of the one before.
+        let offsets = &chosen.offsets[first..chosen.len];
+        let pairs = offsets.iter().zip(offsets.get(1..).unwrap_or_default());
+        let repeated: u32 = pairs.map(|(offset, next)| u32::from(offset == next)).sum();
+        self.matched = (
+            bytes / 4 * 3 + lengths.clone().sum::<u32>().min(self.places.len() as u32),
+            count * 3 / 4 + lengths.len() as u32 - repeated / 2,
+        );
+    }
+
+    /// That of the latest matches. It is 0 before the first.
+    pub fn mean_length(&self) -> u32 {
+        self.matched.0 / (self.matched.1 + 1)
+    }
+}

@@ -1,0 +1,57 @@
+//! One-pass coding, with a tree that the next block of the same piece goes on with.
+
+use crate::analysis::{PIECE, Part};
+use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::common::buffer::{Buffer, Cursor};
+use crate::common::error::Damage;
+use crate::huffman::adaptive::AdaptiveTree;
+use crate::huffman::bits::{BitReader, BitWriter};
+
+pub struct Adaptive;
+
+impl Codec for Adaptive {
+    fn encode(&self, part: &Part, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        let start = out.len();
+        cx.with(|_, tree: &mut AdaptiveTree| {
+            if part.offset.is_multiple_of(PIECE as u64) {
+                *tree = AdaptiveTree::default();
+            }
+            let mut writer = BitWriter::new(out);
+            (part.bytes.iter()).for_each(|&byte| tree.encode(byte, &mut writer));
+            writer.align();
+        });
+        // The tree has learnt from these bytes, so the decoder's must too.
+        if out.len() - start >= part.len() {
+            out.truncate(start);
+            out.extend(part.bytes);
+        }
+    }
+
+    fn decode(
+        &self,
+        input: &mut Cursor,
+        len: usize,
+        cx: &mut Decoding,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        cx.with(|cx, tree: &mut AdaptiveTree| {
+            if !cx.continues {
+                *tree = AdaptiveTree::default();
+            }
+            if input.rest().len() == len {
+                input.rest().iter().for_each(|&byte| tree.learn(byte));
+                out.extend(input.take(len)?);
+                return Ok(());
+            }
+            let mut reader = BitReader::new(input.rest());
+            reader.expect_codewords(len)?;
+            out.spare(len).fill_with(|| tree.decode(&mut reader));
+            out.advance(len);
+            reader.finish(input)
+        })
+    }
+
+    fn height(&self) -> Height {
+        Height::Apart
+    }
+}

@@ -1,0 +1,126 @@
+//! Machine code. A call says how far away its target is, so each call of one function looks
+//! different. With the target's place instead, they all look alike, and matches find them.
+//!
+//! [`filter`] changes the targets and changes them back, and [`regions`] finds where that pays.
+
+mod filter;
+mod regions;
+
+use super::Model;
+use crate::analysis::{Hint, Part};
+use crate::codec::{Basis, Bid, Codec, Decoding, Encoding, Height};
+use crate::common::buffer::{Buffer, Cursor};
+use crate::common::error::Damage;
+use filter::{Direction, Machine};
+use regions::Region;
+
+const TIME: f32 = 0.4;
+/// Roughly what is saved for each call, with the loads that come with it.
+const BYTES_PER_CALL: f32 = 1.5;
+/// The filter hardly ever saves more than this share.
+const MOST_SAVING: f32 = 0.2;
+
+/// More regions than this would be shorter than their descriptions are worth.
+const MOST_REGIONS: usize = 4096;
+
+#[derive(Default)]
+struct Filtered(Buffer);
+
+pub struct Code;
+
+impl Codec for Code {
+    fn bid(&self, part: &Part, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
+        if part.hint != Hint::Any || part.look().is_text {
+            return None;
+        }
+        let calls = regions::Calls::estimate(cx.simd(), part.bytes).worth_a_look(part.len())?;
+        let cost = |bid: &&Bid| cx.cost(bid.size, bid.time);
+        let children = rivals
+            .iter()
+            .filter(|bid| self.height().holds(bid.model.codec.height()));
+        let rival = children.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
+        let size = rival.size - (BYTES_PER_CALL * calls).min(MOST_SAVING * rival.size);
+        Some(Bid {
+            basis: Basis::Rivals,
+            ..Bid::new(Model::Code, part, size, rival.time + TIME)
+        })
+    }
+
+    fn joins(&self, _: &Bid, _: &Bid) -> bool {
+        true
+    }
+
+    fn encode(&self, part: &Part, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        let mut regions = cx.with(|cx, space| regions::find(cx.simd(), part.bytes, space));
+        if regions.is_empty() {
+            if bid.is_some() {
+                return;
+            }
+            regions.push(Region {
+                machine: Machine::X86_64,
+                range: 0..part.len(),
+            });
+        }
+        out.push_varint(regions.len() as u64);
+        cx.with(|cx, Filtered(filtered)| {
+            filtered.clear();
+            filtered.extend(part.bytes);
+            let mut done = 0;
+            for Region { machine, range } in regions {
+                out.push(machine as u8);
+                out.push_varint((range.start - done) as u64);
+                out.push_varint(range.len() as u64);
+                done = range.end;
+                filter::apply(cx.simd(), machine, Direction::ToPlaces, filtered, range);
+            }
+            cx.child(filtered, Hint::Bytes, out);
+        });
+    }
+
+    fn decode(
+        &self,
+        input: &mut Cursor,
+        len: usize,
+        cx: &mut Decoding,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        let (regions, start) = (read_regions(input, len)?, out.len());
+        cx.child(input, len, out)?;
+        for Region { machine, range } in regions {
+            let block = &mut out[start..];
+            filter::apply(cx.simd(), machine, Direction::ToDistances, block, range);
+        }
+        Ok(())
+    }
+
+    fn describe(&self, input: &mut Cursor, len: usize, _: &mut Decoding) -> Option<String> {
+        let regions = read_regions(input, len).ok()?;
+        let machines = Machine::ALL.into_iter();
+        let used = machines.filter(|&machine| regions.iter().any(|it| it.machine == machine));
+        let names: Vec<_> = used.map(Machine::name).collect();
+        (!names.is_empty()).then(|| format!("machine code for {}", names.join(" and ")))
+    }
+
+    fn height(&self) -> Height {
+        Height::Trunk
+    }
+
+    fn reaches_far(&self) -> bool {
+        true
+    }
+}
+
+fn read_regions(input: &mut Cursor, len: usize) -> Result<Vec<Region>, Damage> {
+    let mut done = 0;
+    let count = input.size(MOST_REGIONS)?;
+    let read = |_| {
+        let number = Damage::check_size(input.byte()?.into(), Machine::ALL.len() - 1)?;
+        let start = done + input.size(len - done)?;
+        done = start + input.size(len - start)?;
+        Ok(Region {
+            machine: Machine::ALL[number],
+            range: start..done,
+        })
+    };
+    (0..count).map(read).collect()
+}

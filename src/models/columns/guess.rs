@@ -1,0 +1,251 @@
+//! Chooses the predictor for a column, by trying each on a window of it.
+
+use std::ops::Range;
+
+use super::Coding;
+use super::misfits::{MISFIT, keep_fitting};
+use super::predict::{Memory, Predictor, Rule};
+use super::symbols::{Naming, Steps};
+use super::value::Value;
+use crate::codec::level::ColumnEffort;
+use crate::huffman::frequency::log2;
+use crate::simd::{Simd, pass};
+
+/// A slower rule must leave less than this share of the bits.
+const MUST_LEAVE: f32 = 0.96;
+/// With fewer bits than this in the whole column, there is nothing left to gain.
+const FEW_BITS: f32 = 256.0;
+const SHORTEST_WINDOW: usize = 48;
+
+/// An earlier column.
+#[derive(Clone, Copy)]
+pub struct Parent<'a> {
+    /// Its place among the columns.
+    pub index: usize,
+    pub coding: Coding,
+    pub values: &'a [Value],
+    pub keys: &'a [u64],
+}
+
+impl<'a> Parent<'a> {
+    /// Its keys for a `range` of `values`, without those at which `integers` has a misfit.
+    pub fn guide<'s>(
+        &self,
+        values: &[Value],
+        integers: &[u64],
+        range: Range<usize>,
+        has_misfits: bool,
+        space: &'s mut Vec<u64>,
+    ) -> &'s [u64]
+    where
+        'a: 's,
+    {
+        space.clear();
+        if self.values.len() == values.len() {
+            if !has_misfits {
+                return &self.keys[range];
+            }
+            space.extend_from_slice(&self.keys[range.clone()]);
+        } else {
+            // No two fields have the same middle, even if their values are empty.
+            let middle = |value: &Value| 2 * value.start + value.len;
+            let first = middle(&values[range.start]);
+            let mut passed = self.values.partition_point(|it| middle(it) < first);
+            space.extend(values[range.clone()].iter().map(|value| {
+                while self
+                    .values
+                    .get(passed)
+                    .is_some_and(|it| middle(it) < middle(value))
+                {
+                    passed += 1;
+                }
+                passed.checked_sub(1).map_or(0, |latest| self.keys[latest])
+            }));
+        }
+        if has_misfits {
+            let count = keep_fitting(space, &integers[range]);
+            space.truncate(count);
+        }
+        space
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Guess<'a> {
+    pub predictor: Predictor,
+    pub parent: Option<Parent<'a>>,
+    pub naming: Naming,
+    /// What is left of each integer.
+    pub bits: f32,
+}
+
+#[derive(Default)]
+pub struct Guesser {
+    pub memory: Memory,
+    pub guide: Vec<u64>,
+    window: Vec<u64>,
+    symbols: Vec<u64>,
+}
+
+impl Guesser {
+    /// `integers` stand for `values`, as numbers or as the numbers of entries.
+    pub fn best<'a>(
+        &mut self,
+        simd: Simd,
+        effort: &ColumnEffort,
+        coding: Coding,
+        (values, integers): (&[Value], &[u64]),
+        parents: &[Parent<'a>],
+    ) -> Guess<'a> {
+        let longest = if coding == Coding::Numbers {
+            effort.window / 8
+        } else {
+            effort.window
+        };
+        let len = (values.len() / effort.window_share)
+            .clamp(SHORTEST_WINDOW, longest)
+            .min(values.len());
+        let range = (values.len() - len) / 2..(values.len() + len) / 2;
+        self.window.clear();
+        self.window
+            .extend(integers[range.clone()].iter().filter(|&&it| it != MISFIT));
+        let has_misfits = self.window.len() < len;
+        let is_numbers = coding == Coding::Numbers;
+        let (extreme, first) = pass!(FindExtreme, simd, || {
+            let fitting = integers.iter().map(|&it| it.wrapping_sub(1) as i64);
+            // Less one, a misfit is the largest.
+            let extreme = if is_numbers {
+                (fitting.fold(i64::MAX, i64::min) as u64).wrapping_add(1)
+            } else {
+                integers[..range.start]
+                    .iter()
+                    .fold(0, |most, &it| most.max(it as u32))
+                    .into()
+            };
+            (
+                extreme,
+                integers
+                    .iter()
+                    .copied()
+                    .find(|&it| it != MISFIT)
+                    .unwrap_or(0),
+            )
+        });
+        let base = if is_numbers {
+            extreme
+        } else {
+            likeliest(&self.window)
+        };
+
+        let mut rate = |guess: &mut Guess| {
+            let guide = (guess.parent).map_or(&[][..], |it| {
+                it.guide(
+                    values,
+                    integers,
+                    range.clone(),
+                    has_misfits,
+                    &mut self.guide,
+                )
+            });
+            let mut predictor = guess.predictor;
+            if predictor.rule != Rule::Base {
+                predictor.base = self.window.first().copied().unwrap_or(0);
+            }
+            self.symbols.clone_from(&self.window);
+            guess.bits = pass!(RateGuess, simd, || {
+                if is_numbers {
+                    Steps::apply(predictor, guide, &mut self.memory, &mut self.symbols);
+                } else {
+                    (guess.naming).apply(
+                        predictor,
+                        guide,
+                        &mut self.memory,
+                        extreme,
+                        &mut self.symbols,
+                    );
+                }
+                // A rule that remembers needs some time to learn.
+                bits_each(&self.symbols[self.symbols.len() / 4..])
+            });
+        };
+        let mut best = Guess {
+            predictor: Predictor {
+                rule: Rule::Base,
+                base,
+            },
+            parent: None,
+            naming: Naming::FromFirst,
+            bits: 0.0,
+        };
+        rate(&mut best);
+        let own: &[Rule] = if is_numbers {
+            &[Rule::Previous]
+        } else {
+            &[Rule::Previous, Rule::Successor]
+        };
+        let guided = parents.iter().flat_map(|&parent| {
+            let rules: &[Rule] = match (coding, parent.coding) {
+                (Coding::Numbers, Coding::Numbers) => &[Rule::Guide, Rule::InStep],
+                _ => &[Rule::Companion],
+            };
+            rules.iter().map(move |&rule| (rule, Some(parent)))
+        });
+        let mut try_out = |best: &mut Guess<'a>, mut other: Guess<'a>| {
+            if best.bits * values.len() as f32 > FEW_BITS {
+                rate(&mut other);
+                if other.bits < MUST_LEAVE * best.bits {
+                    *best = other;
+                }
+            }
+        };
+        for (rule, parent) in own.iter().map(|&rule| (rule, None)).chain(guided) {
+            let predictor = Predictor { rule, base: first };
+            let other = Guess {
+                predictor,
+                parent,
+                ..best
+            };
+            try_out(&mut best, other);
+        }
+        if !is_numbers {
+            let other = Guess {
+                naming: Naming::FromNewest,
+                ..best
+            };
+            try_out(&mut best, other);
+        }
+        best
+    }
+}
+
+/// The one that most of `integers` are, if there is one: Boyer and Moore's vote.
+fn likeliest(integers: &[u64]) -> u64 {
+    let (mut leader, mut lead) = (0, 0);
+    for &integer in integers.iter().step_by(integers.len() / 64 + 1) {
+        leader = if lead == 0 { integer } else { leader };
+        lead += if leader == integer { 1 } else { -1 };
+    }
+    leader
+}
+
+/// Roughly what each of `symbols` takes as a child. Of a large one, all but the first bits count as
+/// noise.
+#[inline(always)]
+fn bits_each(symbols: &[u64]) -> f32 {
+    const EXACT_BITS: u32 = 3;
+    let (mut counts, mut noise) = ([0u32; 256], 0);
+    for &symbol in symbols {
+        let low_bits = (symbol | 1).ilog2().saturating_sub(EXACT_BITS - 1);
+        counts[usize::from((4 * low_bits + (symbol >> low_bits) as u32) as u8)] += 1;
+        noise += low_bits;
+    }
+    let total = symbols.len().max(1) as f32;
+    // Fixed lanes fix the order of the additions, so every kernel rounds alike.
+    let mut lanes = [0.0; 16];
+    for row in counts.as_chunks::<16>().0 {
+        for (lane, &count) in lanes.iter_mut().zip(row) {
+            *lane += count as i32 as f32 * log2(count as i32 as f32);
+        }
+    }
+    log2(total) + (noise as f32 - lanes.iter().sum::<f32>()) / total
+}

@@ -1,0 +1,138 @@
+//! Joins the fields of a section. Most rows recur, so each distinct one is worked out once, as a
+//! *plan*: some text, a value of some column, more text, and so on.
+
+use std::ops::Range;
+
+use super::slot_number;
+use super::value::{MARGIN, Value};
+use crate::common::buffer::Buffer;
+use crate::simd::prefetch;
+
+#[derive(Clone, Copy)]
+pub struct Slot {
+    pub text: Value,
+    pub column: usize,
+}
+
+/// Where a column's values are.
+#[derive(Clone, Copy)]
+pub enum Source {
+    /// In the list of all values, from here on.
+    From(u32),
+    Constant(Value),
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    text: Value,
+    column: u32,
+}
+
+struct Plan {
+    steps: Range<u32>,
+    tail: Value,
+}
+
+/// The rows of a section.
+#[derive(Default)]
+pub struct Rows {
+    /// The distinct ones, and how often each is used.
+    pub distinct: Vec<(Value, u32)>,
+    /// Places in that list.
+    pub order: Vec<u32>,
+    plans: Vec<Plan>,
+    steps: Vec<Step>,
+    texts: Buffer,
+}
+
+/// The slots of a row, whose numbers are not checked.
+pub fn slots_of(row: Value, text: &[u8]) -> impl Iterator<Item = usize> {
+    row.of(text)
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&bytes| slot_number(bytes))
+}
+
+impl Rows {
+    /// The rows name only slots that exist. Their text may not pass `size`, nor their slots
+    /// `fields`.
+    pub fn plan(
+        &mut self,
+        text: &[u8],
+        slots: &[Slot],
+        sources: &[Source],
+        size: usize,
+        fields: usize,
+    ) -> Option<()> {
+        self.plans.clear();
+        self.steps.clear();
+        self.texts.clear();
+        self.plans.reserve_exact(self.distinct.len());
+        self.steps.reserve_exact(fields);
+        self.texts.spare(size + MARGIN);
+        let append = |texts: &mut Buffer, value: Value| {
+            (texts.len() + value.len() <= size).then(|| texts.extend(value.of(text)))
+        };
+        for &(row, _) in &self.distinct {
+            let (first, mut start) = (self.steps.len() as u32, self.texts.len());
+            for slot in slots_of(row, text).map(|slot| slots[slot]) {
+                append(&mut self.texts, slot.text)?;
+                if let Source::Constant(value) = sources[slot.column] {
+                    append(&mut self.texts, value)?;
+                } else {
+                    let text = Value::new(start..self.texts.len());
+                    self.steps.push(Step {
+                        text,
+                        column: slot.column as u32,
+                    });
+                    start = self.texts.len();
+                }
+            }
+            let (steps, tail) = (
+                first..self.steps.len() as u32,
+                Value::new(start..self.texts.len()),
+            );
+            self.plans.push(Plan { steps, tail });
+        }
+        self.texts.extend(&[0; MARGIN]);
+        Some(())
+    }
+
+    /// Fills `out` exactly, up to its margin. Each column has as many values as the rows use.
+    #[inline(always)]
+    pub fn join(
+        &self,
+        text: &[u8],
+        values: &[Value],
+        sources: &[Source],
+        out: &mut [u8],
+    ) -> Option<()> {
+        let start = |source: &Source| {
+            if let &Source::From(start) = source {
+                start
+            } else {
+                0
+            }
+        };
+        let mut nexts: Vec<_> = sources.iter().map(start).collect();
+        let (texts, mut place) = (&self.texts[..], 0);
+        for &row in &self.order {
+            let Plan { steps, tail } = &self.plans[row as usize];
+            for step in &self.steps[steps.start as usize..steps.end as usize] {
+                let next = &mut nexts[step.column as usize];
+                let value = &values[*next as usize];
+                *next += 1;
+                // Too many columns are read at once for the CPU to foresee.
+                prefetch(std::ptr::from_ref(value).wrapping_add(16));
+                prefetch(text.as_ptr().wrapping_add(value.start() + 192));
+                place = step.text.copy(texts, out, place)?;
+                place = value.copy(text, out, place)?;
+            }
+            if tail.len > 0 {
+                place = tail.copy(texts, out, place)?;
+            }
+        }
+        (place as usize + MARGIN == out.len()).then_some(())
+    }
+}

@@ -1,0 +1,189 @@
+//! Text that a program wrote: tables, logs and JSON. It is numbers and a few words in a fixed frame.
+//!
+//! The text is a series of *fields*. A field is a *slot*, which is some constant text, and then a
+//! *value*. A section stores its slots, their order, and their values as *columns*.
+//!
+//! [`split`] cuts text into fields, and [`mod@write`] sorts their values into columns. [`read`] and
+//! [`join`] undo that. A column is [`lines`] of text, or else integers: those of a [`dictionary`],
+//! or those that a [`template`] prints. [`predict`] guesses each of them, [`symbols`] says what is
+//! left, and [`integers`] hands that on.
+
+mod bid;
+mod dictionary;
+mod digits;
+mod guess;
+mod infer;
+mod integers;
+mod join;
+mod lines;
+mod misfits;
+mod parse;
+mod predict;
+mod print;
+mod read;
+mod read_column;
+mod split;
+mod summary;
+mod symbols;
+mod template;
+mod value;
+mod write;
+mod write_column;
+
+use std::ops::Range;
+
+use crate::analysis::Part;
+use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::common::buffer::{Buffer, Cursor};
+use crate::common::error::Damage;
+use split::{Splitter, Syntax};
+use summary::{Kind, Summary};
+use value::{LINE_END, MARGIN};
+
+const MOST_SECTION_SIZE: usize = 4 << 20;
+/// A column within so many others is text.
+const DEEPEST: usize = 3;
+/// What the values of a section may take for each field, beyond the size of the section.
+const TEXT_PER_FIELD: usize = 52;
+/// The decoder's lists of values, keys and the like, for each field. A child of integers can be a
+/// little longer than a short block, which this covers too.
+const LISTS_PER_FIELD: usize = 100;
+
+/// The encoder keeps a section to one field for so many bytes of a chunk, which bounds its memory.
+const BYTES_PER_FIELD: usize = 14;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Coding {
+    Text = 0,
+    Dictionary = 1,
+    Numbers = 2,
+}
+
+impl Coding {
+    fn from_number(number: u8) -> Option<Self> {
+        [Self::Text, Self::Dictionary, Self::Numbers]
+            .get(usize::from(number))
+            .copied()
+    }
+}
+
+/// The most fields in a section of a block of `len` bytes. This bounds the memory of both sides.
+fn most_fields(len: usize) -> usize {
+    (len + 1).min((1 << 16) + len / 8).min(3 << 17)
+}
+
+/// A slot's number in a row. Neither byte can be a line end or a digit.
+#[inline(always)]
+fn slot_bytes(slot: u16) -> [u8; 2] {
+    (slot & 0x7f | slot << 1 & 0x7f00 | 0x8080).to_le_bytes()
+}
+
+#[inline(always)]
+fn slot_number([low, high]: [u8; 2]) -> usize {
+    usize::from(low & 0x7f) | usize::from(high & 0x7f) << 7
+}
+
+type Syntaxes = Vec<(Range<usize>, Syntax)>;
+
+#[derive(Default)]
+struct Space {
+    text: Buffer,
+    splitter: Splitter,
+    writer: write::Writer,
+}
+
+pub struct Columns;
+
+impl Codec for Columns {
+    fn bid(&self, part: &Part, _: &[Bid], cx: &mut Encoding) -> Option<Bid> {
+        bid::bid(part, cx)
+    }
+
+    fn joins(&self, _: &Bid, _: &Bid) -> bool {
+        true
+    }
+
+    fn encode(&self, part: &Part, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        let syntaxes = split::survey(cx.simd(), part.bytes);
+        cx.with(|cx, space| encode(part.bytes, &syntaxes, space, cx, out));
+    }
+
+    fn decode(
+        &self,
+        input: &mut Cursor,
+        len: usize,
+        cx: &mut Decoding,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        input.take(Summary::SIZE)?;
+        let end = out.len() + len;
+        out.spare(len + MARGIN);
+        cx.with(|cx, reader: &mut read::Reader| {
+            while out.len() < end {
+                reader.read(input, end - out.len(), most_fields(len), cx, out)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn describe(&self, input: &mut Cursor, _: usize, _: &mut Decoding) -> Option<String> {
+        Some(Summary::from_bytes(input.array().ok()?).to_string())
+    }
+
+    fn height(&self) -> Height {
+        Height::Trunk
+    }
+
+    fn memory(&self, len: usize) -> usize {
+        3 * len.min(MOST_SECTION_SIZE) + (TEXT_PER_FIELD + LISTS_PER_FIELD) * most_fields(len)
+    }
+
+    fn reaches_far(&self) -> bool {
+        true
+    }
+}
+
+fn with_margins(bytes: &[u8], text: &mut Buffer) {
+    text.clear();
+    text.spare(bytes.len() + 2 * MARGIN);
+    for piece in [&[LINE_END; MARGIN], bytes, &[LINE_END; MARGIN]] {
+        text.extend(piece);
+    }
+}
+
+fn encode(
+    bytes: &[u8],
+    syntaxes: &Syntaxes,
+    space: &mut Space,
+    cx: &mut Encoding,
+    out: &mut Buffer,
+) {
+    let Space {
+        text,
+        splitter,
+        writer,
+    } = space;
+    with_margins(bytes, text);
+    let summary_start = out.len();
+    out.extend(&[0; Summary::SIZE]);
+    let mut summary = Summary::default();
+    let most_fields = most_fields(bytes.len()).min(cx.level.chunk_size / BYTES_PER_FIELD);
+    let mut start = 0;
+    while start < bytes.len() {
+        let (limit, mut end) = (start + MOST_SECTION_SIZE, start);
+        splitter.start(most_fields, cx.level.columns.joins_constants);
+        let mut is_table = true;
+        for (range, syntax) in syntaxes.iter().filter(|(range, _)| range.end > start) {
+            let wanted = MARGIN + end..MARGIN + range.end.min(limit);
+            end = splitter.split(cx.simd(), *syntax, text, wanted) - MARGIN;
+            is_table &= *syntax != Syntax::Words;
+            if end < range.end || end == limit {
+                break;
+            }
+        }
+        let kinds = writer.write(text, MARGIN + start, &splitter.fields, cx, out);
+        summary = summary.max(Summary::of(is_table, &kinds));
+        start = end;
+    }
+    out[summary_start..][..Summary::SIZE].copy_from_slice(&summary.to_bytes());
+}

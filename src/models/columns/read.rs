@@ -1,0 +1,251 @@
+//! Reads a section, and joins its fields. Nothing here knows a syntax.
+
+use std::ops::Range;
+
+use super::join::{Rows, Slot, Source, slots_of};
+use super::read_column::{ColumnReader, Read, Target};
+use super::split::MOST_SLOTS;
+use super::value::{MARGIN, Value, sized};
+use super::{Coding, MOST_SECTION_SIZE, TEXT_PER_FIELD, integers};
+use crate::codec::Decoding;
+use crate::common::buffer::{Buffer, Cursor};
+use crate::common::error::Damage;
+use crate::simd::pass;
+
+#[derive(Default)]
+pub struct Reader {
+    columns: ColumnReader,
+    rows: Rows,
+    /// These three go column by column.
+    values: Vec<Value>,
+    keys: Vec<u64>,
+    /// For each value, the end of the parent's values before it.
+    links: Vec<u32>,
+    guide: Vec<u64>,
+}
+
+struct Column {
+    range: Range<usize>,
+    parent: Option<usize>,
+}
+
+fn read_list(
+    input: &mut Cursor,
+    len: usize,
+    limit: usize,
+    cx: &mut Decoding,
+) -> Result<Vec<usize>, Damage> {
+    let mut list = vec![0; len];
+    integers::read(input, cx, &mut list)?;
+    (list.into_iter().map(|it| Damage::check_size(it, limit))).collect()
+}
+
+impl Reader {
+    /// Appends a section of at least a byte, and at most `most_size`.
+    pub fn read(
+        &mut self,
+        input: &mut Cursor,
+        most_size: usize,
+        most_fields: usize,
+        cx: &mut Decoding,
+        out: &mut Buffer,
+    ) -> Result<(), Damage> {
+        let size = input.size(most_size.min(MOST_SECTION_SIZE))?;
+        let most_fields = most_fields.min(size + 1);
+        let slot_count = input.size(MOST_SLOTS.min(most_fields))?;
+        self.columns.text.start(size + TEXT_PER_FIELD * most_fields);
+        let (slots, column_count) = self.read_slots(input, size, slot_count, cx)?;
+        self.read_rows(input, most_fields, cx)?;
+        let counts = self.count_values(&slots, column_count, most_fields);
+        let counts = counts.filter(|counts| size > 0 && !counts.contains(&0));
+
+        let (mut columns, mut end) = (Vec::new(), 0);
+        for (count, distance) in counts.ok_or(Damage::Columns)?.into_iter().zip(read_list(
+            input,
+            column_count,
+            column_count,
+            cx,
+        )?) {
+            let parent = columns.len().checked_sub(distance).ok_or(Damage::Columns)?;
+            end += count;
+            columns.push(Column {
+                range: end - count..end,
+                parent: (distance > 0).then_some(parent),
+            });
+        }
+        let is_uneven = |it: &Column| {
+            it.parent
+                .is_some_and(|parent| columns[parent].range.len() != it.range.len())
+        };
+        if columns.iter().any(is_uneven) {
+            self.link(&slots, &columns, end);
+        }
+        let sources = self.read_columns(input, &columns, end, cx)?;
+        self.columns.text.bytes.extend(&[0; MARGIN]);
+        let (text, section) = (&self.columns.text.bytes[..], out.spare(size + MARGIN));
+        self.rows
+            .plan(text, &slots, &sources, size, end)
+            .ok_or(Damage::Columns)?;
+        pass!(JoinFields, cx.simd(), || self.rows.join(
+            text,
+            &self.values,
+            &sources,
+            section
+        ))
+        .ok_or(Damage::Columns)?;
+        out.advance(size);
+        Ok(())
+    }
+
+    /// Also returns the number of columns.
+    fn read_slots(
+        &mut self,
+        input: &mut Cursor,
+        size: usize,
+        count: usize,
+        cx: &mut Decoding,
+    ) -> Result<(Vec<Slot>, usize), Damage> {
+        let lengths = read_list(input, count, size, cx)?;
+        let total = Damage::check_size(lengths.iter().map(|&len| len as u64).sum(), size)?;
+        self.columns.text.claim(total)?;
+        cx.child(input, total, &mut self.columns.text.bytes)?;
+        let (mut end, mut seen) = (MARGIN, 0);
+        let slot = |(len, name): (usize, usize)| {
+            let column = name.checked_sub(1).unwrap_or(seen);
+            (end, seen) = (end + len, seen + usize::from(name == 0));
+            let text = Value::new(end - len..end);
+            (column < seen)
+                .then_some(Slot { text, column })
+                .ok_or(Damage::Columns)
+        };
+        let slots = lengths
+            .into_iter()
+            .zip(read_list(input, count, count, cx)?)
+            .map(slot);
+        Ok((slots.collect::<Result<_, _>>()?, seen))
+    }
+
+    fn read_rows(
+        &mut self,
+        input: &mut Cursor,
+        most: usize,
+        cx: &mut Decoding,
+    ) -> Result<(), Damage> {
+        let count = input.size(most - 1)? + 1;
+        let (values, keys) = (sized(&mut self.values, count), sized(&mut self.keys, count));
+        let read = self
+            .columns
+            .read(input, None, 0, cx, Target { values, keys })?;
+        let Rows {
+            distinct, order, ..
+        } = &mut self.rows;
+        distinct.clear();
+        order.clear();
+        distinct.reserve_exact(count);
+        order.reserve_exact(count);
+        match read {
+            Read::Constant(row) => {
+                distinct.push((row, count as u32));
+                order.resize(count, 0);
+            }
+            Read::Keys(Coding::Dictionary) => {
+                order.extend(keys.iter().map(|&number| number as u32 - 1));
+                distinct.resize(
+                    order.iter().max().map_or(0, |&last| last as usize + 1),
+                    Default::default(),
+                );
+                for (&place, &row) in order.iter().zip(&*values) {
+                    distinct[place as usize] = (row, distinct[place as usize].1 + 1);
+                }
+            }
+            _ => {
+                distinct.extend(values.iter().map(|&row| (row, 1)));
+                order.extend(0..count as u32);
+            }
+        }
+        Ok(())
+    }
+
+    /// How many each column has, if the rows are sound and have no more than `most` in all.
+    fn count_values(&self, slots: &[Slot], columns: usize, most: usize) -> Option<Vec<usize>> {
+        let rows = self.rows.distinct.iter();
+        let bytes: u64 = rows
+            .clone()
+            .map(|&(row, uses)| u64::from(row.len) * u64::from(uses))
+            .sum();
+        if bytes > 2 * most as u64
+            || rows
+                .clone()
+                .any(|&(row, uses)| uses > 0 && (row.len == 0 || row.len % 2 == 1))
+        {
+            return None;
+        }
+        let mut counts = vec![0; columns];
+        for &(row, uses) in rows {
+            for slot in slots_of(row, &self.columns.text.bytes) {
+                counts[slots.get(slot)?.column] += uses as usize;
+            }
+        }
+        Some(counts)
+    }
+
+    /// Notes how far each column's parent has come at each of its values.
+    fn link(&mut self, slots: &[Slot], columns: &[Column], fields: usize) {
+        let links = sized(&mut self.links, fields);
+        let mut nexts: Vec<_> = (columns.iter())
+            .map(|it| (it.range.start as u32, it.parent.unwrap_or(0) as u32))
+            .collect();
+        for &row in &self.rows.order {
+            for slot in slots_of(self.rows.distinct[row as usize].0, &self.columns.text.bytes) {
+                let column = slots[slot].column;
+                let (next, parent) = nexts[column];
+                links[next as usize] = nexts[parent as usize].0;
+                nexts[column].0 += 1;
+            }
+        }
+    }
+
+    fn read_columns(
+        &mut self,
+        input: &mut Cursor,
+        columns: &[Column],
+        fields: usize,
+        cx: &mut Decoding,
+    ) -> Result<Vec<Source>, Damage> {
+        let (values, keys) = (
+            sized(&mut self.values, fields),
+            sized(&mut self.keys, fields),
+        );
+        let (mut reads, mut sources) = (Vec::new(), Vec::new());
+        for Column { range, parent } in columns {
+            let (earlier, keys) = keys.split_at_mut(range.start);
+            let guide = match parent.map(|parent| (columns[parent].range.clone(), reads[parent])) {
+                None => None,
+                Some((_, Read::Constant(_) | Read::Values)) => return Err(Damage::Columns),
+                Some((parent, _)) if parent.len() == range.len() => Some(&earlier[parent]),
+                Some((parent, _)) => {
+                    let guide = sized(&mut self.guide, range.len());
+                    for (key, &end) in guide.iter_mut().zip(&self.links[range.clone()]) {
+                        *key = if end as usize > parent.start {
+                            earlier[end as usize - 1]
+                        } else {
+                            0
+                        };
+                    }
+                    Some(&*guide)
+                }
+            };
+            let target = Target {
+                values: &mut values[range.clone()],
+                keys: &mut keys[..range.len()],
+            };
+            let read = self.columns.read(input, guide, 0, cx, target)?;
+            reads.push(read);
+            sources.push(match read {
+                Read::Constant(value) => Source::Constant(value),
+                _ => Source::From(range.start as u32),
+            });
+        }
+        Ok(sources)
+    }
+}

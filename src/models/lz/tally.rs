@@ -1,0 +1,117 @@
+//! Counts the symbols that matches make in huff's own streams, to tell the search their prices.
+
+use super::tokens::{self, FULL, LONG_MATCH, MANY_LITERALS};
+use crate::huffman::frequency::ByteCounts;
+use crate::matcher::offsets::{OffsetCodes, RECENT};
+use crate::matcher::prices::{self, BIT, Price, Pricer, Prices, Recent};
+use crate::matcher::{MIN_MATCH, Match};
+use crate::simd::Simd;
+
+pub struct Tally {
+    offset_codes: OffsetCodes,
+    recent: Recent,
+    literals: ByteCounts,
+    tokens: ByteCounts,
+    codes: ByteCounts,
+    long: [ByteCounts; 2],
+}
+
+impl Tally {
+    pub fn new(offset_codes: OffsetCodes) -> Self {
+        Self {
+            offset_codes,
+            recent: Recent::FIRST,
+            literals: [0; _],
+            tokens: [0; _],
+            codes: [0; _],
+            long: [[0; _]; 2],
+        }
+    }
+}
+
+impl Pricer for Tally {
+    #[inline(always)]
+    fn add(
+        &mut self,
+        simd: Simd,
+        data: &[u8],
+        mut covered: u32,
+        matches: impl Iterator<Item = Match>,
+    ) {
+        for found in matches {
+            for &byte in &data[covered as usize..found.start as usize] {
+                self.literals[usize::from(byte)] += 1;
+            }
+            let amounts = [found.start - covered, found.len()];
+            self.tokens[usize::from(tokens::join(amounts[0], amounts[1]))] += 1;
+            for field in 0..2 {
+                let rest = amounts[field].wrapping_sub(FULL[field]).min(255);
+                self.long[field][rest as usize] += u32::from(amounts[field] >= FULL[field]);
+            }
+            let new_code = self.offset_codes.split(found.offset).0.into();
+            let code = self.recent.age_of(simd, found.offset);
+            self.codes[if code < self.offset_codes.recent as usize {
+                code
+            } else {
+                new_code
+            }] += 1;
+            self.recent = self.recent.with(simd, found.offset);
+            covered = found.end;
+        }
+    }
+
+    #[inline(always)]
+    fn age(&mut self) {
+        let [long_literals, long_matches] = &mut self.long;
+        for counts in [
+            &mut self.literals,
+            &mut self.tokens,
+            &mut self.codes,
+            long_literals,
+            long_matches,
+        ] {
+            prices::age(counts);
+        }
+    }
+
+    #[inline(always)]
+    fn set_prices(&self, prices: &mut Prices) {
+        prices.literals = prices_of(&self.literals);
+        let tokens = prices_of(&self.tokens);
+        let (long_literals, long_matches) = (prices_of(&self.long[0]), prices_of(&self.long[1]));
+        let rest = |prices: &[Price; 256], amount: usize, full: u32| {
+            amount
+                .checked_sub(full as usize)
+                .map_or(0, |rest| prices[rest.min(255)])
+        };
+        for (literals, price) in prices.literal_runs.iter_mut().enumerate() {
+            *price = rest(&long_literals, literals, MANY_LITERALS);
+        }
+        let mut rests = prices.lengths[0];
+        for (length, price) in rests.iter_mut().enumerate() {
+            *price = rest(&long_matches, length, LONG_MATCH);
+        }
+        for (literals, row) in (0..).zip(&mut prices.lengths) {
+            let token = |length| tokens[usize::from(tokens::join(literals, length))];
+            let long_token = token(LONG_MATCH);
+            row.iter_mut()
+                .zip(rests)
+                .for_each(|(price, rest)| *price = long_token + rest);
+            (MIN_MATCH..LONG_MATCH).for_each(|length| row[length as usize] = token(length));
+        }
+        let codes = prices_of(&self.codes);
+        let OffsetCodes { recent, low_bits } = self.offset_codes;
+        (prices.low_bits, prices.recent_count) = (low_bits, recent as usize);
+        prices.recent.copy_from_slice(&codes[..RECENT]);
+        for (code, price) in (recent as u8 - 1..=u8::MAX).zip(&mut prices.offsets) {
+            *price = codes[usize::from(code)] + BIT * self.offset_codes.range(code).1;
+        }
+    }
+}
+
+#[inline(always)]
+fn prices_of(counts: &ByteCounts) -> [Price; 256] {
+    let mut prices = [0; _];
+    prices::of_symbols(counts, &mut prices);
+    prices
+}

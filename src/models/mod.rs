@@ -1,0 +1,110 @@
+//! Models turn bytes into streams that a Huffman code suits better, and back.
+//!
+//! Each is a [`Codec`], with a row in the table below, from which the [`chooser`](crate::chooser)
+//! picks. A model may hand a stream to the chooser again, as a *child*.
+
+mod adaptive;
+mod bytes;
+mod code;
+mod columns;
+mod lengths;
+pub mod linked;
+pub mod lz;
+mod pairs;
+pub mod planes;
+mod runs;
+
+use crate::codec::level::Level;
+use crate::codec::{Codec, Decoding, Encoding, ModelRef};
+use crate::far::payload as far;
+use crate::simd::Simd;
+
+macro_rules! models {
+    ($($model:ident = $number:literal, $name:literal, $codec:expr;)*) => {
+        /// How a block or a child is stored. The values are the method numbers of the format.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Model {
+            $($model = $number,)*
+        }
+
+        const TABLE: &[ModelRef] = &[$(ModelRef { number: $number, codec: &$codec },)*];
+
+        impl Model {
+            pub const ALL: &[Self] = &[$(Self::$model,)*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$model => $name,)*
+                }
+            }
+
+            pub(crate) fn codec(self) -> &'static dyn Codec {
+                match self {
+                    $(Self::$model => &$codec,)*
+                }
+            }
+        }
+    };
+}
+
+// They bid in this order, and each sees the bids before its own. A name stands for its first row.
+models! {
+    Runs = 3, "runs", runs::Runs;
+    Planes = 8, "planes", planes::Planes::Described;
+    Columns = 10, "columns", columns::Columns;
+    Lz = 7, "lz", lz::Lz::WithHeader;
+    Code = 9, "code", code::Code;
+    Bytes = 1, "bytes", bytes::Bytes;
+    Stored = 0, "stored", bytes::Stored;
+    Pairs = 4, "pairs", pairs::Pairs;
+    Adaptive = 5, "adaptive", adaptive::Adaptive;
+    SimplePlanes = 2, "planes", planes::Planes::Simple;
+    FixedLz = 6, "lz", lz::Lz::Fixed;
+    Far = 11, "far", far::Far;
+    Linked = 12, "linked", linked::Linked::Parts;
+    LinkedLz = 13, "linked", linked::Linked::Matches;
+}
+
+impl From<Model> for ModelRef {
+    fn from(model: Model) -> Self {
+        Self {
+            number: model as u8,
+            codec: model.codec(),
+        }
+    }
+}
+
+impl Encoding {
+    pub fn new(simd: Simd, level: &'static Level) -> Self {
+        Self::among(TABLE, simd, level)
+    }
+}
+
+impl Decoding {
+    pub fn new(simd: Simd) -> Self {
+        Self::among(TABLE, simd)
+    }
+}
+
+impl Model {
+    pub fn from_number(number: u8) -> Option<Self> {
+        Self::find(|model| model as u8 == number)
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::find(|model| model.name() == name)
+    }
+
+    fn find(is_wanted: impl Fn(Self) -> bool) -> Option<Self> {
+        Self::ALL.iter().copied().find(|&model| is_wanted(model))
+    }
+
+    /// The most working memory that it takes to decode `len` bytes, with any children.
+    pub fn decoding_memory(self, len: usize) -> usize {
+        let codec = self.codec();
+        let others = Self::ALL.iter().map(|model| model.codec());
+        let children = others.filter(|child| codec.height().holds(child.height()));
+        // Each model keeps its own space, so those of different children add up.
+        codec.memory(len) + children.map(|child| child.memory(len)).sum::<usize>()
+    }
+}

@@ -1,0 +1,297 @@
+//! The cheapest coding for one field at one place in the record.
+
+use super::scales::{self, FIRST_VALUES, VALUES};
+use super::trial::Trial;
+use crate::models::planes::shape::{Coding, Differences, Field, Scale};
+
+// Costs are in bits for each record.
+
+/// A field takes time, and so does each step of its coding. These small charges settle near ties
+/// in favour of the simpler shape, which a sample is also less likely to flatter.
+const FIELD_CHARGE: f32 = 0.12;
+const STEP_CHARGE: f32 = 0.04;
+const SCALE_CHARGE: f32 = 0.25;
+/// Some numbers cost the same if read from the wrong byte on: in the other order, or with a factor
+/// that is out by 256. These favour what is commoner, little-endian and round factors.
+const BIG_ENDIAN_CHARGE: f32 = 0.02;
+const UNROUND_CHARGE: f32 = 0.003;
+/// Rotating a float gathers its noise into whole planes, which are quick to store. It gains too
+/// little size for a sample to show.
+const FLOAT_BONUS: f32 = 0.03;
+
+/// A byte that costs more than this is noise, and cannot be the high end of a number.
+const NOISE: f32 = 7.7;
+/// Above this, a byte may start a number of its own even after a noisier one.
+const CALM: f32 = 3.5;
+/// The low byte of a float costs at least this, or it is better taken apart.
+const FLOAT_LOW_BYTE: f32 = 4.0;
+/// A byte may cost this much more than the one below it, because of carries.
+const CARRY: f32 = 1.5;
+/// A coding is tried on a number if on its bytes it came within this of the better one.
+const WITHIN_REACH: f32 = 1.0;
+
+pub const BYTE: Field = Field {
+    size: 1,
+    big_endian: false,
+    coding: Coding::AsItIs,
+};
+
+/// A field at a place in the record.
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    pub offset: usize,
+    pub field: Field,
+    pub cost: f32,
+}
+
+/// What one byte of the record costs by itself.
+#[derive(Clone, Copy)]
+pub struct ByteCost {
+    pub as_it_is: f32,
+    pub differences: f32,
+}
+
+impl ByteCost {
+    pub fn at(trial: &mut Trial, offset: usize) -> Self {
+        let as_it_is = trial.cost(offset, &BYTE);
+        let differences = BYTE.predicted(Scale::from_base(0), Differences::First);
+        Self {
+            as_it_is,
+            differences: if as_it_is > 0.0 {
+                trial.cost(offset, &differences)
+            } else {
+                0.0
+            },
+        }
+    }
+
+    pub fn least(self) -> f32 {
+        self.as_it_is.min(self.differences)
+    }
+}
+
+/// The best coding for a number of this size and byte order, unless its bytes rule that out.
+pub fn best_coding(
+    trial: &mut Trial,
+    bytes: &[ByteCost],
+    offset: usize,
+    field: Field,
+) -> Option<Candidate> {
+    let size = field.size;
+    let mut own = [bytes[offset]; 8];
+    let own = &mut own[..size];
+    for (place, byte) in own.iter_mut().enumerate() {
+        let place = if field.big_endian {
+            size - 1 - place
+        } else {
+            place
+        };
+        *byte = bytes[(offset + place) % bytes.len()];
+    }
+    let calms = |pair: &[ByteCost]| pair[1].least() <= pair[0].least() + CARRY;
+    if size > 1 && (own[size - 1].least() > NOISE || !calms(&own[size - 2..])) {
+        return None;
+    }
+    let below = if field.big_endian {
+        offset + size
+    } else {
+        offset + bytes.len() - 1
+    };
+    if size > 1
+        && own[0].as_it_is > 0.0
+        && own[0].least() + CARRY < bytes[below % bytes.len()].least().min(CALM)
+    {
+        // This is only the calm end of a longer number.
+        return None;
+    }
+    let as_it_is: f32 = own.iter().map(|byte| byte.as_it_is).sum();
+    let differences: f32 = own.iter().map(|byte| byte.differences).sum();
+    let mut best = Candidate {
+        offset,
+        field,
+        cost: as_it_is + charge(&field),
+    };
+    if as_it_is == 0.0 {
+        return Some(best);
+    }
+    let may_be_level = as_it_is < differences + WITHIN_REACH;
+    // Over noise, a varied top byte gains no more from a prediction of the number than by itself.
+    let is_top_alone =
+        own[..size - 1].iter().all(|byte| byte.least() > NOISE) && own[size - 1].least() > CARRY;
+    let may_drift = differences
+        < as_it_is
+            + if is_top_alone {
+                FIELD_CHARGE
+            } else {
+                WITHIN_REACH
+            };
+    let is_plain_number = own[0].as_it_is > 0.0 && own.windows(2).all(calms);
+    if size == 1 {
+        if differences + STEP_CHARGE < as_it_is {
+            let scale = Scale::from_base(middle(trial, offset, field));
+            best.field = field.predicted(scale, Differences::First);
+            best.cost = differences + FIELD_CHARGE + STEP_CHARGE;
+            best.consider(trial, field.predicted(scale, Differences::Second));
+        }
+        return Some(best);
+    }
+    if is_plain_number {
+        if may_be_level
+            && size != 3
+            && own[0].as_it_is > FLOAT_LOW_BYTE
+            && own[size - 1].as_it_is > 0.0
+        {
+            best.consider(
+                trial,
+                Field {
+                    coding: Coding::Float,
+                    ..field
+                },
+            );
+        }
+        let may_be_level = may_be_level && (!is_top_alone || may_drift);
+        if may_be_level || may_drift {
+            let scale = Scale::from_base(middle(trial, offset, field));
+            best.consider_orders(trial, scale, may_be_level, may_drift);
+        }
+    }
+    let constant = own.iter().take_while(|byte| byte.as_it_is == 0.0).count();
+    // Constant low bytes are as cheap in fields of their own, unless they part two channels.
+    let may_be_channel = size <= 4 && trial.width.is_multiple_of(size) && trial.width > size;
+    let is_shifted_number = may_be_channel && own[constant..].windows(2).all(calms);
+    for scale in scales_with_gaps(
+        trial,
+        offset,
+        field,
+        if is_shifted_number { 0 } else { constant },
+    ) {
+        best.consider_orders(trial, scale, true, true);
+    }
+    (is_plain_number || best.field.has_corrections()).then_some(best)
+}
+
+fn middle(trial: &Trial, offset: usize, field: Field) -> u64 {
+    let values: Vec<_> = trial.values(offset, field, FIRST_VALUES).collect();
+    scales::middle(&values, field.size)
+}
+
+/// A factor has to explain more than that the `constant` low bytes are so.
+fn scales_with_gaps(trial: &Trial, offset: usize, field: Field, constant: usize) -> Vec<Scale> {
+    let size = field.size;
+    let first: Vec<_> = trial.values(offset, field, FIRST_VALUES).collect();
+    let all = || trial.values(offset, field, VALUES).collect::<Vec<_>>();
+    let mut found = Vec::new();
+    if size >= 4 && scales::may_be_fractions(&first, size) {
+        found = scales::of_floats(&all(), size);
+    }
+    if scales::may_have_factor(&first, size, 1 << (8 * constant)) {
+        found.extend(
+            Some(scales::of_integers(&all(), size))
+                .filter(|scale| scale.factor > 1 << (8 * constant)),
+        );
+    }
+    found
+}
+
+/// What is charged for a field beyond its bits.
+pub fn charge(field: &Field) -> f32 {
+    let order = if field.big_endian {
+        BIG_ENDIAN_CHARGE
+    } else {
+        0.0
+    };
+    FIELD_CHARGE
+        + order
+        + match field.coding {
+            Coding::AsItIs => 0.0,
+            Coding::Float => -FLOAT_BONUS,
+            Coding::Predicted(prediction) => {
+                let steps = prediction.differences as u8 + u8::from(prediction.less_neighbour);
+                let scale = if prediction.scale.has_gaps() {
+                    SCALE_CHARGE + UNROUND_CHARGE * unroundness(prediction.scale.factor)
+                } else {
+                    0.0
+                };
+                STEP_CHARGE * f32::from(steps.max(1)) + scale
+            }
+        }
+}
+
+/// How far a factor is from having as many twos as fives.
+fn unroundness(factor: u64) -> f32 {
+    let powers = std::iter::successors(Some(5u64), |power| power.checked_mul(5));
+    let fives = powers
+        .take_while(|&power| factor.is_multiple_of(power))
+        .count();
+    factor.trailing_zeros().abs_diff(fives as u32) as f32
+}
+
+impl Candidate {
+    /// Takes `field` in its place if that is cheaper, and returns what it costs.
+    fn consider(&mut self, trial: &mut Trial, field: Field) -> f32 {
+        let cost = trial.cost(self.offset, &field) + charge(&field);
+        if cost < self.cost {
+            (self.field, self.cost) = (field, cost);
+        }
+        cost
+    }
+
+    fn consider_orders(&mut self, trial: &mut Trial, scale: Scale, level: bool, drifting: bool) {
+        let field = self.field;
+        let mut cost = |order| self.consider(trial, field.predicted(scale, order));
+        let without = if level {
+            cost(Differences::None)
+        } else {
+            f32::INFINITY
+        };
+        // Second differences help only where the first did.
+        if drifting && cost(Differences::First) < without {
+            cost(Differences::Second);
+        }
+    }
+
+    /// Whether its differences are stored.
+    pub fn drifts(&self) -> bool {
+        self.field
+            .prediction()
+            .is_some_and(|it| it.differences != Differences::None)
+    }
+
+    /// The same kind of number at another offset, in the order of differences that suits it there.
+    pub fn moved(&self, trial: &mut Trial, offset: usize) -> Self {
+        let mut moved = Self {
+            offset,
+            cost: f32::INFINITY,
+            ..*self
+        };
+        if let Some(prediction) = self.field.prediction() {
+            moved.consider_orders(trial, prediction.scale, false, true);
+        }
+        moved
+    }
+
+    /// This field less `neighbour`, which is the one before it, if that is cheaper.
+    pub fn less(&self, trial: &mut Trial, neighbour: &Self) -> Option<Self> {
+        let can_follow = neighbour.field.can_lead(&self.field);
+        let mut prediction = self.field.prediction().filter(|_| can_follow)?;
+        prediction.less_neighbour = true;
+        let mut best = *self;
+        let offset = neighbour.offset + neighbour.field.size;
+        // What is left is often calmer, and then needs fewer differences.
+        let orders = [Differences::Second, Differences::First, Differences::None];
+        for differences in orders.into_iter().skip(2 - prediction.differences as usize) {
+            prediction.differences = differences;
+            let field = Field {
+                coding: Coding::Predicted(prediction),
+                ..self.field
+            };
+            let cost = trial.cost_after(&neighbour.field, offset, &field) + charge(&field);
+            if cost < best.cost {
+                (best.field, best.cost) = (field, cost);
+            } else if cost > best.cost + WITHIN_REACH {
+                break;
+            }
+        }
+        (best.cost < self.cost).then_some(best)
+    }
+}
