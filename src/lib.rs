@@ -125,7 +125,7 @@ pub mod internals {
     pub use crate::container::record::{BlockHeader, Frame, Record};
     pub use crate::container::window::Stream;
     pub use crate::models::Model;
-    pub use crate::models::planes::{encode_as, pieces, shape};
+    pub use crate::models::planes::{batches, encode_as, layout};
     pub use crate::simd::Simd;
 
     pub mod canonical {

@@ -1,16 +1,16 @@
 //! Finds where one array ends and something else begins, as in an archive or after a long header.
 //!
 //! An array has a *profile*: how alike each byte of a record is to the same byte of the next. A few
-//! records at any place show whether they have that profile too, so an array can be followed in
+//! records at any position show whether they have that profile too, so an array can be followed in
 //! long strides to its ends.
 
 use std::ops::Range;
 
 use super::MAX_WIDTH;
-use super::look::{EQUAL_SCORE, Evidence, Look, likeness};
+use super::autocorrelation::{Autocorrelation, EQUAL_SCORE, Evidence, likeness};
 use crate::simd::{Simd, pass};
 
-/// A shorter part would not repay its tables and the search for its shape.
+/// A shorter part would not repay its tables and the search for its layout.
 const SHORTEST_PART: usize = 16 * 1024;
 /// A block is cut only if it is mostly arrays, or around an array of this size. Programs and
 /// databases are full of short tables, which would gain little for much time.
@@ -29,14 +29,14 @@ const REFERENCE_PROBES: usize = 4;
 /// Profiles are of one array if they correlate this well. Floats of 4 and of 8 bytes reach 0.65.
 const LEAST_CORRELATION: f32 = 0.75;
 /// Their bytes may differ in likeness by this much, as the root of the mean square.
-const MOST_DIFFERENCE: f32 = 0.4;
+const MAX_DIFFERENCE: f32 = 0.4;
 /// Silence and blank space are this alike in every byte, and fit any array.
 const BLANK: f32 = 0.85;
 /// Narrower records are profiled several at a time, or a wider one could pass for two of them.
 const NARROWEST_PROFILE: usize = 4;
 
-/// The places at which `block` is best cut, in order.
-pub fn places(simd: Simd, block: &[u8]) -> Vec<usize> {
+/// The positions at which `block` is best cut, in order.
+pub fn positions(simd: Simd, block: &[u8]) -> Vec<usize> {
     let mut arrays = if block.len() >= LONG_ARRAY {
         arrays(simd, block)
     } else {
@@ -45,22 +45,22 @@ pub fn places(simd: Simd, block: &[u8]) -> Vec<usize> {
     if 2 * arrays.iter().map(Range::len).sum::<usize>() < block.len() {
         arrays.retain(|array| array.len() >= LONG_ARRAY);
     }
-    let mut places = Vec::new();
-    for place in arrays.iter().flat_map(|array| [array.start, array.end]) {
-        let before = place - places.last().unwrap_or(&0);
-        if before.min(block.len() - place) >= SHORTEST_PART {
-            places.push(place);
+    let mut positions = Vec::new();
+    for position in arrays.iter().flat_map(|array| [array.start, array.end]) {
+        let before = position - positions.last().unwrap_or(&0);
+        if before.min(block.len() - position) >= SHORTEST_PART {
+            positions.push(position);
         }
     }
-    places
+    positions
 }
 
 fn arrays(simd: Simd, block: &[u8]) -> Vec<Range<usize>> {
-    let (mut arrays, mut done, mut place) = (Vec::new(), 0, 0);
-    while place + SHORTEST_PART <= block.len() {
+    let (mut arrays, mut done, mut position) = (Vec::new(), 0, 0);
+    while position + SHORTEST_PART <= block.len() {
         // The very start of an array is often a header.
-        let middle = place + SLICE;
-        let period = Look::at(simd, &block[middle - SLICE / 2..][..SLICE]).period;
+        let middle = position + SLICE;
+        let period = Autocorrelation::at(simd, &block[middle - SLICE / 2..][..SLICE]).period;
         let period = period.filter(|period| period.evidence != Evidence::Weak);
         let array = period.and_then(|period| {
             pass!(FollowArray, simd, || extent(
@@ -72,11 +72,11 @@ fn arrays(simd: Simd, block: &[u8]) -> Vec<Range<usize>> {
         });
         match array.filter(|array| array.len() >= SHORTEST_PART) {
             Some(array) => {
-                (done, place) = (array.end, array.end);
+                (done, position) = (array.end, array.end);
                 arrays.push(array);
             }
-            None if place == done => place += SHORTEST_PART,
-            None => place += SLICE_STRIDE,
+            None if position == done => position += SHORTEST_PART,
+            None => position += SLICE_STRIDE,
         }
     }
     arrays
@@ -93,16 +93,16 @@ fn extent(block: &[u8], start: usize, middle: usize, width: usize) -> Option<Ran
     let last = block.len() - prober.reach();
     let mut edges = [start, last];
     for edge in &mut edges {
-        let (mut inside, mut outside, mut place) = (middle, None, middle);
+        let (mut inside, mut outside, mut position) = (middle, None, middle);
         // One odd probe may be only a rough patch.
-        while place != *edge {
-            place = (*edge).clamp(place.saturating_sub(STRIDE), place + STRIDE);
-            if prober.fits(place, &reference) {
-                (inside, outside) = (place, None);
+        while position != *edge {
+            position = (*edge).clamp(position.saturating_sub(STRIDE), position + STRIDE);
+            if prober.fits(position, &reference) {
+                (inside, outside) = (position, None);
             } else if outside.is_some() {
                 break;
             } else {
-                outside = Some(place);
+                outside = Some(position);
             }
         }
         if let Some(mut outside) = outside {
@@ -164,9 +164,9 @@ impl<'a> Prober<'a> {
 
     /// The profile of some probes in a row.
     #[inline(always)]
-    fn profile(&self, place: usize, probes: usize) -> Profile {
+    fn profile(&self, position: usize, probes: usize) -> Profile {
         let (bytes, len) = (
-            &self.block[place - place % self.columns..],
+            &self.block[position - position % self.columns..],
             probes * self.len,
         );
         let unit = self.columns as f32 / (len * usize::from(EQUAL_SCORE)) as f32;
@@ -192,8 +192,8 @@ impl<'a> Prober<'a> {
     }
 
     #[inline(always)]
-    fn fits(&self, place: usize, reference: &Profile) -> bool {
-        let (profile, count) = (self.profile(place, 1), 2 * self.columns);
+    fn fits(&self, position: usize, reference: &Profile) -> bool {
+        let (profile, count) = (self.profile(position, 1), 2 * self.columns);
         let [mut product, mut square, mut reference_square] = [0.0; 3];
         for (value, other) in profile.values[..count].iter().zip(&reference.values) {
             product += value * other;
@@ -203,6 +203,6 @@ impl<'a> Prober<'a> {
         let shift = profile.mean - reference.mean;
         let difference = (square + reference_square - 2.0 * product) / count as f32 + shift * shift;
         let correlates = product > LEAST_CORRELATION * (square * reference_square).sqrt();
-        profile.mean >= BLANK || correlates && difference < MOST_DIFFERENCE * MOST_DIFFERENCE
+        profile.mean >= BLANK || correlates && difference < MAX_DIFFERENCE * MAX_DIFFERENCE
     }
 }

@@ -1,22 +1,22 @@
 //! Facts about a chunk that cost little to find, for the models to base their bids on.
 //!
-//! Each piece gets one quick [`look`], and [`cuts`] parts it where an array starts or ends.
+//! Each piece gets one quick [`autocorrelation`], and [`cuts`] parts it where an array starts or ends.
 //! The other modules answer only when they are asked.
 
+pub mod autocorrelation;
 mod cuts;
-pub mod look;
 pub mod noise;
 pub mod repeats;
 pub mod sample;
 mod segment;
 
-pub use segment::{Hint, Part};
+pub use segment::{Hint, Segment};
 
 use std::cell::OnceCell;
 use std::ops::Range;
 
 use crate::simd::Simd;
-use look::Look;
+use autocorrelation::Autocorrelation;
 use repeats::Repeats;
 
 /// A model is chosen for this many bytes at a time, or for fewer.
@@ -28,24 +28,24 @@ pub const MAX_WIDTH: usize = 64;
 /// Below this, searching for matches is as quick as finding out that there are none.
 const SHORTEST_TO_SCAN: usize = 32 * 1024;
 
-pub struct Survey<'a> {
+pub struct Segmentation<'a> {
     pub simd: Simd,
     pub chunk: &'a [u8],
     /// Where the chunk starts in the input.
     pub offset: u64,
-    parts: Vec<(Range<usize>, Look)>,
+    parts: Vec<(Range<usize>, Autocorrelation)>,
     repeats: OnceCell<Vec<Repeats>>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Segmentation<'a> {
     pub fn of(simd: Simd, chunk: &'a [u8], offset: u64) -> Self {
-        let mut parts: Vec<(Range<usize>, Look)> = Vec::new();
+        let mut parts: Vec<(Range<usize>, Autocorrelation)> = Vec::new();
         for (start, piece) in (0..).step_by(PIECE).zip(chunk.chunks(PIECE)) {
-            let (look, end) = (Look::at(simd, piece), start + piece.len());
+            let (look, end) = (Autocorrelation::at(simd, piece), start + piece.len());
             let cuts = if look.is_text {
                 Vec::new()
             } else {
-                cuts::places(simd, piece)
+                cuts::positions(simd, piece)
             };
             match parts.last_mut() {
                 // Every model for text gains from all of it.
@@ -54,7 +54,7 @@ impl<'a> Survey<'a> {
                 _ => {
                     let bounds = [&[0], &cuts[..], &[piece.len()]].concat();
                     parts.extend(bounds.windows(2).map(|it| {
-                        let look = Look::at(simd, &piece[it[0]..it[1]]);
+                        let look = Autocorrelation::at(simd, &piece[it[0]..it[1]]);
                         (start + it[0]..start + it[1], look)
                     }));
                 }
@@ -69,8 +69,8 @@ impl<'a> Survey<'a> {
         }
     }
 
-    pub fn parts(&'a self) -> impl Iterator<Item = Part<'a>> {
-        (self.parts.iter()).map(|(range, look)| Part::within(self, range.clone(), Some(*look)))
+    pub fn parts(&'a self) -> impl Iterator<Item = Segment<'a>> {
+        (self.parts.iter()).map(|(range, look)| Segment::within(self, range.clone(), Some(*look)))
     }
 
     pub fn scan(&self, width: usize) {

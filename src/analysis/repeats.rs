@@ -1,6 +1,6 @@
 //! Finds out whether noise or numbers repeat themselves, in a fraction of the time of a search.
 //!
-//! An *anchor* is a place where the low bits of two bytes have set values. That depends on content
+//! An *anchor* is a position where the low bits of two bytes have set values. That depends on content
 //! alone, so both copies of a repeat have the same anchors, however far apart and however aligned.
 //! Only the few anchors are looked up in a table.
 
@@ -16,7 +16,7 @@ const SLOTS_PER_ANCHOR: usize = 4;
 /// The bits that an anchor fixes in its first byte, and at most in its second. The low bits of a
 /// number are its most varied.
 const FIRST_BITS: u32 = 5;
-const MOST_SECOND_BITS: u32 = 6;
+const MAX_SECOND_BITS: u32 = 6;
 /// Their values. Any would do that letters can have, and that are near each other, as the bytes of
 /// smooth data are.
 const FIRST_VALUE: u8 = 11;
@@ -29,7 +29,7 @@ const CLOSE_SLICE: usize = 8 * 1024;
 /// Data with this many times more or fewer anchors than noise is too regular to judge by them.
 const UNEVENNESS: usize = 8;
 /// Fewer anchors than this could all miss a repeat that matters.
-const FEWEST_ANCHORS: usize = 16;
+const MIN_ANCHORS: usize = 16;
 
 /// In data that codes to less than this share, 8 bytes repeat by chance, and cost no more than
 /// a match does.
@@ -68,12 +68,12 @@ impl Repeats {
     /// The share of the block that repeats, if the anchors can tell. Only what is hard to predict
     /// needs anchors, and `coded_size` says how much that is.
     pub fn share(&self, coded_size: f32) -> Option<f32> {
-        let fewest = FEWEST_ANCHORS.max(coded_size as usize / self.spacing / UNEVENNESS);
+        let fewest = MIN_ANCHORS.max(coded_size as usize / self.spacing / UNEVENNESS);
         let is_telling = (fewest..self.most_anchors()).contains(&self.anchors);
         let is_calm = coded_size < CALM_SHARE * self.len as f32;
         let share = |seen: &Self| {
             let repeated = if is_calm { seen.long } else { seen.short };
-            repeated as f32 / seen.anchors.max(FEWEST_ANCHORS) as f32
+            repeated as f32 / seen.anchors.max(MIN_ANCHORS) as f32
         };
         is_telling.then(|| share(self).max(self.close.as_deref().map_or(0.0, share)))
     }
@@ -85,7 +85,7 @@ impl Repeats {
 
     /// The share of the block that repeats another block.
     pub fn far_share(&self) -> f32 {
-        self.far as f32 / self.anchors.max(FEWEST_ANCHORS) as f32
+        self.far as f32 / self.anchors.max(MIN_ANCHORS) as f32
     }
 
     /// For a block that looks like noise: whether a search would find nothing.
@@ -114,7 +114,7 @@ struct Seen {
     block: u16,
 }
 
-/// What makes a place an anchor.
+/// What makes a position an anchor.
 #[derive(Clone, Copy)]
 struct Rule {
     /// How far the second byte is from the first.
@@ -143,7 +143,7 @@ pub fn scan(
     width: usize,
 ) -> Vec<Repeats> {
     let bits = (chunk.len() / ANCHORS).max(1).ilog2();
-    let second_bits = bits.saturating_sub(FIRST_BITS).min(MOST_SECOND_BITS);
+    let second_bits = bits.saturating_sub(FIRST_BITS).min(MAX_SECOND_BITS);
     let rule = Rule {
         // A record apart, both bytes are from the same plane, and some plane is varied.
         gap: width,
@@ -214,8 +214,8 @@ impl Scanner {
                 with_anchors |= u64::from(test_group(rule, firsts, seconds, &mut equal)) << group;
             }
             for group in set_bits(with_anchors) {
-                for place in anchors(rule, &firsts[group], &seconds[group]) {
-                    self.note(&bytes[start + group * GROUP + place..], index, repeats);
+                for position in anchors(rule, &firsts[group], &seconds[group]) {
+                    self.note(&bytes[start + group * GROUP + position..], index, repeats);
                 }
             }
             self.equal_by_page
@@ -287,8 +287,8 @@ fn test_group(
 #[inline(always)]
 fn anchors(rule: Rule, firsts: &[u8; GROUP], seconds: &[u8; GROUP]) -> impl Iterator<Item = usize> {
     let mut misfits = [0; GROUP];
-    for place in 0..GROUP {
-        misfits[place] = rule.misfit(firsts[place], seconds[place]);
+    for position in 0..GROUP {
+        misfits[position] = rule.misfit(firsts[position], seconds[position]);
     }
     let mut rows = [0; GROUP / 64];
     let mut with_anchors = 0;

@@ -6,14 +6,14 @@ use crate::simd::Simd;
 
 /// The coder can start a new code this often, so such a span is estimated by itself.
 pub const CODE_SPAN: usize = 64 * 1024;
-const MOST_SPANS: usize = 8;
+const MAX_SPANS: usize = 8;
 
 /// Each run costs two codewords, so runs hardly ever pay if a larger share of the bytes change.
-pub const MOST_CHANGES: f32 = 0.3;
+pub const MAX_CHANGES: f32 = 0.3;
 
 /// How many spans [`plain_size`] samples.
 pub fn spans_sampled(len: usize) -> usize {
-    len.div_ceil(CODE_SPAN).min(MOST_SPANS)
+    len.div_ceil(CODE_SPAN).min(MAX_SPANS)
 }
 
 /// The estimated size of `bytes` under a Huffman code alone, from short windows of some spans.
@@ -33,12 +33,12 @@ pub fn plain_size(simd: Simd, bytes: &[u8]) -> f32 {
 
 /// The estimated size of records of `width` bytes, with a code for each of those.
 pub fn size_by_plane(simd: Simd, bytes: &[u8], width: usize) -> f32 {
-    const MOST_RECORDS: usize = 512;
+    const MAX_RECORDS: usize = 512;
     let records = bytes.len() / width;
-    let step = width * records.div_ceil(MOST_RECORDS);
-    let size = |place: usize| {
+    let step = width * records.div_ceil(MAX_RECORDS);
+    let size = |position: usize| {
         let mut counts = [0; 256];
-        let plane = bytes[place..].iter().step_by(step);
+        let plane = bytes[position..].iter().step_by(step);
         let scale = records as f32 / plane.len() as f32;
         plane.for_each(|&byte| counts[usize::from(byte)] += 1);
         size_of_counts(simd, &counts, scale).min(records as f32)
@@ -105,7 +105,7 @@ pub fn size_of_counts(simd: Simd, counts: &ByteCounts, scale: f32) -> f32 {
 pub fn bits_as_runs(changes: f32) -> f32 {
     const BITS_PER_RUN: f32 = 5.3;
     const SHARE_OF_LENGTH_BITS: f32 = 0.82;
-    if changes > MOST_CHANGES {
+    if changes > MAX_CHANGES {
         return f32::INFINITY;
     }
     changes * (BITS_PER_RUN - SHARE_OF_LENGTH_BITS * log2(changes))

@@ -4,9 +4,9 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::look::Look;
+use super::autocorrelation::Autocorrelation;
 use super::repeats::Repeats;
-use super::{PIECE, Survey, noise, sample};
+use super::{PIECE, Segmentation, noise, sample};
 use crate::simd::Simd;
 
 /// What a parent knows of its child, which spares the chooser from finding out.
@@ -22,20 +22,20 @@ pub enum Hint {
     Numbers(usize),
 }
 
-pub struct Part<'a> {
+pub struct Segment<'a> {
     pub bytes: &'a [u8],
     pub hint: Hint,
     /// Where it starts in its chunk, and in the input.
     start: usize,
     pub offset: u64,
-    survey: Option<&'a Survey<'a>>,
+    survey: Option<&'a Segmentation<'a>>,
     simd: Simd,
-    look: OnceCell<Look>,
+    look: OnceCell<Autocorrelation>,
     plain_size: OnceCell<f32>,
     is_noise: OnceCell<bool>,
 }
 
-impl<'a> Part<'a> {
+impl<'a> Segment<'a> {
     /// A part that stands alone.
     pub fn new(simd: Simd, bytes: &'a [u8], hint: Hint) -> Self {
         Self {
@@ -51,7 +51,11 @@ impl<'a> Part<'a> {
         }
     }
 
-    pub fn within(survey: &'a Survey<'a>, range: Range<usize>, look: Option<Look>) -> Self {
+    pub fn within(
+        survey: &'a Segmentation<'a>,
+        range: Range<usize>,
+        look: Option<Autocorrelation>,
+    ) -> Self {
         Self {
             start: range.start,
             offset: survey.offset + range.start as u64,
@@ -80,8 +84,9 @@ impl<'a> Part<'a> {
         (self.survey).is_some_and(|it| it.offset + it.chunk.len() as u64 >= PIECE as u64)
     }
 
-    pub fn look(&self) -> &Look {
-        self.look.get_or_init(|| Look::at(self.simd, self.bytes))
+    pub fn autocorrelation(&self) -> &Autocorrelation {
+        self.look
+            .get_or_init(|| Autocorrelation::at(self.simd, self.bytes))
     }
 
     /// Its estimated size under a Huffman code alone.
@@ -102,7 +107,7 @@ impl<'a> Part<'a> {
     /// Whether a sample shows that no code would shrink it.
     pub fn is_noise(&self) -> bool {
         let is_likely = || match self.hint {
-            Hint::Any => self.look().has_noise,
+            Hint::Any => self.autocorrelation().has_noise,
             hint => hint == Hint::Plane,
         };
         *(self.is_noise).get_or_init(|| is_likely() && noise::fills(self.simd, self.bytes))

@@ -12,18 +12,18 @@ use crate::far::finder::{self, Found};
 use crate::gzip;
 
 impl Settings {
-    pub fn finder(&self) -> Finder {
+    pub fn finder(&self) -> ChunkFinder {
         let is_needed = self.frame != Frame::default();
         let (base, has_matches) = (self.base.clone(), self.strategy.has_matches());
         let new = || {
-            Box::new(finder::Finder::new(
+            Box::new(finder::CopyFinder::new(
                 self.simd,
                 self.frame.window,
                 base,
                 has_matches,
             ))
         };
-        Finder(is_needed.then(new))
+        ChunkFinder(is_needed.then(new))
     }
 
     pub fn encoder(&self) -> ChunkEncoder {
@@ -42,7 +42,7 @@ impl Settings {
 
 /// Where a chunk stands in the input. Only the last can be empty, and the last is never full.
 #[derive(Clone, Copy, Default)]
-pub struct Place {
+pub struct ChunkPosition {
     /// How many of its bytes only repeat the end of the chunks before, for matches to point to.
     pub history: usize,
     /// Where the new bytes start in the input.
@@ -54,10 +54,15 @@ pub struct Place {
 }
 
 /// Gets every chunk in order, before an encoder does.
-pub struct Finder(Option<Box<finder::Finder>>);
+pub struct ChunkFinder(Option<Box<finder::CopyFinder>>);
 
-impl Finder {
-    pub fn find(&mut self, bytes: &[u8], place: Place, found: &mut Found) -> Result<(), Error> {
+impl ChunkFinder {
+    pub fn find(
+        &mut self,
+        bytes: &[u8],
+        place: ChunkPosition,
+        found: &mut Found,
+    ) -> Result<(), Error> {
         let (Some(finder), bytes) = (&mut self.0, &bytes[place.history..]) else {
             return Ok(());
         };
@@ -82,7 +87,7 @@ impl ChunkEncoder {
     pub fn encode(
         &mut self,
         bytes: &[u8],
-        place: Place,
+        place: ChunkPosition,
         found: &Found,
         out: &mut Buffer,
     ) -> Result<Receipt, Error> {
@@ -119,7 +124,7 @@ impl ChunkEncoder {
 
 /// Takes all the steps for one chunk after another.
 pub struct SerialEncoder {
-    finder: Finder,
+    finder: ChunkFinder,
     found: Found,
     encoder: ChunkEncoder,
     ending: Ending,
@@ -136,7 +141,12 @@ impl SerialEncoder {
     }
 
     /// Appends the chunk's part of the file, or nothing after an error.
-    pub fn encode(&mut self, bytes: &[u8], place: Place, out: &mut Buffer) -> Result<(), Error> {
+    pub fn encode(
+        &mut self,
+        bytes: &[u8],
+        place: ChunkPosition,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
         if place.offset == 0 {
             self.ending = Ending::default();
         }

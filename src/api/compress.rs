@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Read, Write};
 use std::mem::replace;
 
-use crate::api::chunk::{Ending, Finder, Place, Receipt};
+use crate::api::chunk::{ChunkFinder, ChunkPosition, Ending, Receipt};
 use crate::api::options::Options;
 use crate::api::settings::Settings;
 use crate::common::buffer::Buffer;
@@ -97,7 +97,7 @@ fn run(
 #[derive(Default)]
 struct Chunk {
     bytes: Buffer,
-    place: Place,
+    place: ChunkPosition,
     found: Found,
 }
 
@@ -106,7 +106,7 @@ struct Chunk {
 struct Chunker<'a> {
     input: &'a mut (dyn Read + Send),
     settings: &'a Settings,
-    finder: Finder,
+    finder: ChunkFinder,
     flush_when_quiet: bool,
     is_rsyncable: bool,
     /// The next chunk's history, then what has been read past the last cut.
@@ -154,7 +154,7 @@ impl Chunker<'_> {
         next
     }
 
-    fn fill(&mut self, bytes: &mut Buffer, place: &Place) -> Result<Next, Error> {
+    fn fill(&mut self, bytes: &mut Buffer, place: &ChunkPosition) -> Result<Next, Error> {
         let room = match self.is_rsyncable {
             true => rsyncable::LONGEST_CHUNK,
             false => self.settings.room_after(self.offset),

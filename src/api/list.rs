@@ -117,7 +117,7 @@ fn peek_finding(
     decoding: &mut Decoding,
 ) -> Result<Option<String>, Error> {
     let size = header.payload_size.min(LONGEST_DESCRIPTION);
-    if header.model.codec().height() == Height::Leaf || !window.fill(size)? {
+    if header.model.codec().height() == Height::One || !window.fill(size)? {
         return Ok(None);
     }
     let unmask = |byte: &u8| byte.wrapping_sub(header.masked.into());

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::api::chunk::{Place, SerialEncoder};
+use crate::api::chunk::{ChunkPosition, SerialEncoder};
 use crate::api::options::Options;
 use crate::api::settings::Settings;
 use crate::common::buffer::Buffer;
@@ -115,11 +115,11 @@ impl Compressor {
             let mut start = 0;
             loop {
                 let end = start + self.settings.chunk_size;
-                let place = Place {
+                let place = ChunkPosition {
                     history: start.min(self.settings.history_size),
                     offset: start as u64,
                     is_last: end > original.len(),
-                    ..Place::default()
+                    ..ChunkPosition::default()
                 };
                 let bytes = &original[start - place.history..end.min(original.len())];
                 self.encoder.encode(bytes, place, out)?;

@@ -13,7 +13,7 @@ use crate::gzip;
 use crate::matcher::Effort;
 use crate::simd::Simd;
 
-/// A chunk's copies, its kept bytes, its twins in the base and their differences.
+/// A chunk's copies, its kept bytes, its base values and their differences.
 const COPYING_NEED_PER_BYTE: usize = 8;
 
 /// Options for compressing that have been checked.
@@ -54,7 +54,7 @@ impl Settings {
         let settings = Self {
             frame: Frame {
                 window,
-                base: base.as_ref().map(|base| base.survey.fingerprint),
+                base: base.as_ref().map(|base| base.digest.fingerprint),
             },
             base,
             simd,

@@ -7,7 +7,7 @@ pub mod parts;
 
 use std::ops::Range;
 
-use crate::analysis::{Hint, Part, Survey};
+use crate::analysis::{Hint, Segment, Segmentation};
 use crate::codec::{Basis, Bid, Encoding, ModelRef, STORED};
 use crate::common::buffer::Buffer;
 
@@ -25,7 +25,7 @@ pub struct Block {
 
 /// A part, and the bids for it that have not been tried, with the best last.
 struct Lot<'a> {
-    part: Part<'a>,
+    segment: Segment<'a>,
     bids: Vec<Bid>,
     /// Whether its best bid needs the part before in the same block.
     is_tied: bool,
@@ -46,14 +46,14 @@ impl Encoding {
         out: &mut Buffer,
     ) -> Vec<Block> {
         if let Some(model) = forced {
-            let mut part = Part::new(self.simd(), chunk, Hint::Any);
-            part.offset = offset;
-            return Vec::from_iter(self.write(model, &part, None, header_size, out));
+            let mut segment = Segment::new(self.simd(), chunk, Hint::Any);
+            segment.offset = offset;
+            return Vec::from_iter(self.write(model, &segment, None, header_size, out));
         }
-        let survey = Survey::of(self.simd(), chunk, offset);
+        let survey = Segmentation::of(self.simd(), chunk, offset);
         let mut lots = Vec::new();
-        for part in survey.parts() {
-            lots.push(self.auction(part));
+        for segment in survey.parts() {
+            lots.push(self.auction(segment));
             self.join_to_source(&mut lots);
         }
         self.settle(&mut lots, header_size, out)
@@ -63,14 +63,14 @@ impl Encoding {
     pub fn child(&mut self, bytes: &[u8], hint: Hint, out: &mut Buffer) {
         if !bytes.is_empty() {
             let start = out.len();
-            let lot = self.auction(Part::new(self.simd(), bytes, hint));
+            let lot = self.auction(Segment::new(self.simd(), bytes, hint));
             out[start] = self.settle(&mut [lot], &|_| 1, out)[0].method;
         }
     }
 
     /// The models that bid for `bytes`.
     pub fn bidders(&mut self, bytes: &[u8]) -> impl Iterator<Item = ModelRef> + use<> {
-        let lot = self.auction(Part::new(self.simd(), bytes, Hint::Any));
+        let lot = self.auction(Segment::new(self.simd(), bytes, Hint::Any));
         lot.bids.into_iter().map(|bid| bid.model)
     }
 
@@ -79,18 +79,18 @@ impl Encoding {
         size * (1.0 + self.level.price_of_time * time)
     }
 
-    fn auction<'a>(&mut self, part: Part<'a>) -> Lot<'a> {
+    fn auction<'a>(&mut self, segment: Segment<'a>) -> Lot<'a> {
         let mut bids = Vec::new();
         for model in self.models {
             let height = model.codec.height();
             if self.height.holds(height) && height <= self.level.tallest {
-                let bid = model.codec.bid(&part, &bids, self);
+                let bid = model.codec.bid(&segment, &bids, self);
                 bids.extend(bid);
             }
         }
         self.rank(&mut bids, |bid| bid.size);
         Lot {
-            part,
+            segment,
             bids,
             is_tied: false,
         }
@@ -109,14 +109,14 @@ impl Encoding {
         else {
             return;
         };
-        let first = lots.partition_point(|lot| lot.part.range().start < start);
-        let place = |lot: &Lot| lot.bids.iter().position(|bid| bid.model == model);
-        let loss = |lot: &Lot| Some(lot.bids[place(lot)?].size - lot.bids.last()?.size);
+        let first = lots.partition_point(|lot| lot.segment.range().start < start);
+        let position = |lot: &Lot| lot.bids.iter().position(|bid| bid.model == model);
+        let loss = |lot: &Lot| Some(lot.bids[position(lot)?].size - lot.bids.last()?.size);
         let losses: Option<f32> = lots[first..].iter().map(loss).sum();
         if losses.is_some_and(|losses| losses < saving) {
             for (index, lot) in lots[first..].iter_mut().enumerate() {
-                let place = place(lot).unwrap_or_default();
-                lot.bids[place..].rotate_left(1);
+                let position = position(lot).unwrap_or_default();
+                lot.bids[position..].rotate_left(1);
                 lot.is_tied |= index > 0;
             }
         }
@@ -148,11 +148,11 @@ impl Encoding {
         out: &mut Buffer,
     ) -> Vec<Block> {
         let winners: Vec<_> = lots.iter_mut().flat_map(|lot| lot.bids.pop()).collect();
-        let (bid, first, start) = (&winners[0], &lots[0].part, out.len());
-        let joined = first.up_to(&lots[lots.len() - 1].part);
-        let part = joined.as_ref().unwrap_or(first);
-        let block = self.write(bid.model, part, Some(bid), header_size, out);
-        let len = part.len();
+        let (bid, first, start) = (&winners[0], &lots[0].segment, out.len());
+        let joined = first.up_to(&lots[lots.len() - 1].segment);
+        let segment = joined.as_ref().unwrap_or(first);
+        let block = self.write(bid.model, segment, Some(bid), header_size, out);
+        let len = segment.len();
         lots.iter_mut().for_each(|lot| lot.is_tied = false);
         let Some(block) = block else {
             return self.settle(lots, header_size, out);
@@ -187,16 +187,16 @@ impl Encoding {
     fn write(
         &mut self,
         model: ModelRef,
-        part: &Part,
+        segment: &Segment,
         bid: Option<&Bid>,
         header_size: HeaderSize,
         out: &mut Buffer,
     ) -> Option<Block> {
-        let (start, room) = (out.len(), header_size(&part.range()));
-        out.spare(room + part.len());
+        let (start, room) = (out.len(), header_size(&segment.range()));
+        out.spare(room + segment.len());
         out.advance(room);
         let parent = std::mem::replace(&mut self.height, model.codec.height());
-        model.codec.encode(part, bid, self, out);
+        model.codec.encode(segment, bid, self, out);
         self.height = parent;
         let mut method = model.number;
         match out.len() - start - room {
@@ -205,16 +205,16 @@ impl Encoding {
                 return None;
             }
             // A forced model keeps a tie, since it may carry its state on to the next block.
-            size if size + usize::from(bid.is_some()) > part.len() => {
+            size if size + usize::from(bid.is_some()) > segment.len() => {
                 out.truncate(start + room);
-                out.extend(part.bytes);
+                out.extend(segment.bytes);
                 method = STORED;
             }
             _ => {}
         }
         Some(Block {
             method,
-            range: part.range(),
+            range: segment.range(),
             payload_size: out.len() - start - room,
         })
     }

@@ -19,18 +19,18 @@ pub fn encode(
     }
     // The payload's size gets as many bytes as the part's, so that nothing has to move.
     let digits = |range: &Range<usize>| varint_size(range.len() as u64);
-    let mut place = out.len();
+    let mut position = out.len();
     for part in cx.chunk(forced, bytes, offset, &|range| 1 + 2 * digits(range), out) {
-        out[place] = part.method;
-        place += 1;
+        out[position] = part.method;
+        position += 1;
         for size in [part.range.len(), part.payload_size] {
             for digit in 0..digits(&part.range) {
-                out[place] = (size >> (7 * digit)) as u8 | 0x80;
-                place += 1;
+                out[position] = (size >> (7 * digit)) as u8 | 0x80;
+                position += 1;
             }
-            out[place - 1] &= 0x7f;
+            out[position - 1] &= 0x7f;
         }
-        place += part.payload_size;
+        position += part.payload_size;
     }
 }
 
@@ -46,7 +46,7 @@ pub fn decode(
         let method = input.byte()?;
         let model = cx
             .model(method)
-            .filter(|it| it.codec.height() < Height::Root);
+            .filter(|it| it.codec.height() < Height::Four);
         let model = model.ok_or(Damage::Child { method })?;
         let len = input.size(end - out.len())?;
         let payload_size = input.size(len)?;

@@ -44,7 +44,7 @@ impl Encoding {
             coder: StreamCoder::new(simd),
             level,
             spaces: Spaces::default(),
-            height: Height::Root,
+            height: Height::Four,
         }
     }
 
@@ -81,7 +81,7 @@ impl Decoding {
             coder: StreamCoder::new(simd),
             spaces: Spaces::default(),
             continues: false,
-            height: Height::Root,
+            height: Height::Four,
         }
     }
 

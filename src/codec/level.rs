@@ -1,12 +1,12 @@
 //! All that a level means.
 
-use super::Height::{self, Branch, Trunk};
-use crate::analysis::{PIECE, Part};
+use super::Height;
+use crate::analysis::{PIECE, Segment};
 use crate::huffman::stream::Style;
-use crate::matcher::Anchors::{Everywhere, Falls, Minima};
-use crate::matcher::Parser::{Greedy, Priced};
+use crate::matcher::Parser::{Lazy, Optimal};
+use crate::matcher::Sampling::{Descents, Everywhere, LocalMinima};
 use crate::matcher::prices::BIT;
-use crate::matcher::{Probe, Rule, Search, Thoroughness};
+use crate::matcher::{LazyParams, OptimalParams, Probe, Search};
 
 pub struct Level {
     /// How much input is taken at a time, which is as far as matches reach.
@@ -58,12 +58,12 @@ impl Level {
         search: Search {
             probes: &[Probe {
                 hashed: 6,
-                anchors: Minima,
+                sampling: LocalMinima,
                 table_bits: 16,
             }],
-            parser: Greedy(Rule {
+            parser: Lazy(LazyParams {
                 look_ahead: 1,
-                leaps_from: 32,
+                skips_from: 32,
                 retries_from: 32,
                 ..LAZY
             }),
@@ -72,8 +72,8 @@ impl Level {
     };
 
     /// A short input gets a small sample, and a second try takes no time to speak of.
-    pub fn least_share_of(&self, part: &Part) -> f32 {
-        match part.offset + (part.len() as u64) < PIECE as u64 / 8 {
+    pub fn least_share_of(&self, segment: &Segment) -> f32 {
+        match segment.offset + (segment.len() as u64) < PIECE as u64 / 8 {
             true => FOURTH.least_share,
             false => self.least_share,
         }
@@ -85,49 +85,49 @@ impl Level {
     }
 }
 
-const LAZY: Rule = Rule {
+const LAZY: LazyParams = LazyParams {
     shortest: 4,
     look_ahead: 4,
     most_further: 6,
-    leaps_from: u32::MAX,
+    skips_from: u32::MAX,
     retries_from: 20,
 };
 
 /// In DEFLATE's short window matches are short too, and the next one soon makes up for a few bytes.
 /// It has no cheap code for the last offset.
-const IN_WINDOW: Rule = Rule {
+const IN_WINDOW: LazyParams = LazyParams {
     most_further: 4,
     retries_from: u32::MAX,
     ..LAZY
 };
 
-const QUICK: Thoroughness = Thoroughness {
+const QUICK: OptimalParams = OptimalParams {
     outrun_by: 2,
     preceded_by: 3,
     nodes_tried: 2,
     nodes_before: 0,
     tolerance: 0,
-    recents_tried: 1,
+    repeats_tried: 1,
     trial_rounds: 1,
 };
 
-const CAREFUL: Thoroughness = Thoroughness {
+const CAREFUL: OptimalParams = OptimalParams {
     outrun_by: 4,
     preceded_by: u32::MAX,
     nodes_tried: 3,
     nodes_before: 1,
     tolerance: 2 * BIT,
-    recents_tried: 3,
+    repeats_tried: 3,
     trial_rounds: 2,
 };
 
-const EXHAUSTIVE: Thoroughness = Thoroughness {
+const EXHAUSTIVE: OptimalParams = OptimalParams {
     outrun_by: 32,
     preceded_by: u32::MAX,
     nodes_tried: 24,
     nodes_before: 3,
     tolerance: 10 * BIT,
-    recents_tried: 12,
+    repeats_tried: 12,
     trial_rounds: 3,
 };
 
@@ -137,16 +137,16 @@ const SECOND: Level = Level {
     need_per_byte: 8,
     price_of_time: 0.07,
     least_share: 1.0,
-    tallest: Branch,
+    tallest: Height::Two,
     has_matches: true,
     always_searches: false,
     search: Search {
-        probes: &[Probe { hashed: 7, anchors: Minima, table_bits: 16 }],
-        parser: Greedy(Rule { look_ahead: 2, leaps_from: 32, retries_from: 32, ..LAZY }),
+        probes: &[Probe { hashed: 7, sampling: LocalMinima, table_bits: 16 }],
+        parser: Lazy(LazyParams { look_ahead: 2, skips_from: 32, retries_from: 32, ..LAZY }),
     },
     deflate_search: Search {
-        probes: &[Probe { hashed: 5, anchors: Falls, table_bits: 14 }],
-        parser: Greedy(Rule { look_ahead: 2, ..IN_WINDOW }),
+        probes: &[Probe { hashed: 5, sampling: Descents, table_bits: 14 }],
+        parser: Lazy(LazyParams { look_ahead: 2, ..IN_WINDOW }),
     },
     style: Style::CLOSE,
     plain_style: Style::PLAIN,
@@ -165,20 +165,20 @@ const FOURTH: Level = Level {
     need_per_byte: 16,
     price_of_time: 0.03,
     least_share: 0.4,
-    tallest: Trunk,
+    tallest: Height::Three,
     search: Search {
         probes: &[
-            Probe { hashed: 5, anchors: Falls, table_bits: 16 },
-            Probe { hashed: 8, anchors: Falls, table_bits: 18 },
+            Probe { hashed: 5, sampling: Descents, table_bits: 16 },
+            Probe { hashed: 8, sampling: Descents, table_bits: 18 },
         ],
-        parser: Greedy(Rule { look_ahead: 4, ..LAZY }),
+        parser: Lazy(LazyParams { look_ahead: 4, ..LAZY }),
     },
     deflate_search: Search {
         probes: &[
-            Probe { hashed: 4, anchors: Everywhere, table_bits: 15 },
-            Probe { hashed: 7, anchors: Everywhere, table_bits: 15 },
+            Probe { hashed: 4, sampling: Everywhere, table_bits: 15 },
+            Probe { hashed: 7, sampling: Everywhere, table_bits: 15 },
         ],
-        parser: Greedy(Rule { look_ahead: 4, ..IN_WINDOW }),
+        parser: Lazy(LazyParams { look_ahead: 4, ..IN_WINDOW }),
     },
     columns: ColumnEffort {
         parents: 12,
@@ -198,20 +198,20 @@ const SEVENTH: Level = Level {
     always_searches: true,
     search: Search {
         probes: &[
-            Probe { hashed: 5, anchors: Everywhere, table_bits: 17 },
-            Probe { hashed: 10, anchors: Minima, table_bits: 18 },
-            Probe { hashed: 24, anchors: Minima, table_bits: 17 },
+            Probe { hashed: 5, sampling: Everywhere, table_bits: 17 },
+            Probe { hashed: 10, sampling: LocalMinima, table_bits: 18 },
+            Probe { hashed: 24, sampling: LocalMinima, table_bits: 17 },
         ],
-        parser: Priced(QUICK),
+        parser: Optimal(QUICK),
     },
     deflate_search: Search {
         probes: &[
-            Probe { hashed: 3, anchors: Everywhere, table_bits: 14 },
-            Probe { hashed: 5, anchors: Everywhere, table_bits: 16 },
-            Probe { hashed: 8, anchors: Falls, table_bits: 15 },
-            Probe { hashed: 16, anchors: Falls, table_bits: 15 },
+            Probe { hashed: 3, sampling: Everywhere, table_bits: 14 },
+            Probe { hashed: 5, sampling: Everywhere, table_bits: 16 },
+            Probe { hashed: 8, sampling: Descents, table_bits: 15 },
+            Probe { hashed: 16, sampling: Descents, table_bits: 15 },
         ],
-        parser: Priced(QUICK),
+        parser: Optimal(QUICK),
     },
     style: Style::CLOSEST,
     columns: ColumnEffort { parents: 32, window_share: 1, window: 65536, tries_all: true, joins_constants: false },
@@ -229,10 +229,10 @@ const LEVELS: [Level; 9] = [
         // waits for better ones, which is what suits raw numbers.
         deflate_search: Search {
             probes: &[
-                Probe { hashed: 3, anchors: Everywhere, table_bits: 18 },
-                Probe { hashed: 5, anchors: Everywhere, table_bits: 15 },
+                Probe { hashed: 3, sampling: Everywhere, table_bits: 18 },
+                Probe { hashed: 5, sampling: Everywhere, table_bits: 15 },
             ],
-            parser: Greedy(Rule { shortest: 3, look_ahead: 1, ..IN_WINDOW }),
+            parser: Lazy(LazyParams { shortest: 3, look_ahead: 1, ..IN_WINDOW }),
         },
         plain_style: Style::SAMPLED,
         ..SECOND
@@ -242,17 +242,17 @@ const LEVELS: [Level; 9] = [
         need_per_byte: 16,
         price_of_time: 0.05,
         least_share: 0.7,
-        tallest: Trunk,
+        tallest: Height::Three,
         search: Search {
-            probes: &[Probe { hashed: 6, anchors: Falls, table_bits: 17 }],
-            parser: Greedy(Rule { look_ahead: 3, leaps_from: 96, retries_from: 32, ..LAZY }),
+            probes: &[Probe { hashed: 6, sampling: Descents, table_bits: 17 }],
+            parser: Lazy(LazyParams { look_ahead: 3, skips_from: 96, retries_from: 32, ..LAZY }),
         },
         deflate_search: Search {
             probes: &[
-                Probe { hashed: 4, anchors: Falls, table_bits: 14 },
-                Probe { hashed: 8, anchors: Falls, table_bits: 14 },
+                Probe { hashed: 4, sampling: Descents, table_bits: 14 },
+                Probe { hashed: 8, sampling: Descents, table_bits: 14 },
             ],
-            parser: Greedy(Rule { look_ahead: 3, ..IN_WINDOW }),
+            parser: Lazy(LazyParams { look_ahead: 3, ..IN_WINDOW }),
         },
         ..SECOND
     },
@@ -261,18 +261,18 @@ const LEVELS: [Level; 9] = [
         price_of_time: 0.02,
         search: Search {
             probes: &[
-                Probe { hashed: 5, anchors: Everywhere, table_bits: 16 },
-                Probe { hashed: 9, anchors: Everywhere, table_bits: 18 },
+                Probe { hashed: 5, sampling: Everywhere, table_bits: 16 },
+                Probe { hashed: 9, sampling: Everywhere, table_bits: 18 },
             ],
-            parser: Greedy(Rule { look_ahead: 6, ..LAZY }),
+            parser: Lazy(LazyParams { look_ahead: 6, ..LAZY }),
         },
         deflate_search: Search {
             probes: &[
-                Probe { hashed: 4, anchors: Everywhere, table_bits: 15 },
-                Probe { hashed: 6, anchors: Everywhere, table_bits: 15 },
-                Probe { hashed: 12, anchors: Everywhere, table_bits: 15 },
+                Probe { hashed: 4, sampling: Everywhere, table_bits: 15 },
+                Probe { hashed: 6, sampling: Everywhere, table_bits: 15 },
+                Probe { hashed: 12, sampling: Everywhere, table_bits: 15 },
             ],
-            parser: Greedy(Rule { look_ahead: 6, ..IN_WINDOW }),
+            parser: Lazy(LazyParams { look_ahead: 6, ..IN_WINDOW }),
         },
         ..FOURTH
     },
@@ -281,20 +281,20 @@ const LEVELS: [Level; 9] = [
         always_searches: true,
         search: Search {
             probes: &[
-                Probe { hashed: 5, anchors: Everywhere, table_bits: 17 },
-                Probe { hashed: 7, anchors: Everywhere, table_bits: 18 },
-                Probe { hashed: 12, anchors: Everywhere, table_bits: 18 },
+                Probe { hashed: 5, sampling: Everywhere, table_bits: 17 },
+                Probe { hashed: 7, sampling: Everywhere, table_bits: 18 },
+                Probe { hashed: 12, sampling: Everywhere, table_bits: 18 },
             ],
-            parser: Greedy(Rule { look_ahead: 10, ..LAZY }),
+            parser: Lazy(LazyParams { look_ahead: 10, ..LAZY }),
         },
         deflate_search: Search {
             probes: &[
-                Probe { hashed: 3, anchors: Everywhere, table_bits: 13 },
-                Probe { hashed: 5, anchors: Everywhere, table_bits: 15 },
-                Probe { hashed: 8, anchors: Everywhere, table_bits: 15 },
-                Probe { hashed: 16, anchors: Everywhere, table_bits: 14 },
+                Probe { hashed: 3, sampling: Everywhere, table_bits: 13 },
+                Probe { hashed: 5, sampling: Everywhere, table_bits: 15 },
+                Probe { hashed: 8, sampling: Everywhere, table_bits: 15 },
+                Probe { hashed: 16, sampling: Everywhere, table_bits: 14 },
             ],
-            parser: Greedy(Rule { shortest: 3, look_ahead: 10, ..IN_WINDOW }),
+            parser: Lazy(LazyParams { shortest: 3, look_ahead: 10, ..IN_WINDOW }),
         },
         ..FOURTH
     },
@@ -302,67 +302,67 @@ const LEVELS: [Level; 9] = [
     Level {
         search: Search {
             probes: &[
-                Probe { hashed: 4, anchors: Everywhere, table_bits: 17 },
-                Probe { hashed: 5, anchors: Everywhere, table_bits: 19 },
-                Probe { hashed: 7, anchors: Everywhere, table_bits: 21 },
-                Probe { hashed: 10, anchors: Falls, table_bits: 21 },
-                Probe { hashed: 16, anchors: Falls, table_bits: 20 },
-                Probe { hashed: 32, anchors: Minima, table_bits: 20 },
-                Probe { hashed: 64, anchors: Minima, table_bits: 19 },
+                Probe { hashed: 4, sampling: Everywhere, table_bits: 17 },
+                Probe { hashed: 5, sampling: Everywhere, table_bits: 19 },
+                Probe { hashed: 7, sampling: Everywhere, table_bits: 21 },
+                Probe { hashed: 10, sampling: Descents, table_bits: 21 },
+                Probe { hashed: 16, sampling: Descents, table_bits: 20 },
+                Probe { hashed: 32, sampling: LocalMinima, table_bits: 20 },
+                Probe { hashed: 64, sampling: LocalMinima, table_bits: 19 },
             ],
-            parser: Priced(CAREFUL),
+            parser: Optimal(CAREFUL),
         },
         deflate_search: Search {
             probes: &[
-                Probe { hashed: 3, anchors: Everywhere, table_bits: 15 },
-                Probe { hashed: 4, anchors: Everywhere, table_bits: 16 },
-                Probe { hashed: 6, anchors: Everywhere, table_bits: 16 },
-                Probe { hashed: 10, anchors: Falls, table_bits: 16 },
-                Probe { hashed: 20, anchors: Falls, table_bits: 15 },
+                Probe { hashed: 3, sampling: Everywhere, table_bits: 15 },
+                Probe { hashed: 4, sampling: Everywhere, table_bits: 16 },
+                Probe { hashed: 6, sampling: Everywhere, table_bits: 16 },
+                Probe { hashed: 10, sampling: Descents, table_bits: 16 },
+                Probe { hashed: 20, sampling: Descents, table_bits: 15 },
             ],
-            parser: Priced(CAREFUL),
+            parser: Optimal(CAREFUL),
         },
         ..SEVENTH
     },
     Level {
         search: Search {
             probes: &[
-                Probe { hashed: 3, anchors: Everywhere, table_bits: 14 },
-                Probe { hashed: 4, anchors: Everywhere, table_bits: 18 },
-                Probe { hashed: 5, anchors: Everywhere, table_bits: 20 },
-                Probe { hashed: 6, anchors: Everywhere, table_bits: 21 },
-                Probe { hashed: 7, anchors: Everywhere, table_bits: 22 },
-                Probe { hashed: 8, anchors: Everywhere, table_bits: 22 },
-                Probe { hashed: 10, anchors: Everywhere, table_bits: 22 },
-                Probe { hashed: 12, anchors: Everywhere, table_bits: 22 },
-                Probe { hashed: 16, anchors: Falls, table_bits: 21 },
-                Probe { hashed: 20, anchors: Falls, table_bits: 20 },
-                Probe { hashed: 24, anchors: Falls, table_bits: 20 },
-                Probe { hashed: 32, anchors: Falls, table_bits: 20 },
-                Probe { hashed: 40, anchors: Falls, table_bits: 20 },
-                Probe { hashed: 48, anchors: Falls, table_bits: 20 },
-                Probe { hashed: 64, anchors: Falls, table_bits: 20 },
-                Probe { hashed: 96, anchors: Falls, table_bits: 20 },
-                Probe { hashed: 128, anchors: Minima, table_bits: 19 },
-                Probe { hashed: 192, anchors: Minima, table_bits: 19 },
-                Probe { hashed: 288, anchors: Minima, table_bits: 19 },
+                Probe { hashed: 3, sampling: Everywhere, table_bits: 14 },
+                Probe { hashed: 4, sampling: Everywhere, table_bits: 18 },
+                Probe { hashed: 5, sampling: Everywhere, table_bits: 20 },
+                Probe { hashed: 6, sampling: Everywhere, table_bits: 21 },
+                Probe { hashed: 7, sampling: Everywhere, table_bits: 22 },
+                Probe { hashed: 8, sampling: Everywhere, table_bits: 22 },
+                Probe { hashed: 10, sampling: Everywhere, table_bits: 22 },
+                Probe { hashed: 12, sampling: Everywhere, table_bits: 22 },
+                Probe { hashed: 16, sampling: Descents, table_bits: 21 },
+                Probe { hashed: 20, sampling: Descents, table_bits: 20 },
+                Probe { hashed: 24, sampling: Descents, table_bits: 20 },
+                Probe { hashed: 32, sampling: Descents, table_bits: 20 },
+                Probe { hashed: 40, sampling: Descents, table_bits: 20 },
+                Probe { hashed: 48, sampling: Descents, table_bits: 20 },
+                Probe { hashed: 64, sampling: Descents, table_bits: 20 },
+                Probe { hashed: 96, sampling: Descents, table_bits: 20 },
+                Probe { hashed: 128, sampling: LocalMinima, table_bits: 19 },
+                Probe { hashed: 192, sampling: LocalMinima, table_bits: 19 },
+                Probe { hashed: 288, sampling: LocalMinima, table_bits: 19 },
             ],
-            parser: Priced(EXHAUSTIVE),
+            parser: Optimal(EXHAUSTIVE),
         },
         deflate_search: Search {
             probes: &[
-                Probe { hashed: 3, anchors: Everywhere, table_bits: 16 },
-                Probe { hashed: 4, anchors: Everywhere, table_bits: 16 },
-                Probe { hashed: 5, anchors: Everywhere, table_bits: 16 },
-                Probe { hashed: 6, anchors: Everywhere, table_bits: 16 },
-                Probe { hashed: 8, anchors: Everywhere, table_bits: 16 },
-                Probe { hashed: 11, anchors: Everywhere, table_bits: 16 },
-                Probe { hashed: 16, anchors: Everywhere, table_bits: 16 },
-                Probe { hashed: 24, anchors: Falls, table_bits: 16 },
-                Probe { hashed: 40, anchors: Falls, table_bits: 16 },
-                Probe { hashed: 80, anchors: Falls, table_bits: 16 },
+                Probe { hashed: 3, sampling: Everywhere, table_bits: 16 },
+                Probe { hashed: 4, sampling: Everywhere, table_bits: 16 },
+                Probe { hashed: 5, sampling: Everywhere, table_bits: 16 },
+                Probe { hashed: 6, sampling: Everywhere, table_bits: 16 },
+                Probe { hashed: 8, sampling: Everywhere, table_bits: 16 },
+                Probe { hashed: 11, sampling: Everywhere, table_bits: 16 },
+                Probe { hashed: 16, sampling: Everywhere, table_bits: 16 },
+                Probe { hashed: 24, sampling: Descents, table_bits: 16 },
+                Probe { hashed: 40, sampling: Descents, table_bits: 16 },
+                Probe { hashed: 80, sampling: Descents, table_bits: 16 },
             ],
-            parser: Priced(CAREFUL),
+            parser: Optimal(CAREFUL),
         },
         ..SEVENTH
     },

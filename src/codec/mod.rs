@@ -10,7 +10,7 @@ use std::any::Any;
 use std::ops::Range;
 use std::panic::RefUnwindSafe;
 
-use crate::analysis::{PIECE, Part};
+use crate::analysis::{PIECE, Segment};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 
@@ -31,9 +31,9 @@ impl PartialEq for ModelRef {
 }
 
 pub trait Codec: Sync + RefUnwindSafe {
-    /// What it expects to make of `part`, judged from a sample, if that is its kind of data.
+    /// What it expects to make of `segment`, judged from a sample, if that is its kind of data.
     /// `rivals` are the bids so far.
-    fn bid(&self, _part: &Part, _rivals: &[Bid], _cx: &mut Encoding) -> Option<Bid> {
+    fn bid(&self, _segment: &Segment, _rivals: &[Bid], _cx: &mut Encoding) -> Option<Bid> {
         None
     }
 
@@ -42,9 +42,9 @@ pub trait Codec: Sync + RefUnwindSafe {
         first.range.start / PIECE == next.range.start / PIECE
     }
 
-    /// Appends the payload for `part`, which is not empty. A model that won may find that its bid
+    /// Appends the payload for `segment`, which is not empty. A model that won may find that its bid
     /// was wrong, and write nothing. A forced one has no bid, and must take any bytes.
-    fn encode(&self, part: &Part, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer);
+    fn encode(&self, segment: &Segment, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer);
 
     /// Appends the `len` bytes of the payload that `input` starts with, whatever that claims.
     /// After an error, `out` may end in garbage.
@@ -78,20 +78,20 @@ pub trait Codec: Sync + RefUnwindSafe {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Height {
     /// Has no children, and is never one.
-    Apart,
+    NotNestable,
     /// Writes its streams straight to the coder.
-    Leaf,
-    /// Has leaves as its children.
-    Branch,
-    /// Has children of either kind.
-    Trunk,
+    One,
+    /// Has children of height one.
+    Two,
+    /// Has children of height one or two.
+    Three,
     /// A whole block.
-    Root,
+    Four,
 }
 
 impl Height {
     pub fn holds(self, child: Self) -> bool {
-        child < self && child != Self::Apart
+        child < self && child != Self::NotNestable
     }
 }
 
@@ -130,10 +130,10 @@ pub enum Basis {
 
 impl Bid {
     /// A bid that is as sure as it can be.
-    pub fn new(model: impl Into<ModelRef>, part: &Part, size: f32, time: f32) -> Self {
+    pub fn new(model: impl Into<ModelRef>, segment: &Segment, size: f32, time: f32) -> Self {
         Self {
             model: model.into(),
-            range: part.range(),
+            range: segment.range(),
             size,
             least: size,
             time,

@@ -92,7 +92,7 @@ impl BlockDecoder {
         if let (None, Some(base)) = (&self.base, &self.reading.base) {
             self.base = Some(base.open(self.reading.budget)?);
         }
-        Ok(self.base.as_ref().map(|base| base.survey.fingerprint))
+        Ok(self.base.as_ref().map(|base| base.digest.fingerprint))
     }
 
     /// Appends only the bytes that later blocks can copy. They need neither a base nor a window.

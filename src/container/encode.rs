@@ -11,7 +11,7 @@ use crate::common::buffer::Buffer;
 use crate::common::error::Error;
 use crate::far::base::BaseReader;
 use crate::far::finder::Found;
-use crate::far::payload::{self as far, FarCopy, Origin, differences, kept_ranges};
+use crate::far::payload::{self as far, FarCopy, Origin, delta, kept_ranges};
 use crate::models::{Model, linked};
 use crate::simd::Simd;
 
@@ -172,9 +172,15 @@ impl BlockEncoder {
         for copy in copies {
             if let (Origin::Numbers(width), Some(base)) = (copy.origin, &mut self.base) {
                 self.scratch.clear();
-                let twins = self.scratch.spare(copy.len as usize);
-                base.read(copy.source, twins)?;
-                differences::encode(width, &chunk[copy.range()], twins, &mut self.encoding, out);
+                let base_values = self.scratch.spare(copy.len as usize);
+                base.read(copy.source, base_values)?;
+                delta::encode(
+                    width,
+                    &chunk[copy.range()],
+                    base_values,
+                    &mut self.encoding,
+                    out,
+                );
             }
         }
         Ok(())

@@ -11,7 +11,7 @@ use super::index::{self, ENTRY_SIZE, Index, STEP};
 use crate::common::error::Error;
 use crate::common::limits::Budget;
 use crate::common::summary::Fingerprint;
-use crate::far::payload::{FarCopy, Origin, differences};
+use crate::far::payload::{FarCopy, Origin, delta};
 use crate::simd::Simd;
 
 /// The unit of reading by position. Each is checked, in case the base changes while it is in use.
@@ -23,7 +23,7 @@ pub const READER_NEED: usize = (CACHED_PAGES + PAGES_AT_ONCE) * PAGE;
 
 /// The index takes a tenth of the base's size, or this much.
 const BYTES_PER_ENTRY: u64 = 10 * ENTRY_SIZE as u64;
-const FEWEST_ENTRIES: u64 = 1 << 14;
+const MIN_ENTRIES: u64 = 1 << 14;
 
 trait Input: Read + Seek + Send {}
 
@@ -37,10 +37,10 @@ struct Shared {
     input: Box<dyn Input>,
     /// Where that stands, if it is known.
     position: Option<u64>,
-    survey: Option<Arc<Survey>>,
+    digest: Option<Arc<Digest>>,
 }
 
-pub struct Survey {
+pub struct Digest {
     pub fingerprint: Fingerprint,
     /// The CRC of all that comes before each page, and then of the whole.
     crcs: Vec<u32>,
@@ -52,7 +52,7 @@ impl Base {
         Self(Arc::new(Mutex::new(Shared {
             input: Box::new(input),
             position: None,
-            survey: None,
+            digest: None,
         })))
     }
 
@@ -68,12 +68,12 @@ impl Base {
 
     fn open_with(&self, indexer: Option<Simd>, budget: Budget) -> Result<BaseReader, Error> {
         let mut shared = self.lock();
-        let survey = match &shared.survey {
-            Some(survey) if survey.index.is_some() || indexer.is_none() => survey.clone(),
-            _ => Arc::new(shared.survey(indexer, budget)?),
+        let digest = match &shared.digest {
+            Some(digest) if digest.index.is_some() || indexer.is_none() => digest.clone(),
+            _ => Arc::new(shared.digest(indexer, budget)?),
         };
-        shared.survey = Some(survey.clone());
-        Ok(BaseReader::new(self.clone(), survey))
+        shared.digest = Some(digest.clone());
+        Ok(BaseReader::new(self.clone(), digest))
     }
 
     fn lock(&self) -> MutexGuard<'_, Shared> {
@@ -88,10 +88,10 @@ impl fmt::Debug for Base {
 }
 
 impl Shared {
-    fn survey(&mut self, indexer: Option<Simd>, budget: Budget) -> Result<Survey, Error> {
+    fn digest(&mut self, indexer: Option<Simd>, budget: Budget) -> Result<Digest, Error> {
         self.position = None;
         let size = self.input.seek(SeekFrom::End(0)).map_err(Error::ReadBase)?;
-        let entries = indexer.map(|_| (size / BYTES_PER_ENTRY).max(FEWEST_ENTRIES));
+        let entries = indexer.map(|_| (size / BYTES_PER_ENTRY).max(MIN_ENTRIES));
         let need = entries.unwrap_or(0) * ENTRY_SIZE as u64 + size / PAGE as u64 * 4;
         let need = usize::try_from(need).map_err(|_| Error::MapRefused { size: need })?;
         budget.check(need)?;
@@ -119,7 +119,7 @@ impl Shared {
             start += len as u64;
         }
         let crc = crc.finalize();
-        Ok(Survey {
+        Ok(Digest {
             fingerprint: Fingerprint { size, crc },
             crcs,
             index,
@@ -143,35 +143,35 @@ impl Shared {
 /// One thread's view of the base, with the pages that it used last.
 pub struct BaseReader {
     base: Base,
-    pub survey: Arc<Survey>,
+    pub digest: Arc<Digest>,
     pages: Vec<u8>,
     numbers: [Option<usize>; CACHED_PAGES],
 }
 
 impl Clone for BaseReader {
     fn clone(&self) -> Self {
-        Self::new(self.base.clone(), self.survey.clone())
+        Self::new(self.base.clone(), self.digest.clone())
     }
 }
 
 impl BaseReader {
-    fn new(base: Base, survey: Arc<Survey>) -> Self {
+    fn new(base: Base, digest: Arc<Digest>) -> Self {
         Self {
             base,
-            survey,
+            digest,
             pages: Vec::new(),
             numbers: [None; _],
         }
     }
 
     pub fn size(&self) -> u64 {
-        self.survey.fingerprint.size
+        self.digest.fingerprint.size
     }
 
     /// The address space that it and its clones take together.
     pub fn shared_need(&self) -> usize {
-        let index = (self.survey.index.as_ref()).map_or(0, Index::size);
-        index + 4 * self.survey.crcs.capacity()
+        let index = (self.digest.index.as_ref()).map_or(0, Index::size);
+        index + 4 * self.digest.crcs.capacity()
     }
 
     /// The page with the byte at `position`, which the base has, and that byte's place in it.
@@ -180,16 +180,16 @@ impl BaseReader {
         let start = position - place as u64;
         let (number, len) = (number as usize, (self.size() - start).min(PAGE as u64));
         if self.pages.is_empty() {
-            self.pages = vec![0; PAGE * CACHED_PAGES.min(self.survey.crcs.len())];
+            self.pages = vec![0; PAGE * CACHED_PAGES.min(self.digest.crcs.len())];
         }
         let slot = number % CACHED_PAGES;
         let page = &mut self.pages[slot * PAGE..][..len as usize];
         if self.numbers[slot] != Some(number) {
             self.numbers[slot] = None;
             self.base.lock().read(start, page)?;
-            let mut crc = Hasher::new_with_initial(self.survey.crcs[number]);
+            let mut crc = Hasher::new_with_initial(self.digest.crcs[number]);
             crc.update(page);
-            if crc.finalize() != self.survey.crcs[number + 1] {
+            if crc.finalize() != self.digest.crcs[number + 1] {
                 return Err(Error::BaseChanged);
             }
             self.numbers[slot] = Some(number);
@@ -215,13 +215,13 @@ impl BaseReader {
             Origin::Window => {}
             Origin::Base => self.read(copy.source, bytes)?,
             Origin::Numbers(width) => {
-                let mut twins = [0; 1024];
+                let mut base_values = [0; 1024];
                 for (start, piece) in (copy.source..)
-                    .step_by(twins.len())
-                    .zip(bytes.chunks_mut(twins.len()))
+                    .step_by(base_values.len())
+                    .zip(bytes.chunks_mut(base_values.len()))
                 {
-                    self.read(start, &mut twins[..piece.len()])?;
-                    differences::add(simd, width, &twins, piece);
+                    self.read(start, &mut base_values[..piece.len()])?;
+                    delta::add(simd, width, &base_values, piece);
                 }
             }
         }

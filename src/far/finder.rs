@@ -4,11 +4,11 @@
 use std::ops::Range;
 
 use super::base::BaseReader;
+use super::base_values::{BaseValues, Stretch};
 use super::history::History;
 use super::index::{self, Anchor, ENTRY_SIZE, Index, SPACING, STEP};
-use super::search::{Search, Taste};
+use super::search::{CopyPolicy, Search};
 use super::sources::Sources;
-use super::twins::{Stretch, Twins};
 use crate::analysis::PIECE;
 use crate::common::error::Error;
 use crate::far::payload::{FarCopy, Origin, SHORTEST_COPY, kept_ranges};
@@ -34,17 +34,17 @@ pub struct Found {
     pub kept_before: u64,
 }
 
-pub struct Finder {
+pub struct CopyFinder {
     window: u64,
     sources: Sources,
     index: Option<Index>,
-    taste: Taste,
-    twins: Twins,
+    policy: CopyPolicy,
+    base_values: BaseValues,
     /// Those of the stretch.
     anchors: Vec<Anchor>,
 }
 
-impl Finder {
+impl CopyFinder {
     pub fn new(simd: Simd, window: u64, base: Option<BaseReader>, has_matches: bool) -> Self {
         Self {
             window,
@@ -55,16 +55,16 @@ impl Finder {
                 base,
             },
             index: None,
-            taste: Taste::new(has_matches),
-            twins: Twins::default(),
+            policy: CopyPolicy::new(has_matches),
+            base_values: BaseValues::default(),
             anchors: Vec::new(),
         }
     }
 
     /// Comes before the first chunk of an input, which has at most `size` bytes.
     pub fn restart(&mut self, size: u64) -> Result<(), Error> {
-        (self.index, self.twins, self.sources.reach) = (None, Twins::default(), 0..0);
-        self.taste = Taste::new(self.taste.has_matches);
+        (self.index, self.base_values, self.sources.reach) = (None, BaseValues::default(), 0..0);
+        self.policy = CopyPolicy::new(self.policy.has_matches);
         if self.window > 0 {
             self.sources.history.forget();
             self.sources.history.enter(0, self.window)?;
@@ -99,7 +99,7 @@ impl Finder {
                     start,
                     is_last: end == bytes.len(),
                 };
-                end = self.twins.improve(stretch, copies, first)?;
+                end = self.base_values.improve(stretch, copies, first)?;
             }
             // The copy before may have grown into this stretch, or may yet give some bytes back.
             let open = copies[..first].last().filter(|copy| copy.end() >= start);
@@ -129,14 +129,14 @@ impl Finder {
             _ => start + STRETCH,
         };
         let (simd, anchors) = (self.sources.simd, &mut self.anchors);
-        let survey = self.sources.base.as_ref().map(|base| base.survey.clone());
+        let digest = self.sources.base.as_ref().map(|base| base.digest.clone());
         let indexes = [
-            survey.as_ref().and_then(|it| it.index.as_ref()),
+            digest.as_ref().and_then(|it| it.index.as_ref()),
             self.index.as_ref(),
         ];
         let mut search = Search::new(
             &mut self.sources,
-            &mut self.taste,
+            &mut self.policy,
             bytes,
             start,
             matched_from,

@@ -10,7 +10,7 @@ use crate::common::error::Error;
 use crate::common::limits::window_need;
 
 /// Only damage or seeking leaves gaps. Past this many, the oldest stretch is forgotten.
-const MOST_STRETCHES: usize = 1 << 16;
+const MAX_STRETCHES: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct History {
@@ -73,7 +73,7 @@ impl History {
         held.insert(place, joined);
         // Whatever is further away may have shared its place in the ring.
         let safe = new.end.saturating_sub(self.capacity)..new.start + self.capacity;
-        while held[0].end <= safe.start || held.len() > MOST_STRETCHES {
+        while held[0].end <= safe.start || held.len() > MAX_STRETCHES {
             held.pop_front();
         }
         held.truncate(held.partition_point(|it| it.start < safe.end));

@@ -14,7 +14,7 @@ const HASHED: usize = 32;
 /// About one place in so many is an anchor.
 pub const SPACING: u64 = 64;
 /// Regular data could have an anchor at every other place.
-const MOST_IN_VECTOR: usize = 3;
+const MAX_IN_VECTOR: usize = 3;
 
 /// One anchor in so many has a part of the table to itself. It stays there long after the others of
 /// its age are overwritten, so that a table of fixed size still finds long repeats from far back.
@@ -38,7 +38,7 @@ pub const STEP: usize = 4096;
 /// Appends the anchors in `range` of `bytes`.
 pub fn list_anchors(simd: Simd, bytes: &[u8], range: Range<usize>, anchors: &mut Vec<Anchor>) {
     pass!(ListFarAnchors, simd, |simd| {
-        let (mut places, mut count) = ([0; STEP / 64 * MOST_IN_VECTOR], 0);
+        let (mut places, mut count) = ([0; STEP / 64 * MAX_IN_VECTOR], 0);
         for start in range.clone().step_by(64) {
             let Some(ahead) = bytes[start..].first_chunk::<{ 64 + HASHED }>() else {
                 break;
@@ -51,8 +51,8 @@ pub fn list_anchors(simd: Simd, bytes: &[u8], range: Range<usize>, anchors: &mut
                 *mix = thrice(thrice(near) ^ far).wrapping_add(ahead[place + 1]);
             }
             let mut bits = simd.at_most(&mixes, &[(256 / SPACING - 1) as u8; 64]);
-            let found = MOST_IN_VECTOR.min(bits.count_ones() as usize);
-            for place in &mut places[count..][..MOST_IN_VECTOR] {
+            let found = MAX_IN_VECTOR.min(bits.count_ones() as usize);
+            for place in &mut places[count..][..MAX_IN_VECTOR] {
                 *place = (start - range.start) as u16 + bits.trailing_zeros() as u16;
                 bits &= bits.wrapping_sub(1);
             }

@@ -1,17 +1,17 @@
 //! Repeats from beyond a block: from a window of earlier bytes, and from a base.
 //!
-//! [`history`] is the window and [`base`] the base. To compress, [`finder`] looks the input up in an
-//! [`index`] of each, [`search`] makes copies of the hits, and [`twins`] finds numbers that are only
-//! close to those of the base. [`payload`] stores the result.
+//! [`history`] is the window and [`base`] the base. To compress, [`finder`] looks the input up in
+//! an [`index`] of each, [`search`] makes copies of the hits, and [`base_values`] finds numbers
+//! that are only close to those of the base. [`payload`] stores the result.
 
 pub mod base;
+mod base_values;
 pub mod finder;
 pub mod history;
 mod index;
 pub mod payload;
 mod search;
 mod sources;
-mod twins;
 
 use memmap2::{MmapMut, MmapOptions};
 

@@ -38,44 +38,44 @@ const HAYSTACK: usize = 1024;
 const SHORTEST_TO_REALIGN: u32 = 32;
 
 /// What makes a copy worth taking. It lasts from one search to the next.
-pub struct Taste {
+pub struct CopyPolicy {
     pub has_matches: bool,
     /// The share of the latest bytes that were copies.
-    richness: f32,
+    density: f32,
 }
 
-impl Taste {
+impl CopyPolicy {
     pub fn new(has_matches: bool) -> Self {
-        let richness = 0.0;
+        let density = 0.0;
         Self {
             has_matches,
-            richness,
+            density,
         }
     }
 
-    fn richness_after(&self, kept: usize) -> f32 {
-        self.richness * MEMORY / (MEMORY + kept as f32)
+    fn density_after(&self, kept: usize) -> f32 {
+        self.density * MEMORY / (MEMORY + kept as f32)
     }
 
     fn note(&mut self, kept: usize, copied: usize) {
-        let poverty = 1.0 - self.richness_after(kept);
-        self.richness = 1.0 - poverty * MEMORY / (MEMORY + copied as f32);
+        let sparsity = 1.0 - self.density_after(kept);
+        self.density = 1.0 - sparsity * MEMORY / (MEMORY + copied as f32);
     }
 
     /// Whether a copy of `bytes` pays, after so many kept ones.
-    fn likes(&self, kept: usize, bytes: &[u8], (least, more): (f32, f32)) -> bool {
+    fn accepts(&self, kept: usize, bytes: &[u8], (least, more): (f32, f32)) -> bool {
         /// So many bytes of a run are worth one other.
         const RUN: usize = 32;
         if bytes.len() < SHORTEST_COPY {
             return false;
         }
-        let poverty = 1.0 - self.richness_after(kept);
+        let sparsity = 1.0 - self.density_after(kept);
         let share = if self.has_matches {
             1.0
         } else {
             SHARE_WITHOUT_MATCHES
         };
-        let needed = least + share * more * poverty * poverty * poverty;
+        let needed = least + share * more * sparsity * sparsity * sparsity;
         let mut worth = (1 + bytes.len() / RUN) as f32;
         for (piece, nexts) in bytes.chunks(SAMPLE).zip(bytes[1..].chunks(SAMPLE)) {
             if worth >= needed {
@@ -103,7 +103,7 @@ fn variety(bytes: &[u8]) -> f32 {
 /// The search of one stretch of a chunk.
 pub struct Search<'a> {
     sources: &'a mut Sources,
-    taste: &'a mut Taste,
+    policy: &'a mut CopyPolicy,
     bytes: &'a [u8],
     /// The first of the kept bytes that the chunk's own matches can reach.
     matched_from: u64,
@@ -119,7 +119,7 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(
         sources: &'a mut Sources,
-        taste: &'a mut Taste,
+        policy: &'a mut CopyPolicy,
         bytes: &'a [u8],
         start: usize,
         matched_from: u64,
@@ -127,7 +127,7 @@ impl<'a> Search<'a> {
     ) -> Self {
         Self {
             sources,
-            taste,
+            policy,
             bytes,
             matched_from,
             copies,
@@ -138,17 +138,17 @@ impl<'a> Search<'a> {
     }
 
     pub fn finish(self, end: usize) {
-        self.taste.note(end - self.done, 0);
+        self.policy.note(end - self.done, 0);
     }
 
     /// `hits` are where the bytes at `place` may be in the base, and in the window.
     pub fn try_place(&mut self, place: usize, hits: [Option<u64>; 2]) -> Result<(), Error> {
         let mut best = FarCopy::default();
-        let is_poor = self.taste.richness_after(place - self.done) < POOR;
+        let is_poor = self.policy.density_after(place - self.done) < POOR;
         let origins = [Origin::Base, Origin::Window].into_iter().enumerate();
         for ((number, origin), source) in origins.zip(hits) {
             let Some(source) = source else { continue };
-            if origin == Origin::Window && self.taste.has_matches && source >= self.matched_from {
+            if origin == Origin::Window && self.policy.has_matches && source >= self.matched_from {
                 continue;
             }
             // Measuring waits for memory, so it is spared where the result is known.
@@ -168,21 +168,21 @@ impl<'a> Search<'a> {
 
     /// Takes a copy, unless it is empty, and those that resume it.
     fn follow(&mut self, first: FarCopy) -> Result<(), Error> {
-        let (count, done, richness) = (self.copies.len(), self.done, self.taste.richness);
+        let (count, done, density) = (self.copies.len(), self.done, self.policy.density);
         let is_alone =
-            first.len > 0 && self.taste.richness_after(first.start as usize - done) < ALONE;
+            first.len > 0 && self.policy.density_after(first.start as usize - done) < ALONE;
         let (mut copy, mut total) = (first, 0);
         while copy.len > 0 {
-            self.taste
+            self.policy
                 .note(copy.start as usize - self.done, copy.len as usize);
             self.copies.push(copy);
             (self.done, total) = (copy.end(), total + copy.len);
             copy = self.resume(copy)?;
         }
-        let is_slight = is_alone && self.taste.has_matches && total < SHORTEST_ALONE;
+        let is_slight = is_alone && self.policy.has_matches && total < SHORTEST_ALONE;
         if is_slight && variety(&self.bytes[first.range()]) < VARIETY_OF_NOISE {
             self.copies.truncate(count);
-            (self.done, self.taste.richness, self.refused) = (done, richness, first);
+            (self.done, self.policy.density, self.refused) = (done, density, first);
         }
         Ok(())
     }
@@ -209,8 +209,8 @@ impl<'a> Search<'a> {
         };
         if copy.len >= best.len
             && self
-                .taste
-                .likes(before.len() - behind, &self.bytes[copy.range()], worth)
+                .policy
+                .accepts(before.len() - behind, &self.bytes[copy.range()], worth)
         {
             *best = copy;
         } else if worth == FOUND {

@@ -19,9 +19,9 @@ const POLICY: Policy = Policy {
 };
 
 /// A block with matches is made of pieces of about this many symbols.
-const PIECE: usize = 16 * MATCHES_AT_ONCE;
+const SYMBOLS_PER_PIECE: usize = 16 * MATCHES_AT_ONCE;
 /// A block ends at this many, so that they stay in cache.
-const MOST_ITEMS: usize = 64 * 1024;
+const MAX_ITEMS: usize = 64 * 1024;
 /// Roughly what a new block costs for each symbol in use: its header, less what chance alone lets a
 /// code of its own save.
 const BITS_PER_SYMBOL: f32 = 4.0;
@@ -39,7 +39,7 @@ const DYNAMIC: u64 = 0b100;
 /// The most that a stored block's header takes, with its padding.
 const STORED_HEADER_BITS: usize = 3 + 7 + 32;
 
-/// Writes `data` from some place on, as blocks of whichever of the three kinds is smallest.
+/// Writes `data` from some position on, as blocks of whichever of the three kinds is smallest.
 pub struct Blocks<'a> {
     simd: Simd,
     data: &'a [u8],
@@ -223,7 +223,7 @@ impl<'a, 'b> MatchWriter<'a, 'b> {
     }
 
     fn add_literals_up_to(&mut self, end: usize) {
-        for literals in self.blocks.data[self.covered..end].chunks(PIECE) {
+        for literals in self.blocks.data[self.covered..end].chunks(SYMBOLS_PER_PIECE) {
             self.items.add_literals(literals);
             self.covered += literals.len();
             self.end_piece_if_full();
@@ -231,7 +231,7 @@ impl<'a, 'b> MatchWriter<'a, 'b> {
     }
 
     fn end_piece_if_full(&mut self) {
-        if self.items.as_slice().len() - self.block.items >= PIECE {
+        if self.items.as_slice().len() - self.block.items >= SYMBOLS_PER_PIECE {
             self.end_piece();
         }
     }
@@ -244,7 +244,7 @@ impl<'a, 'b> MatchWriter<'a, 'b> {
         });
         let lost = joined.0 - self.block.entropy - own.0;
         let is_new = lost > BITS_PER_SYMBOL * own.1.distinct() as f32 + BITS_PER_BLOCK
-            || self.block.items >= MOST_ITEMS;
+            || self.block.items >= MAX_ITEMS;
         if is_new {
             self.end_block();
         }

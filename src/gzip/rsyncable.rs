@@ -6,7 +6,7 @@ use crate::simd::GOLDEN_RATIO;
 const SHORTEST_CHUNK: usize = 32 * 1024;
 pub const LONGEST_CHUNK: usize = 256 * 1024;
 
-/// One place in 64 KiB has a hash under this.
+/// One position in 64 KiB has a hash under this.
 const RARE_HASH: u64 = 1 << (64 - 16);
 
 /// A byte has been shifted out of the hash after this many more.
@@ -32,11 +32,11 @@ pub fn chunk_size(bytes: &[u8]) -> usize {
     };
     let mut hash = start[SHORTEST_CHUNK - HASHED_BYTES..].iter().fold(0, roll);
     let (mut lowest, mut size) = (u64::MAX, bytes.len());
-    for (place, byte) in rest.iter().enumerate() {
+    for (position, byte) in rest.iter().enumerate() {
         hash = roll(hash, byte);
         // Data with no rare hash is cut at its lowest. In a run of one byte, that is the end.
         if hash <= lowest {
-            (lowest, size) = (hash, SHORTEST_CHUNK + place + 1);
+            (lowest, size) = (hash, SHORTEST_CHUNK + position + 1);
             if hash < RARE_HASH {
                 return size;
             }

@@ -158,8 +158,8 @@ impl Counts {
         let mut tables = [[0; 1 << SYMBOL_BITS]; 2];
         let (groups, rest) = items.as_chunks::<4>();
         for group in groups {
-            for (place, &item) in group.iter().enumerate() {
-                tables[place % 2][symbol_of(item)] += 1;
+            for (position, &item) in group.iter().enumerate() {
+                tables[position % 2][symbol_of(item)] += 1;
             }
         }
         rest.iter()

@@ -1,22 +1,22 @@
-//! Lists the possible matches in a stretch.
+//! Lists the possible matches in a batch.
 //!
-//! The classic loop hashes a place, loads its candidate, compares, and branches on the result, so
+//! The classic loop hashes a position, loads its candidate, compares, and branches on the result, so
 //! it waits for memory and guesses wrong at every match. Here each of those steps is a pass over the
-//! whole stretch. No pass branches on the data, and the loads within a pass overlap.
+//! whole batch. No pass branches on the data, and the loads within a pass overlap.
 //!
-//! A table remembers only the latest place of each hash. The higher levels have several, for more
+//! A table remembers only the latest position of each hash. The higher levels have several, for more
 //! and more bytes, which gives the nearest match of each of those lengths.
 
 use std::hint::select_unpredictable;
 use std::mem::{replace, swap};
 
 use super::MIN_MATCH;
-use super::anchors::Anchors;
+use super::batch::Batch;
 use super::compare::{AHEAD, BEHIND, equal_around, equal_from, match_end};
-use super::effort::{Effort, PLACE_BITS, Parser, Probe};
-use super::leap::leap;
+use super::effort::{Effort, POSITION_BITS, Parser, Probe};
 use super::matches::{Matches, lanes, lanes_mut};
-use super::stretch::Stretch;
+use super::sampling::Sampling;
+use super::skip::skip_ahead;
 use crate::simd::lz::LANES;
 use crate::simd::{Simd, pass, prefetch};
 
@@ -25,7 +25,7 @@ const FETCH_AHEAD: usize = 24;
 
 /// Keeps its tables' memory between blocks.
 #[derive(Default)]
-pub struct Finder {
+pub struct MatchFinder {
     /// Each probe's table, one after another.
     tables: Vec<u32>,
     columns: Columns,
@@ -37,9 +37,9 @@ pub struct Finder {
 struct Columns {
     listed: usize,
     /// These three start after one vector, so that every value has one before it.
-    places: Vec<u32>,
+    positions: Vec<u32>,
     offsets: Vec<u32>,
-    /// What the probe before found, which counts only if it was asked at the same places.
+    /// What the probe before found, which counts only if it was asked at the same positions.
     shorter_offsets: Vec<u32>,
     has_shorter: bool,
     indices: Vec<u32>,
@@ -47,29 +47,29 @@ struct Columns {
     equal: [Vec<u32>; 2],
 }
 
-impl Finder {
-    /// Forgets the last block, and notes the places of `data` before `start`.
+impl MatchFinder {
+    /// Forgets the last block, and notes the positions of `data` before `start`.
     pub fn reset(&mut self, simd: Simd, data: &[u8], start: u32, effort: &Effort) {
-        assert!(data.len() <= 1 << PLACE_BITS);
+        assert!(data.len() <= 1 << POSITION_BITS);
         self.tables.clear();
         self.tables
             .resize(effort.probes().map(Probe::table_size).sum(), 0);
         self.columns
-            .make_room((2 * data.len()).min(effort.stretch() as usize));
-        let mut history = Stretch::before(data, 0);
-        while history.places.end < start {
-            history.advance(effort.stretch().min(start - history.places.end));
+            .make_room((2 * data.len()).min(effort.batch() as usize));
+        let mut history = Batch::before(data, 0);
+        while history.positions.end < start {
+            history.advance(effort.batch().min(start - history.positions.end));
             self.probe_each(simd, &history, effort, |_, _, _| {});
         }
     }
 
-    /// The candidates of each probe in turn. The greedy parser needs them all in the order of their
-    /// places, so it gets only one for each place, from the longest probe that has one.
-    pub fn find(&mut self, simd: Simd, stretch: &Stretch, effort: &Effort) -> &mut Matches {
+    /// The candidates of each probe in turn. The lazy parser needs them all in the order of their
+    /// positions, so it gets only one for each position, from the longest probe that has one.
+    pub fn find(&mut self, simd: Simd, batch: &Batch, effort: &Effort) -> &mut Matches {
         self.candidates.clear();
-        let wants_all = matches!(effort.parser, Parser::Priced(_));
+        let wants_all = matches!(effort.parser, Parser::Optimal(_));
         let mut probes_left = effort.probes().len();
-        self.probe_each(simd, stretch, effort, |probe, columns, candidates| {
+        self.probe_each(simd, batch, effort, |probe, columns, candidates| {
             probes_left -= 1;
             if !wants_all && columns.has_shorter {
                 pass!(FallBack, simd, || columns
@@ -83,46 +83,46 @@ impl Finder {
                     false => columns.sift(simd, limits, false, candidates),
                 });
                 pass!(Measure, simd, |simd| columns
-                    .measure(simd, stretch, first, candidates));
+                    .measure(simd, batch, first, candidates));
             }
         });
         &mut self.candidates
     }
 
-    /// Appends the matches of the stretch to `chosen` at once, by [`leap`]s.
-    pub fn leap(&mut self, simd: Simd, stretch: &Stretch, probe: Probe, chosen: &mut Matches) {
+    /// Appends the matches of the batch to `chosen` at once, by skipping ahead.
+    pub fn skip_ahead(&mut self, simd: Simd, batch: &Batch, probe: Probe, chosen: &mut Matches) {
         let table = &mut self.tables[..];
-        pass!(Leap, simd, |simd| match probe.hashed {
-            ..=8 => leap(simd, stretch, (probe, 1), table, chosen),
-            _ => leap(simd, stretch, (probe, 2), table, chosen),
+        pass!(SkipAhead, simd, |simd| match probe.hashed {
+            ..=8 => skip_ahead(simd, batch, (probe, 1), table, chosen),
+            _ => skip_ahead(simd, batch, (probe, 2), table, chosen),
         });
     }
 
-    /// Runs each probe on the stretch, and hands its offsets to `then`.
+    /// Runs each probe on the batch, and hands its offsets to `then`.
     fn probe_each(
         &mut self,
         simd: Simd,
-        stretch: &Stretch,
+        batch: &Batch,
         effort: &Effort,
         mut then: impl FnMut(Probe, &mut Columns, &mut Matches),
     ) {
-        let (data, columns, mut tables) = (stretch.data, &mut self.columns, &mut self.tables[..]);
+        let (data, columns, mut tables) = (batch.data, &mut self.columns, &mut self.tables[..]);
         let too_late = (data.len() as u32).saturating_sub(MIN_MATCH);
-        let places = stretch.places.start..stretch.places.end.min(too_late);
-        let (mut anchors, background) = (None, effort.texture.background);
+        let positions = batch.positions.start..batch.positions.end.min(too_late);
+        let (mut sampling, padding) = (None, effort.statistics.padding);
         for probe in effort.probes() {
             let table;
             (table, tables) = tables.split_at_mut(probe.table_size());
-            columns.has_shorter = anchors.replace(probe.anchors) == Some(probe.anchors);
+            columns.has_shorter = sampling.replace(probe.sampling) == Some(probe.sampling);
             if columns.has_shorter {
                 swap(&mut columns.offsets, &mut columns.shorter_offsets);
             } else {
-                let list = &mut columns.places[LANES..];
-                columns.listed = pass!(ListAnchors, simd, |simd| probe.anchors.list(
+                let list = &mut columns.positions[LANES..];
+                columns.listed = pass!(ListPositions, simd, |simd| probe.sampling.list(
                     simd,
                     data,
-                    background,
-                    places.clone(),
+                    padding,
+                    positions.clone(),
                     list
                 ));
             }
@@ -130,9 +130,9 @@ impl Finder {
             pass!(
                 Hash,
                 simd,
-                |simd| match (probe.anchors, probe.hashed.div_ceil(8)) {
-                    (Anchors::Everywhere, 1) => columns.hash(simd, data, probe, true, 1),
-                    (Anchors::Everywhere, words) => columns.hash(simd, data, probe, true, words),
+                |simd| match (probe.sampling, probe.hashed.div_ceil(8)) {
+                    (Sampling::Everywhere, 1) => columns.hash(simd, data, probe, true, 1),
+                    (Sampling::Everywhere, words) => columns.hash(simd, data, probe, true, words),
                     (_, 1) => columns.hash(simd, data, probe, false, 1),
                     (_, words) => columns.hash(simd, data, probe, false, words),
                 }
@@ -144,11 +144,11 @@ impl Finder {
 }
 
 impl Columns {
-    fn make_room(&mut self, places: usize) {
-        let room = (LANES + places + 64).max(self.places.len());
+    fn make_room(&mut self, positions: usize) {
+        let room = (LANES + positions + 64).max(self.positions.len());
         let [lows, highs] = &mut self.equal;
         for column in [
-            &mut self.places,
+            &mut self.positions,
             &mut self.offsets,
             &mut self.shorter_offsets,
             &mut self.indices,
@@ -159,33 +159,35 @@ impl Columns {
         }
     }
 
-    /// Works out each place's index in the table, and leaves its entry in `offsets`.
+    /// Works out each position's index in the table, and leaves its entry in `offsets`.
     #[inline(always)]
     fn hash(&mut self, simd: Simd, data: &[u8], probe: Probe, in_a_row: bool, words: u32) {
         let factor = probe.factor();
-        let last = self.places[LANES + self.listed - 1];
-        lanes_mut(&mut self.places, LANES + self.listed).fill(last);
-        let places = &self.places[LANES..][..self.listed.next_multiple_of(LANES)];
+        let last = self.positions[LANES + self.listed - 1];
+        lanes_mut(&mut self.positions, LANES + self.listed).fill(last);
+        let positions = &self.positions[LANES..][..self.listed.next_multiple_of(LANES)];
         let (indices, entries) = (
             self.indices.as_chunks_mut().0,
             self.offsets[LANES..].as_chunks_mut().0,
         );
-        for ((places, indices), entries) in places.as_chunks().0.iter().zip(indices).zip(entries) {
+        for ((positions, indices), entries) in
+            positions.as_chunks().0.iter().zip(indices).zip(entries)
+        {
             let hashes = probe.hashes(
                 words,
                 #[inline(always)]
                 |skipped| {
                     let later = data.get(skipped as usize..).unwrap_or_default();
                     if in_a_row {
-                        simd.hash_row(later, places[0], factor)
+                        simd.hash_row(later, positions[0], factor)
                     } else {
-                        simd.hash_words(later, places, factor)
+                        simd.hash_words(later, positions, factor)
                     }
                 },
             );
-            let (mut new_indices, mut new_entries) = (hashes, *places);
+            let (mut new_indices, mut new_entries) = (hashes, *positions);
             for lane in 0..LANES {
-                (new_indices[lane], new_entries[lane]) = probe.entry(places[lane], hashes[lane]);
+                (new_indices[lane], new_entries[lane]) = probe.entry(positions[lane], hashes[lane]);
             }
             (*indices, *entries) = (new_indices, new_entries);
         }
@@ -217,12 +219,12 @@ impl Columns {
             self.offsets.as_chunks_mut::<LANES>().0,
             self.shorter_offsets.as_chunks::<LANES>().0,
         );
-        let places = &self.places.as_chunks::<LANES>().0[..1 + self.listed.div_ceil(LANES)];
-        for ((offsets, shorter), places) in offsets.iter_mut().zip(shorter).zip(places) {
+        let positions = &self.positions.as_chunks::<LANES>().0[..1 + self.listed.div_ceil(LANES)];
+        for ((offsets, shorter), positions) in offsets.iter_mut().zip(shorter).zip(positions) {
             // Changing only some lanes in place would take masked stores, which AVX2 does slowly.
             let (own, mut merged) = (*offsets, *shorter);
             for lane in 0..LANES {
-                let is_hit = own[lane] <= places[lane].min(window);
+                let is_hit = own[lane] <= positions[lane].min(window);
                 merged[lane] = select_unpredictable(is_hit, own[lane], merged[lane]);
             }
             *offsets = merged;
@@ -230,7 +232,7 @@ impl Columns {
     }
 
     /// Drops the misses, and the hits that only find a match again. Each other hit becomes a
-    /// candidate, for now with its place as its end.
+    /// candidate, for now with its position as its end.
     #[inline(always)]
     fn sift<'a>(
         &'a self,
@@ -240,33 +242,34 @@ impl Columns {
         candidates: &mut Matches,
     ) {
         candidates.reserve(self.listed);
-        let (kept_places, kept_offsets) = (&mut candidates.ends[..], &mut candidates.offsets[..]);
+        let (kept_positions, kept_offsets) =
+            (&mut candidates.ends[..], &mut candidates.offsets[..]);
         let steps = self.listed.div_ceil(LANES);
         let from =
             |column: &'a [u32], first: usize| &column[first..].as_chunks::<LANES>().0[..steps];
-        let [places, offsets, shorter] =
-            [&self.places, &self.offsets, &self.shorter_offsets].map(|column| from(column, LANES));
-        let [places_before, offsets_before] =
-            [&self.places, &self.offsets].map(|column| from(column, LANES - 1));
+        let [positions, offsets, shorter] = [&self.positions, &self.offsets, &self.shorter_offsets]
+            .map(|column| from(column, LANES));
+        let [positions_before, offsets_before] =
+            [&self.positions, &self.offsets].map(|column| from(column, LANES - 1));
         let mut count = candidates.len;
         for step in 0..steps {
-            let (places_before, places) = (&places_before[step], &places[step]);
+            let (positions_before, positions) = (&positions_before[step], &positions[step]);
             let (offsets_before, offsets) = (&offsets_before[step], &offsets[step]);
             let shorter = &shorter[step];
             let mut hits = [0; LANES];
             for lane in 0..LANES {
-                let (place, offset) = (places[lane], offsets[lane]);
-                let overlaps = place.wrapping_sub(places_before[lane]) <= hashed;
+                let (position, offset) = (positions[lane], offsets[lane]);
+                let overlaps = position.wrapping_sub(positions_before[lane]) <= hashed;
                 let is_known = (offset == offsets_before[lane]) & overlaps
                     | knows_shorter & (offset == shorter[lane]);
-                let is_new = (offset <= place.min(window)) & !is_known;
+                let is_new = (offset <= position.min(window)) & !is_known;
                 hits[lane] = if is_new { offset } else { 0 };
             }
             let kept = [
                 lanes_mut(kept_offsets, count),
-                lanes_mut(kept_places, count),
+                lanes_mut(kept_positions, count),
             ];
-            count += simd.keep_nonzero([&hits, places], kept);
+            count += simd.keep_nonzero([&hits, positions], kept);
         }
         candidates.len = count;
     }
@@ -274,18 +277,18 @@ impl Columns {
     /// Finds where the candidates from `first` on start and end. A hash can mislead, so one may
     /// turn out to be empty.
     #[inline(always)]
-    fn measure(&mut self, simd: Simd, stretch: &Stretch, first: usize, candidates: &mut Matches) {
+    fn measure(&mut self, simd: Simd, batch: &Batch, first: usize, candidates: &mut Matches) {
         let count = candidates.len - first;
         let (starts, ends, offsets) = (
             &mut candidates.starts[first..][..count],
             &mut candidates.ends[first..][..count + FETCH_AHEAD],
             &candidates.offsets[first..][..count + FETCH_AHEAD],
         );
-        let data = stretch.data;
-        let fetch = |(&place, &offset): (&u32, &u32)| {
+        let data = batch.data;
+        let fetch = |(&position, &offset): (&u32, &u32)| {
             let earlier = data
                 .as_ptr()
-                .wrapping_add(place.wrapping_sub(offset) as usize);
+                .wrapping_add(position.wrapping_sub(offset) as usize);
             prefetch(earlier.wrapping_sub(BEHIND as usize));
             prefetch(earlier.wrapping_add(AHEAD as usize - 1));
         };
@@ -293,12 +296,12 @@ impl Columns {
         from(0).take(FETCH_AHEAD).for_each(fetch);
         let [lows, highs] = self.equal.each_mut().map(|half| &mut half[..count]);
         let halves = lows.iter_mut().zip(&mut *highs);
-        for (((low, high), (&place, &offset)), upcoming) in
+        for (((low, high), (&position, &offset)), upcoming) in
             halves.zip(from(0)).zip(from(FETCH_AHEAD))
         {
             fetch(upcoming);
-            let place = i64::from(place) - i64::from(BEHIND);
-            let equal = equal_from(simd, data, place, offset);
+            let position = i64::from(position) - i64::from(BEHIND);
+            let equal = equal_from(simd, data, position, offset);
             (*low, *high) = (equal as u32, (equal >> 32) as u32);
         }
 
@@ -315,7 +318,7 @@ impl Columns {
             long_count += simd.keep_nonzero([&numbers], [lanes_mut(long_ones, long_count)]);
         }
 
-        let limit = stretch.reach().end;
+        let limit = batch.reach().end;
         for &number in &long_ones[..long_count] {
             let (end, offset) = (&mut ends[number as usize - 1], offsets[number as usize - 1]);
             *end = match_end(simd, data, *end, offset, limit);

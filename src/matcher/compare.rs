@@ -3,51 +3,51 @@
 use crate::huffman::bits::leading_place;
 use crate::simd::{Simd, equal_bytes};
 
-/// One comparison covers this many bytes before a place, and the rest of a vector from it on.
+/// One comparison covers this many bytes before a position, and the rest of a vector from it on.
 pub const BEHIND: u32 = 16;
 pub const AHEAD: u32 = 64 - BEHIND;
 
-/// Sets bit `i` where the byte at `place + i` equals the one `offset` before it. A byte outside
+/// Sets bit `i` where the byte at `position + i` equals the one `offset` before it. A byte outside
 /// `data` equals nothing.
 #[inline(always)]
-pub fn equal_from(simd: Simd, data: &[u8], place: i64, offset: u32) -> u64 {
-    match simd.equal_back(data, place as usize, offset as usize) {
+pub fn equal_from(simd: Simd, data: &[u8], position: i64, offset: u32) -> u64 {
+    match simd.equal_back(data, position as usize, offset as usize) {
         Some(equal) => equal,
-        None => equal_near_an_end(data, place, offset as usize),
+        None => equal_near_an_end(data, position, offset as usize),
     }
 }
 
-/// How many bytes in a row are equal before a place, and from it on. `low` and `high` are the halves
-/// of a comparison that starts [`BEHIND`] bytes before that place.
+/// How many bytes in a row are equal before a position, and from it on. `low` and `high` are the halves
+/// of a comparison that starts [`BEHIND`] bytes before that position.
 #[inline(always)]
 pub fn equal_around(low: u32, high: u32) -> (u32, u32) {
     // AVX2 cannot count a lane's zeros, so the bits are cut into parts that a float holds.
     const PART: u32 = AHEAD / 2;
     let (low, high) = (!low, !high);
-    let lowest_place = |bits: u32| leading_place(bits & bits.wrapping_neg());
-    let near = lowest_place(low >> BEHIND | high << (32 - BEHIND) | 1 << PART);
-    let far = lowest_place(high >> (32 - PART) | 1 << PART);
+    let lowest_position = |bits: u32| leading_place(bits & bits.wrapping_neg());
+    let near = lowest_position(low >> BEHIND | high << (32 - BEHIND) | 1 << PART);
+    let far = lowest_position(high >> (32 - PART) | 1 << PART);
     let behind = BEHIND - leading_place((low % (1 << BEHIND)) << 1 | 1);
     (behind, if near == PART { near + far } else { near })
 }
 
-/// The first place from `place` on whose byte is not the one `offset` before it, or else `limit`.
+/// The first position from `position` on whose byte is not the one `offset` before it, or else `limit`.
 #[inline(always)]
-pub fn match_end(simd: Simd, data: &[u8], mut place: u32, offset: u32, limit: u32) -> u32 {
+pub fn match_end(simd: Simd, data: &[u8], mut position: u32, offset: u32, limit: u32) -> u32 {
     loop {
-        let equal = equal_from(simd, data, place.into(), offset).trailing_ones();
-        if equal < 64 || place + 64 >= limit {
-            return (place + equal).min(limit);
+        let equal = equal_from(simd, data, position.into(), offset).trailing_ones();
+        if equal < 64 || position + 64 >= limit {
+            return (position + equal).min(limit);
         }
-        place += 64;
+        position += 64;
     }
 }
 
 #[cold]
 #[inline(never)]
-fn equal_near_an_end(data: &[u8], place: i64, offset: usize) -> u64 {
+fn equal_near_an_end(data: &[u8], position: i64, offset: usize) -> u64 {
     // The nearest vector that fits has all of those bytes that are in `data`.
-    let start = place.min(data.len() as i64 - 64).max(offset as i64) as usize;
+    let start = position.min(data.len() as i64 - 64).max(offset as i64) as usize;
     let (old, new) = (
         data.get(start - offset..).unwrap_or_default(),
         data.get(start..).unwrap_or_default(),
@@ -57,7 +57,7 @@ fn equal_near_an_end(data: &[u8], place: i64, offset: usize) -> u64 {
         _ => (old.iter().zip(new).rev())
             .fold(0, |bits, (old, new)| bits << 1 | u64::from(old == new)),
     };
-    match start as i64 - place {
+    match start as i64 - position {
         later @ 0.. => equal.unbounded_shl(later.min(64) as u32),
         sooner => equal.unbounded_shr(-sooner.max(-64) as u32),
     }
@@ -72,15 +72,16 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(6);
         for _ in 0..5000 {
             let data: Vec<u8> = (0..rng.usize(..200)).map(|_| rng.u8(..2)).collect();
-            let (place, offset) = (rng.i64(-80..280), rng.u32(1..220));
-            let byte = |place: i64| data.get(usize::try_from(place).ok()?);
-            let is_equal =
-                |place| byte(place).is_some() && byte(place) == byte(place - i64::from(offset));
+            let (position, offset) = (rng.i64(-80..280), rng.u32(1..220));
+            let byte = |position: i64| data.get(usize::try_from(position).ok()?);
+            let is_equal = |position| {
+                byte(position).is_some() && byte(position) == byte(position - i64::from(offset))
+            };
             let expected = (0..64)
-                .map(|bit| u64::from(is_equal(place + bit)) << bit)
+                .map(|bit| u64::from(is_equal(position + bit)) << bit)
                 .sum();
             for simd in Simd::supported() {
-                assert_eq!(equal_from(simd, &data, place, offset), expected);
+                assert_eq!(equal_from(simd, &data, position, offset), expected);
             }
         }
     }

@@ -1,22 +1,22 @@
 //! How hard to look for matches. Each level has its setting.
 
-use super::anchors::Anchors::{self, Everywhere, Falls, Minima};
-use super::greedy::Rule;
-use super::leap;
+use super::batch::Batch;
+use super::lazy::LazyParams;
 use super::prices::Price;
-use super::stretch::Stretch;
-use super::texture::Texture;
+use super::sampling::Sampling::{self, Descents, Everywhere, LocalMinima};
+use super::skip;
+use super::statistics::ByteStatistics;
 use crate::simd::GOLDEN_RATIO;
 
-/// A table entry is a place, and above it some more bits of that place's hash.
-pub const PLACE_BITS: u32 = 23;
+/// A table entry is a position, and above it some more bits of that position's hash.
+pub const POSITION_BITS: u32 = 23;
 
 /// One hash table, and where it is asked.
 #[derive(Clone, Copy, Debug)]
 pub struct Probe {
-    /// The bytes that two places must share to find each other.
+    /// The bytes that two positions must share to find each other.
     pub hashed: u32,
-    pub anchors: Anchors,
+    pub sampling: Sampling,
     /// The table has 2 to this power entries, of four bytes each.
     pub table_bits: u32,
 }
@@ -32,8 +32,8 @@ impl Probe {
         GOLDEN_RATIO << (64 - 8 * self.hashed.min(8))
     }
 
-    /// The hashes of some places, from those of so many `words` at each. `hash_word` is told how
-    /// many bytes after the place its word starts.
+    /// The hashes of some positions, from those of so many `words` at each. `hash_word` is told how
+    /// many bytes after the position its word starts.
     #[inline(always)]
     pub fn hashes<const N: usize>(
         self,
@@ -50,24 +50,24 @@ impl Probe {
         hashes
     }
 
-    /// A place's index in the table, and its entry.
+    /// A position's index in the table, and its entry.
     #[inline(always)]
-    pub fn entry(self, place: u32, hash: u32) -> (u32, u32) {
-        let check = hash << self.table_bits & u32::MAX << PLACE_BITS;
-        (hash >> (32 - self.table_bits), place | check)
+    pub fn entry(self, position: u32, hash: u32) -> (u32, u32) {
+        let check = hash << self.table_bits & u32::MAX << POSITION_BITS;
+        (hash >> (32 - self.table_bits), position | check)
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Parser {
-    /// All probes must have the same anchors.
-    Greedy(Rule),
-    Priced(Thoroughness),
+    /// All probes must have the same sampling.
+    Lazy(LazyParams),
+    Optimal(OptimalParams),
 }
 
-/// How much of the graph of matches the priced parser explores.
+/// How much of the graph of matches the optimal parser explores.
 #[derive(Clone, Copy, Debug)]
-pub struct Thoroughness {
+pub struct OptimalParams {
     /// A candidate is dropped if one that starts no later reaches this much further.
     pub outrun_by: u32,
     /// It is also dropped if one that starts this much sooner reaches as far.
@@ -79,9 +79,9 @@ pub struct Thoroughness {
     /// A node is kept if it costs less than this much over going on with literals. It may yet pay
     /// through its offset.
     pub tolerance: Price,
-    /// How many of its recent offsets each node tries again.
-    pub recents_tried: usize,
-    /// How often the first stretch is parsed just to learn prices.
+    /// How many of its repeat offsets each node tries again.
+    pub repeats_tried: usize,
+    /// How often the first batch is parsed just to learn prices.
     pub trial_rounds: usize,
 }
 
@@ -96,14 +96,14 @@ pub struct Search {
 const SHORT_PROBE: u32 = 4;
 
 /// None is made shorter by more than this to suit a short input, since each byte costs time.
-const MOST_SHORTENING: u32 = 2;
+const MAX_SHORTENING: u32 = 2;
 
 /// In an input up to each of these sizes, offsets are cheap and repeats are few. So the first probe
-/// hashes no more than so many bytes, and every probe is asked at these anchors at least.
-const SHORT_INPUTS: [(usize, u32, Anchors); 3] = [
+/// hashes no more than so many bytes, and every probe is asked with this sampling at least.
+const SHORT_INPUTS: [(usize, u32, Sampling); 3] = [
     (16 * 1024, 4, Everywhere),
-    (256 * 1024, 6, Minima),
-    (usize::MAX, u32::MAX, Minima),
+    (256 * 1024, 6, LocalMinima),
+    (usize::MAX, u32::MAX, LocalMinima),
 ];
 
 /// How hard to look for matches.
@@ -116,7 +116,7 @@ pub struct Effort {
     /// The most that one stored match covers, if the format limits that.
     pub(super) longest: Option<u32>,
     input_size: usize,
-    pub(super) texture: Texture,
+    pub(super) statistics: ByteStatistics,
 }
 
 impl Effort {
@@ -135,34 +135,34 @@ impl Effort {
             window,
             longest: None,
             input_size: usize::MAX,
-            texture: Texture::USUAL,
+            statistics: ByteStatistics::USUAL,
         }
     }
 
-    pub(super) fn for_data(self, input_size: usize, texture: Texture) -> Self {
+    pub(super) fn for_data(self, input_size: usize, statistics: ByteStatistics) -> Self {
         Self {
             input_size,
-            texture,
+            statistics,
             ..self
         }
     }
 
-    /// How many places are searched at a time. The greedy passes stay in the first-level cache. The
-    /// priced parser loses a little at each cut, and updates its prices there.
-    pub(super) fn stretch(&self) -> u32 {
+    /// How many positions are searched at a time. The lazy passes stay in the first-level cache. The
+    /// optimal parser loses a little at each cut, and updates its prices there.
+    pub(super) fn batch(&self) -> u32 {
         match self.parser {
-            Parser::Greedy(_) => 4096,
-            Parser::Priced(_) => 8 * 1024,
+            Parser::Lazy(_) => 4096,
+            Parser::Optimal(_) => 8 * 1024,
         }
     }
 
-    /// The probe to [`leap`] with, if that is quicker in this stretch.
-    pub(super) fn probe_for_leaps(&self, stretch: &Stretch) -> Option<Probe> {
-        let has_room = (stretch.places.end + leap::MARGIN) as usize <= stretch.data.len();
+    /// The probe to [`skip`] with, if that is quicker in this batch.
+    pub(super) fn probe_for_skipping(&self, batch: &Batch) -> Option<Probe> {
+        let has_room = (batch.positions.end + skip::MARGIN) as usize <= batch.data.len();
         match self.parser {
-            Parser::Greedy(rule) if has_room && stretch.mean_length() >= rule.leaps_from => self
-                .probes()
-                .find(|probe| probe.hashed <= leap::MOST_HASHED),
+            Parser::Lazy(params) if has_room && batch.mean_length() >= params.skips_from => {
+                self.probes().find(|probe| probe.hashed <= skip::MAX_HASHED)
+            }
             _ => None,
         }
     }
@@ -170,30 +170,30 @@ impl Effort {
     pub(super) fn probes(&self) -> impl ExactSizeIterator<Item = Probe> + use<> {
         let size_bits = self.input_size.max(256).ilog2();
         let row = SHORT_INPUTS.partition_point(|&(size, ..)| size < self.input_size);
-        let (_, most_hashed, fewest_anchors) = SHORT_INPUTS[row];
-        let dilution = self.texture.dilution;
+        let (_, most_hashed, sparsest) = SHORT_INPUTS[row];
+        let hash_scale = self.statistics.hash_scale;
         let probes = self.probes.iter().enumerate();
         probes.map(
             move |(
                 index,
                 &Probe {
                     hashed: usual,
-                    anchors,
+                    sampling,
                     table_bits,
                 },
             )| {
-                let suited = |hashed: u32| (hashed as f32 * dilution + 0.5) as u32;
+                let suited = |hashed: u32| (hashed as f32 * hash_scale + 0.5) as u32;
                 let hashed = if index == 0 {
-                    usual.min(most_hashed).max(usual - MOST_SHORTENING)
+                    usual.min(most_hashed).max(usual - MAX_SHORTENING)
                 } else {
                     usual
                 };
-                // Sparse anchors seldom fall in a short match, and later probes are for longer ones.
-                let may_shorten = index == 0 && anchors > Minima;
-                let anchors = anchors.max(fewest_anchors);
+                // Sparse positions seldom fall in a short match, and later probes are for longer ones.
+                let may_shorten = index == 0 && sampling > LocalMinima;
+                let sampling = sampling.max(sparsest);
                 // Clearing a large table would take longer than searching a small input.
-                let most_bits = match anchors {
-                    Minima | Falls => size_bits,
+                let most_bits = match sampling {
+                    LocalMinima | Descents => size_bits,
                     Everywhere => size_bits + 1,
                 };
                 Probe {
@@ -202,7 +202,7 @@ impl Effort {
                     } else {
                         hashed
                     }),
-                    anchors,
+                    sampling,
                     table_bits: table_bits.min(most_bits),
                 }
             },

@@ -1,44 +1,44 @@
-//! Finds the matches of a block, a stretch at a time, in two steps. [`candidates`] lists possible
-//! matches, which overlap. A parser then picks among them: [`greedy`] by a rule of thumb, or
-//! [`paths`] by their [`prices`]. Where matches are long, the fast levels [`leap`] from one to the
+//! Finds the matches of a block, a batch at a time, in two steps. [`candidates`] lists possible
+//! matches, which overlap. A parser then picks among them: [`lazy`] by a rule of thumb, or
+//! [`optimal`] by their [`prices`]. Where matches are long, the fast levels [`skip`] from one to the
 //! next instead. [`effort`] says how hard to work at all this.
 
-mod anchors;
+mod batch;
 mod candidates;
 mod compare;
 mod effort;
-mod greedy;
-mod leap;
+mod lazy;
 pub mod matches;
 mod nearer;
 pub mod offsets;
-mod paths;
+mod optimal;
 pub mod prices;
-mod stretch;
-mod texture;
+mod sampling;
+mod skip;
+mod statistics;
 
-pub use anchors::Anchors;
-pub use effort::{Effort, Parser, Probe, Search, Thoroughness};
-pub use greedy::Rule;
+pub use effort::{Effort, OptimalParams, Parser, Probe, Search};
+pub use lazy::LazyParams;
 pub use matches::{Match, Matches};
+pub use sampling::Sampling;
 
 use crate::simd::{Simd, pass};
-use candidates::Finder;
-use greedy::Greedy;
-use paths::Paths;
+use batch::Batch;
+use candidates::MatchFinder;
+use lazy::Lazy;
+use optimal::OptimalParser;
 use prices::{BIT, Price, Pricer, Prices};
-use stretch::Stretch;
-use texture::Texture;
+use statistics::ByteStatistics;
 
 /// The shortest match that can be stored.
 pub const MIN_MATCH: u32 = 3;
 
 /// The parse from which the first prices are taken.
-const FIRST_TRIAL: Rule = Rule {
+const FIRST_TRIAL: LazyParams = LazyParams {
     shortest: 4,
     look_ahead: 3,
     most_further: 6,
-    leaps_from: u32::MAX,
+    skips_from: u32::MAX,
     retries_from: u32::MAX,
 };
 
@@ -49,7 +49,7 @@ const NEW_OFFSET_ON_TRIAL: Price = 8 * BIT;
 /// Keeps its working space between blocks.
 #[derive(Default)]
 pub struct Searcher {
-    finder: Finder,
+    finder: MatchFinder,
     parsers: Parsers,
     /// What the tables were set up with, and how much data that was for.
     prepared: Option<(Effort, usize)>,
@@ -59,8 +59,8 @@ pub struct Searcher {
 
 #[derive(Default)]
 struct Parsers {
-    greedy: Greedy,
-    paths: Paths,
+    lazy: Lazy,
+    optimal: OptimalParser,
 }
 
 impl Searcher {
@@ -71,7 +71,7 @@ impl Searcher {
 
     /// Finds the matches for `data` from `start` on. They may point to what is before that, which
     /// is all that the last search had, with the same effort: so many short searches take time in
-    /// proportion to the new bytes. After each stretch, `emit` may remove any number of matches from
+    /// proportion to the new bytes. After each batch, `emit` may remove any number of matches from
     /// the front of the list.
     pub fn search<P: Pricer>(
         &mut self,
@@ -90,90 +90,85 @@ impl Searcher {
         } = self;
         prepared.take_if(|&mut (_, len)| start == 0 || data.len() > 2 * len);
         let &mut (effort, _) = prepared.get_or_insert_with(|| {
-            let effort = effort.for_data(data.len(), Texture::of(simd, data));
+            let effort = effort.for_data(data.len(), ByteStatistics::of(simd, data));
             finder.reset(simd, data, start as u32, &effort);
             (effort, data.len())
         });
         chosen.clear();
         let mut learnt = None;
-        let mut stretch = Stretch::before(data, start as u32);
-        while stretch.advance(effort.stretch()) {
+        let mut batch = Batch::before(data, start as u32);
+        while batch.advance(effort.batch()) {
             let first = chosen.len;
-            if let Some(probe) = effort.probe_for_leaps(&stretch) {
-                finder.leap(simd, &stretch, probe, chosen);
-                stretch.note_end(simd, chosen, first);
+            if let Some(probe) = effort.probe_for_skipping(&batch) {
+                finder.skip_ahead(simd, &batch, probe, chosen);
+                batch.note_end(simd, chosen, first);
                 emit(chosen);
                 continue;
             }
-            let candidates = finder.find(simd, &stretch, &effort);
+            let candidates = finder.find(simd, &batch, &effort);
             if let Some(piece) = effort.longest {
                 nearer::cut_where_nearer(candidates, piece);
             }
             match effort.parser {
-                Parser::Greedy(rule) => {
+                Parser::Lazy(params) => {
                     parsers
-                        .greedy
-                        .choose(simd, &stretch, candidates, rule, chosen);
-                    if stretch.mean_length() >= rule.retries_from {
-                        pass!(KeepToLastOffset, simd, |simd| leap::keep_to_last_offset(
-                            simd, &stretch, first, chosen
+                        .lazy
+                        .choose(simd, &batch, candidates, params, chosen);
+                    if batch.mean_length() >= params.retries_from {
+                        pass!(KeepToLastOffset, simd, |simd| skip::keep_to_last_offset(
+                            simd, &batch, first, chosen
                         ));
                     }
-                    stretch.note_literals(simd, chosen, first);
+                    batch.note_literals(simd, chosen, first);
                 }
-                Parser::Priced(thoroughness) => {
+                Parser::Optimal(params) => {
                     let (pricer, prices) = learnt.get_or_insert_with(|| {
-                        let prices = parsers.first_prices(
-                            simd,
-                            &stretch,
-                            candidates,
-                            thoroughness,
-                            &new_pricer,
-                        );
+                        let prices =
+                            parsers.first_prices(simd, &batch, candidates, params, &new_pricer);
                         (new_pricer(), prices)
                     });
                     parsers
-                        .paths
-                        .choose(simd, &stretch, candidates, prices, thoroughness, chosen);
-                    learn(simd, &stretch, chosen, first, pricer, prices);
-                    stretch.note_offsets(simd, chosen, first);
+                        .optimal
+                        .choose(simd, &batch, candidates, prices, params, chosen);
+                    learn(simd, &batch, chosen, first, pricer, prices);
+                    batch.note_offsets(simd, chosen, first);
                 }
             }
-            stretch.note_end(simd, chosen, first);
+            batch.note_end(simd, chosen, first);
             emit(chosen);
         }
     }
 }
 
 impl Parsers {
-    /// Nothing is known before the first stretch, so it is parsed on trial until its prices settle.
+    /// Nothing is known before the first batch, so it is parsed on trial until its prices settle.
     fn first_prices<P: Pricer>(
         &mut self,
         simd: Simd,
-        stretch: &Stretch,
+        batch: &Batch,
         candidates: &mut Matches,
-        thoroughness: Thoroughness,
+        params: OptimalParams,
         new_pricer: impl Fn() -> P,
     ) -> Box<Prices> {
         let (mut prices, mut trial) = (Box::default(), Matches::default());
-        self.greedy
-            .choose(simd, stretch, candidates, FIRST_TRIAL, &mut trial);
-        learn(simd, stretch, &trial, 0, &mut new_pricer(), &mut prices);
-        for _ in 0..thoroughness.trial_rounds {
+        self.lazy
+            .choose(simd, batch, candidates, FIRST_TRIAL, &mut trial);
+        learn(simd, batch, &trial, 0, &mut new_pricer(), &mut prices);
+        for _ in 0..params.trial_rounds {
             (prices.offsets.iter_mut()).for_each(|price| *price += NEW_OFFSET_ON_TRIAL);
             trial.clear();
-            self.paths
-                .choose(simd, stretch, candidates, &prices, thoroughness, &mut trial);
-            learn(simd, stretch, &trial, 0, &mut new_pricer(), &mut prices);
+            self.optimal
+                .choose(simd, batch, candidates, &prices, params, &mut trial);
+            learn(simd, batch, &trial, 0, &mut new_pricer(), &mut prices);
         }
         prices
     }
 }
 
-/// Brings `prices` up to date with the matches from `first` on, which were chosen in `stretch`.
+/// Brings `prices` up to date with the matches from `first` on, which were chosen in `batch`.
 fn learn(
     simd: Simd,
-    stretch: &Stretch,
+    batch: &Batch,
     chosen: &Matches,
     first: usize,
     pricer: &mut impl Pricer,
@@ -181,7 +176,7 @@ fn learn(
 ) {
     pass!(Learn, simd, |simd| {
         pricer.age();
-        pricer.add(simd, stretch.data, stretch.covered, chosen.iter_from(first));
+        pricer.add(simd, batch.data, batch.covered, chosen.iter_from(first));
         pricer.set_prices(prices);
     });
 }

@@ -9,7 +9,7 @@ pub fn cut_where_nearer(candidates: &mut Matches, piece: u32) {
     let all = candidates.iter_from(0).enumerate();
     let mut long: Vec<_> = all.filter(|(_, it)| it.end > it.start + piece).collect();
     long.sort_unstable_by_key(|&(index, found)| (found.offset, found.start, index));
-    // These hardly overlap, so a stretch has few of them.
+    // These hardly overlap, so a batch has few of them.
     let mut nearest: Vec<Match> = Vec::new();
     for (index, found) in long {
         match nearest.iter().find(|near| overlap(near, &found) > piece) {

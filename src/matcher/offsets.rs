@@ -9,9 +9,9 @@ use crate::simd::lz::{LANES, Lanes, WIDEST_FIELD};
 use crate::simd::{Simd, prefetch, with_zeros};
 
 /// How many matches back a code can point.
-pub const RECENT: usize = LANES;
+pub const REPEATS: usize = LANES;
 /// The offsets that count as recent before the first match, oldest first.
-pub const FIRST_RECENT: Lanes = [1; RECENT];
+pub const FIRST_REPEATS: Lanes = [1; REPEATS];
 
 /// How far ahead the extra bits are fetched: two batches of matches or so.
 const FETCH_AHEAD: usize = 1024;
@@ -19,27 +19,27 @@ const FETCH_AHEAD: usize = 1024;
 /// What the codes of one block mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OffsetCodes {
-    /// The number of codes for recent offsets, from 1 to [`RECENT`].
-    pub recent: u32,
-    /// The number of an offset's lowest bits that its code holds, up to [`Self::MOST_LOW_BITS`].
+    /// The number of codes for repeat offsets, from 1 to [`REPEATS`].
+    pub repeats: u32,
+    /// The number of an offset's lowest bits that its code holds, up to [`Self::MAX_LOW_BITS`].
     pub low_bits: u32,
 }
 
 impl OffsetCodes {
-    pub const MOST_LOW_BITS: u32 = 2;
+    pub const MAX_LOW_BITS: u32 = 2;
 
     /// The code and the extra bits of an offset that is not recent.
     #[inline(always)]
     pub fn split(self, offset: u32) -> (u8, Bits) {
         let (magnitude, extra) = split_magnitude(offset >> self.low_bits, 1);
         let code = magnitude << self.low_bits | offset & ((1 << self.low_bits) - 1);
-        ((code + self.recent - 1) as u8, extra)
+        ((code + self.repeats - 1) as u8, extra)
     }
 
-    /// The smallest offset of a code and its number of extra bits, both 0 for a recent offset.
+    /// The smallest offset of a code and its number of extra bits, both 0 for a repeat offset.
     #[inline(always)]
     pub fn range(self, code: u8) -> (u32, u32) {
-        let code = u32::from(code).saturating_sub(self.recent - 1);
+        let code = u32::from(code).saturating_sub(self.repeats - 1);
         let magnitude = code >> self.low_bits;
         let count = (magnitude / 2).saturating_sub(1);
         let upper = magnitude - 2 * count;
@@ -53,27 +53,27 @@ impl OffsetCodes {
     #[inline(always)]
     pub fn encode(self, offsets: &[u32; 2 * LANES]) -> ([u8; LANES], [Lanes; 2]) {
         let own = &offsets[LANES..];
-        let mut recent_codes = [u32::MAX; LANES];
-        for code in (0..RECENT).rev() {
-            let earlier = &offsets[RECENT - 1 - code..][..LANES];
-            let code = if code < self.recent as usize {
+        let mut repeat_codes = [u32::MAX; LANES];
+        for code in (0..REPEATS).rev() {
+            let earlier = &offsets[REPEATS - 1 - code..][..LANES];
+            let code = if code < self.repeats as usize {
                 code as u32
             } else {
                 u32::MAX
             };
             for lane in 0..LANES {
                 let is_same = earlier[lane] == own[lane];
-                recent_codes[lane] = if is_same { code } else { recent_codes[lane] };
+                repeat_codes[lane] = if is_same { code } else { repeat_codes[lane] };
             }
         }
         let (mut codes, mut values, mut counts) = ([0; LANES], [0; LANES], [0; LANES]);
         for lane in 0..LANES {
             let (code, extra) = self.split(own[lane]);
-            let is_new = recent_codes[lane] == u32::MAX;
+            let is_new = repeat_codes[lane] == u32::MAX;
             codes[lane] = if is_new {
                 code
             } else {
-                recent_codes[lane] as u8
+                repeat_codes[lane] as u8
             };
             values[lane] = if is_new { extra.value } else { 0 };
             counts[lane] = if is_new { extra.count } else { 0 };
@@ -98,7 +98,7 @@ impl<'a> Reader<'a> {
             codes,
             extra,
             bits_read: 0,
-            offsets: [FIRST_RECENT; 2],
+            offsets: [FIRST_REPEATS; 2],
         }
     }
 
@@ -119,8 +119,8 @@ impl<'a> Reader<'a> {
         let (mut bases, mut widths, mut steps) = ([0; LANES], [0; LANES], [0; LANES]);
         for (lane, &code) in codes.iter().enumerate() {
             (bases[lane], widths[lane]) = self.codes.range(code);
-            let is_recent = u32::from(code) < self.codes.recent;
-            steps[lane] = if is_recent { u32::from(code) + 1 } else { 0 };
+            let is_repeat = u32::from(code) < self.codes.repeats;
+            steps[lane] = if is_repeat { u32::from(code) + 1 } else { 0 };
         }
         let rest = self.extra.get(self.bits_read / 8..).unwrap_or_default();
         prefetch(rest.as_ptr().wrapping_add(FETCH_AHEAD));

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::Match;
-use super::offsets::{FIRST_RECENT, OffsetCodes, RECENT};
+use super::offsets::{FIRST_REPEATS, OffsetCodes, REPEATS};
 use crate::huffman::frequency::{log2, whole};
 use crate::simd::Simd;
 use crate::simd::lz::Lanes;
@@ -15,9 +15,9 @@ pub const BIT: Price = 16;
 /// A longer match is priced as one of this length.
 const LONGEST_PRICED: usize = 287;
 /// More literals than this make no difference to the code of the match after them.
-const MOST_LITERALS: usize = 7;
+const MAX_LITERALS: usize = 7;
 
-/// Each stretch takes one part in 2 to this power off the older counts.
+/// Each batch takes one part in 2 to this power off the older counts.
 const AGEING_BITS: u32 = 3;
 
 pub struct Prices {
@@ -25,10 +25,10 @@ pub struct Prices {
     /// What so many literals in a row cost beyond their own prices and the next match's.
     pub literal_runs: [Price; 256],
     /// By the number of literals before the match, then by its length.
-    pub lengths: [[Price; LONGEST_PRICED + 1]; MOST_LITERALS + 1],
+    pub lengths: [[Price; LONGEST_PRICED + 1]; MAX_LITERALS + 1],
     /// How many of the latest offsets have a code of their own, and their prices by age.
-    pub recent_count: usize,
-    pub recent: [Price; RECENT],
+    pub repeat_count: usize,
+    pub repeats: [Price; REPEATS],
     /// The price of any other offset, with its extra bits. The index is the offset less
     /// `least_offset`, as a code with so many low bits.
     pub offsets: [Price; 256],
@@ -42,8 +42,8 @@ impl Default for Prices {
             literals: [0; _],
             literal_runs: [0; _],
             lengths: [[0; _]; _],
-            recent_count: 0,
-            recent: [0; _],
+            repeat_count: 0,
+            repeats: [0; _],
             offsets: [0; _],
             least_offset: 0,
             low_bits: 0,
@@ -56,14 +56,14 @@ impl Prices {
     #[inline(always)]
     pub fn token(&self, literals: u32, length: u32) -> Price {
         let (literals, length) = (literals as usize, length as usize);
-        self.lengths[literals.min(MOST_LITERALS)][length.min(LONGEST_PRICED)]
+        self.lengths[literals.min(MAX_LITERALS)][length.min(LONGEST_PRICED)]
             + self.literal_runs[literals.min(255)]
     }
 
     #[inline(always)]
     pub fn new_offset(&self, offset: u32) -> Price {
         let codes = OffsetCodes {
-            recent: 1,
+            repeats: 1,
             low_bits: self.low_bits,
         };
         self.offsets[usize::from(codes.split(offset - self.least_offset).0)]
@@ -72,7 +72,7 @@ impl Prices {
     /// The price of an offset that was last used at `age`, and would otherwise cost `as_new`.
     #[inline(always)]
     pub fn offset(&self, age: usize, as_new: Price) -> Price {
-        select_unpredictable(age < self.recent_count, self.recent[age % RECENT], as_new)
+        select_unpredictable(age < self.repeat_count, self.repeats[age % REPEATS], as_new)
     }
 }
 
@@ -93,7 +93,7 @@ pub fn age(counts: &mut [u32]) {
 }
 
 /// The bits that a Huffman code for `counts` spends on each symbol. The ideal length stands in for
-/// the whole number that it is rounded to, which would jump from one stretch to the next. But no
+/// the whole number that it is rounded to, which would jump from one batch to the next. But no
 /// codeword is under one bit, so the other symbols always have half of the code to themselves.
 #[inline(always)]
 pub fn of_symbols(counts: &[u32], prices: &mut [Price]) {
@@ -128,18 +128,18 @@ pub fn of_symbols(counts: &[u32], prices: &mut [Price]) {
 /// The offsets of the latest matches, newest first.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub struct Recent(Lanes);
+pub struct RepeatOffsets(Lanes);
 
-impl Recent {
-    pub const FIRST: Self = Self(FIRST_RECENT);
+impl RepeatOffsets {
+    pub const FIRST: Self = Self(FIRST_REPEATS);
 
     /// The offset of the match `age` before the last one.
     #[inline(always)]
     pub fn get(&self, age: usize) -> u32 {
-        self.0[age % RECENT]
+        self.0[age % REPEATS]
     }
 
-    /// The least age at which `offset` was used, or [`RECENT`] if it is not recent.
+    /// The least age at which `offset` was used, or [`REPEATS`] if it is not recent.
     #[inline(always)]
     pub fn age_of(&self, simd: Simd, offset: u32) -> usize {
         simd.find_lanes(&self.0, offset).trailing_zeros() as usize

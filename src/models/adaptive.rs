@@ -1,6 +1,6 @@
 //! One-pass coding, with a tree that the next block of the same piece goes on with.
 
-use crate::analysis::{PIECE, Part};
+use crate::analysis::{PIECE, Segment};
 use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
@@ -10,20 +10,20 @@ use crate::huffman::bits::{BitReader, BitWriter};
 pub struct Adaptive;
 
 impl Codec for Adaptive {
-    fn encode(&self, part: &Part, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+    fn encode(&self, segment: &Segment, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
         let start = out.len();
         cx.with(|_, tree: &mut AdaptiveTree| {
-            if part.offset.is_multiple_of(PIECE as u64) {
+            if segment.offset.is_multiple_of(PIECE as u64) {
                 *tree = AdaptiveTree::default();
             }
             let mut writer = BitWriter::new(out);
-            (part.bytes.iter()).for_each(|&byte| tree.encode(byte, &mut writer));
+            (segment.bytes.iter()).for_each(|&byte| tree.encode(byte, &mut writer));
             writer.align();
         });
         // The tree has learnt from these bytes, so the decoder's must too.
-        if out.len() - start >= part.len() {
+        if out.len() - start >= segment.len() {
             out.truncate(start);
-            out.extend(part.bytes);
+            out.extend(segment.bytes);
         }
     }
 
@@ -52,6 +52,6 @@ impl Codec for Adaptive {
     }
 
     fn height(&self) -> Height {
-        Height::Apart
+        Height::NotNestable
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Model;
 use crate::analysis::sample::{CODE_SPAN, spans_sampled};
-use crate::analysis::{Hint, Part};
+use crate::analysis::{Hint, Segment};
 use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
@@ -18,37 +18,37 @@ const NEAR_FLOOR: f32 = 1.05;
 pub struct Bytes;
 
 impl Codec for Bytes {
-    fn bid(&self, part: &Part, rivals: &[Bid], _: &mut Encoding) -> Option<Bid> {
+    fn bid(&self, segment: &Segment, rivals: &[Bid], _: &mut Encoding) -> Option<Bid> {
         // A sample tells noise sooner than the coder's counts.
-        if (rivals.is_empty() || part.hint == Hint::Any) && part.is_noise() {
+        if (rivals.is_empty() || segment.hint == Hint::Any) && segment.is_noise() {
             return None;
         }
         let best = rivals.iter().map(|rival| rival.size).reduce(f32::min);
-        let size = best.map_or(part.len() as f32, |best| part.plain_size_beside(best));
+        let size = best.map_or(segment.len() as f32, |best| segment.plain_size_beside(best));
         // The coder goes below that floor if strays are rare, which a small sample cannot tell.
-        let is_unsure = part.hint == Hint::Any
-            && part.len() <= CODE_SPAN
-            && 8.0 * size < NEAR_FLOOR * part.len() as f32;
+        let is_unsure = segment.hint == Hint::Any
+            && segment.len() <= CODE_SPAN
+            && 8.0 * size < NEAR_FLOOR * segment.len() as f32;
         let least = if is_unsure { 0.0 } else { size };
-        let error = SAMPLE_ERROR / (spans_sampled(part.len()) as f32).sqrt();
+        let error = SAMPLE_ERROR / (spans_sampled(segment.len()) as f32).sqrt();
         Some(Bid {
             least: (1.0 - error) * least,
-            ..Bid::new(Model::Bytes, part, size, 0.0)
+            ..Bid::new(Model::Bytes, segment, size, 0.0)
         })
     }
 
     /// Forced, it writes Huffman's own codes, which are a little smaller and slower.
-    fn encode(&self, part: &Part, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+    fn encode(&self, segment: &Segment, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
         match bid {
             Some(&Bid {
                 to_beat: Some(size),
                 ..
-            }) if cannot_beat(cx.simd(), part.bytes, size) => {}
-            Some(_) if part.hint == Hint::Any => {
-                cx.coder.encode_in(cx.level.plain_style, part.bytes, out)
+            }) if cannot_beat(cx.simd(), segment.bytes, size) => {}
+            Some(_) if segment.hint == Hint::Any => {
+                cx.coder.encode_in(cx.level.plain_style, segment.bytes, out)
             }
-            Some(_) => cx.coder.encode(part.bytes, out),
-            None => cx.coder.encode_in(Style::OPTIMAL, part.bytes, out),
+            Some(_) => cx.coder.encode(segment.bytes, out),
+            None => cx.coder.encode_in(Style::OPTIMAL, segment.bytes, out),
         }
     }
 
@@ -63,7 +63,7 @@ impl Codec for Bytes {
     }
 
     fn height(&self) -> Height {
-        Height::Leaf
+        Height::One
     }
 }
 
@@ -82,12 +82,17 @@ pub struct Stored;
 
 impl Codec for Stored {
     /// The last resort, which loses any tie.
-    fn bid(&self, part: &Part, _: &[Bid], _: &mut Encoding) -> Option<Bid> {
-        Some(Bid::new(Model::Stored, part, part.len() as f32 + 1.0, 0.0))
+    fn bid(&self, segment: &Segment, _: &[Bid], _: &mut Encoding) -> Option<Bid> {
+        Some(Bid::new(
+            Model::Stored,
+            segment,
+            segment.len() as f32 + 1.0,
+            0.0,
+        ))
     }
 
-    fn encode(&self, part: &Part, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
-        out.extend(part.bytes);
+    fn encode(&self, segment: &Segment, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
+        out.extend(segment.bytes);
     }
 
     fn decode(
@@ -102,6 +107,6 @@ impl Codec for Stored {
     }
 
     fn height(&self) -> Height {
-        Height::Leaf
+        Height::One
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Model;
 use super::lz;
-use crate::analysis::Part;
+use crate::analysis::Segment;
 use crate::chooser::parts;
 use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
 use crate::common::buffer::{Buffer, Cursor};
@@ -74,8 +74,8 @@ pub fn encode(
 
 impl Codec for Linked {
     /// Only [`encode`] knows the group. Both layouts allow the bytes themselves.
-    fn encode(&self, part: &Part, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
-        out.extend(part.bytes);
+    fn encode(&self, segment: &Segment, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
+        out.extend(segment.bytes);
     }
 
     fn decode(
@@ -101,7 +101,7 @@ impl Codec for Linked {
     }
 
     fn height(&self) -> Height {
-        Height::Root
+        Height::Four
     }
 
     /// A whole group, in a buffer that has doubled to hold it.

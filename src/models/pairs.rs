@@ -1,6 +1,6 @@
 //! Byte pairs as one alphabet of 65,536 symbols, so that a code sees how a byte leads to the next.
 
-use crate::analysis::Part;
+use crate::analysis::Segment;
 use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
@@ -18,8 +18,8 @@ fn symbol(pair: &[u8; 2]) -> u16 {
 pub struct Pairs;
 
 impl Codec for Pairs {
-    fn encode(&self, part: &Part, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
-        let (pairs, odd_byte) = part.bytes.as_chunks();
+    fn encode(&self, segment: &Segment, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
+        let (pairs, odd_byte) = segment.bytes.as_chunks();
         let code = CodeLengths::optimal(&frequency::count_pairs(pairs.iter().map(symbol)));
         let mut writer = BitWriter::new(out);
         let has_code = code.symbols.len() > 1;
@@ -57,7 +57,7 @@ impl Codec for Pairs {
     }
 
     fn height(&self) -> Height {
-        Height::Apart
+        Height::NotNestable
     }
 
     fn memory(&self, _: usize) -> usize {

@@ -1,8 +1,8 @@
 //! Run-length coding, for data so skewed that even one bit a byte is too much.
 
 use super::{Model, lengths};
-use crate::analysis::sample::{MOST_CHANGES, coded_size, take_windows};
-use crate::analysis::{Hint, Part};
+use crate::analysis::sample::{MAX_CHANGES, coded_size, take_windows};
+use crate::analysis::{Hint, Segment};
 use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
@@ -30,9 +30,9 @@ struct Space {
 pub struct Runs;
 
 impl Codec for Runs {
-    fn bid(&self, part: &Part, _: &[Bid], cx: &mut Encoding) -> Option<Bid> {
-        let is_input = part.hint == Hint::Any;
-        if is_input && 1.0 - part.look().runs > MOST_CHANGES {
+    fn bid(&self, segment: &Segment, _: &[Bid], cx: &mut Encoding) -> Option<Bid> {
+        let is_input = segment.hint == Hint::Any;
+        if is_input && 1.0 - segment.autocorrelation().runs > MAX_CHANGES {
             return None;
         }
         let (size, changes) = cx.with(|cx, space: &mut Space| {
@@ -42,14 +42,14 @@ impl Codec for Runs {
                 overflow,
                 sample,
             } = space;
-            let windows = (part.len() / BYTES_PER_WINDOW).clamp(WINDOWS.0, WINDOWS.1);
-            let scale = take_windows(part.bytes, WINDOW, windows, sample);
+            let windows = (segment.len() / BYTES_PER_WINDOW).clamp(WINDOWS.0, WINDOWS.1);
+            let scale = take_windows(segment.bytes, WINDOW, windows, sample);
             let changes = sample
                 .iter()
                 .zip(&sample[1..])
                 .map(|(a, b)| u32::from(a != b));
             let changes = changes.sum::<u32>() as f32 / sample.len() as f32;
-            (changes <= MOST_CHANGES).then(|| {
+            (changes <= MAX_CHANGES).then(|| {
                 split(sample, values, counts, overflow);
                 let streams = [values, counts].map(|it| coded_size(cx.simd(), it, scale));
                 (
@@ -60,19 +60,19 @@ impl Codec for Runs {
         })?;
         let bid = Bid {
             least: if is_input {
-                cx.level.least_share_of(part) * size
+                cx.level.least_share_of(segment) * size
             } else {
                 size
             },
-            ..Bid::new(Model::Runs, part, size, TIME_PER_RUN * changes)
+            ..Bid::new(Model::Runs, segment, size, TIME_PER_RUN * changes)
         };
-        (cx.cost(size, bid.time) < part.plain_size_beside(size)).then_some(bid)
+        (cx.cost(size, bid.time) < segment.plain_size_beside(size)).then_some(bid)
     }
 
-    fn encode(&self, part: &Part, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+    fn encode(&self, segment: &Segment, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
         cx.with(|cx, space: &mut Space| {
             split(
-                part.bytes,
+                segment.bytes,
                 &mut space.values,
                 &mut space.counts,
                 &mut space.overflow,
@@ -102,7 +102,7 @@ impl Codec for Runs {
     }
 
     fn height(&self) -> Height {
-        Height::Leaf
+        Height::One
     }
 
     fn memory(&self, len: usize) -> usize {
@@ -125,13 +125,13 @@ fn split(block: &[u8], values: &mut Buffer, counts: &mut Buffer, overflow: &mut 
     // Finding the ends of 64 bytes at once leaves no branch that depends on a run's length.
     let (nexts, _) = block[1..].as_chunks::<64>();
     for (index, (bytes, nexts)) in block.as_chunks::<64>().0.iter().zip(nexts).enumerate() {
-        for place in set_bits(!equal_bytes(bytes, nexts)) {
-            end_run(64 * index + place);
+        for position in set_bits(!equal_bytes(bytes, nexts)) {
+            end_run(64 * index + position);
         }
     }
-    for place in 64 * nexts.len()..block.len() {
-        if block.get(place + 1) != Some(&block[place]) {
-            end_run(place);
+    for position in 64 * nexts.len()..block.len() {
+        if block.get(position + 1) != Some(&block[position]) {
+            end_run(position);
         }
     }
     values.advance(runs);

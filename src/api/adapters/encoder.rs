@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, ErrorKind, Write};
 use std::panic::AssertUnwindSafe;
 
-use crate::api::chunk::{Place, SerialEncoder};
+use crate::api::chunk::{ChunkPosition, SerialEncoder};
 use crate::api::options::Options;
 use crate::api::settings::Settings;
 use crate::common::buffer::Buffer;
@@ -50,7 +50,7 @@ impl<W: Write> Encoder<W> {
             failure: None,
             chunk: Buffer::default(),
             start: 0,
-            place: Place::default(),
+            place: ChunkPosition::default(),
             compressed: Buffer::default(),
             sent: 0,
         };
@@ -164,7 +164,7 @@ struct State {
     /// The history, and from `start` on the bytes that wait to be encoded.
     chunk: Buffer,
     start: usize,
-    place: Place,
+    place: ChunkPosition,
     compressed: Buffer,
     /// How much of `compressed` the writer has taken.
     sent: usize,

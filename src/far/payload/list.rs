@@ -23,7 +23,7 @@ const ORIGINS: [Origin; 6] = [
 
 /// The most bytes after the first that a gap, a length and a step take.
 const LONGEST_TAILS: [usize; 3] = [3, 3, 8];
-pub const MOST_BYTES_PER_COPY: usize = 4 + 3 + 3 + 8;
+pub const MAX_BYTES_PER_COPY: usize = 4 + 3 + 3 + 8;
 
 /// Sources are under this, so that a step fits a varint.
 const SOURCE_LIMIT: u64 = 1 << 62;

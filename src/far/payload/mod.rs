@@ -2,14 +2,14 @@
 //!
 //! The rest of the block is its *kept* bytes, and only those can be copied later. So a block never
 //! needs more of another than that one's own payload gives. This model stores the kept bytes, the
-//! [`list`] of copies and their [`differences`]. [`crate::far`] finds the copies and fills them in.
+//! [`list`] of copies and their [`delta`]. [`crate::far`] finds the copies and fills them in.
 
-pub mod differences;
+pub mod delta;
 mod list;
 
 use std::ops::Range;
 
-use crate::analysis::Part;
+use crate::analysis::Segment;
 use crate::chooser::parts;
 use crate::codec::ModelRef;
 use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
@@ -111,8 +111,8 @@ pub fn decode_kept(
 pub struct Far;
 
 impl Codec for Far {
-    fn encode(&self, part: &Part, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
-        encode(None, part.bytes, part.offset, &[], cx, out);
+    fn encode(&self, segment: &Segment, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        encode(None, segment.bytes, segment.offset, &[], cx, out);
     }
 
     /// A copy of numbers comes out as its differences, and any other copy as arbitrary bytes.
@@ -139,7 +139,7 @@ impl Codec for Far {
             }
             for copy in copies {
                 if let Origin::Numbers(width) = copy.origin {
-                    differences::decode(input, width, cx, &mut block[copy.range()])?;
+                    delta::decode(input, width, cx, &mut block[copy.range()])?;
                 }
             }
             Ok(())
@@ -147,11 +147,11 @@ impl Codec for Far {
     }
 
     fn height(&self) -> Height {
-        Height::Root
+        Height::Four
     }
 
     /// The copies twice over, the streams of their list, and the planes of differences.
     fn memory(&self, len: usize) -> usize {
-        len / SHORTEST_COPY * (2 * size_of::<FarCopy>() + list::MOST_BYTES_PER_COPY) + len
+        len / SHORTEST_COPY * (2 * size_of::<FarCopy>() + list::MAX_BYTES_PER_COPY) + len
     }
 }

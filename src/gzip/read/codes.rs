@@ -7,11 +7,11 @@ use crate::gzip::symbols::END_OF_BLOCK;
 use crate::gzip::tables::{HEADER_ORDER, MAX_CODE_LENGTH, fixed_length};
 
 const LONGEST_CODEWORD: u32 = MAX_CODE_LENGTH as u32;
-const MOST_SYMBOLS: usize = 286;
-const MOST_DISTANCES: usize = 30;
+const MAX_SYMBOLS: usize = 286;
+const MAX_DISTANCES: usize = 30;
 
 /// The fixed code has two symbols more than a block may use.
-const LARGEST_ALPHABET: usize = MOST_SYMBOLS + 2;
+const LARGEST_ALPHABET: usize = MAX_SYMBOLS + 2;
 
 /// What a codeword means. From the low end: a byte for how many bits it takes with its extra
 /// bits, a byte for the codeword's length, and the value, over which stand the flags.
@@ -79,7 +79,7 @@ impl Entry {
     const fn for_distance(symbol: usize) -> Self {
         match symbol {
             ..4 => Self::new(0, 1 + symbol, 0),
-            4..MOST_DISTANCES => {
+            4..MAX_DISTANCES => {
                 let extra_bits = symbol / 2 - 1;
                 Self::new(0, 1 + ((2 + symbol % 2) << extra_bits), extra_bits)
             }
@@ -259,7 +259,7 @@ impl Codes {
     /// Reads the codes from a block's header.
     pub fn read(&mut self, bits: &mut Bits) -> Result<(), Fault> {
         let (symbols, distances) = (257 + bits.take(5), 1 + bits.take(5));
-        if symbols > MOST_SYMBOLS || distances > MOST_DISTANCES {
+        if symbols > MAX_SYMBOLS || distances > MAX_DISTANCES {
             return Err(Fault::CodeLengths);
         }
         let mut header_lengths = [0; HEADER_ORDER.len()];
@@ -271,8 +271,8 @@ impl Codes {
         header_code.build(&self.by_length[0], |symbol| Entry::new(0, symbol, 0))?;
 
         self.by_length.iter_mut().for_each(ByLength::clear);
-        let (mut place, mut previous, mut has_end) = (0, None, false);
-        while place < symbols + distances {
+        let (mut position, mut previous, mut has_end) = (0, None, false);
+        while position < symbols + distances {
             bits.refill();
             let entry = header_code.first_entry(bits);
             let (length, count) = match entry.take_number(bits) {
@@ -282,17 +282,17 @@ impl Codes {
                 17 => (0, 3 + bits.take(3)),
                 _ => (0, 11 + bits.take(7)),
             };
-            let run = place..place + count;
-            (place, previous) = (run.end, Some(length));
+            let run = position..position + count;
+            (position, previous) = (run.end, Some(length));
             if run.end > symbols + distances {
                 return Err(Fault::CodeLengths);
             }
             // A lone zero is filed too, which is quicker than a branch that tells it apart.
             if count == 1 || length > 0 {
-                for place in run {
-                    has_end |= (place == END_OF_BLOCK) & (length > 0);
-                    match place.checked_sub(symbols) {
-                        None => self.by_length[0].add(place, length),
+                for position in run {
+                    has_end |= (position == END_OF_BLOCK) & (length > 0);
+                    match position.checked_sub(symbols) {
+                        None => self.by_length[0].add(position, length),
                         Some(distance) => self.by_length[1].add(distance, length),
                     }
                 }

@@ -36,7 +36,7 @@ enum Place {
 pub struct Inflater {
     simd: Simd,
     codes: Box<Codes>,
-    place: Place,
+    position: Place,
     is_last_block: bool,
     /// How many bits of the next input byte have been used.
     used_bits: u32,
@@ -53,7 +53,7 @@ impl Inflater {
         Self {
             simd,
             codes: Box::new(Codes::new()),
-            place: Place::BetweenBlocks,
+            position: Place::BetweenBlocks,
             is_last_block: false,
             used_bits: 0,
             output: output.try_into().expect("it has the array's size"),
@@ -64,7 +64,7 @@ impl Inflater {
 
     /// Gets ready for another stream.
     pub fn restart(&mut self) {
-        (self.place, self.used_bits) = (Place::BetweenBlocks, 0);
+        (self.position, self.used_bits) = (Place::BetweenBlocks, 0);
         (self.is_last_block, self.end, self.fresh) = (false, 0, 0);
     }
 
@@ -82,7 +82,7 @@ impl Inflater {
         self.fresh = self.end;
         let mut bits = Bits::new(input, self.used_bits);
         let pause = loop {
-            match self.place {
+            match self.position {
                 Place::BetweenBlocks if self.is_last_block => {
                     bits.skip_to_byte();
                     break Pause::End;
@@ -98,10 +98,10 @@ impl Inflater {
             if self.end >= FULL {
                 break Pause::OutputFull;
             }
-            let before = (bits, self.place, self.is_last_block, self.end);
+            let before = (bits, self.position, self.is_last_block, self.end);
             let result = self.step(&mut bits);
             if bits.has_overrun() || bits.position() == before.0.position() {
-                (bits, self.place, self.is_last_block, self.end) = before;
+                (bits, self.position, self.is_last_block, self.end) = before;
                 break Pause::NeedsInput;
             }
             if let Err(fault) = result {
@@ -113,14 +113,14 @@ impl Inflater {
     }
 
     fn step(&mut self, bits: &mut Bits) -> Result<(), Fault> {
-        match self.place {
+        match self.position {
             Place::BetweenBlocks => self.start_block(bits),
             Place::Coded => self.decode_symbol(bits),
             Place::Stored { bytes_left } => {
                 let bytes = bits.take_bytes(bytes_left.min(FULL - self.end));
                 self.output[self.end..][..bytes.len()].copy_from_slice(bytes);
                 self.end += bytes.len();
-                self.place = stored(bytes_left - bytes.len());
+                self.position = stored(bytes_left - bytes.len());
                 Ok(())
             }
         }
@@ -128,12 +128,12 @@ impl Inflater {
 
     fn start_block(&mut self, bits: &mut Bits) -> Result<(), Fault> {
         self.is_last_block = bits.take(1) == 1;
-        self.place = Place::Coded;
+        self.position = Place::Coded;
         match bits.take(2) {
             0 => {
                 bits.skip_to_byte();
                 let (size, complement) = (bits.take(16), bits.take(16));
-                self.place = stored(size);
+                self.position = stored(size);
                 (size ^ complement == 0xffff)
                     .then_some(())
                     .ok_or(Fault::StoredSize)
@@ -154,7 +154,7 @@ impl Inflater {
         }
         let length = symbol.take_number(bits);
         if symbol.is_rare() {
-            self.place = Place::BetweenBlocks;
+            self.position = Place::BetweenBlocks;
             return symbol.is_end().then_some(()).ok_or(Fault::Codeword);
         }
         let entry = self.codes.distances.entry(bits);

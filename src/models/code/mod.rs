@@ -1,27 +1,27 @@
 //! Machine code. A call says how far away its target is, so each call of one function looks
-//! different. With the target's place instead, they all look alike, and matches find them.
+//! different. With the target's position instead, they all look alike, and matches find them.
 //!
-//! [`filter`] changes the targets and changes them back, and [`regions`] finds where that pays.
+//! [`bcj`] changes the targets and changes them back, and [`regions`] finds where that pays.
 
-mod filter;
+mod bcj;
 mod regions;
 
 use super::Model;
-use crate::analysis::{Hint, Part};
+use crate::analysis::{Hint, Segment};
 use crate::codec::{Basis, Bid, Codec, Decoding, Encoding, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
-use filter::{Direction, Machine};
+use bcj::{Direction, Machine};
 use regions::Region;
 
 const TIME: f32 = 0.4;
 /// Roughly what is saved for each call, with the loads that come with it.
 const BYTES_PER_CALL: f32 = 1.5;
 /// The filter hardly ever saves more than this share.
-const MOST_SAVING: f32 = 0.2;
+const MAX_SAVING: f32 = 0.2;
 
 /// More regions than this would be shorter than their descriptions are worth.
-const MOST_REGIONS: usize = 4096;
+const MAX_REGIONS: usize = 4096;
 
 #[derive(Default)]
 struct Filtered(Buffer);
@@ -29,20 +29,21 @@ struct Filtered(Buffer);
 pub struct Code;
 
 impl Codec for Code {
-    fn bid(&self, part: &Part, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
-        if part.hint != Hint::Any || part.look().is_text {
+    fn bid(&self, segment: &Segment, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
+        if segment.hint != Hint::Any || segment.autocorrelation().is_text {
             return None;
         }
-        let calls = regions::Calls::estimate(cx.simd(), part.bytes).worth_a_look(part.len())?;
+        let calls =
+            regions::Calls::estimate(cx.simd(), segment.bytes).worth_a_look(segment.len())?;
         let cost = |bid: &&Bid| cx.cost(bid.size, bid.time);
         let children = rivals
             .iter()
             .filter(|bid| self.height().holds(bid.model.codec.height()));
         let rival = children.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
-        let size = rival.size - (BYTES_PER_CALL * calls).min(MOST_SAVING * rival.size);
+        let size = rival.size - (BYTES_PER_CALL * calls).min(MAX_SAVING * rival.size);
         Some(Bid {
             basis: Basis::Rivals,
-            ..Bid::new(Model::Code, part, size, rival.time + TIME)
+            ..Bid::new(Model::Code, segment, size, rival.time + TIME)
         })
     }
 
@@ -50,28 +51,28 @@ impl Codec for Code {
         true
     }
 
-    fn encode(&self, part: &Part, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
-        let mut regions = cx.with(|cx, space| regions::find(cx.simd(), part.bytes, space));
+    fn encode(&self, segment: &Segment, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        let mut regions = cx.with(|cx, space| regions::find(cx.simd(), segment.bytes, space));
         if regions.is_empty() {
             if bid.is_some() {
                 return;
             }
             regions.push(Region {
                 machine: Machine::X86_64,
-                range: 0..part.len(),
+                range: 0..segment.len(),
             });
         }
         out.push_varint(regions.len() as u64);
         cx.with(|cx, Filtered(filtered)| {
             filtered.clear();
-            filtered.extend(part.bytes);
+            filtered.extend(segment.bytes);
             let mut done = 0;
             for Region { machine, range } in regions {
                 out.push(machine as u8);
                 out.push_varint((range.start - done) as u64);
                 out.push_varint(range.len() as u64);
                 done = range.end;
-                filter::apply(cx.simd(), machine, Direction::ToPlaces, filtered, range);
+                bcj::apply(cx.simd(), machine, Direction::ToAbsolute, filtered, range);
             }
             cx.child(filtered, Hint::Bytes, out);
         });
@@ -88,7 +89,7 @@ impl Codec for Code {
         cx.child(input, len, out)?;
         for Region { machine, range } in regions {
             let block = &mut out[start..];
-            filter::apply(cx.simd(), machine, Direction::ToDistances, block, range);
+            bcj::apply(cx.simd(), machine, Direction::ToRelative, block, range);
         }
         Ok(())
     }
@@ -102,7 +103,7 @@ impl Codec for Code {
     }
 
     fn height(&self) -> Height {
-        Height::Trunk
+        Height::Three
     }
 
     fn reaches_far(&self) -> bool {
@@ -112,7 +113,7 @@ impl Codec for Code {
 
 fn read_regions(input: &mut Cursor, len: usize) -> Result<Vec<Region>, Damage> {
     let mut done = 0;
-    let count = input.size(MOST_REGIONS)?;
+    let count = input.size(MAX_REGIONS)?;
     let read = |_| {
         let number = Damage::check_size(input.byte()?.into(), Machine::ALL.len() - 1)?;
         let start = done + input.size(len - done)?;

@@ -3,7 +3,7 @@
 use std::mem::replace;
 use std::ops::Range;
 
-use super::filter::{self, CALL, Machine, OPERAND, Sites, list_sites};
+use super::bcj::{self, CALL, Machine, OPERAND, Sites, list_sites};
 use crate::analysis::sample::window_starts;
 use crate::simd::lz::Bytes;
 use crate::simd::{GOLDEN_RATIO, Simd, pass, word_at};
@@ -50,8 +50,8 @@ impl Calls {
                 for start in starts.map(|start| start & !3) {
                     let window = &bytes[start..][..SAMPLE_WINDOW + OPERAND];
                     let mut lanes = [0u8; SAMPLE_WINDOW];
-                    for (place, lane) in lanes.iter_mut().enumerate() {
-                        let at = |later: usize| window[place + later];
+                    for (position, lane) in lanes.iter_mut().enumerate() {
+                        let at = |later: usize| window[position + later];
                         // In unlinked objects the distance is still zero.
                         let is_near = (at(4).wrapping_add(1) < 2) & (at(1) | at(2) != 0);
                         x86 += u32::from((at(0) == CALL) & is_near);
@@ -158,8 +158,8 @@ pub fn find(simd: Simd, block: &[u8], seen: &mut Seen) -> Vec<Region> {
 #[inline(always)]
 fn weigh_x86(simd: Simd, block: &[u8], seen: &mut Seen, list: &mut Sites, steps: &mut [Gains]) {
     *seen = Seen::default();
-    for window in filter::windows(0..block.len()) {
-        let find = |bytes: &_, before: &_| filter::x86_sites(simd, Machine::X86_64, bytes, before);
+    for window in bcj::windows(0..block.len()) {
+        let find = |bytes: &_, before: &_| bcj::x86_sites(simd, Machine::X86_64, bytes, before);
         let (step, mut gains) = (window.start / STEP, [0; 2]);
         for &site in list_sites(simd, block, window, list, find) {
             let word = word_at(block, site as usize);
@@ -176,14 +176,14 @@ fn weigh_x86(simd: Simd, block: &[u8], seen: &mut Seen, list: &mut Sites, steps:
 #[inline(always)]
 fn weigh_arm64(simd: Simd, block: &[u8], seen: &mut Seen, list: &mut Sites, steps: &mut [Gains]) {
     *seen = Seen::default();
-    for window in filter::windows(2..block.len()) {
+    for window in bcj::windows(2..block.len()) {
         let find =
             |bytes: &Bytes, _: &_| simd.equal(bytes, &[0x94; _]) | simd.equal(bytes, &[0x97; _]);
         let step = window.start / STEP;
         for &last_byte in list_sites(simd, block, window, list, find) {
-            let (place, word) = (last_byte - 3, word_at(block, last_byte as usize - 3));
-            let target = (word as u32).wrapping_add(place >> 2) << 6;
-            steps[step].arm64[place as usize % 4] += seen.gain(word as u32, target);
+            let (position, word) = (last_byte - 3, word_at(block, last_byte as usize - 3));
+            let target = (word as u32).wrapping_add(position >> 2) << 6;
+            steps[step].arm64[position as usize % 4] += seen.gain(word as u32, target);
             seen.note_copy(word, 0, step, steps);
         }
     }

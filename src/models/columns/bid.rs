@@ -5,7 +5,7 @@ use super::split::{self, Fields, Syntax};
 use super::value::{LINE_END, MARGIN};
 use super::{Space, with_margins};
 use crate::analysis::sample::middle;
-use crate::analysis::{Hint, Part};
+use crate::analysis::{Hint, Segment};
 use crate::codec::{Basis, Bid, Encoding};
 use crate::models::Model;
 
@@ -16,13 +16,13 @@ const SHORTEST: usize = 16 * 1024;
 const SAMPLE_SHARE: usize = 48;
 const LEAST_SAMPLE: usize = 8 * 1024;
 /// Irregular text is slow to split, so a sample of it ends after so many fields.
-const MOST_WORDS: usize = 2048;
+const MAX_WORDS: usize = 2048;
 
 /// Roughly what columns leave of the coded size of text that is all regular, and of other text.
 const REGULAR_SHARE: f32 = 0.33;
 const IRREGULAR_SHARE: f32 = 0.66;
 /// Text is no longer regular at all if this share of its slots are surprises.
-const MOST_SURPRISES: f32 = 0.65;
+const MAX_SURPRISES: f32 = 0.65;
 /// With more than this, the sample may have met a rough patch, and another is taken.
 const ROUGH: f32 = 0.25;
 const HOPELESS: f32 = 0.8;
@@ -38,19 +38,19 @@ const TIME_PER_FIELD: f32 = 16.0;
 const TIME_PER_WORD: f32 = 28.0;
 const TIME_PER_SURPRISE: f32 = 80.0;
 
-pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
-    if part.hint != Hint::Any || part.len() < SHORTEST {
+pub fn bid(segment: &Segment, cx: &mut Encoding) -> Option<Bid> {
+    if segment.hint != Hint::Any || segment.len() < SHORTEST {
         return None;
     }
-    let syntaxes = split::survey(cx.simd(), part.bytes);
+    let syntaxes = split::survey(cx.simd(), segment.bytes);
     let structured = syntaxes
         .iter()
         .filter(|(_, syntax)| *syntax != Syntax::Lines);
     let (range, syntax) = structured.clone().max_by_key(|(range, _)| range.len())?;
     let structured_share =
-        structured.map(|(range, _)| range.len()).sum::<usize>() as f32 / part.len() as f32;
+        structured.map(|(range, _)| range.len()).sum::<usize>() as f32 / segment.len() as f32;
     let (bytes, sample_len) = (
-        &part.bytes[range.clone()],
+        &segment.bytes[range.clone()],
         LEAST_SAMPLE.max(range.len() / SAMPLE_SHARE),
     );
     let mut sample = |stretch: &[u8]| {
@@ -58,7 +58,7 @@ pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
             let sample = middle(stretch, sample_len);
             with_margins(sample, text);
             let most_fields = if *syntax == Syntax::Words {
-                MOST_WORDS
+                MAX_WORDS
             } else {
                 sample.len()
             };
@@ -83,21 +83,21 @@ pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
             (density, surprises) = second;
         }
     }
-    if surprises >= MOST_SURPRISES {
+    if surprises >= MAX_SURPRISES {
         return None;
     }
-    let regularity = structured_share * (1.0 - surprises / MOST_SURPRISES);
+    let regularity = structured_share * (1.0 - surprises / MAX_SURPRISES);
     let share = IRREGULAR_SHARE + regularity * (REGULAR_SHARE - IRREGULAR_SHARE);
     let (bits, each) = if *syntax == Syntax::Words {
         (BITS_PER_WORD, TIME_PER_WORD)
     } else {
         (0.0, TIME_PER_FIELD)
     };
-    let size = share * part.plain_size() + bits / 8.0 * density * part.len() as f32;
+    let size = share * segment.plain_size() + bits / 8.0 * density * segment.len() as f32;
     let time = TIME_PER_BYTE + density * (each + surprises * TIME_PER_SURPRISE);
     Some(Bid {
         basis: Basis::Lines,
-        ..Bid::new(Model::Columns, part, size, time)
+        ..Bid::new(Model::Columns, segment, size, time)
     })
 }
 

@@ -3,14 +3,14 @@
 use super::value::{Value, at, low_bytes, word};
 use crate::simd::{GOLDEN_RATIO, prefetch};
 
-/// After so many taken places a value counts as new, which bounds the time for any input.
-const MOST_PROBES: usize = 8;
-/// The table starts small, and grows while more than one place in so many is taken.
-const PLACES_PER_ENTRY: usize = 8;
-const PLACES: (usize, usize) = (256, 1 << 18);
+/// After so many taken positions a value counts as new, which bounds the time for any input.
+const MAX_PROBES: usize = 8;
+/// The table starts small, and grows while more than one position in so many is taken.
+const POSITIONS_PER_ENTRY: usize = 8;
+const POSITIONS: (usize, usize) = (256, 1 << 18);
 
 /// Most long values recur soon. They are found among so many recent ones, by a few of their bytes.
-const MOST_RECENT: usize = 1024;
+const MAX_RECENT: usize = 1024;
 
 /// A value's text is fetched while so many before it are looked up.
 const AHEAD: usize = 24;
@@ -29,7 +29,7 @@ pub struct Numbering {
 #[derive(Default)]
 struct Table {
     numbers: Vec<u32>,
-    /// By number. The first belongs to the empty places, and matches no value.
+    /// By number. The first belongs to the empty positions, and matches no value.
     entries: Vec<(u64, Value)>,
 }
 
@@ -67,9 +67,9 @@ impl Numbering {
                 };
             }
         } else {
-            let bits = values.len().clamp(2, MOST_RECENT).ilog2();
-            recent.resize(MOST_RECENT, Default::default());
-            let recent: &mut [_; MOST_RECENT] = &mut recent.as_chunks_mut().0[0];
+            let bits = values.len().clamp(2, MAX_RECENT).ilog2();
+            recent.resize(MAX_RECENT, Default::default());
+            let recent: &mut [_; MAX_RECENT] = &mut recent.as_chunks_mut().0[0];
             recent[..1 << bits].fill((
                 Value {
                     start: 0,
@@ -86,7 +86,7 @@ impl Numbering {
                 ];
                 let hash = (ends[0].rotate_left(29) ^ ends[1]).wrapping_add(value.len() as u64);
                 let known = &mut recent
-                    [(hash.wrapping_mul(GOLDEN_RATIO) >> (64 - bits)) as usize % MOST_RECENT];
+                    [(hash.wrapping_mul(GOLDEN_RATIO) >> (64 - bits)) as usize % MAX_RECENT];
                 if !known.0.equals(text, value) {
                     *known = (value, all.number_of_long(text, value) as u32);
                 }
@@ -109,44 +109,47 @@ impl Table {
 
     #[inline(always)]
     fn number(&mut self, own: u64, value: Value, is_same: impl Fn(Value) -> bool) -> u64 {
-        let (mut place, mut probes) = (self.first_place(own), 1);
+        let (mut position, mut probes) = (self.first_position(own), 1);
         loop {
-            let known = self.numbers[place];
+            let known = self.numbers[position];
             let (fingerprint, entry) = self.entries[known as usize];
             if fingerprint == own && is_same(entry) {
                 return known.into();
             }
-            if known == 0 || probes == MOST_PROBES {
+            if known == 0 || probes == MAX_PROBES {
                 let number = self.entries.len();
-                self.numbers[place] = number as u32;
+                self.numbers[position] = number as u32;
                 self.entries.push((own, value));
-                if PLACES_PER_ENTRY * number > self.numbers.len() && self.numbers.len() < PLACES.1 {
+                if POSITIONS_PER_ENTRY * number > self.numbers.len()
+                    && self.numbers.len() < POSITIONS.1
+                {
                     self.grow();
                 }
                 return number as u64;
             }
-            (place, probes) = ((place + 1) & (self.numbers.len() - 1), probes + 1);
+            (position, probes) = ((position + 1) & (self.numbers.len() - 1), probes + 1);
         }
     }
 
     #[cold]
     fn grow(&mut self) {
-        let places = (8 * self.numbers.len()).clamp(PLACES.0, PLACES.1);
+        let positions = (8 * self.numbers.len()).clamp(POSITIONS.0, POSITIONS.1);
         self.numbers.clear();
-        self.numbers.resize(places, 0);
+        self.numbers.resize(positions, 0);
         for (number, entry) in (0..).zip(&self.entries).skip(1) {
-            let probed = (self.first_place(entry.0)..).map(|place| place & (places - 1));
-            if let Some(place) = probed
-                .take(MOST_PROBES)
-                .find(|&place| self.numbers[place] == 0)
+            let probed =
+                (self.first_position(entry.0)..).map(|position| position & (positions - 1));
+            if let Some(position) = probed
+                .take(MAX_PROBES)
+                .find(|&position| self.numbers[position] == 0)
             {
-                self.numbers[place] = number;
+                self.numbers[position] = number;
             }
         }
     }
 
     #[inline(always)]
-    fn first_place(&self, fingerprint: u64) -> usize {
+    fn first_position(&self, fingerprint: u64) -> usize {
         (fingerprint.wrapping_mul(GOLDEN_RATIO) >> (64 - self.numbers.len().trailing_zeros()))
             as usize
     }
@@ -158,10 +161,10 @@ pub fn fingerprint(text: &[u8], value: Value) -> u64 {
     const STEP: usize = 32;
     const KEPT: [u8; 2 * STEP] = {
         let mut bytes = [0; _];
-        let mut place = 0;
-        while place < STEP {
-            bytes[place] = u8::MAX;
-            place += 1;
+        let mut position = 0;
+        while position < STEP {
+            bytes[position] = u8::MAX;
+            position += 1;
         }
         bytes
     };
@@ -170,17 +173,17 @@ pub fn fingerprint(text: &[u8], value: Value) -> u64 {
             u128::from(first ^ GOLDEN_RATIO) * u128::from(second ^ GOLDEN_RATIO.swap_bytes());
         product as u64 ^ (product >> 64) as u64
     };
-    let (mut hash, mut place, mut left) = (value.len() as u64, value.start(), value.len());
+    let (mut hash, mut position, mut left) = (value.len() as u64, value.start(), value.len());
     loop {
         let (bytes, kept) = (
-            at::<STEP>(text, place),
+            at::<STEP>(text, position),
             at::<STEP>(&KEPT, STEP - left.min(STEP)),
         );
-        let own = |place| word(bytes, place) & word(kept, place);
+        let own = |position| word(bytes, position) & word(kept, position);
         hash = mix(own(0) ^ hash, own(8)).wrapping_add(mix(own(24), own(16)).rotate_left(32));
         if left <= STEP {
             return hash >> 1;
         }
-        (place, left) = (place + STEP, left - STEP);
+        (position, left) = (position + STEP, left - STEP);
     }
 }

@@ -6,9 +6,9 @@ use super::value::low_bytes;
 pub const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
 /// The most digits in a number, so that it fits 63 bits.
-pub const MOST_DIGITS: usize = 18;
+pub const MAX_DIGITS: usize = 18;
 
-pub const POWERS: [u64; MOST_DIGITS + 2] = {
+pub const POWERS: [u64; MAX_DIGITS + 2] = {
     let (mut powers, mut index) = ([1; _], 1);
     while index < powers.len() {
         powers[index] = 10 * powers[index - 1];

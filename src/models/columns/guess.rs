@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Coding;
-use super::misfits::{MISFIT, keep_fitting};
-use super::predict::{Memory, Predictor, Rule};
-use super::symbols::{Naming, Steps};
+use super::exceptions::{EXCEPTION, keep_fitting};
+use super::predict::{Memory, Prediction, Predictor};
+use super::symbols::{IndexOrder, Residuals};
 use super::value::Value;
 use crate::codec::level::ColumnEffort;
 use crate::huffman::frequency::log2;
@@ -20,7 +20,7 @@ const SHORTEST_WINDOW: usize = 48;
 /// An earlier column.
 #[derive(Clone, Copy)]
 pub struct Parent<'a> {
-    /// Its place among the columns.
+    /// Its position among the columns.
     pub index: usize,
     pub coding: Coding,
     pub values: &'a [Value],
@@ -28,13 +28,13 @@ pub struct Parent<'a> {
 }
 
 impl<'a> Parent<'a> {
-    /// Its keys for a `range` of `values`, without those at which `integers` has a misfit.
-    pub fn guide<'s>(
+    /// Its keys for a `range` of `values`, without those at which `integers` has an exception.
+    pub fn reference<'s>(
         &self,
         values: &[Value],
         integers: &[u64],
         range: Range<usize>,
-        has_misfits: bool,
+        has_exceptions: bool,
         space: &'s mut Vec<u64>,
     ) -> &'s [u64]
     where
@@ -42,7 +42,7 @@ impl<'a> Parent<'a> {
     {
         space.clear();
         if self.values.len() == values.len() {
-            if !has_misfits {
+            if !has_exceptions {
                 return &self.keys[range];
             }
             space.extend_from_slice(&self.keys[range.clone()]);
@@ -62,7 +62,7 @@ impl<'a> Parent<'a> {
                 passed.checked_sub(1).map_or(0, |latest| self.keys[latest])
             }));
         }
-        if has_misfits {
+        if has_exceptions {
             let count = keep_fitting(space, &integers[range]);
             space.truncate(count);
         }
@@ -74,7 +74,7 @@ impl<'a> Parent<'a> {
 pub struct Guess<'a> {
     pub predictor: Predictor,
     pub parent: Option<Parent<'a>>,
-    pub naming: Naming,
+    pub index_order: IndexOrder,
     /// What is left of each integer.
     pub bits: f32,
 }
@@ -82,7 +82,7 @@ pub struct Guess<'a> {
 #[derive(Default)]
 pub struct Guesser {
     pub memory: Memory,
-    pub guide: Vec<u64>,
+    pub reference: Vec<u64>,
     window: Vec<u64>,
     symbols: Vec<u64>,
 }
@@ -107,13 +107,16 @@ impl Guesser {
             .min(values.len());
         let range = (values.len() - len) / 2..(values.len() + len) / 2;
         self.window.clear();
-        self.window
-            .extend(integers[range.clone()].iter().filter(|&&it| it != MISFIT));
-        let has_misfits = self.window.len() < len;
+        self.window.extend(
+            integers[range.clone()]
+                .iter()
+                .filter(|&&it| it != EXCEPTION),
+        );
+        let has_exceptions = self.window.len() < len;
         let is_numbers = coding == Coding::Numbers;
         let (extreme, first) = pass!(FindExtreme, simd, || {
             let fitting = integers.iter().map(|&it| it.wrapping_sub(1) as i64);
-            // Less one, a misfit is the largest.
+            // Less one, an exception is the largest.
             let extreme = if is_numbers {
                 (fitting.fold(i64::MAX, i64::min) as u64).wrapping_add(1)
             } else {
@@ -127,7 +130,7 @@ impl Guesser {
                 integers
                     .iter()
                     .copied()
-                    .find(|&it| it != MISFIT)
+                    .find(|&it| it != EXCEPTION)
                     .unwrap_or(0),
             )
         });
@@ -138,27 +141,27 @@ impl Guesser {
         };
 
         let mut rate = |guess: &mut Guess| {
-            let guide = (guess.parent).map_or(&[][..], |it| {
-                it.guide(
+            let reference = (guess.parent).map_or(&[][..], |it| {
+                it.reference(
                     values,
                     integers,
                     range.clone(),
-                    has_misfits,
-                    &mut self.guide,
+                    has_exceptions,
+                    &mut self.reference,
                 )
             });
             let mut predictor = guess.predictor;
-            if predictor.rule != Rule::Base {
+            if predictor.rule != Prediction::Base {
                 predictor.base = self.window.first().copied().unwrap_or(0);
             }
             self.symbols.clone_from(&self.window);
             guess.bits = pass!(RateGuess, simd, || {
                 if is_numbers {
-                    Steps::apply(predictor, guide, &mut self.memory, &mut self.symbols);
+                    Residuals::apply(predictor, reference, &mut self.memory, &mut self.symbols);
                 } else {
-                    (guess.naming).apply(
+                    (guess.index_order).apply(
                         predictor,
-                        guide,
+                        reference,
                         &mut self.memory,
                         extreme,
                         &mut self.symbols,
@@ -170,23 +173,25 @@ impl Guesser {
         };
         let mut best = Guess {
             predictor: Predictor {
-                rule: Rule::Base,
+                rule: Prediction::Base,
                 base,
             },
             parent: None,
-            naming: Naming::FromFirst,
+            index_order: IndexOrder::FromFirst,
             bits: 0.0,
         };
         rate(&mut best);
-        let own: &[Rule] = if is_numbers {
-            &[Rule::Previous]
+        let own: &[Prediction] = if is_numbers {
+            &[Prediction::Previous]
         } else {
-            &[Rule::Previous, Rule::Successor]
+            &[Prediction::Previous, Prediction::Successor]
         };
-        let guided = parents.iter().flat_map(|&parent| {
-            let rules: &[Rule] = match (coding, parent.coding) {
-                (Coding::Numbers, Coding::Numbers) => &[Rule::Guide, Rule::InStep],
-                _ => &[Rule::Companion],
+        let referenced = parents.iter().flat_map(|&parent| {
+            let rules: &[Prediction] = match (coding, parent.coding) {
+                (Coding::Numbers, Coding::Numbers) => {
+                    &[Prediction::Reference, Prediction::ReferenceDelta]
+                }
+                _ => &[Prediction::ByContext],
             };
             rules.iter().map(move |&rule| (rule, Some(parent)))
         });
@@ -198,7 +203,7 @@ impl Guesser {
                 }
             }
         };
-        for (rule, parent) in own.iter().map(|&rule| (rule, None)).chain(guided) {
+        for (rule, parent) in own.iter().map(|&rule| (rule, None)).chain(referenced) {
             let predictor = Predictor { rule, base: first };
             let other = Guess {
                 predictor,
@@ -209,7 +214,7 @@ impl Guesser {
         }
         if !is_numbers {
             let other = Guess {
-                naming: Naming::FromNewest,
+                index_order: IndexOrder::FromNewest,
                 ..best
             };
             try_out(&mut best, other);

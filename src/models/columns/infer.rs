@@ -1,22 +1,22 @@
 //! Finds the template that fits most of a sample.
 
-use super::digits::{MOST_DIGITS, POWERS};
-use super::misfits::MISFIT;
+use super::digits::{MAX_DIGITS, POWERS};
+use super::exceptions::EXCEPTION;
 use super::parse::parse;
-use super::template::{Fraction, Group, LONGEST_AFFIX, MOST_GROUPS, MOST_LEADING, Template};
+use super::template::{Fraction, Group, LONGEST_AFFIX, MAX_GROUPS, MAX_LEADING, Template};
 use super::value::Value;
 
 /// So many values that no template has fitted yet are each asked for one.
 const SEEDS: usize = 4;
-pub const MOST_SAMPLED: usize = 32;
+pub const MAX_SAMPLED: usize = 32;
 
 /// The template, and the share of `sample` that fits it.
 pub fn template(text: &[u8], sample: &[Value]) -> Option<(Template, f32)> {
-    let mut unexplained = [MISFIT; MOST_SAMPLED];
+    let mut unexplained = [EXCEPTION; MAX_SAMPLED];
     let (mut best, mut most_fitting, mut next) = (None, 0, 0);
     for _ in 0..SEEDS {
         let may_seed = |&index: &usize| {
-            unexplained[index] == MISFIT && sample[index].of(text).iter().any(u8::is_ascii_digit)
+            unexplained[index] == EXCEPTION && sample[index].of(text).iter().any(u8::is_ascii_digit)
         };
         let Some(seed) = (next..sample.len()).find(may_seed) else {
             break;
@@ -25,9 +25,9 @@ pub fn template(text: &[u8], sample: &[Value]) -> Option<(Template, f32)> {
         let Some(template) = like(sample[seed].of(text), text, sample) else {
             continue;
         };
-        let mut integers = [MISFIT; MOST_SAMPLED];
+        let mut integers = [EXCEPTION; MAX_SAMPLED];
         parse(&template, text, sample, &mut integers);
-        let fitting = integers.iter().filter(|&&it| it != MISFIT).count();
+        let fitting = integers.iter().filter(|&&it| it != EXCEPTION).count();
         if fitting > most_fitting {
             (best, most_fitting, unexplained) = (Some(template), fitting, integers);
         }
@@ -38,7 +38,7 @@ pub fn template(text: &[u8], sample: &[Value]) -> Option<(Template, f32)> {
 /// A template for `seed`, with the lengths of fraction that `sample` has.
 fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
     let mut runs: Vec<_> = (seed.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()))
-        .take(2 * MOST_GROUPS + 2)
+        .take(2 * MAX_GROUPS + 2)
         .collect();
     let is_text = |run: &&mut &[u8]| !run[0].is_ascii_digit();
     let prefix = runs
@@ -70,7 +70,7 @@ fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
         matches!(rest, Some([b'0', b'0'..=b'9', ..]))
     };
     if sample.iter().any(starts_with_zero) {
-        template.least_leading = leading.len().min(MOST_LEADING);
+        template.least_leading = leading.len().min(MAX_LEADING);
     }
     let pairs = tail.as_chunks().0;
     for (index, &[separator, digits]) in pairs.iter().enumerate() {
@@ -83,14 +83,14 @@ fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
         };
         template.groups.extend(Group::all(
             separator,
-            digits.len().min(2 * MOST_DIGITS),
+            digits.len().min(2 * MAX_DIGITS),
             radix,
         )?);
     }
     // A time to the nanosecond fits an integer only without its century.
     if template
         .unit()?
-        .checked_mul(POWERS[leading.len().min(MOST_DIGITS)] as i64)
+        .checked_mul(POWERS[leading.len().min(MAX_DIGITS)] as i64)
         .is_none()
         && leading.len() == 4
     {
@@ -98,7 +98,7 @@ fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
         template.least_leading = 2;
     }
     let longest = template.prefix.len().max(template.suffix.len());
-    (template.groups.len() <= MOST_GROUPS && longest <= LONGEST_AFFIX).then_some(template)
+    (template.groups.len() <= MAX_GROUPS && longest <= LONGEST_AFFIX).then_some(template)
 }
 
 /// The digits after `point`, unless all have the same number of them.
@@ -112,11 +112,11 @@ fn fraction(point: u8, suffix: usize, text: &[u8], sample: &[Value]) -> Option<F
             .take_while(|it| it.is_ascii_digit())
             .count();
         let has_point = number[..number.len() - count].last() == Some(&point);
-        let places = if has_point { count } else { 0 };
-        if count > 0 && places <= MOST_DIGITS {
-            (least, most) = (least.min(places), most.max(places));
+        let positions = if has_point { count } else { 0 };
+        if count > 0 && positions <= MAX_DIGITS {
+            (least, most) = (least.min(positions), most.max(positions));
             if has_point && number.last() == Some(&b'0') {
-                with_last_zero = with_last_zero.max(Some(places));
+                with_last_zero = with_last_zero.max(Some(positions));
             }
         }
     }

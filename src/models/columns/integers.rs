@@ -1,5 +1,5 @@
-//! A list of integers as children. It is cut into *tiers*: the first gives every integer the few
-//! bits that most of them need, and those that fill these bits go on to the next.
+//! A list of integers as children. It is cut into *escape levels*: the first gives every integer
+//! the few bits that most of them need, and those that fill these bits go on to the next.
 
 use crate::analysis::Hint;
 use crate::codec::{Decoding, Encoding};
@@ -7,14 +7,14 @@ use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use crate::simd::{FieldTable, Simd, Upcoming, equal_bytes, pass, set_bits};
 
-/// The bits that a tier can have. Below a byte, the coder sees several integers as one symbol, and
+/// The bits that a level can have. Below a byte, the coder sees several integers as one symbol, and
 /// so can spend less than a bit on each.
 const WIDTHS: [u32; 9] = [0, 1, 2, 4, 8, 16, 24, 32, 64];
-const MOST_TIERS: usize = 5;
-/// All tiers together.
-const MOST_BITS: u32 = 96;
+const MAX_ESCAPE_LEVELS: usize = 5;
+/// All levels together.
+const MAX_BITS: u32 = 96;
 
-/// Room after a tier: for the kernels, and for 64 of the widest integers.
+/// Room after a level: for the kernels, and for 64 of the widest integers.
 const SLACK: usize = crate::simd::SLACK + 64 * 8;
 
 /// So few are stored as varints.
@@ -23,7 +23,7 @@ const FEW: usize = 8;
 const SAMPLE: usize = 256;
 /// Each width under a byte, the percentage that must fit it, and the fewest that repay its table.
 const NARROW: [(u32, usize, usize); 3] = [(1, 65, 0), (2, 97, 512), (4, 99, 4096)];
-/// The percentage that must fit a tier of whole bytes.
+/// The percentage that must fit a level of whole bytes.
 const MUST_FIT: usize = 50;
 
 #[derive(Default)]
@@ -33,14 +33,14 @@ struct Space {
 }
 
 #[derive(Clone, Copy)]
-struct Tier {
+struct EscapeLevel {
     bits: u32,
     len: usize,
     /// How many go on to the next.
     passed_on: usize,
 }
 
-impl Tier {
+impl EscapeLevel {
     fn size(self) -> usize {
         (self.len * self.bits as usize).div_ceil(8)
     }
@@ -65,15 +65,15 @@ macro_rules! by_size {
 
 /// Their number is for the caller to store. `integers` is used up.
 pub fn write(mut integers: &mut [u64], cx: &mut Encoding, out: &mut Buffer) {
-    let (simd, mut bits_left) = (cx.simd(), MOST_BITS - u64::BITS);
-    for tiers_left in (0..MOST_TIERS).rev() {
+    let (simd, mut bits_left) = (cx.simd(), MAX_BITS - u64::BITS);
+    for levels_left in (0..MAX_ESCAPE_LEVELS).rev() {
         if integers.len() <= FEW {
             return integers.iter().for_each(|&it| write_varint(it, out));
         }
         let all = pass!(JoinBits, simd, || integers.iter().fold(0, |a, b| a | b));
         let enough = WIDTHS[WIDTHS.partition_point(|&bits| full(bits) < all)];
         let bits = match best_width(integers, enough) {
-            bits if bits <= bits_left && tiers_left > 0 => bits,
+            bits if bits <= bits_left && levels_left > 0 => bits,
             _ => enough,
         };
         bits_left = bits_left.saturating_sub(bits);
@@ -81,7 +81,7 @@ pub fn write(mut integers: &mut [u64], cx: &mut Encoding, out: &mut Buffer) {
             let size = bits.div_ceil(8) as usize;
             let len = integers.len() * size;
             let bytes = space.bytes.spare(len + SLACK);
-            let passed_on = pass!(CutTier, simd, || {
+            let passed_on = pass!(CutEscapeLevel, simd, || {
                 by_size!(bits, narrow(integers, full(bits), &mut bytes[..len]));
                 if bits < enough {
                     by_size!(bits, pass_on(integers, full(bits), bytes))
@@ -126,7 +126,7 @@ fn best_width(integers: &[u64], enough: u32) -> u32 {
     if enough <= 1 {
         return enough;
     }
-    // By the bits of one more, since an integer that fills a tier does not fit it.
+    // By the bits of one more, since an integer that fills a level does not fit it.
     let mut counts = [0; 65];
     let sample = integers.iter().step_by((integers.len() / SAMPLE) | 1);
     let sampled = sample.len();
@@ -147,9 +147,9 @@ fn narrow<const N: usize>(integers: &[u64], full: u64, bytes: &mut [u8]) {
     }
 }
 
-/// Sets a bit for each of the first `len` integers in `bytes` that fills its tier, up to 64.
+/// Sets a bit for each of the first `len` integers in `bytes` that fills its level, up to 64.
 #[inline(always)]
-fn full_places<const N: usize>(bytes: &[u8], len: usize, full: u64) -> u64 {
+fn full_positions<const N: usize>(bytes: &[u8], len: usize, full: u64) -> u64 {
     let mut flags = [0; 64];
     let full = &full.to_le_bytes()[..N];
     for (flag, bytes) in flags.iter_mut().zip(&bytes.as_chunks::<N>().0[..64]) {
@@ -158,17 +158,17 @@ fn full_places<const N: usize>(bytes: &[u8], len: usize, full: u64) -> u64 {
     equal_bytes(&flags, &[1; 64]) & u64::MAX >> (64 - len.min(64))
 }
 
-/// Moves what is left of those that fill a tier to the front, and counts them.
+/// Moves what is left of those that fill a level to the front, and counts them.
 #[inline(always)]
 fn pass_on<const N: usize>(integers: &mut [u64], full: u64, bytes: &[u8]) -> usize {
     let mut count = 0;
     for base in (0..integers.len()).step_by(64) {
-        for place in set_bits(full_places::<N>(
+        for position in set_bits(full_positions::<N>(
             &bytes[N * base..],
             integers.len() - base,
             full,
         )) {
-            integers[count] = integers[base + place] - full;
+            integers[count] = integers[base + position] - full;
             count += 1;
         }
     }
@@ -181,40 +181,40 @@ pub fn read(input: &mut Cursor, cx: &mut Decoding, integers: &mut [u64]) -> Resu
         space.packed.clear();
         space
             .packed
-            .spare(integers.len() * MOST_BITS as usize / 8 + 2 * SLACK);
-        let (mut tiers, mut count) = ([None; MOST_TIERS], 0);
-        let (mut len, mut bits_left) = (integers.len(), MOST_BITS);
+            .spare(integers.len() * MAX_BITS as usize / 8 + 2 * SLACK);
+        let (mut levels, mut count) = ([None; MAX_ESCAPE_LEVELS], 0);
+        let (mut len, mut bits_left) = (integers.len(), MAX_BITS);
         while len > FEW {
             let (bits, passed_on) = (input.byte()?.into(), input.size(len)?);
-            if !WIDTHS.contains(&bits) || bits > bits_left || count == MOST_TIERS {
+            if !WIDTHS.contains(&bits) || bits > bits_left || count == MAX_ESCAPE_LEVELS {
                 return Err(Damage::Columns);
             }
-            let tier = Tier {
+            let level = EscapeLevel {
                 bits,
                 len,
                 passed_on,
             };
-            tiers[count] = Some((tier, space.packed.len()));
-            cx.child(input, tier.size(), &mut space.packed)?;
+            levels[count] = Some((level, space.packed.len()));
+            cx.child(input, level.size(), &mut space.packed)?;
             (count, len, bits_left) = (count + 1, passed_on, bits_left - bits);
         }
-        // Each tier ends where the list does, so writing one never overtakes reading the next.
+        // Each level ends where the list does, so writing one never overtakes reading the next.
         let total = integers.len();
         for integer in &mut integers[total - len..] {
             *integer = read_varint(input)?;
         }
         space.packed.extend(&[0; SLACK]);
-        for &(tier, start) in tiers.iter().rev().flatten() {
-            let (packed, integers) = (&space.packed[start..], &mut integers[total - tier.len..]);
-            join_tier(cx.simd(), tier, packed, &mut space.bytes, integers)?;
+        for &(level, start) in levels.iter().rev().flatten() {
+            let (packed, integers) = (&space.packed[start..], &mut integers[total - level.len..]);
+            join_level(cx.simd(), level, packed, &mut space.bytes, integers)?;
         }
         Ok(())
     })
 }
 
-fn join_tier(
+fn join_level(
     simd: Simd,
-    tier: Tier,
+    level: EscapeLevel,
     packed: &[u8],
     unpacked: &mut Buffer,
     integers: &mut [u64],
@@ -227,50 +227,50 @@ fn join_tier(
         }
         table
     };
-    let bytes = if tier.bits < 8 {
-        let bytes = unpacked.spare(tier.len + SLACK);
-        match tier.bits {
+    let bytes = if level.bits < 8 {
+        let bytes = unpacked.spare(level.len + SLACK);
+        match level.bits {
             0 => bytes.fill(0),
-            bits => simd.unpack(packed, tier.len, bits, &SAME, bytes, Upcoming::after(&[])),
+            bits => simd.unpack(packed, level.len, bits, &SAME, bytes, Upcoming::after(&[])),
         }
         bytes
     } else {
         packed
     };
-    let adds_up = pass!(JoinTier, simd, || by_size!(
-        tier.bits,
-        widen(tier, bytes, integers)
+    let adds_up = pass!(JoinEscapeLevel, simd, || by_size!(
+        level.bits,
+        widen(level, bytes, integers)
     ));
     adds_up.then_some(()).ok_or(Damage::Columns)
 }
 
-/// Says whether as many fill the tier as it claims.
+/// Says whether as many fill the level as it claims.
 #[inline(always)]
-fn widen<const N: usize>(tier: Tier, bytes: &[u8], integers: &mut [u64]) -> bool {
-    let (full, mut next, mut rests) = (full(tier.bits), tier.len - tier.passed_on, [0; 64]);
-    let step = if tier.passed_on > 0 { 64 } else { tier.len };
-    for base in (0..tier.len).step_by(step) {
+fn widen<const N: usize>(level: EscapeLevel, bytes: &[u8], integers: &mut [u64]) -> bool {
+    let (full, mut next, mut rests) = (full(level.bits), level.len - level.passed_on, [0; 64]);
+    let step = if level.passed_on > 0 { 64 } else { level.len };
+    for base in (0..level.len).step_by(step) {
         let bytes = &bytes[N * base..];
-        let places = if tier.passed_on > 0 {
-            full_places::<N>(bytes, tier.len - base, full)
+        let positions = if level.passed_on > 0 {
+            full_positions::<N>(bytes, level.len - base, full)
         } else {
             0
         };
-        for rest in rests.iter_mut().take(places.count_ones() as usize) {
+        for rest in rests.iter_mut().take(positions.count_ones() as usize) {
             let Some(&integer) = integers.get(next) else {
                 return false;
             };
             (*rest, next) = (integer, next + 1);
         }
-        let own = &mut integers[base..tier.len.min(base + step)];
+        let own = &mut integers[base..level.len.min(base + step)];
         for (integer, bytes) in own.iter_mut().zip(bytes.as_chunks::<N>().0) {
             let mut word = [0; 8];
             word[..N].copy_from_slice(bytes);
             *integer = u64::from_le_bytes(word);
         }
-        for (place, rest) in set_bits(places).zip(&rests) {
-            own[place] = full.wrapping_add(*rest);
+        for (position, rest) in set_bits(positions).zip(&rests) {
+            own[position] = full.wrapping_add(*rest);
         }
     }
-    next == tier.len
+    next == level.len
 }

@@ -28,7 +28,7 @@ struct Step {
     column: u32,
 }
 
-struct Plan {
+struct RowPlan {
     steps: Range<u32>,
     tail: Value,
 }
@@ -38,9 +38,9 @@ struct Plan {
 pub struct Rows {
     /// The distinct ones, and how often each is used.
     pub distinct: Vec<(Value, u32)>,
-    /// Places in that list.
+    /// Positions in that list.
     pub order: Vec<u32>,
-    plans: Vec<Plan>,
+    plans: Vec<RowPlan>,
     steps: Vec<Step>,
     texts: Buffer,
 }
@@ -93,7 +93,7 @@ impl Rows {
                 first..self.steps.len() as u32,
                 Value::new(start..self.texts.len()),
             );
-            self.plans.push(Plan { steps, tail });
+            self.plans.push(RowPlan { steps, tail });
         }
         self.texts.extend(&[0; MARGIN]);
         Some(())
@@ -116,9 +116,9 @@ impl Rows {
             }
         };
         let mut nexts: Vec<_> = sources.iter().map(start).collect();
-        let (texts, mut place) = (&self.texts[..], 0);
+        let (texts, mut position) = (&self.texts[..], 0);
         for &row in &self.order {
-            let Plan { steps, tail } = &self.plans[row as usize];
+            let RowPlan { steps, tail } = &self.plans[row as usize];
             for step in &self.steps[steps.start as usize..steps.end as usize] {
                 let next = &mut nexts[step.column as usize];
                 let value = &values[*next as usize];
@@ -126,13 +126,13 @@ impl Rows {
                 // Too many columns are read at once for the CPU to foresee.
                 prefetch(std::ptr::from_ref(value).wrapping_add(16));
                 prefetch(text.as_ptr().wrapping_add(value.start() + 192));
-                place = step.text.copy(texts, out, place)?;
-                place = value.copy(text, out, place)?;
+                position = step.text.copy(texts, out, position)?;
+                position = value.copy(text, out, position)?;
             }
             if tail.len > 0 {
-                place = tail.copy(texts, out, place)?;
+                position = tail.copy(texts, out, position)?;
             }
         }
-        (place as usize + MARGIN == out.len()).then_some(())
+        (position as usize + MARGIN == out.len()).then_some(())
     }
 }

@@ -1,6 +1,6 @@
 //! A column as text: a line for each value, less what all of them start and end with.
 
-use super::MOST_SECTION_SIZE;
+use super::MAX_SECTION_SIZE;
 use super::value::{Arena, LINE_END, MARGIN, Value, at};
 use crate::analysis::Hint;
 use crate::codec::{Decoding, Encoding};
@@ -23,12 +23,14 @@ pub fn write(text: &[u8], values: &[Value], cx: &mut Encoding, out: &mut Buffer)
         out.extend(affix);
     }
     cx.with(|cx, Lines(lines)| {
-        let (lines, mut place) = (lines.spare(size + MARGIN), 0);
+        let (lines, mut position) = (lines.spare(size + MARGIN), 0);
         pass!(JoinLines, cx.simd(), || for value in values {
             let inner = Value::new(value.start() + prefix.len()..value.end() - suffix.len());
-            place = inner.copy(text, lines, place).expect("both have margins");
-            lines[place as usize] = LINE_END;
-            place += 1;
+            position = inner
+                .copy(text, lines, position)
+                .expect("both have margins");
+            lines[position as usize] = LINE_END;
+            position += 1;
         });
         cx.child(&lines[..size], Hint::Bytes, out);
     });
@@ -71,7 +73,7 @@ pub fn read(
     values: &mut [Value],
 ) -> Result<(), Damage> {
     let header = input.varint()?;
-    let size = Damage::check_size(header >> 1, MOST_SECTION_SIZE + values.len())?;
+    let size = Damage::check_size(header >> 1, MAX_SECTION_SIZE + values.len())?;
     let origin = text.claim(size)?;
     if header & 1 == 0 {
         cx.child(input, size, &mut text.bytes)?;
@@ -113,15 +115,15 @@ fn frame(
     origin: u32,
     out: &mut [u8],
 ) -> Option<u32> {
-    let mut place = 0;
+    let mut position = 0;
     for value in values {
-        let start = place;
+        let start = position;
         for part in [prefix, *value, suffix] {
-            place = part.copy(lines, out, place)?;
+            position = part.copy(lines, out, position)?;
         }
-        (value.start, value.len) = (origin + start, place - start);
+        (value.start, value.len) = (origin + start, position - start);
     }
-    Some(place)
+    Some(position)
 }
 
 /// Sets `values` to the lines of `text` from `start` on, which must be just as many.
@@ -136,9 +138,9 @@ fn cut(
     let mut values = values.iter_mut();
     let has_room = pass!(CutLines, simd, |simd| {
         for base in (start..end).step_by(64) {
-            for place in set_bits(simd.equal(at(text, base), &[LINE_END; 64])) {
-                *values.next()? = Value::new(start..base + place);
-                start = base + place + 1;
+            for position in set_bits(simd.equal(at(text, base), &[LINE_END; 64])) {
+                *values.next()? = Value::new(start..base + position);
+                start = base + position + 1;
             }
         }
         Some(())

@@ -11,12 +11,12 @@
 mod bid;
 mod dictionary;
 mod digits;
+mod exceptions;
 mod guess;
 mod infer;
 mod integers;
 mod join;
 mod lines;
-mod misfits;
 mod parse;
 mod predict;
 mod print;
@@ -32,7 +32,7 @@ mod write_column;
 
 use std::ops::Range;
 
-use crate::analysis::Part;
+use crate::analysis::Segment;
 use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
@@ -40,7 +40,7 @@ use split::{Splitter, Syntax};
 use summary::{Kind, Summary};
 use value::{LINE_END, MARGIN};
 
-const MOST_SECTION_SIZE: usize = 4 << 20;
+const MAX_SECTION_SIZE: usize = 4 << 20;
 /// A column within so many others is text.
 const DEEPEST: usize = 3;
 /// What the values of a section may take for each field, beyond the size of the section.
@@ -95,17 +95,17 @@ struct Space {
 pub struct Columns;
 
 impl Codec for Columns {
-    fn bid(&self, part: &Part, _: &[Bid], cx: &mut Encoding) -> Option<Bid> {
-        bid::bid(part, cx)
+    fn bid(&self, segment: &Segment, _: &[Bid], cx: &mut Encoding) -> Option<Bid> {
+        bid::bid(segment, cx)
     }
 
     fn joins(&self, _: &Bid, _: &Bid) -> bool {
         true
     }
 
-    fn encode(&self, part: &Part, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
-        let syntaxes = split::survey(cx.simd(), part.bytes);
-        cx.with(|cx, space| encode(part.bytes, &syntaxes, space, cx, out));
+    fn encode(&self, segment: &Segment, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        let syntaxes = split::survey(cx.simd(), segment.bytes);
+        cx.with(|cx, space| encode(segment.bytes, &syntaxes, space, cx, out));
     }
 
     fn decode(
@@ -131,11 +131,11 @@ impl Codec for Columns {
     }
 
     fn height(&self) -> Height {
-        Height::Trunk
+        Height::Three
     }
 
     fn memory(&self, len: usize) -> usize {
-        3 * len.min(MOST_SECTION_SIZE) + (TEXT_PER_FIELD + LISTS_PER_FIELD) * most_fields(len)
+        3 * len.min(MAX_SECTION_SIZE) + (TEXT_PER_FIELD + LISTS_PER_FIELD) * most_fields(len)
     }
 
     fn reaches_far(&self) -> bool {
@@ -170,7 +170,7 @@ fn encode(
     let most_fields = most_fields(bytes.len()).min(cx.level.chunk_size / BYTES_PER_FIELD);
     let mut start = 0;
     while start < bytes.len() {
-        let (limit, mut end) = (start + MOST_SECTION_SIZE, start);
+        let (limit, mut end) = (start + MAX_SECTION_SIZE, start);
         splitter.start(most_fields, cx.level.columns.joins_constants);
         let mut is_table = true;
         for (range, syntax) in syntaxes.iter().filter(|(range, _)| range.end > start) {

@@ -4,8 +4,8 @@
 //! A value that turns out not to fit is only marked, and goes through the other steps all the same.
 
 use super::digits::{self, POWERS, ZEROS};
-use super::misfits::MISFIT;
-use super::template::{Affix, Fraction, Group, MOST_LEADING, Template};
+use super::exceptions::EXCEPTION;
+use super::template::{Affix, Fraction, Group, MAX_LEADING, Template};
 use super::value::{Value, at, word};
 use crate::simd::prefetch;
 
@@ -21,7 +21,7 @@ struct Batch<'a> {
     faults: Lanes,
 }
 
-/// Sets each integer to what prints as its value, or to [`MISFIT`].
+/// Sets each integer to what prints as its value, or to [`EXCEPTION`].
 #[inline(always)]
 pub fn parse(template: &Template, text: &[u8], values: &[Value], integers: &mut [u64]) {
     let limit = template.unit().map_or(0, |unit| i64::MAX / unit) as u64;
@@ -76,14 +76,14 @@ impl<'a> Batch<'a> {
             starts[lane] = values[lane].start + prefix.len() as u32;
             ends[lane] = values[lane].start + values[lane].len - suffix.len() as u32;
         }
-        for (place, part) in Affix::all(prefix) {
+        for (position, part) in Affix::all(prefix) {
             for lane in 0..BATCH {
-                faults[lane] |= u32::from(!part.stands_at(text, values[lane].start() + place));
+                faults[lane] |= u32::from(!part.stands_at(text, values[lane].start() + position));
             }
         }
-        for (place, part) in Affix::all(suffix) {
+        for (position, part) in Affix::all(suffix) {
             for lane in 0..BATCH {
-                faults[lane] |= u32::from(!part.stands_at(text, ends[lane] as usize + place));
+                faults[lane] |= u32::from(!part.stands_at(text, ends[lane] as usize + position));
             }
         }
         Self {
@@ -130,11 +130,11 @@ impl<'a> Batch<'a> {
         numbers
     }
 
-    /// Takes so many digits off each end, up to [`MOST_LEADING`].
+    /// Takes so many digits off each end, up to [`MAX_LEADING`].
     #[inline(always)]
     fn read_digits(&mut self, mut counts: Lanes) -> [u64; BATCH] {
         let mut sums = [0; BATCH];
-        for done in (0..MOST_LEADING).step_by(8) {
+        for done in (0..MAX_LEADING).step_by(8) {
             let ([firsts, lasts], mut numbers, mut left) = (self.last_words(ZEROS), [0; BATCH], 0);
             for lane in 0..BATCH {
                 let count = counts[lane].min(8);
@@ -160,7 +160,7 @@ impl<'a> Batch<'a> {
         for lane in 0..BATCH {
             let before = at::<32>(self.text, self.ends[lane].wrapping_sub(32) as usize);
             let count =
-                (super::value::places(before, |byte| byte == point) as u32 | 1).leading_zeros();
+                (super::value::positions(before, |byte| byte == point) as u32 | 1).leading_zeros();
             (counts[lane], lasts[lane]) = (count, before[31].into());
         }
         for lane in 0..BATCH {
@@ -195,7 +195,7 @@ impl<'a> Batch<'a> {
             let sign = u32::from(firsts[lane] & 0xff == b'-'.into());
             let count = self.ends[lane].wrapping_sub(self.starts[lane] + sign);
             let is_padded = (count != least) & (firsts[lane] >> (8 * sign) & 0xff == b'0'.into());
-            let fits = (count >= least) & (count <= MOST_LEADING as u32) & !is_padded;
+            let fits = (count >= least) & (count <= MAX_LEADING as u32) & !is_padded;
             self.faults[lane] |= u32::from(!fits);
             (signs[lane], counts[lane]) = (sign, if fits { count } else { 0 });
         }
@@ -207,7 +207,7 @@ impl<'a> Batch<'a> {
             sums[lane] = if fits {
                 (size ^ sign.wrapping_neg()).wrapping_add(sign)
             } else {
-                MISFIT
+                EXCEPTION
             };
         }
     }

@@ -1,5 +1,5 @@
-//! Guesses each integer of a column from those before it, and from the *guide*: what an earlier
-//! column, its parent, holds at the same places.
+//! Guesses each integer of a column from those before it, and from the *reference*: what an earlier
+//! column, its parent, holds at the same positions.
 
 use std::hint::select_unpredictable;
 
@@ -9,43 +9,46 @@ use crate::common::error::Damage;
 use super::integers::{read_varint, write_varint};
 
 /// The most keys that are told apart.
-const MOST_KEYS: usize = 1 << 16;
+const MAX_KEYS: usize = 1 << 16;
 /// Marks a key that has not occurred yet.
 const UNSEEN: u64 = 1 << 63;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rule {
+pub enum Prediction {
     /// Always the base.
     Base,
     Previous,
     /// What came after the previous one the last time.
     Successor,
-    /// What came with the same value of the guide the last time.
-    Companion,
-    /// The guide itself.
-    Guide,
-    /// The previous one, moved as far as the guide has.
-    InStep,
+    /// What came with the same value of the reference the last time.
+    ByContext,
+    /// The reference itself.
+    Reference,
+    /// The previous one, moved as far as the reference has.
+    ReferenceDelta,
 }
 
-impl Rule {
+impl Prediction {
     const ALL: [Self; 6] = [
         Self::Base,
         Self::Previous,
         Self::Successor,
-        Self::Companion,
-        Self::Guide,
-        Self::InStep,
+        Self::ByContext,
+        Self::Reference,
+        Self::ReferenceDelta,
     ];
 
-    pub fn has_guide(self) -> bool {
-        matches!(self, Self::Companion | Self::Guide | Self::InStep)
+    pub fn has_reference(self) -> bool {
+        matches!(
+            self,
+            Self::ByContext | Self::Reference | Self::ReferenceDelta
+        )
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Predictor {
-    pub rule: Rule,
+    pub rule: Prediction,
     /// Stands for the one before the first.
     pub base: u64,
 }
@@ -60,9 +63,10 @@ impl Predictor {
         write_varint(fold(self.base), out);
     }
 
-    pub fn read(input: &mut Cursor, has_guide: bool) -> Result<Self, Damage> {
-        let rule = Rule::ALL.get(usize::from(input.byte()?));
-        let &rule = (rule.filter(|rule| has_guide || !rule.has_guide())).ok_or(Damage::Columns)?;
+    pub fn read(input: &mut Cursor, has_reference: bool) -> Result<Self, Damage> {
+        let rule = Prediction::ALL.get(usize::from(input.byte()?));
+        let &rule =
+            (rule.filter(|rule| has_reference || !rule.has_reference())).ok_or(Damage::Columns)?;
         let base = unfold(read_varint(input)?);
         Ok(Self { rule, base })
     }
@@ -72,15 +76,16 @@ impl Predictor {
     #[inline(always)]
     pub fn run(
         self,
-        guide: &[u64],
+        reference: &[u64],
         Memory(memory): &mut Memory,
         items: &mut [u64],
         mut step: impl FnMut(&mut u64, u64) -> u64,
     ) {
-        let (mut previous, mut guide_before) = (self.base, guide.first().copied().unwrap_or(0));
+        let (mut previous, mut reference_before) =
+            (self.base, reference.first().copied().unwrap_or(0));
         let mut keys = 1;
-        if matches!(self.rule, Rule::Successor | Rule::Companion) {
-            keys = items.len().next_power_of_two().min(MOST_KEYS);
+        if matches!(self.rule, Prediction::Successor | Prediction::ByContext) {
+            keys = items.len().next_power_of_two().min(MAX_KEYS);
         }
         memory.clear();
         memory.resize(keys, UNSEEN);
@@ -96,38 +101,38 @@ impl Predictor {
             }};
         }
         match self.rule {
-            Rule::Base => {
+            Prediction::Base => {
                 for item in items {
                     step(item, self.base);
                 }
             }
-            Rule::Previous => {
+            Prediction::Previous => {
                 for item in items {
                     previous = step(item, previous);
                 }
             }
-            Rule::Successor => {
+            Prediction::Successor => {
                 for item in items {
                     recall!(item, previous);
                 }
             }
-            Rule::Companion => {
-                for (item, &guide) in items.iter_mut().zip(guide) {
-                    recall!(item, guide);
+            Prediction::ByContext => {
+                for (item, &reference) in items.iter_mut().zip(reference) {
+                    recall!(item, reference);
                 }
             }
-            Rule::Guide => {
-                for (item, &guide) in items.iter_mut().zip(guide) {
-                    step(item, guide);
+            Prediction::Reference => {
+                for (item, &reference) in items.iter_mut().zip(reference) {
+                    step(item, reference);
                 }
             }
-            Rule::InStep => {
-                for (item, &guide) in items.iter_mut().zip(guide) {
+            Prediction::ReferenceDelta => {
+                for (item, &reference) in items.iter_mut().zip(reference) {
                     previous = step(
                         item,
-                        previous.wrapping_add(guide.wrapping_sub(guide_before)),
+                        previous.wrapping_add(reference.wrapping_sub(reference_before)),
                     );
-                    guide_before = guide;
+                    reference_before = reference;
                 }
             }
         }

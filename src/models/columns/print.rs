@@ -7,7 +7,7 @@ use super::value::{Value, word};
 
 const BATCH: usize = 128;
 
-/// Gives each value a *cell* of one size, in which its digits end at the same place.
+/// Gives each value a *cell* of one size, in which its digits end at the same position.
 pub struct Printer<'a> {
     template: &'a Template,
     /// Those of the template, and then its fraction.
@@ -129,7 +129,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Adds the parts whose places vary.
+    /// Adds the parts whose positions vary.
     #[inline(always)]
     fn finish(&self, integers: &[u64], out: &mut [u8], values: &mut [Value]) {
         if self.has_negatives {

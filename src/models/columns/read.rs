@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::join::{Rows, Slot, Source, slots_of};
 use super::read_column::{ColumnReader, Read, Target};
-use super::split::MOST_SLOTS;
+use super::split::MAX_SLOTS;
 use super::value::{MARGIN, Value, sized};
-use super::{Coding, MOST_SECTION_SIZE, TEXT_PER_FIELD, integers};
+use super::{Coding, MAX_SECTION_SIZE, TEXT_PER_FIELD, integers};
 use crate::codec::Decoding;
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
@@ -21,7 +21,7 @@ pub struct Reader {
     keys: Vec<u64>,
     /// For each value, the end of the parent's values before it.
     links: Vec<u32>,
-    guide: Vec<u64>,
+    reference: Vec<u64>,
 }
 
 struct Column {
@@ -50,9 +50,9 @@ impl Reader {
         cx: &mut Decoding,
         out: &mut Buffer,
     ) -> Result<(), Damage> {
-        let size = input.size(most_size.min(MOST_SECTION_SIZE))?;
+        let size = input.size(most_size.min(MAX_SECTION_SIZE))?;
         let most_fields = most_fields.min(size + 1);
-        let slot_count = input.size(MOST_SLOTS.min(most_fields))?;
+        let slot_count = input.size(MAX_SLOTS.min(most_fields))?;
         self.columns.text.start(size + TEXT_PER_FIELD * most_fields);
         let (slots, column_count) = self.read_slots(input, size, slot_count, cx)?;
         self.read_rows(input, most_fields, cx)?;
@@ -154,8 +154,8 @@ impl Reader {
                     order.iter().max().map_or(0, |&last| last as usize + 1),
                     Default::default(),
                 );
-                for (&place, &row) in order.iter().zip(&*values) {
-                    distinct[place as usize] = (row, distinct[place as usize].1 + 1);
+                for (&position, &row) in order.iter().zip(&*values) {
+                    distinct[position as usize] = (row, distinct[position as usize].1 + 1);
                 }
             }
             _ => {
@@ -219,27 +219,28 @@ impl Reader {
         let (mut reads, mut sources) = (Vec::new(), Vec::new());
         for Column { range, parent } in columns {
             let (earlier, keys) = keys.split_at_mut(range.start);
-            let guide = match parent.map(|parent| (columns[parent].range.clone(), reads[parent])) {
-                None => None,
-                Some((_, Read::Constant(_) | Read::Values)) => return Err(Damage::Columns),
-                Some((parent, _)) if parent.len() == range.len() => Some(&earlier[parent]),
-                Some((parent, _)) => {
-                    let guide = sized(&mut self.guide, range.len());
-                    for (key, &end) in guide.iter_mut().zip(&self.links[range.clone()]) {
-                        *key = if end as usize > parent.start {
-                            earlier[end as usize - 1]
-                        } else {
-                            0
-                        };
+            let reference =
+                match parent.map(|parent| (columns[parent].range.clone(), reads[parent])) {
+                    None => None,
+                    Some((_, Read::Constant(_) | Read::Values)) => return Err(Damage::Columns),
+                    Some((parent, _)) if parent.len() == range.len() => Some(&earlier[parent]),
+                    Some((parent, _)) => {
+                        let reference = sized(&mut self.reference, range.len());
+                        for (key, &end) in reference.iter_mut().zip(&self.links[range.clone()]) {
+                            *key = if end as usize > parent.start {
+                                earlier[end as usize - 1]
+                            } else {
+                                0
+                            };
+                        }
+                        Some(&*reference)
                     }
-                    Some(&*guide)
-                }
-            };
+                };
             let target = Target {
                 values: &mut values[range.clone()],
                 keys: &mut keys[..range.len()],
             };
-            let read = self.columns.read(input, guide, 0, cx, target)?;
+            let read = self.columns.read(input, reference, 0, cx, target)?;
             reads.push(read);
             sources.push(match read {
                 Read::Constant(value) => Source::Constant(value),

@@ -1,9 +1,9 @@
 //! Reads one column. Its values go into the section's text.
 
-use super::misfits::{MISFIT, fill_in_misfits, keep_fitting};
+use super::exceptions::{EXCEPTION, fill_in_exceptions, keep_fitting};
 use super::predict::{Memory, Predictor};
 use super::print::Printer;
-use super::symbols::{Naming, Steps};
+use super::symbols::{IndexOrder, Residuals};
 use super::template::Template;
 use super::value::{Arena, MARGIN, Value, sized};
 use super::{Coding, DEEPEST, integers, lines};
@@ -18,7 +18,7 @@ pub struct ColumnReader {
     memory: Memory,
     others: Vec<Value>,
     flags: Vec<u64>,
-    guide: Vec<u64>,
+    reference: Vec<u64>,
 }
 
 /// Where a column goes. Both are as long as it is.
@@ -41,7 +41,7 @@ impl ColumnReader {
     pub fn read(
         &mut self,
         input: &mut Cursor,
-        guide: Option<&[u64]>,
+        reference: Option<&[u64]>,
         depth: usize,
         cx: &mut Decoding,
         target: Target,
@@ -52,7 +52,7 @@ impl ColumnReader {
         if coding == Coding::Text {
             return lines::read(input, &mut self.text, cx, target.values).map(|()| Read::Values);
         }
-        // The entries or the misfits wait at the end of the column itself.
+        // The entries or the exceptions wait at the end of the column itself.
         let (len, rest) = (target.values.len(), input.size(target.values.len())?);
         if rest > 0 {
             let (values, keys) = (&mut target.values[len - rest..], &mut target.keys[..rest]);
@@ -64,8 +64,8 @@ impl ColumnReader {
         }
         match coding {
             Coding::Dictionary if rest == 1 => return Ok(Read::Constant(target.values[len - 1])),
-            Coding::Dictionary => self.read_dictionary(input, guide, rest, cx, target)?,
-            _ => self.read_numbers(input, guide, rest, cx, target)?,
+            Coding::Dictionary => self.read_dictionary(input, reference, rest, cx, target)?,
+            _ => self.read_numbers(input, reference, rest, cx, target)?,
         }
         Ok(Read::Keys(coding))
     }
@@ -73,20 +73,25 @@ impl ColumnReader {
     fn read_dictionary(
         &mut self,
         input: &mut Cursor,
-        guide: Option<&[u64]>,
+        reference: Option<&[u64]>,
         count: usize,
         cx: &mut Decoding,
         Target { values, keys }: Target,
     ) -> Result<(), Damage> {
         let entries = sized(&mut self.others, count);
         entries.copy_from_slice(&values[values.len() - count..]);
-        let (predictor, naming) = (
-            Predictor::read(input, guide.is_some())?,
-            Naming::read(input)?,
+        let (predictor, index_order) = (
+            Predictor::read(input, reference.is_some())?,
+            IndexOrder::read(input)?,
         );
         integers::read(input, cx, keys)?;
         pass!(LookUpEntries, cx.simd(), || {
-            naming.undo(predictor, guide.unwrap_or_default(), &mut self.memory, keys);
+            index_order.undo(
+                predictor,
+                reference.unwrap_or_default(),
+                &mut self.memory,
+                keys,
+            );
             for (value, number) in values.iter_mut().zip(keys) {
                 let index = usize::try_from(number.wrapping_sub(1)).ok();
                 *value = *index
@@ -100,54 +105,54 @@ impl ColumnReader {
     fn read_numbers(
         &mut self,
         input: &mut Cursor,
-        guide: Option<&[u64]>,
-        misfits: usize,
+        reference: Option<&[u64]>,
+        exceptions: usize,
         cx: &mut Decoding,
         Target { values, keys }: Target,
     ) -> Result<(), Damage> {
         let (template, predictor) = (
             Template::read(input)?,
-            Predictor::read(input, guide.is_some())?,
+            Predictor::read(input, reference.is_some())?,
         );
-        let (len, count, mut guide) = (
+        let (len, count, mut reference) = (
             values.len(),
-            values.len() - misfits,
-            guide.unwrap_or_default(),
+            values.len() - exceptions,
+            reference.unwrap_or_default(),
         );
-        let mut own_guide = std::mem::take(&mut self.guide);
-        if misfits > 0 {
+        let mut own_reference = std::mem::take(&mut self.reference);
+        if exceptions > 0 {
             let flags = sized(&mut self.flags, len);
             integers::read(input, cx, flags)?;
             let (sum, all) = flags.iter().fold((0u64, 0), |(sum, all), &it| {
                 (sum.wrapping_add(it), all | it)
             });
-            if sum != misfits as u64 || all > 1 {
+            if sum != exceptions as u64 || all > 1 {
                 return Err(Damage::Columns);
             }
-            flags.iter_mut().for_each(|flag| *flag *= MISFIT);
-            if predictor.rule.has_guide() {
-                sized(&mut own_guide, len).copy_from_slice(guide);
-                keep_fitting(&mut own_guide, flags);
-                guide = &own_guide;
+            flags.iter_mut().for_each(|flag| *flag *= EXCEPTION);
+            if predictor.rule.has_reference() {
+                sized(&mut own_reference, len).copy_from_slice(reference);
+                keep_fitting(&mut own_reference, flags);
+                reference = &own_reference;
             }
         }
-        let (steps, numbers) = (Steps::read(input)?, &mut keys[misfits..]);
+        let (steps, numbers) = (Residuals::read(input)?, &mut keys[exceptions..]);
         integers::read(input, cx, numbers)?;
-        let (largest, all) = pass!(AddSteps, cx.simd(), || {
-            steps.undo(predictor, guide, &mut self.memory, numbers);
+        let (largest, all) = pass!(AddResiduals, cx.simd(), || {
+            steps.undo(predictor, reference, &mut self.memory, numbers);
             numbers.iter().fold((0, 0), |(largest, all), &it| {
                 (largest | (it as i64).unsigned_abs(), all | it)
             })
         });
-        self.guide = own_guide;
-        if largest >= MISFIT {
+        self.reference = own_reference;
+        if largest >= EXCEPTION {
             return Err(Damage::Columns);
         }
         let printer = Printer::new(&template, largest, (all as i64) < 0);
         let room = printer.cell;
         let origin = self.text.claim(room * count)?;
         let out = self.text.bytes.spare(room * count + MARGIN);
-        let printed = if misfits > 0 {
+        let printed = if exceptions > 0 {
             sized(&mut self.others, count)
         } else {
             &mut *values
@@ -155,17 +160,17 @@ impl ColumnReader {
         pass!(PrintNumbers, cx.simd(), || printer
             .print(numbers, out, origin, printed));
         self.text.bytes.advance(room * count);
-        if misfits > 0 {
+        if exceptions > 0 {
             let (mut fitting, last) = (0, len - 1);
             for (index, &flag) in self.flags[..len].iter().enumerate() {
-                (values[index], keys[index]) = if flag == MISFIT {
-                    (values[count + index - fitting], MISFIT)
+                (values[index], keys[index]) = if flag == EXCEPTION {
+                    (values[count + index - fitting], EXCEPTION)
                 } else {
-                    (self.others[fitting], keys[(misfits + fitting).min(last)])
+                    (self.others[fitting], keys[(exceptions + fitting).min(last)])
                 };
-                fitting += usize::from(flag != MISFIT);
+                fitting += usize::from(flag != EXCEPTION);
             }
-            fill_in_misfits(keys);
+            fill_in_exceptions(keys);
         }
         Ok(())
     }

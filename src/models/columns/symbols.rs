@@ -13,12 +13,12 @@ const FIRST_NAMED: u64 = 2;
 
 /// How a dictionary names an entry that was not guessed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Naming {
+pub enum IndexOrder {
     FromFirst = 0,
     FromNewest = 1,
 }
 
-impl Naming {
+impl IndexOrder {
     pub fn read(input: &mut Cursor) -> Result<Self, Damage> {
         let number = Damage::check_size(input.byte()?.into(), 1)?;
         Ok([Self::FromFirst, Self::FromNewest][number])
@@ -29,13 +29,13 @@ impl Naming {
     pub fn apply(
         self,
         predictor: Predictor,
-        guide: &[u64],
+        reference: &[u64],
         memory: &mut Memory,
         mut newest: u64,
         items: &mut [u64],
     ) {
         predictor.run(
-            guide,
+            reference,
             memory,
             items,
             #[inline(always)]
@@ -59,10 +59,16 @@ impl Naming {
 
     /// The numbers that come out are arbitrary if the symbols are.
     #[inline(always)]
-    pub fn undo(self, predictor: Predictor, guide: &[u64], memory: &mut Memory, items: &mut [u64]) {
+    pub fn undo(
+        self,
+        predictor: Predictor,
+        reference: &[u64],
+        memory: &mut Memory,
+        items: &mut [u64],
+    ) {
         let mut newest = 0u64;
         predictor.run(
-            guide,
+            reference,
             memory,
             items,
             #[inline(always)]
@@ -83,7 +89,7 @@ impl Naming {
 
 /// How the distance of a number from its guess is stored.
 #[derive(Clone, Copy, Debug)]
-pub struct Steps {
+pub struct Residuals {
     /// It divides every distance.
     factor: u64,
     /// Whether some distance is negative.
@@ -91,9 +97,9 @@ pub struct Steps {
 }
 
 /// With a larger factor, its varint would overflow.
-const MOST_FACTOR: u64 = 1 << 61;
+const MAX_FACTOR: u64 = 1 << 61;
 
-impl Steps {
+impl Residuals {
     pub fn write(self, out: &mut Buffer) {
         out.push_varint(self.factor << 1 | u64::from(self.is_folded));
     }
@@ -110,13 +116,13 @@ impl Steps {
     #[inline(always)]
     pub fn apply(
         predictor: Predictor,
-        guide: &[u64],
+        reference: &[u64],
         memory: &mut Memory,
         items: &mut [u64],
     ) -> Self {
         let mut all = 0;
         predictor.run(
-            guide,
+            reference,
             memory,
             items,
             #[inline(always)]
@@ -126,26 +132,33 @@ impl Steps {
                 number
             },
         );
-        let steps = Self {
+        let residuals = Self {
             factor: common_factor(items),
             is_folded: (all as i64) < 0,
         };
-        if steps.factor > 1 {
-            (items.iter_mut()).for_each(|item| *item = (*item as i64 / steps.factor as i64) as u64);
+        if residuals.factor > 1 {
+            (items.iter_mut())
+                .for_each(|item| *item = (*item as i64 / residuals.factor as i64) as u64);
         }
-        if steps.is_folded {
+        if residuals.is_folded {
             items.iter_mut().for_each(|item| *item = fold(*item));
         }
-        steps
+        residuals
     }
 
     #[inline(always)]
-    pub fn undo(self, predictor: Predictor, guide: &[u64], memory: &mut Memory, items: &mut [u64]) {
+    pub fn undo(
+        self,
+        predictor: Predictor,
+        reference: &[u64],
+        memory: &mut Memory,
+        items: &mut [u64],
+    ) {
         if self.is_folded {
             items.iter_mut().for_each(|item| *item = unfold(*item));
         }
         predictor.run(
-            guide,
+            reference,
             memory,
             items,
             #[inline(always)]
@@ -173,7 +186,7 @@ fn common_factor(distances: &[u64]) -> u64 {
             }
         }
     }
-    if (1..=MOST_FACTOR).contains(&factor) {
+    if (1..=MAX_FACTOR).contains(&factor) {
         factor
     } else {
         1

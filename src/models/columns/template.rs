@@ -4,15 +4,15 @@
 //! In order, a value has a prefix, perhaps a minus sign, leading digits, groups of a fixed width, a
 //! fraction without its last zeros, and a suffix. Only the leading digits are always there.
 
-use super::digits::{Divisor, MOST_DIGITS, POWERS, ZEROS, high_bytes};
+use super::digits::{Divisor, MAX_DIGITS, POWERS, ZEROS, high_bytes};
 use super::value::{low_bytes, word};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 
-pub const MOST_GROUPS: usize = 8;
+pub const MAX_GROUPS: usize = 8;
 pub const LONGEST_AFFIX: usize = 32;
 /// The most digits in front: those of the largest integer.
-pub const MOST_LEADING: usize = MOST_DIGITS + 1;
+pub const MAX_LEADING: usize = MAX_DIGITS + 1;
 
 /// Up to a word of constant text.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,8 +32,8 @@ impl Affix {
     }
 
     #[inline(always)]
-    pub fn stands_at(self, text: &[u8], place: usize) -> bool {
-        word(text, place) & low_bytes(self.len) == self.word
+    pub fn stands_at(self, text: &[u8], position: usize) -> bool {
+        word(text, position) & low_bytes(self.len) == self.word
     }
 
     /// Its bytes as the last of a word.
@@ -43,7 +43,7 @@ impl Affix {
             .unbounded_shl(8 * (8 - self.len - following) as u32)
     }
 
-    /// Longer text, word by word, with the place of each.
+    /// Longer text, word by word, with the position of each.
     #[inline(always)]
     pub fn all(text: &[u8]) -> impl DoubleEndedIterator<Item = (usize, Self)> {
         let words = text.chunks(8).enumerate();
@@ -157,9 +157,9 @@ impl Template {
 
     pub fn read(input: &mut Cursor) -> Result<Self, Damage> {
         let at_most = |input: &mut Cursor, most| Damage::check_size(input.byte()?.into(), most);
-        let flags = at_most(input, MOST_GROUPS << 2 | 3)?;
+        let flags = at_most(input, MAX_GROUPS << 2 | 3)?;
         let mut template = Self {
-            least_leading: at_most(input, MOST_LEADING)?,
+            least_leading: at_most(input, MAX_LEADING)?,
             ..Self::default()
         };
         if flags & 1 != 0 {
@@ -167,7 +167,7 @@ impl Template {
             template.suffix = read_text(input)?.to_vec();
         }
         if flags & 2 != 0 {
-            let (point, most) = (input.byte()?, at_most(input, MOST_DIGITS)?);
+            let (point, most) = (input.byte()?, at_most(input, MAX_DIGITS)?);
             let least = at_most(input, most)?;
             template.fraction = Some(Fraction { point, least, most });
         }

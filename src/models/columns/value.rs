@@ -55,13 +55,13 @@ impl Value {
         self.len == other.len && self.recurs_at(text, other.start())
     }
 
-    /// Whether the same bytes stand at `place` too.
+    /// Whether the same bytes stand at `position` too.
     #[inline(always)]
-    pub fn recurs_at(self, text: &[u8], place: usize) -> bool {
+    pub fn recurs_at(self, text: &[u8], position: usize) -> bool {
         let differences = |done: usize| {
             let (own, other) = (
                 at(text, self.start() + done),
-                text.get(place + done..)?.first_chunk()?,
+                text.get(position + done..)?.first_chunk()?,
             );
             Some(!equal_bytes::<STRIDE>(own, other) as u32)
         };
@@ -75,21 +75,21 @@ impl Value {
         differences(done).is_some_and(|it| it.trailing_zeros() as usize + done >= self.len())
     }
 
-    /// Copies it to `place`, and returns where it ends there, unless that is past `out`'s margin.
+    /// Copies it to `position`, and returns where it ends there, unless that is past `out`'s margin.
     #[inline(always)]
-    pub fn copy(self, text: &[u8], out: &mut [u8], place: u32) -> Option<u32> {
-        let (from, to) = (self.start(), place as usize);
+    pub fn copy(self, text: &[u8], out: &mut [u8], position: u32) -> Option<u32> {
+        let (from, to) = (self.start(), position as usize);
         (out.get_mut(to..to + STRIDE)?).copy_from_slice(text.get(from..from + STRIDE)?);
         if self.len() > STRIDE {
             self.copy_rest(text, out, to)?;
         }
-        Some(place + self.len)
+        Some(position + self.len)
     }
 
     #[inline(always)]
-    fn copy_rest(self, text: &[u8], out: &mut [u8], place: usize) -> Option<()> {
+    fn copy_rest(self, text: &[u8], out: &mut [u8], position: usize) -> Option<()> {
         for done in (STRIDE..self.len()).step_by(MARGIN) {
-            let (from, to) = (self.start() + done, place + done);
+            let (from, to) = (self.start() + done, position + done);
             (out.get_mut(to..to + MARGIN)?).copy_from_slice(text.get(from..from + MARGIN)?);
         }
         Some(())
@@ -119,13 +119,13 @@ impl Arena {
 }
 
 #[inline(always)]
-pub fn at<const N: usize>(text: &[u8], place: usize) -> &[u8; N] {
-    &text[place..place + N].as_chunks().0[0]
+pub fn at<const N: usize>(text: &[u8], position: usize) -> &[u8; N] {
+    &text[position..position + N].as_chunks().0[0]
 }
 
 #[inline(always)]
-pub fn word(text: &[u8], place: usize) -> u64 {
-    u64::from_le_bytes(*at(text, place))
+pub fn word(text: &[u8], position: usize) -> u64 {
+    u64::from_le_bytes(*at(text, position))
 }
 
 /// A word whose first `count` bytes, up to 8, are ones.
@@ -136,7 +136,7 @@ pub const fn low_bytes(count: usize) -> u64 {
 
 /// Sets bit `i` where `bytes[i]` passes `test`.
 #[inline(always)]
-pub fn places<const N: usize>(bytes: &[u8; N], test: impl Fn(u8) -> bool) -> u64 {
+pub fn positions<const N: usize>(bytes: &[u8; N], test: impl Fn(u8) -> bool) -> u64 {
     let mut passed = [0; N];
     for (passed, &byte) in passed.iter_mut().zip(bytes) {
         *passed = if test(byte) { u8::MAX } else { 0 };

@@ -12,9 +12,9 @@ use crate::common::buffer::Buffer;
 use crate::simd::{pass, prefetch};
 
 /// Columns with fewer values than this become one, since each has some bytes to pay for itself.
-const FEWEST_VALUES: usize = 12;
+const MIN_VALUES: usize = 12;
 /// A parent has no more than this many values for each of its child's, nor the child for its.
-const MOST_DISPARITY: usize = 16;
+const MAX_DISPARITY: usize = 16;
 
 #[derive(Default)]
 pub struct Writer {
@@ -46,7 +46,7 @@ impl Layout {
         let (mut of_slot, mut counts) = (Vec::new(), Vec::new());
         for (slot, uses) in fields.slots.iter().zip(uses) {
             let column = usize::from(slot.column);
-            let number = if totals[column] < FEWEST_VALUES {
+            let number = if totals[column] < MIN_VALUES {
                 &mut shared
             } else {
                 &mut numbers[column]
@@ -88,7 +88,7 @@ impl Writer {
             (own_values, values) = values.split_at(count);
             (own_keys, keys) = keys.split_at_mut(count);
             let is_comparable = |it: &&Parent| {
-                it.values.len().max(count) <= MOST_DISPARITY * it.values.len().min(count)
+                it.values.len().max(count) <= MAX_DISPARITY * it.values.len().min(count)
             };
             let nearest = earlier
                 .iter()
@@ -108,7 +108,7 @@ impl Writer {
             let written = column.write(own_keys, cx, out);
             distances.push(written.parent.map_or(0, |parent| index - parent) as u64);
             kinds.push((written.kind, count));
-            if written.can_guide {
+            if written.can_be_reference {
                 earlier.push(Parent {
                     index,
                     coding: written.coding,
@@ -158,7 +158,7 @@ impl Writer {
 
     /// Gathers each column's values, and cuts the order of the slots into *rows* of rising columns.
     #[inline(always)]
-    fn sort(&mut self, mut place: usize, fields: &Fields, layout: &Layout) {
+    fn sort(&mut self, mut position: usize, fields: &Fields, layout: &Layout) {
         let mut total = 0;
         let mut nexts = Vec::new();
         for &count in &layout.counts {
@@ -184,9 +184,9 @@ impl Writer {
                 row_start = in_rows;
             }
             let next = &mut nexts[usize::from(column)];
-            values[*next as usize] = Value::new(place + text_len as usize..end as usize);
+            values[*next as usize] = Value::new(position + text_len as usize..end as usize);
             prefetch(values.as_ptr().wrapping_add(*next as usize + 16));
-            (*next, place, last) = (*next + 1, end as usize, rank + 1);
+            (*next, position, last) = (*next + 1, end as usize, rank + 1);
         }
         self.rows
             .push(Value::new(row_start..MARGIN + 2 * fields.order.len()));

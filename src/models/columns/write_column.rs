@@ -1,10 +1,10 @@
 //! Chooses a coding for one column, and writes it.
 
 use super::dictionary::Numbering;
+use super::exceptions::{EXCEPTION, fill_in_exceptions, keep_fitting};
 use super::guess::{Guess, Guesser, Parent};
-use super::misfits::{MISFIT, fill_in_misfits, keep_fitting};
 use super::parse::parse;
-use super::symbols::Steps;
+use super::symbols::Residuals;
 use super::template::Template;
 use super::value::{Value, sized};
 use super::{Coding, DEEPEST, Kind, infer, integers, lines};
@@ -16,7 +16,7 @@ use crate::common::buffer::Buffer;
 use crate::simd::pass;
 
 /// Fewer values than this are text.
-const FEWEST: usize = 6;
+const MIN_TO_MODEL: usize = 6;
 /// A column is numbers if this share of it fits a template.
 const MUST_FIT: f32 = 0.4;
 /// By the share of a sample that is distinct: a dictionary is sure to suit it, or has no chance.
@@ -25,7 +25,7 @@ const ALL_DISTINCT: f32 = 0.98;
 /// With fewer distinct values than this for each run of equal ones, they recur.
 const RECURRING: f32 = 0.8;
 /// The same for the whole of a column that would else be text, where matches find repeats too.
-const MOST_DISTINCT_TEXT: f32 = 0.8;
+const MAX_DISTINCT_TEXT: f32 = 0.8;
 /// Numbers that take fewer bits are their own dictionary.
 const SMALL_NUMBER_BITS: f32 = 4.0;
 /// What a number is taken to cost more as an entry, where it has lost its neighbours.
@@ -55,13 +55,13 @@ enum Variety {
 pub struct Written {
     pub coding: Coding,
     /// Whether it has keys, and can be a parent.
-    pub can_guide: bool,
+    pub can_be_reference: bool,
     pub kind: Kind,
     /// The index of its parent.
     pub parent: Option<usize>,
 }
 
-/// A column as integers, and the values that it needs besides: its entries or its misfits.
+/// A column as integers, and the values that it needs besides: its entries or its exceptions.
 #[derive(Default)]
 struct Draft {
     integers: Vec<u64>,
@@ -75,9 +75,9 @@ struct Flags(Vec<u64>);
 struct Trial(Buffer);
 
 impl<'a> Column<'a> {
-    /// Sets `keys`, if there are any, to what the column offers as a guide.
+    /// Sets `keys`, if there are any, to what the column offers as a reference.
     pub fn write(self, keys: &mut [u64], cx: &mut Encoding, out: &mut Buffer) -> Written {
-        if self.values.len() < FEWEST || self.depth == DEEPEST {
+        if self.values.len() < MIN_TO_MODEL || self.depth == DEEPEST {
             self.write_as(Some(Coding::Text), keys, cx, out)
         } else {
             let coding = self.effort.tries_all.then(|| self.best_on_trial(cx));
@@ -118,7 +118,7 @@ impl<'a> Column<'a> {
     ) -> Written {
         let written = |coding, kind, parent: Option<Parent>| Written {
             coding,
-            can_guide: coding != Coding::Text,
+            can_be_reference: coding != Coding::Text,
             kind,
             parent: parent.map(|it| it.index),
         };
@@ -141,14 +141,14 @@ impl<'a> Column<'a> {
             if is_worth_a_dictionary {
                 self.number_entries(self.values, entries, cx);
                 let share = entries.rest.len() as f32 / self.values.len() as f32;
-                if share < MOST_DISTINCT_TEXT || coding.is_some() {
+                if share < MAX_DISTINCT_TEXT || coding.is_some() {
                     let guess = (entries.rest.len() > 1)
                         .then(|| self.guess(Coding::Dictionary, entries, cx));
                     let bits = guess.map_or(0.0, |it| it.bits);
                     if number_bits.is_none_or(|own| bits + share * (own + BITS_FOR_ENTRY) < own) {
                         let kind = self.write_dictionary(entries, guess, keys, cx, out);
                         return Written {
-                            can_guide: guess.is_some(),
+                            can_be_reference: guess.is_some(),
                             ..written(Coding::Dictionary, kind, guess.and_then(|it| it.parent))
                         };
                     }
@@ -160,7 +160,7 @@ impl<'a> Column<'a> {
             }
             out.push(Coding::Text as u8);
             lines::write(self.text, self.values, cx, out);
-            let may_be_numbers = self.values.len() < FEWEST
+            let may_be_numbers = self.values.len() < MIN_TO_MODEL
                 && self.values[0]
                     .of(self.text)
                     .last()
@@ -175,8 +175,8 @@ impl<'a> Column<'a> {
     }
 
     fn template(self) -> Option<Template> {
-        let mut sample = [Value::default(); infer::MOST_SAMPLED];
-        let sample = &mut sample[..self.values.len().min(infer::MOST_SAMPLED)];
+        let mut sample = [Value::default(); infer::MAX_SAMPLED];
+        let sample = &mut sample[..self.values.len().min(infer::MAX_SAMPLED)];
         for (index, start) in window_starts(self.values.len(), 0, sample.len()).enumerate() {
             sample[index] = self.values[start];
         }
@@ -224,9 +224,9 @@ impl<'a> Column<'a> {
         pass!(ParseNumbers, cx.simd(), || {
             parse(template, self.text, self.values, integers);
             for (integers, values) in integers.chunks(64).zip(self.values.chunks(64)) {
-                if integers.contains(&MISFIT) {
-                    let misfits = values.iter().zip(integers).filter(|it| *it.1 == MISFIT);
-                    draft.rest.extend(misfits.map(|it| it.0));
+                if integers.contains(&EXCEPTION) {
+                    let exceptions = values.iter().zip(integers).filter(|it| *it.1 == EXCEPTION);
+                    draft.rest.extend(exceptions.map(|it| it.0));
                 }
             }
         });
@@ -280,19 +280,25 @@ impl<'a> Column<'a> {
         let numbers = &mut draft.integers[..self.values.len()];
         keys.copy_from_slice(&numbers[..keys.len()]);
         guess.predictor.write(out);
-        out.push(guess.naming as u8);
-        cx.with(|cx, Guesser { memory, guide, .. }| {
-            let all = 0..numbers.len();
-            let guide =
-                (guess.parent).map_or(&[][..], |it| it.guide(self.values, &[], all, false, guide));
-            pass!(NameEntries, cx.simd(), || guess.naming.apply(
-                guess.predictor,
-                guide,
-                memory,
-                0,
-                numbers
-            ));
-        });
+        out.push(guess.index_order as u8);
+        cx.with(
+            |cx,
+             Guesser {
+                 memory, reference, ..
+             }| {
+                let all = 0..numbers.len();
+                let reference = (guess.parent).map_or(&[][..], |it| {
+                    it.reference(self.values, &[], all, false, reference)
+                });
+                pass!(NameEntries, cx.simd(), || guess.index_order.apply(
+                    guess.predictor,
+                    reference,
+                    memory,
+                    0,
+                    numbers
+                ));
+            },
+        );
         integers::write(numbers, cx, out);
         kind
     }
@@ -307,37 +313,45 @@ impl<'a> Column<'a> {
         out: &mut Buffer,
     ) {
         self.write_rest(Coding::Numbers, draft, cx, out);
-        let (mut numbers, has_misfits) = (
+        let (mut numbers, has_exceptions) = (
             &mut draft.integers[..self.values.len()],
             !draft.rest.is_empty(),
         );
         keys.copy_from_slice(&numbers[..keys.len()]);
         template.write(out);
         guess.predictor.write(out);
-        cx.with(|cx, (Guesser { memory, guide, .. }, Flags(flags))| {
-            let all = 0..numbers.len();
-            let guide = (guess.parent).map_or(&[][..], |it| {
-                it.guide(self.values, numbers, all, has_misfits, guide)
-            });
-            if has_misfits {
-                flags.clear();
-                flags.extend_from_slice(numbers);
-                let count = keep_fitting(numbers, flags);
-                numbers = &mut std::mem::take(&mut numbers)[..count];
-                flags
-                    .iter_mut()
-                    .for_each(|it| *it = u64::from(*it == MISFIT));
-                fill_in_misfits(keys);
-                integers::write(flags, cx, out);
-            }
-            pass!(TakeSteps, cx.simd(), || Steps::apply(
-                guess.predictor,
-                guide,
-                memory,
-                numbers
-            ))
-            .write(out);
-        });
+        cx.with(
+            |cx,
+             (
+                Guesser {
+                    memory, reference, ..
+                },
+                Flags(flags),
+            )| {
+                let all = 0..numbers.len();
+                let reference = (guess.parent).map_or(&[][..], |it| {
+                    it.reference(self.values, numbers, all, has_exceptions, reference)
+                });
+                if has_exceptions {
+                    flags.clear();
+                    flags.extend_from_slice(numbers);
+                    let count = keep_fitting(numbers, flags);
+                    numbers = &mut std::mem::take(&mut numbers)[..count];
+                    flags
+                        .iter_mut()
+                        .for_each(|it| *it = u64::from(*it == EXCEPTION));
+                    fill_in_exceptions(keys);
+                    integers::write(flags, cx, out);
+                }
+                pass!(TakeResiduals, cx.simd(), || Residuals::apply(
+                    guess.predictor,
+                    reference,
+                    memory,
+                    numbers
+                ))
+                .write(out);
+            },
+        );
         integers::write(numbers, cx, out);
     }
 }

@@ -7,7 +7,7 @@ use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use crate::huffman::stream::StreamCoder;
 use crate::matcher::MIN_MATCH;
-use crate::matcher::offsets::{self, OffsetCodes, RECENT};
+use crate::matcher::offsets::{self, OffsetCodes, REPEATS};
 use crate::models::lengths;
 use crate::simd::lz::copy::{BATCH, COPY_SLACK, Copier, MatchBatch};
 use crate::simd::{Simd, pass, set_bits};
@@ -22,21 +22,21 @@ impl Header {
     /// What the first LZ method, which stores no header, always uses.
     pub const FIXED: Self = Self {
         offset_codes: OffsetCodes {
-            recent: 1,
+            repeats: 1,
             low_bits: 2,
         },
     };
 
     pub(super) fn write(self, out: &mut Buffer) {
-        let OffsetCodes { recent, low_bits } = self.offset_codes;
-        out.push(((recent - 1) | low_bits << 4) as u8);
+        let OffsetCodes { repeats, low_bits } = self.offset_codes;
+        out.push(((repeats - 1) | low_bits << 4) as u8);
     }
 
     pub fn read(input: &mut Cursor) -> Result<Self, Damage> {
         let byte = input.byte()?;
-        let low_bits = Damage::check_size((byte >> 4).into(), OffsetCodes::MOST_LOW_BITS as usize)?;
+        let low_bits = Damage::check_size((byte >> 4).into(), OffsetCodes::MAX_LOW_BITS as usize)?;
         let offset_codes = OffsetCodes {
-            recent: u32::from(byte) % RECENT as u32 + 1,
+            repeats: u32::from(byte) % REPEATS as u32 + 1,
             low_bits: low_bits as u32,
         };
         Ok(Self { offset_codes })
@@ -138,13 +138,13 @@ fn read_lengths(
     let amounts = (batch.literals.as_chunks_mut::<64>().0.iter_mut())
         .zip(batch.lengths.as_chunks_mut::<64>().0);
     for (tokens, (literals, lengths)) in tokens.as_chunks::<64>().0.iter().zip(amounts) {
-        for (place, &token) in tokens.iter().enumerate() {
-            [literals[place], lengths[place]] = tokens::split(token);
+        for (position, &token) in tokens.iter().enumerate() {
+            [literals[position], lengths[position]] = tokens::split(token);
         }
         for (field, amounts) in [literals, lengths].into_iter().enumerate() {
             let long = &mut streams[field];
-            for place in set_bits(tokens::full_fields(simd, tokens, FIELDS[field])) {
-                amounts[place] += lengths::from_byte(long.byte()?, long, block_len)? as u32;
+            for position in set_bits(tokens::full_fields(simd, tokens, FIELDS[field])) {
+                amounts[position] += lengths::from_byte(long.byte()?, long, block_len)? as u32;
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Matches to byte streams.
 
+use super::counts::SymbolCounts;
 use super::decode::Header;
-use super::tally::Tally;
 use super::tokens::{self, FIELDS, FULL};
 use super::{LONGEST_IN_LINE, Streams, in_line};
 use crate::codec::Encoding;
@@ -11,7 +11,7 @@ use crate::huffman::bits::BitWriter;
 use crate::huffman::stream::StreamCoder;
 use crate::matcher::Matches;
 use crate::matcher::matches::lanes;
-use crate::matcher::offsets::{FIRST_RECENT, OffsetCodes, RECENT};
+use crate::matcher::offsets::{FIRST_REPEATS, OffsetCodes, REPEATS};
 use crate::matcher::{Effort, Searcher};
 use crate::models::lengths;
 use crate::simd::lz::copy::gather;
@@ -43,10 +43,10 @@ pub fn encode_after(
             search_and_write(data, start, cx.level, searcher, streams, &mut cx.coder, out)
         });
     }
-    let (effort, new_tally) = (Effort::new(cx.level.search, u32::MAX), || {
-        Tally::new(Header::FIXED.offset_codes)
+    let (effort, new_counts) = (Effort::new(cx.level.search, u32::MAX), || {
+        SymbolCounts::new(Header::FIXED.offset_codes)
     });
-    searcher.search(cx.simd(), data, start, effort, new_tally, &mut |_| {});
+    searcher.search(cx.simd(), data, start, effort, new_counts, &mut |_| {});
     in_line::write(data, start, searcher.chosen.iter_from(0), out);
 }
 
@@ -62,11 +62,11 @@ fn search_and_write(
     streams.iter_mut().for_each(Buffer::clear);
     let simd = coder.simd;
     let offset_codes = OffsetCodes {
-        recent: RECENT as u32,
+        repeats: REPEATS as u32,
         low_bits: if block.len() - start < SHORTEST_FOR_LOW_BITS {
             0
         } else {
-            OffsetCodes::MOST_LOW_BITS
+            OffsetCodes::MAX_LOW_BITS
         },
     };
     let effort = Effort::new(level.search, u32::MAX);
@@ -82,15 +82,15 @@ fn search_and_write(
         block,
         offset_codes,
         covered: start as u32,
-        recent: FIRST_RECENT,
+        repeats: FIRST_REPEATS,
         literals,
         tokens,
         codes,
         long: [long_literals, long_matches],
         offset_bits: BitWriter::new(offset_bits),
     };
-    let new_tally = || Tally::new(offset_codes);
-    searcher.search(simd, block, start, effort, new_tally, &mut |matches| {
+    let new_counts = || SymbolCounts::new(offset_codes);
+    searcher.search(simd, block, start, effort, new_counts, &mut |matches| {
         if matches.len >= 8 * GROUP {
             let whole_groups = matches.len / GROUP * GROUP;
             writer.write(simd, matches, whole_groups);
@@ -124,7 +124,7 @@ struct Writer<'a> {
     /// Where the last match ended.
     covered: u32,
     /// The offsets of the last matches, oldest first.
-    recent: Lanes,
+    repeats: Lanes,
     literals: &'a mut Buffer,
     tokens: &'a mut Buffer,
     codes: &'a mut Buffer,
@@ -140,7 +140,7 @@ impl Writer<'_> {
             // which is slow to read while it is fresh.
             let mut first_covereds = [self.covered; GROUP];
             first_covereds[1..].copy_from_slice(&matches.ends[..GROUP - 1]);
-            let mut first_offsets = [self.recent; 1 + GROUP / LANES];
+            let mut first_offsets = [self.repeats; 1 + GROUP / LANES];
             (first_offsets[1..].as_flattened_mut()).copy_from_slice(&matches.offsets[..GROUP]);
             for first in (0..count).step_by(GROUP) {
                 let (covereds, offsets) = match first {
@@ -157,9 +157,9 @@ impl Writer<'_> {
                     group_of(&matches.ends, first),
                 );
                 let mut amounts = [[0; GROUP]; 2];
-                for place in 0..GROUP {
-                    amounts[0][place] = starts[place].wrapping_sub(covereds[place]);
-                    amounts[1][place] = ends[place].wrapping_sub(starts[place]);
+                for position in 0..GROUP {
+                    amounts[0][position] = starts[position].wrapping_sub(covereds[position]);
+                    amounts[1][position] = ends[position].wrapping_sub(starts[position]);
                 }
                 gather(
                     self.block,
@@ -169,7 +169,7 @@ impl Writer<'_> {
                 );
                 self.write_amounts(simd, &amounts, count);
                 self.write_offsets(offsets, count);
-                (self.covered, self.recent) = (ends[count - 1], *lanes(offsets, GROUP));
+                (self.covered, self.repeats) = (ends[count - 1], *lanes(offsets, GROUP));
             }
         });
     }
@@ -177,15 +177,15 @@ impl Writer<'_> {
     #[inline(always)]
     fn write_amounts(&mut self, simd: Simd, amounts: &[[u32; GROUP]; 2], count: usize) {
         let mut tokens = [0; GROUP];
-        for (place, token) in tokens.iter_mut().enumerate() {
-            *token = tokens::join(amounts[0][place], amounts[1][place]);
+        for (position, token) in tokens.iter_mut().enumerate() {
+            *token = tokens::join(amounts[0][position], amounts[1][position]);
         }
         self.tokens.spare(GROUP).copy_from_slice(&tokens);
         self.tokens.advance(count);
         let live = u64::MAX >> (GROUP - count);
         for (field, long) in self.long.iter_mut().enumerate() {
             let full = tokens::full_fields(simd, &tokens, FIELDS[field]) & live;
-            let rests = set_bits(full).map(|place| amounts[field][place] - FULL[field]);
+            let rests = set_bits(full).map(|position| amounts[field][position] - FULL[field]);
             lengths::push_each(rests, GROUP, long);
         }
     }

@@ -1,20 +1,20 @@
 //! LZ77: repeats become matches that point back into the block, and the rest stays as literals.
 //!
-//! The [`matcher`](crate::matcher) finds the matches, for gzip too. [`encode`] turns them into byte streams, and
-//! [`decode`] turns those back into the block.
+//! The [`matcher`](crate::matcher) finds the matches, for gzip too. [`encode`] turns them into byte
+//! streams, and [`decode`] turns those back into the block.
 
 mod bid;
+mod counts;
 mod decode;
 mod encode;
 mod in_line;
-mod tally;
 mod tokens;
 
 pub use decode::decode_after;
 pub use encode::encode_after;
 pub use in_line::LONGEST_IN_LINE;
 
-use crate::analysis::Part;
+use crate::analysis::Segment;
 use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
@@ -31,16 +31,16 @@ pub enum Lz {
 }
 
 impl Codec for Lz {
-    fn bid(&self, part: &Part, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
-        bid::bid(part, rivals, cx)
+    fn bid(&self, segment: &Segment, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
+        bid::bid(segment, rivals, cx)
     }
 
     fn joins(&self, _: &Bid, _: &Bid) -> bool {
         true
     }
 
-    fn encode(&self, part: &Part, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
-        encode::encode(part.bytes, cx.level, cx, out);
+    fn encode(&self, segment: &Segment, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+        encode::encode(segment.bytes, cx.level, cx, out);
     }
 
     fn decode(
@@ -59,8 +59,8 @@ impl Codec for Lz {
 
     fn height(&self) -> Height {
         match self {
-            Self::WithHeader => Height::Leaf,
-            Self::Fixed => Height::Apart,
+            Self::WithHeader => Height::One,
+            Self::Fixed => Height::NotNestable,
         }
     }
 

@@ -1,19 +1,19 @@
-//! Whether a block is worth the search for its shape.
+//! Whether a block is worth the search for its layout.
 //!
 //! The search takes longer the wider the records are, and hardly less for a short block. Programs
 //! and databases have many short stretches that look like records, so the shorter a block is, the
 //! better the evidence must be.
 
 use super::search::{self, Found};
-use super::{Shape, Workspace};
-use crate::analysis::look::{Evidence, Period};
-use crate::analysis::{Hint, PIECE, Part, sample};
+use super::{RecordLayout, Workspace};
+use crate::analysis::autocorrelation::{Evidence, Period};
+use crate::analysis::{Hint, PIECE, Segment, sample};
 use crate::codec::{Basis, Bid, Encoding};
 use crate::models::Model;
 use crate::simd::Simd;
 
 const TIME: f32 = 0.5;
-/// A block that codes to less than this share is mostly its header and its shape.
+/// A block that codes to less than this share is mostly its header and its layout.
 const NEXT_TO_NOTHING: f32 = 0.001;
 
 /// A block of this size repays a search on any evidence.
@@ -34,28 +34,28 @@ const MUST_PROMISE_UNSEEN: f32 = 0.95;
 /// The widths to try where no period shows.
 const COMMON_WIDTHS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 
-pub fn bid(part: &Part, cx: &mut Encoding) -> Option<Bid> {
-    if let Hint::Numbers(width @ 2..) = part.hint {
-        return Some(for_known_width(part, width, cx));
+pub fn bid(segment: &Segment, cx: &mut Encoding) -> Option<Bid> {
+    if let Hint::Numbers(width @ 2..) = segment.hint {
+        return Some(for_known_width(segment, width, cx));
     }
-    let Found { shape, size } = cx.with(|cx, space| match part.hint {
-        Hint::Any => if_promising(cx.simd(), space, part),
+    let Found { layout, size } = cx.with(|cx, space| match segment.hint {
+        Hint::Any => if_promising(cx.simd(), space, segment),
         _ => None,
     })?;
-    (cx.cost(size, TIME) < part.plain_size()).then(|| Bid {
-        least: cx.level.least_share_of(part) * size,
-        basis: Basis::Records(shape.width()),
-        plan: Some(Box::new(shape)),
-        ..Bid::new(Model::Planes, part, size, TIME)
+    (cx.cost(size, TIME) < segment.plain_size()).then(|| Bid {
+        least: cx.level.least_share_of(segment) * size,
+        basis: Basis::Records(layout.width()),
+        plan: Some(Box::new(layout)),
+        ..Bid::new(Model::Planes, segment, size, TIME)
     })
 }
 
-fn for_known_width(part: &Part, width: usize, cx: &mut Encoding) -> Bid {
-    let shape = Shape::of_numbers(width);
-    let size = sample::size_by_plane(cx.simd(), part.bytes, width);
+fn for_known_width(segment: &Segment, width: usize, cx: &mut Encoding) -> Bid {
+    let layout = RecordLayout::of_numbers(width);
+    let size = sample::size_by_plane(cx.simd(), segment.bytes, width);
     Bid {
-        plan: Some(Box::new(shape)),
-        ..Bid::new(Model::Planes, part, size, 0.0)
+        plan: Some(Box::new(layout)),
+        ..Bid::new(Model::Planes, segment, size, 0.0)
     }
 }
 
@@ -63,16 +63,16 @@ fn for_known_width(part: &Part, width: usize, cx: &mut Encoding) -> Bid {
 pub fn joins(first: &Bid, next: &Bid) -> bool {
     let is_trivial = |bid: &Bid| bid.size < NEXT_TO_NOTHING * bid.range.len() as f32;
     let is_one_piece = first.range.start / PIECE == next.range.start / PIECE;
-    let shapes = first.plan::<Shape>().zip(next.plan());
+    let layouts = first.plan::<RecordLayout>().zip(next.plan());
     (is_one_piece || is_trivial(first) && is_trivial(next))
-        && shapes.is_some_and(|(shape, next)| shape.continues_as(next, first.range.len()))
+        && layouts.is_some_and(|(layout, next)| layout.continues_as(next, first.range.len()))
 }
 
-fn if_promising(simd: Simd, space: &mut Workspace, part: &Part) -> Option<Found> {
-    let (block, look) = (part.bytes, part.look());
-    let found = (look.period).and_then(|period| at_period(simd, space, part, period));
+fn if_promising(simd: Simd, space: &mut Workspace, segment: &Segment) -> Option<Found> {
+    let (block, look) = (segment.bytes, segment.autocorrelation());
+    let found = (look.period).and_then(|period| at_period(simd, space, segment, period));
     // Loud sound and scattered decimals show no period, since no two of their bytes are alike.
-    if found.is_some() || !look.has_noise || block.len() < LONG || part.is_noise() {
+    if found.is_some() || !look.has_noise || block.len() < LONG || segment.is_noise() {
         return found;
     }
     let (mut widths, mut to_beat) = (Vec::new(), MUST_PROMISE_UNSEEN);
@@ -83,18 +83,23 @@ fn if_promising(simd: Simd, space: &mut Workspace, part: &Part) -> Option<Found>
             to_beat = MUST_PROMISE_UNSEEN * promise;
         }
     }
-    search::best_shape(simd, space, block, &widths)
+    search::best_layout(simd, space, block, &widths)
 }
 
-fn at_period(simd: Simd, space: &mut Workspace, part: &Part, period: Period) -> Option<Found> {
-    let (block, len) = (part.bytes, part.len());
+fn at_period(
+    simd: Simd,
+    space: &mut Workspace,
+    segment: &Segment,
+    period: Period,
+) -> Option<Found> {
+    let (block, len) = (segment.bytes, segment.len());
     let mut widths = widths(period);
     let must_promise = match period.evidence {
         Evidence::AmidNoise => MUST_PROMISE_AMID_NOISE,
         _ if len >= LONG => MUST_PROMISE,
         Evidence::Weak => return None,
         // The end of a long input, or one array in it, takes only a small part of the time.
-        Evidence::Strong if part.is_in_long_input() => MUST_PROMISE,
+        Evidence::Strong if segment.is_in_long_input() => MUST_PROMISE,
         Evidence::Strong => {
             let is_one_number = period.clearest <= ONE_NUMBER;
             let fewest = if is_one_number {
@@ -108,14 +113,17 @@ fn at_period(simd: Simd, space: &mut Workspace, part: &Part, period: Period) -> 
         }
     };
     widths.retain(|&width| search::promise(simd, space, block, width) < must_promise);
-    search::best_shape(simd, space, block, &widths)
+    search::best_layout(simd, space, block, &widths)
 }
 
-/// The best shape, however little it gains.
-pub fn best_shape(simd: Simd, space: &mut Workspace, part: &Part) -> Shape {
-    let widths = part.look().period.map_or(COMMON_WIDTHS.to_vec(), widths);
-    let found = search::best_shape(simd, space, part.bytes, &widths);
-    found.map_or_else(|| Shape::of_numbers(1), |found| found.shape)
+/// The best layout, however little it gains.
+pub fn best_layout(simd: Simd, space: &mut Workspace, segment: &Segment) -> RecordLayout {
+    let widths = segment
+        .autocorrelation()
+        .period
+        .map_or(COMMON_WIDTHS.to_vec(), widths);
+    let found = search::best_layout(simd, space, segment.bytes, &widths);
+    found.map_or_else(|| RecordLayout::of_numbers(1), |found| found.layout)
 }
 
 /// Narrowest first.

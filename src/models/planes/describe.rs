@@ -1,24 +1,24 @@
-//! A shape in plain English.
+//! A layout in plain English.
 
 use std::fmt;
 
-use super::shape::{Coding, Differences, Field, Shape};
+use super::layout::{Coding, Delta, Field, RecordLayout};
 
 /// Further kinds of field are only counted, to keep the description to a line or two.
-const MOST_KINDS: usize = 4;
+const MAX_KINDS: usize = 4;
 
 const COUNTS: [&str; 8] = [
     "one", "two", "three", "four", "five", "six", "seven", "eight",
 ];
 
-impl fmt::Display for Shape {
+impl fmt::Display for RecordLayout {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = self.width();
         write!(formatter, "records of {width} byte{}: ", plural(width))?;
         let mut kinds = self
             .fields
             .chunk_by(|field, next| kind(field, 1) == kind(next, 1));
-        for (index, fields) in kinds.by_ref().take(MOST_KINDS).enumerate() {
+        for (index, fields) in kinds.by_ref().take(MAX_KINDS).enumerate() {
             let separator = if index == 0 { "" } else { "; " };
             let count = fields.len();
             write!(
@@ -57,7 +57,7 @@ fn kind(field: &Field, count: usize) -> String {
         1 => "byte",
         _ if field.coding == Coding::Float || divisor.is_some() => "float",
         2 | 3 => "integer",
-        // Differences suit the bits of a float too, so these may be either.
+        // Deltas suit the bits of a float too, so these may be either.
         _ => "number",
     };
     let mut text = match (field.size, field.big_endian) {
@@ -75,9 +75,9 @@ fn kind(field: &Field, count: usize) -> String {
         (factor, 1) => text += &format!(" in steps of {factor}"),
         (factor, divisor) => text += &format!(" in steps of {factor}/{divisor}"),
     }
-    text + match prediction.differences {
-        Differences::None => "",
-        Differences::First => ", differences",
-        Differences::Second => ", second differences",
+    text + match prediction.delta {
+        Delta::None => "",
+        Delta::First => ", differences",
+        Delta::Second => ", second differences",
     }
 }

@@ -1,9 +1,9 @@
-//! From a field's planes back to its place in some records.
+//! From a field's planes back to its position in some records.
 
 use std::ops::Range;
 
+use super::layout::{Coding, Delta, Field, Prediction};
 use super::scale::{self, EXCEPTION};
-use super::shape::{Coding, Differences, Field, Prediction};
 use super::split::float_rotation;
 use super::word::{Column, Columns, Word, for_size, room};
 use crate::common::error::Damage;
@@ -48,7 +48,7 @@ impl<'a> Joiner<'a> {
         )
     }
 
-    /// Checks that every exception has found its place.
+    /// Checks that every exception has found its position.
     pub fn finish(&self) -> Result<(), Damage> {
         let exceptions = self.planes.get(self.field.size + 1);
         if self.exceptions_used < exceptions.map_or(0, |plane| plane.len()) {
@@ -69,8 +69,8 @@ fn join<T: Word, const SIZE: usize>(
     pass!(Join, simd, |simd| {
         let column = T::column(columns);
         let mut planes = [&[][..]; SIZE];
-        for (part, plane) in planes.iter_mut().zip(joiner.planes) {
-            *part = &plane[records.clone()];
+        for (segment, plane) in planes.iter_mut().zip(joiner.planes) {
+            *segment = &plane[records.clone()];
         }
         let values = room(&mut column.values, records.len());
         match joiner.field.coding {
@@ -112,8 +112,8 @@ fn gather<T: Word, const SIZE: usize>(
     }
     for (index, value) in values.iter_mut().enumerate() {
         let mut word = T::default();
-        for (place, plane) in planes.iter().enumerate() {
-            word = word | T::from_u64(plane[index].into()) << (8 * place);
+        for (position, plane) in planes.iter().enumerate() {
+            word = word | T::from_u64(plane[index].into()) << (8 * position);
         }
         *value = finish(word);
     }
@@ -132,10 +132,10 @@ fn restore<T: Word, const SIZE: usize>(
     std::mem::swap(&mut column.integers, &mut column.neighbours);
     let integers = room(&mut column.integers, count);
     gather(planes, integers, T::unzigzag);
-    if prediction.differences == Differences::Second {
+    if prediction.delta == Delta::Second {
         add_up(simd, integers, &mut joiner.step);
     }
-    if prediction.differences != Differences::None {
+    if prediction.delta != Delta::None {
         add_up(simd, integers, &mut joiner.sum);
     }
     if prediction.less_neighbour {
@@ -169,14 +169,14 @@ fn correct<T: Word, const SIZE: usize>(
     for (value, &correction) in values.iter_mut().zip(corrections) {
         *value = *value + T::from_u64(correction.into()).unzigzag();
     }
-    for place in memchr::memchr_iter(EXCEPTION, corrections) {
+    for position in memchr::memchr_iter(EXCEPTION, corrections) {
         let mut bytes = [0; SIZE];
         for (byte, plane) in bytes.iter_mut().zip(&joiner.planes[SIZE + 1..]) {
             *byte = *plane
                 .get(joiner.exceptions_used)
                 .ok_or(Damage::PayloadTooShort)?;
         }
-        values[place] = T::from_bytes(&bytes);
+        values[position] = T::from_bytes(&bytes);
         joiner.exceptions_used += 1;
     }
     Ok(())

@@ -5,7 +5,7 @@
 //! *exception*, and is stored whole. The encoder finds corrections by running the decoder's own
 //! arithmetic, so every bit pattern comes back.
 
-use super::shape::Scale;
+use super::layout::Scale;
 use super::word::Word;
 
 /// The correction that marks an exception.

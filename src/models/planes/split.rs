@@ -1,7 +1,7 @@
 //! From one field of some records to its planes. [`join`](super::join) is the way back.
 
+use super::layout::{Coding, Delta, Field, Prediction};
 use super::scale::{self, EXCEPTION};
-use super::shape::{Coding, Differences, Field, Prediction};
 use super::word::{Column, Columns, Word, for_size, room};
 use crate::simd::{Simd, pass};
 
@@ -81,10 +81,10 @@ fn split<T: Word, const SIZE: usize>(
                 predict::<T, SIZE>(splitter, prediction, column, count, corrections);
             }
         }
-        for place in 0..SIZE {
-            let plane = &mut planes.bytes[place * planes.stride..][..count];
+        for position in 0..SIZE {
+            let plane = &mut planes.bytes[position * planes.stride..][..count];
             for (byte, &value) in plane.iter_mut().zip(&column.values) {
-                *byte = (value >> (8 * place)).to_u64() as u8;
+                *byte = (value >> (8 * position)).to_u64() as u8;
             }
         }
     });
@@ -136,12 +136,12 @@ fn predict<T: Word, const SIZE: usize>(
     if prediction.scale.has_gaps() {
         let corrections = &mut corrections[..count];
         scale::to_integers::<T, SIZE>(prediction.scale, values, integers, corrections);
-        for place in memchr::memchr_iter(EXCEPTION, corrections) {
-            let bytes = values[place].to_u64().to_le_bytes();
+        for position in memchr::memchr_iter(EXCEPTION, corrections) {
+            let bytes = values[position].to_u64().to_le_bytes();
             splitter.exceptions.extend(&bytes[..SIZE]);
             // Any integer will do, and the one before disturbs the differences least.
-            let before = place.checked_sub(1).map(|before| integers[before]);
-            integers[place] = before.unwrap_or(T::from_u64(splitter.last_integer));
+            let before = position.checked_sub(1).map(|before| integers[before]);
+            integers[position] = before.unwrap_or(T::from_u64(splitter.last_integer));
         }
         splitter.last_integer = integers[count - 1].to_u64();
     } else {
@@ -166,9 +166,9 @@ fn predict<T: Word, const SIZE: usize>(
     let first = count.min(HISTORY);
     start[HISTORY..][..first].copy_from_slice(&series[..first]);
     let (first_residuals, residuals) = values.split_at_mut(first);
-    differences::<T, SIZE>(prediction.differences, &start, first_residuals);
+    differences::<T, SIZE>(prediction.delta, &start, first_residuals);
     if count > HISTORY {
-        differences::<T, SIZE>(prediction.differences, series, residuals);
+        differences::<T, SIZE>(prediction.delta, series, residuals);
     }
     let end = series
         .last_chunk()
@@ -178,23 +178,23 @@ fn predict<T: Word, const SIZE: usize>(
 
 /// Fills `residuals` for the numbers of `series` after the first two.
 #[inline(always)]
-fn differences<T: Word, const SIZE: usize>(order: Differences, series: &[T], residuals: &mut [T]) {
+fn differences<T: Word, const SIZE: usize>(order: Delta, series: &[T], residuals: &mut [T]) {
     let triples = series.iter().zip(&series[1..]).zip(&series[2..]);
-    let places = residuals.iter_mut().zip(triples);
+    let positions = residuals.iter_mut().zip(triples);
     // The compiler vectorises a loop only if the choice is made outside it.
     match order {
-        Differences::None => {
-            for (residual, (_, &new)) in places {
+        Delta::None => {
+            for (residual, (_, &new)) in positions {
                 *residual = new.zigzag(SIZE);
             }
         }
-        Differences::First => {
-            for (residual, ((_, &old), &new)) in places {
+        Delta::First => {
+            for (residual, ((_, &old), &new)) in positions {
                 *residual = (new - old).zigzag(SIZE);
             }
         }
-        Differences::Second => {
-            for (residual, ((&older, &old), &new)) in places {
+        Delta::Second => {
+            for (residual, ((&older, &old), &new)) in positions {
                 *residual = (new - old - (old - older)).zigzag(SIZE);
             }
         }

@@ -103,7 +103,7 @@ pub trait Word:
 }
 
 macro_rules! impl_word {
-    ($($unsigned:ty, $signed:ty, $place:tt);*) => {$(
+    ($($unsigned:ty, $signed:ty, $position:tt);*) => {$(
         impl Word for Wrapping<$unsigned> {
             #[inline(always)]
             fn from_u64(number: u64) -> Self {
@@ -127,7 +127,7 @@ macro_rules! impl_word {
 
             #[inline(always)]
             fn column(columns: &mut Columns) -> &mut Column<Self> {
-                &mut columns.$place
+                &mut columns.$position
             }
         }
     )*};

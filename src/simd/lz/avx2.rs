@@ -12,14 +12,14 @@ const LOW: i32 = 0b10_00_10_00;
 const HIGH: i32 = 0b11_01_11_01;
 
 /// Where the words of [`words_apart`] start.
-static PLACES_APART: Lanes = [
+static POSITIONS_APART: Lanes = [
     0, 8, 16, 24, 32, 40, 48, 56, 64, 72, 80, 88, 96, 104, 112, 120,
 ];
 
 #[cold]
 #[inline(never)]
-fn words_apart(data: &[u8], places: &Lanes) -> [[u8; 8]; LANES] {
-    places.map(|place| word_at(data, place as usize).to_le_bytes())
+fn words_apart(data: &[u8], positions: &Lanes) -> [[u8; 8]; LANES] {
+    positions.map(|position| word_at(data, position as usize).to_le_bytes())
 }
 
 with_avx2!(
@@ -82,19 +82,19 @@ with_avx2!(
         shifted
     }
 
-    /// The places of the set bits of `mask`, one to a lane.
+    /// The positions of the set bits of `mask`, one to a lane.
     #[inline]
-    fn places(mask: u8) -> __m256i {
-        let places = &SPLIT[usize::from(mask)].0[8..];
+    fn positions(mask: u8) -> __m256i {
+        let positions = &SPLIT[usize::from(mask)].0[8..];
         // SAFETY: the load takes eight bytes.
-        _mm256_cvtepu8_epi32(unsafe { _mm_loadl_epi64(places.as_ptr().cast()) })
+        _mm256_cvtepu8_epi32(unsafe { _mm_loadl_epi64(positions.as_ptr().cast()) })
     }
 
     #[inline]
     pub fn list_bits(bits: u64, base: u32, list: &mut [u32; 64]) {
         let (mut base, mut listed) = (_mm256_set1_epi32(base as i32), 0);
         for mask in bits.to_le_bytes() {
-            let entries = _mm256_add_epi32(places(mask), base);
+            let entries = _mm256_add_epi32(positions(mask), base);
             // SAFETY: at most 56 bits come before the last byte, and the store takes eight lanes.
             unsafe { _mm256_storeu_si256(list.as_mut_ptr().add(listed).cast(), entries) };
             listed += mask.count_ones() as usize;
@@ -103,25 +103,27 @@ with_avx2!(
     }
 
     #[inline]
-    pub fn hash_words(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
-        let (eights, _) = places.as_chunks();
+    pub fn hash_words(data: &[u8], positions: &Lanes, factor: u64) -> Lanes {
+        let (eights, _) = positions.as_chunks();
         let room = _mm256_set1_epi32(data.len().saturating_sub(7).min(u32::MAX as usize) as i32);
         let furthest = _mm256_max_epu32(load_half(&eights[0]), load_half(&eights[1]));
         let is_outside = _mm256_cmpeq_epi32(_mm256_max_epu32(furthest, room), furthest);
         // Both cases share the code below, or the hashes would have to pass through memory.
         let apart;
-        let (data, places) = if _mm256_movemask_epi8(is_outside) == 0 {
-            (data, places)
+        let (data, positions) = if _mm256_movemask_epi8(is_outside) == 0 {
+            (data, positions)
         } else {
-            apart = words_apart(data, places);
-            (apart.as_flattened(), &PLACES_APART)
+            apart = words_apart(data, positions);
+            (apart.as_flattened(), &POSITIONS_APART)
         };
         let mut hashes = [0; _];
-        for (places, hashes) in (places.as_chunks::<8>().0.iter()).zip(hashes.as_chunks_mut().0) {
-            // SAFETY: in both cases, every place is a word or more before the end.
+        for (positions, hashes) in
+            (positions.as_chunks::<8>().0.iter()).zip(hashes.as_chunks_mut().0)
+        {
+            // SAFETY: in both cases, every position is a word or more before the end.
             let word = |lane: usize| unsafe {
                 data.as_ptr()
-                    .add(places[lane] as usize)
+                    .add(positions[lane] as usize)
                     .cast::<i64>()
                     .read_unaligned()
             };
@@ -227,7 +229,7 @@ with_avx2!(
     #[inline]
     pub fn running_sums<T: Summand>(numbers: &mut [T], before: T) -> T {
         let size = size_of::<T>();
-        let last_of_each_half: [u8; 32] = from_fn(|place| (16 - size + place % size) as u8);
+        let last_of_each_half: [u8; 32] = from_fn(|position| (16 - size + position % size) as u8);
         // SAFETY: each array is a vector long at least, and a summand is plain bytes.
         let (last_of_each_half, mut carried) = unsafe {
             (
@@ -331,7 +333,7 @@ with_avx2!(
                 let mask = !_mm256_movemask_ps(_mm256_castsi256_ps(is_zero)) as u8;
                 for column in 0..N {
                     let closed_up =
-                        _mm256_permutevar8x32_epi32(load(columns[column]), places(mask));
+                        _mm256_permutevar8x32_epi32(load(columns[column]), positions(mask));
                     _mm256_storeu_si256(kept[column].as_mut_ptr().add(count).cast(), closed_up);
                 }
                 count += mask.count_ones() as usize;

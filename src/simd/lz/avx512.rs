@@ -3,18 +3,18 @@
 use std::arch::x86_64::*;
 
 pub use super::avx2::running_sums;
-use super::{Bytes, LANES, Lanes, places_from};
+use super::{Bytes, LANES, Lanes, positions_from};
 use crate::simd::avx512::{vectors, with_avx512};
 use crate::simd::word_at;
 
-static PLACES: Bytes = vectors!(1, |_row, place| place)[0];
+static POSITIONS: Bytes = vectors!(1, |_row, position| position)[0];
 static LANE_NUMBERS: Lanes = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 #[cold]
-fn words_apart(data: &[u8], places: &[u32; 8]) -> Bytes {
+fn words_apart(data: &[u8], positions: &[u32; 8]) -> Bytes {
     let mut words = [0; _];
-    for (word, &place) in words.as_chunks_mut().0.iter_mut().zip(places) {
-        *word = word_at(data, place as usize).to_le_bytes();
+    for (word, &position) in words.as_chunks_mut().0.iter_mut().zip(positions) {
+        *word = word_at(data, position as usize).to_le_bytes();
     }
     words
 }
@@ -65,45 +65,45 @@ with_avx512!(
 
     #[inline]
     pub fn list_bits(bits: u64, base: u32, list: &mut [u32; 64]) {
-        let places = _mm512_mask_compress_epi8(load(&PLACES), bits, load(&PLACES));
+        let positions = _mm512_mask_compress_epi8(load(&POSITIONS), bits, load(&POSITIONS));
         let base = _mm512_set1_epi32(base as i32);
-        let widened = |places| _mm512_add_epi32(_mm512_cvtepu8_epi32(places), base);
+        let widened = |positions| _mm512_add_epi32(_mm512_cvtepu8_epi32(positions), base);
         let (list, _) = list.as_chunks_mut();
-        store(&mut list[0], widened(_mm512_castsi512_si128(places)));
+        store(&mut list[0], widened(_mm512_castsi512_si128(positions)));
         store(
             &mut list[1],
-            widened(_mm512_extracti32x4_epi32::<1>(places)),
+            widened(_mm512_extracti32x4_epi32::<1>(positions)),
         );
         if bits.count_ones() > 32 {
             store(
                 &mut list[2],
-                widened(_mm512_extracti32x4_epi32::<2>(places)),
+                widened(_mm512_extracti32x4_epi32::<2>(positions)),
             );
             store(
                 &mut list[3],
-                widened(_mm512_extracti32x4_epi32::<3>(places)),
+                widened(_mm512_extracti32x4_epi32::<3>(positions)),
             );
         }
     }
 
     #[inline]
-    pub fn hash_words(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
+    pub fn hash_words(data: &[u8], positions: &Lanes, factor: u64) -> Lanes {
         let hashes_of_half = |half: usize| {
-            let places: &[u32; 8] = &places.as_chunks().0[half];
+            let positions: &[u32; 8] = &positions.as_chunks().0[half];
             // SAFETY: the array is half a vector long.
-            let lanes = unsafe { _mm256_loadu_si256(places.as_ptr().cast()) };
-            // Places are nearly always so close that two vectors hold all their words.
-            let distances = _mm256_sub_epi32(lanes, _mm256_set1_epi32(places[0] as i32));
+            let lanes = unsafe { _mm256_loadu_si256(positions.as_ptr().cast()) };
+            // Positions are nearly always so close that two vectors hold all their words.
+            let distances = _mm256_sub_epi32(lanes, _mm256_set1_epi32(positions[0] as i32));
             let are_close = _mm256_cmpgt_epu32_mask(distances, _mm256_set1_epi32(128 - 8)) == 0;
-            let first = places[0] as usize;
+            let first = positions[0] as usize;
             let words = match data.get(first..first + 128).map(<[u8]>::as_chunks) {
                 Some(([low, high], _)) if are_close => {
-                    let spread = load(&const { vectors!(1, |_row, place| place / 8 * 4) }[0]);
+                    let spread = load(&const { vectors!(1, |_row, position| position / 8 * 4) }[0]);
                     let starts = _mm512_permutexvar_epi8(spread, _mm512_castsi256_si512(distances));
                     let sources = _mm512_add_epi8(starts, _mm512_set1_epi64(0x0706_0504_0302_0100));
                     _mm512_permutex2var_epi8(load(low), sources, load(high))
                 }
-                _ => load(&words_apart(data, places)),
+                _ => load(&words_apart(data, positions)),
             };
             _mm512_mullo_epi64(words, _mm512_set1_epi64(factor as i64))
         };
@@ -119,7 +119,7 @@ with_avx512!(
 
     #[inline]
     pub fn hash_row(data: &[u8], first: u32, factor: u64) -> Lanes {
-        hash_words(data, &places_from(first), factor)
+        hash_words(data, &positions_from(first), factor)
     }
 
     #[inline]
@@ -155,7 +155,7 @@ with_avx512!(
             _mm512_set1_epi32(first_bit as i32),
         );
         // Each lane takes the four bytes in which its field lies.
-        let lowest_byte = load(&const { vectors!(1, |_row, place| place % 16 / 4 * 4) }[0]);
+        let lowest_byte = load(&const { vectors!(1, |_row, position| position % 16 / 4 * 4) }[0]);
         let first_bytes = _mm512_shuffle_epi8(_mm512_srli_epi32::<3>(starts), lowest_byte);
         let sources = _mm512_add_epi8(first_bytes, _mm512_set1_epi32(0x0302_0100));
         let words = _mm512_permutexvar_epi8(sources, load(bits));

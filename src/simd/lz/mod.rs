@@ -62,12 +62,12 @@ macro_rules! impl_summand {
 impl_summand!(u8, u16, u32, u64);
 
 #[inline(always)]
-fn places_from(first: u32) -> Lanes {
-    let mut places = [first; LANES];
-    for (place, step) in places.iter_mut().zip(0..) {
-        *place = place.wrapping_add(step);
+fn positions_from(first: u32) -> Lanes {
+    let mut positions = [first; LANES];
+    for (position, step) in positions.iter_mut().zip(0..) {
+        *position = position.wrapping_add(step);
     }
-    places
+    positions
 }
 
 impl Simd {
@@ -77,17 +77,17 @@ impl Simd {
         dispatch!(self, equal(first, second))
     }
 
-    /// [`equal`](Self::equal) for the bytes at `place` and those `offset` before them, if all of
+    /// [`equal`](Self::equal) for the bytes at `position` and those `offset` before them, if all of
     /// them are in `data`.
     #[inline(always)]
-    pub fn equal_back(self, data: &[u8], place: usize, offset: usize) -> Option<u64> {
+    pub fn equal_back(self, data: &[u8], position: usize, offset: usize) -> Option<u64> {
         // Slicing would take four comparisons, and this is the search's hottest loop.
-        if place < offset || place >= data.len().saturating_sub(size_of::<Bytes>() - 1) {
+        if position < offset || position >= data.len().saturating_sub(size_of::<Bytes>() - 1) {
             return None;
         }
-        // SAFETY: `place` is at least `offset`, and a vector's length or more from the end.
+        // SAFETY: `position` is at least `offset`, and a vector's length or more from the end.
         let (old, new) = unsafe {
-            let new = data.as_ptr().add(place);
+            let new = data.as_ptr().add(position);
             (&*new.sub(offset).cast(), &*new.cast())
         };
         Some(self.equal(old, new))
@@ -117,14 +117,14 @@ impl Simd {
         dispatch!(self, list_bits(bits, base, list));
     }
 
-    /// The top half of `factor` times the word at each of `places`, as [`word_at`](super::word_at)
+    /// The top half of `factor` times the word at each of `positions`, as [`word_at`](super::word_at)
     /// reads it.
     #[inline(always)]
-    pub fn hash_words(self, data: &[u8], places: &Lanes, factor: u64) -> Lanes {
-        dispatch!(self, hash_words(data, places, factor))
+    pub fn hash_words(self, data: &[u8], positions: &Lanes, factor: u64) -> Lanes {
+        dispatch!(self, hash_words(data, positions, factor))
     }
 
-    /// [`hash_words`](Self::hash_words) for the places from `first` on, whose words overlap.
+    /// [`hash_words`](Self::hash_words) for the positions from `first` on, whose words overlap.
     #[inline(always)]
     pub fn hash_row(self, data: &[u8], first: u32, factor: u64) -> Lanes {
         dispatch!(self, hash_row(data, first, factor))
@@ -156,7 +156,7 @@ impl Simd {
     }
 
     /// From first to last, replaces each of the second half of `values` with the one that is
-    /// `steps` places before it. No step may be over [`LANES`], or the values are arbitrary.
+    /// `steps` positions before it. No step may be over [`LANES`], or the values are arbitrary.
     #[inline(always)]
     pub fn copy_back(self, values: &mut [Lanes; 2], steps: &Lanes) {
         dispatch!(self, copy_back(values, steps));

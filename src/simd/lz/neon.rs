@@ -48,9 +48,9 @@ pub fn list_bits(bits: u64, base: u32, list: &mut [u32; 64]) {
         // SAFETY: the load takes the second eight bytes of a shuffle. At most 56 bits come before
         // the last byte, and the store takes eight lanes.
         unsafe {
-            let places = vmovl_u8(vld1_u8(SPLIT[usize::from(mask)].0[8..].as_ptr()));
-            let low = vaddw_u16(base, vget_low_u16(places));
-            let entries = uint32x4x2_t(low, vaddw_high_u16(base, places));
+            let positions = vmovl_u8(vld1_u8(SPLIT[usize::from(mask)].0[8..].as_ptr()));
+            let low = vaddw_u16(base, vget_low_u16(positions));
+            let entries = uint32x4x2_t(low, vaddw_high_u16(base, positions));
             vst1q_u32_x2(list.as_mut_ptr().add(listed), entries);
         }
         listed += mask.count_ones() as usize;

@@ -1,6 +1,6 @@
 //! The primitives of LZ77 in safe Rust.
 
-use super::{Bytes, LANES, Lanes, Summand, places_from};
+use super::{Bytes, LANES, Lanes, Summand, positions_from};
 use crate::simd::{equal_bytes, set_bits, word_at};
 
 #[inline(always)]
@@ -35,23 +35,23 @@ pub fn shift_in(lanes: &Lanes, value: u32) -> Lanes {
 
 #[inline(always)]
 pub fn list_bits(bits: u64, base: u32, list: &mut [u32; 64]) {
-    for (entry, place) in list.iter_mut().zip(set_bits(bits)) {
-        *entry = base + place as u32;
+    for (entry, position) in list.iter_mut().zip(set_bits(bits)) {
+        *entry = base + position as u32;
     }
 }
 
 #[inline(always)]
-pub fn hash_words(data: &[u8], places: &Lanes, factor: u64) -> Lanes {
+pub fn hash_words(data: &[u8], positions: &Lanes, factor: u64) -> Lanes {
     let mut hashes = [0; LANES];
-    for (hash, &place) in hashes.iter_mut().zip(places) {
-        *hash = (word_at(data, place as usize).wrapping_mul(factor) >> 32) as u32;
+    for (hash, &position) in hashes.iter_mut().zip(positions) {
+        *hash = (word_at(data, position as usize).wrapping_mul(factor) >> 32) as u32;
     }
     hashes
 }
 
 #[inline(always)]
 pub fn hash_row(data: &[u8], first: u32, factor: u64) -> Lanes {
-    hash_words(data, &places_from(first), factor)
+    hash_words(data, &positions_from(first), factor)
 }
 
 #[inline(always)]
@@ -102,7 +102,7 @@ pub fn read_fields(bits: &Bytes, first_bit: u32, widths: &Lanes) -> (Lanes, u32)
 #[inline(always)]
 pub fn copy_back(values: &mut [Lanes; 2], steps: &Lanes) {
     let values = values.as_flattened_mut();
-    for (place, &step) in (LANES..).zip(steps) {
-        values[place] = values[place.wrapping_sub(step as usize) % (2 * LANES)];
+    for (position, &step) in (LANES..).zip(steps) {
+        values[position] = values[position.wrapping_sub(step as usize) % (2 * LANES)];
     }
 }

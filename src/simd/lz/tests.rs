@@ -18,9 +18,15 @@ fn comparisons_give_a_bit_for_each_byte() {
         let mut bytes = || -> Bytes { from_fn(|_| [0, 1, 127, 128, 255][rng.usize(..5)]) };
         let (first, second) = (bytes(), bytes());
         let (equal, at_most) = (simd.equal(&first, &second), simd.at_most(&first, &second));
-        for place in 0..64 {
-            assert_eq!(equal >> place & 1 == 1, first[place] == second[place]);
-            assert_eq!(at_most >> place & 1 == 1, first[place] <= second[place]);
+        for position in 0..64 {
+            assert_eq!(
+                equal >> position & 1 == 1,
+                first[position] == second[position]
+            );
+            assert_eq!(
+                at_most >> position & 1 == 1,
+                first[position] <= second[position]
+            );
         }
     });
 }
@@ -62,13 +68,17 @@ fn words_are_found_near_far_and_past_the_end() {
     for_each_kernel(|simd, rng| {
         let data: [u8; 300] = from_fn(|_| rng.u8(..));
         let (first, spread) = (rng.u32(..300), rng.u32(100..130));
-        let mut places: Lanes = from_fn(|_| first + rng.u32(..spread));
-        (places[0], places[8]) = (first, first);
-        let byte = |place: usize| data.get(place).copied().unwrap_or(0);
-        let word = |place: u32| u64::from_le_bytes(from_fn(|index| byte(place as usize + index)));
+        let mut positions: Lanes = from_fn(|_| first + rng.u32(..spread));
+        (positions[0], positions[8]) = (first, first);
+        let byte = |position: usize| data.get(position).copied().unwrap_or(0);
+        let word =
+            |position: u32| u64::from_le_bytes(from_fn(|index| byte(position as usize + index)));
         let factor = rng.u64(..);
-        let hash = |place| (word(place).wrapping_mul(factor) >> 32) as u32;
-        assert_eq!(simd.hash_words(&data, &places, factor), places.map(hash));
+        let hash = |position| (word(position).wrapping_mul(factor) >> 32) as u32;
+        assert_eq!(
+            simd.hash_words(&data, &positions, factor),
+            positions.map(hash)
+        );
         let in_a_row = from_fn(|lane| hash(first + lane as u32));
         assert_eq!(simd.hash_row(&data, first, factor), in_a_row);
     });
@@ -132,8 +142,8 @@ fn copies_of_copies_reach_their_source() {
         let longest = [1, 3, LANES as u32][rng.usize(..3)];
         let steps: Lanes = from_fn(|_| rng.u32(shortest..=longest));
         let mut expected = values.concat();
-        for (place, step) in (LANES..).zip(steps) {
-            expected[place] = expected[place - step as usize];
+        for (position, step) in (LANES..).zip(steps) {
+            expected[position] = expected[position - step as usize];
         }
         simd.copy_back(&mut values, &steps);
         assert_eq!(values.concat(), expected);

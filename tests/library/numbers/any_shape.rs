@@ -1,8 +1,8 @@
 //! Any shape must restore any bytes, whether or not it suits them.
 
 use fastrand::Rng;
-use huff::internals::shape::{Coding, Differences, FIELD_SIZES, Field, Prediction, Scale, Shape};
-use huff::internals::{Buffer, Cursor, Decoding, Encoding, Level, Model, Simd, encode_as, pieces};
+use huff::internals::layout::{Coding, Delta, FIELD_SIZES, Field, Prediction, RecordLayout, Scale};
+use huff::internals::{Buffer, Cursor, Decoding, Encoding, Level, Model, Simd, batches, encode_as};
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
@@ -32,10 +32,7 @@ fn random_field(rng: &mut Rng, before: Option<&Field>) -> Field {
             divisor: (size >= 4 && rng.bool()).then_some(divisor),
         },
         less_neighbour: rng.bool() && before.is_some_and(|it| it.can_lead(&field)),
-        differences: pick(
-            rng,
-            &[Differences::None, Differences::First, Differences::Second],
-        ),
+        delta: pick(rng, &[Delta::None, Delta::First, Delta::Second]),
     };
     field.coding = match rng.u8(..6) {
         0 => Coding::AsItIs,
@@ -78,13 +75,13 @@ fn any_shape_restores_any_bits_alike_on_every_kernel() {
         for _ in 0..rng.usize(1..=8) {
             fields.push(random_field(rng, fields.last()));
         }
-        let shape = Shape {
+        let shape = RecordLayout {
             head: rng.usize(..70),
             fields,
         };
         let mut block = vec![b'h'; shape.head];
         // Some lengths end just after a piece, whose last records the next one builds on.
-        let piece = pieces(usize::MAX, shape.width()).next().unwrap().len();
+        let piece = batches(usize::MAX, shape.width()).next().unwrap().len();
         for _ in 0..if round % 8 == 0 {
             piece + rng.usize(..5)
         } else {
@@ -105,7 +102,7 @@ fn any_shape_restores_any_bits_alike_on_every_kernel() {
             let (payload, mut restored) = (encode_as(&block, &shape, encoding), Buffer::default());
             let result = decoding.block(Model::Planes, &payload, block.len(), &mut restored);
             assert!(result.is_ok() && *restored == block, "{shape:?}");
-            let read = Shape::read(&mut Cursor::new(&payload), block.len());
+            let read = RecordLayout::read(&mut Cursor::new(&payload), block.len());
             assert_eq!(read.unwrap().0, shape);
             payloads.push(payload.to_vec());
         }
@@ -118,13 +115,14 @@ fn any_shape_restores_any_bits_alike_on_every_kernel() {
 
 #[test]
 fn the_shape_of_method_2_is_described_too() {
-    let describe =
-        |model, payload: &[u8]| Decoding::new(Simd::supported()[0]).describe(model, payload, 100);
+    let describe = |model, payload: &[u8]| {
+        Decoding::new(Simd::supported()[0]).describe(model.into(), payload, 100)
+    };
     let stereo = [5 << 5 | 2 << 3, 1, 2, 3, 4];
     assert_eq!(
-        describe(Model::SimplePlanes, &stereo).unwrap(),
+        describe(Model::SimplePlanes.into(), &stereo).unwrap(),
         "records of 4 bytes: two 16-bit little-endian integers, differences"
     );
-    assert_eq!(describe(Model::SimplePlanes, &stereo[..3]), None);
-    assert_eq!(describe(Model::Bytes, &stereo), None);
+    assert_eq!(describe(Model::SimplePlanes.into(), &stereo[..3]), None);
+    assert_eq!(describe(Model::Bytes.into(), &stereo), None);
 }

@@ -14,7 +14,7 @@ use super::value::Value;
 use crate::simd::Simd;
 
 /// The number of a slot fits two bytes of seven bits.
-pub const MOST_SLOTS: usize = 1 << 14;
+pub const MAX_SLOTS: usize = 1 << 14;
 
 /// Some constant text, and the column that the value after it goes to.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::table::{Dialect, Scanner};
 use crate::analysis::sample::middle;
-use crate::models::columns::value::{LINE_END, places};
+use crate::models::columns::value::{LINE_END, positions};
 use crate::simd::{Simd, pass, set_bits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,13 +24,13 @@ const SAMPLES: [usize; 2] = [1024, 8192];
 /// For longer lines still, if they have numbers.
 const WIDE_SAMPLE: usize = 32 * 1024;
 /// More control characters than this in its first glance rule text out.
-const MOST_CONTROLS: u32 = 5;
-const FEWEST_LINES: usize = 5;
+const MAX_CONTROLS: u32 = 5;
+const MIN_LINES: usize = 5;
 
 /// In a table, this share of the lines are as wide as the one before.
 const STEADY_SHARE: f32 = 0.5;
-/// Lines of up to so many fields are a table only with numbers, and if the fields are this short. A log may have a comma
-/// in each line too.
+/// Lines of up to so many fields are a table only with numbers, and if the fields are this short. A
+/// log may have a comma in each line too.
 const FEW_FIELDS: usize = 4;
 const SHORT_FIELD: usize = 24;
 /// Other text with a structure has a digit or a key in every so many bytes.
@@ -75,19 +75,19 @@ fn syntax_of(simd: Simd, stretch: &[u8]) -> Syntax {
     let is_control = |byte: u8| (byte < b' ') & !(b'\t'..=b'\r').contains(&byte);
     let glance = middle(stretch, 128).as_chunks::<64>().0.iter();
     if glance
-        .map(|bytes| places(bytes, is_control).count_ones())
+        .map(|bytes| positions(bytes, is_control).count_ones())
         .sum::<u32>()
-        > MOST_CONTROLS
+        > MAX_CONTROLS
     {
         return Syntax::Lines;
     }
-    let has_lines = |sample: &&[u8]| memchr::memchr_iter(LINE_END, sample).count() > FEWEST_LINES;
+    let has_lines = |sample: &&[u8]| memchr::memchr_iter(LINE_END, sample).count() > MIN_LINES;
     let samples = SAMPLES.map(|len| middle(stretch, len));
     let with_lines = samples.into_iter().find(has_lines);
     let sample = with_lines.unwrap_or(samples[1]);
     let (mut digits, mut keys) = (0, 0);
     for bytes in sample.as_chunks::<64>().0 {
-        digits += places(bytes, |byte| byte.is_ascii_digit()).count_ones() as usize;
+        digits += positions(bytes, |byte| byte.is_ascii_digit()).count_ones() as usize;
         let quotes = simd.equal(bytes, &[b'"'; 64]);
         // A quote within a quoted field of a table is doubled.
         keys +=
@@ -128,13 +128,13 @@ fn is_table(simd: Simd, sample: &[u8], dialect: Dialect, has_numbers: bool) -> b
         let (mut field_ends, line_ends) = scanner.ends(simd, bytes);
         let spaces = simd.equal(bytes, &[b' '; 64]) & !(field_ends << 1);
         amid_words +=
-            (places(bytes, |byte| byte.is_ascii_digit()) & spaces << 1).count_ones() as usize;
+            (positions(bytes, |byte| byte.is_ascii_digit()) & spaces << 1).count_ones() as usize;
         // Separators at the start of a line only indent it, and an empty line counts neither way.
         let leading = field_ends
             & !field_ends.wrapping_add((line_ends & !(line_ends << 1)) << 1 & field_ends);
         field_ends &= !leading;
-        for place in set_bits(line_ends & field_ends) {
-            let line_end = fields + (field_ends << (63 - place)).count_ones() as usize;
+        for position in set_bits(line_ends & field_ends) {
+            let line_end = fields + (field_ends << (63 - position)).count_ones() as usize;
             let width = line_end - std::mem::replace(&mut line_start, line_end);
             if width > 1 {
                 steady += usize::from(width.abs_diff(last_width) <= width / 4);

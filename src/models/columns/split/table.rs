@@ -1,9 +1,9 @@
-//! Delimited tables: a value is a field, with any quotes, and its slot is its place in the line.
+//! Delimited tables: a value is a field, with any quotes, and its slot is its position in the line.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::{Fields, MOST_SLOTS};
+use super::{Fields, MAX_SLOTS};
 use crate::models::columns::value::{LINE_END, Value, at};
 use crate::simd::{Simd, pass, set_bits};
 
@@ -116,7 +116,7 @@ impl Tables {
         let (mut done, count) = (first, lines.len() - 1);
         for line in 0..count {
             let own = width(line);
-            if fields.slots.len() + own.min(WIDEST) > MOST_SLOTS {
+            if fields.slots.len() + own.min(WIDEST) > MAX_SLOTS {
                 break;
             }
             let mut number = table;
@@ -175,9 +175,9 @@ impl Tables {
                 base as u32,
                 &mut ends[count..].as_chunks_mut().0[0],
             );
-            for place in set_bits(line_ends & live) {
+            for position in set_bits(line_ends & live) {
                 self.lines
-                    .push(count as u32 + (field_ends << (63 - place)).count_ones());
+                    .push(count as u32 + (field_ends << (63 - position)).count_ones());
             }
             count += (field_ends & live).count_ones() as usize;
         }

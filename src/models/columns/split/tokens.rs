@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::models::columns::value::{LINE_END, Value, at, places};
+use crate::models::columns::value::{LINE_END, Value, at, positions};
 
 /// What comes after a slot's text.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -16,40 +16,44 @@ pub enum Expects {
 
 /// The text of the first field in `range`, what comes after it, and where that ends.
 pub fn next_field(text: &[u8], range: Range<usize>) -> (Value, Expects, usize) {
-    let (mut place, mut has_letters) = (range.start, false);
-    while place < range.end {
-        let byte = text[place];
+    let (mut position, mut has_letters) = (range.start, false);
+    while position < range.end {
+        let byte = text[position];
         if has_letters && matches!(byte, LINE_END | b'\r') {
             break;
         }
         if !starts_word(byte) && !is_quote(byte) {
-            place += 1;
+            position += 1;
             continue;
         }
-        let before = &text[range.start..place];
+        let before = &text[range.start..position];
         let is_keyed = before
             .strip_suffix(b" ")
             .unwrap_or(before)
             .ends_with(b"\":")
             || before.ends_with(b"=");
-        match value_end(text, place, is_keyed) {
+        match value_end(text, position, is_keyed) {
             Ok(end) => {
                 let expects = if is_keyed {
                     Expects::AnyWord
                 } else {
                     Expects::Value
                 };
-                return (Value::new(range.start..place), expects, end.min(range.end));
+                return (
+                    Value::new(range.start..position),
+                    expects,
+                    end.min(range.end),
+                );
             }
             Err(end) => {
-                (place, has_letters) = (
+                (position, has_letters) = (
                     end,
-                    has_letters || byte.is_ascii_alphabetic() || end > place + 1,
+                    has_letters || byte.is_ascii_alphabetic() || end > position + 1,
                 )
             }
         }
     }
-    let end = place.min(range.end);
+    let end = position.min(range.end);
     (Value::new(range.start..end), Expects::LineEnd, end)
 }
 
@@ -75,8 +79,8 @@ pub fn value_end(text: &[u8], start: usize, is_keyed: bool) -> Result<usize, usi
     let (mut end, mut has_digit) = (start, false);
     loop {
         let bytes = at::<32>(text, end);
-        let len = places(bytes, is_in_word).trailing_ones();
-        has_digit |= places(bytes, |byte| byte.is_ascii_digit()).trailing_zeros() < len;
+        let len = positions(bytes, is_in_word).trailing_ones();
+        has_digit |= positions(bytes, |byte| byte.is_ascii_digit()).trailing_zeros() < len;
         end += len as usize;
         // Java writes the milliseconds of a time after a comma.
         let is_time = || len >= 8 && text[end - 3] == b':' && text[end + 1].is_ascii_digit();
@@ -97,20 +101,20 @@ pub fn value_end(text: &[u8], start: usize, is_keyed: bool) -> Result<usize, usi
 /// Just after the quote that closes the one at `start`, if its line has one.
 #[inline(always)]
 fn string_end(text: &[u8], start: usize) -> Option<usize> {
-    let (quote, mut place) = (text[start], start + 1);
+    let (quote, mut position) = (text[start], start + 1);
     loop {
-        let stops = places(at::<32>(text, place), |byte| {
+        let stops = positions(at::<32>(text, position), |byte| {
             (byte == quote) | (byte == b'\\') | (byte == LINE_END)
         });
         if stops == 0 {
-            place += 32;
+            position += 32;
             continue;
         }
-        place += stops.trailing_zeros() as usize;
-        match *at(text, place) {
+        position += stops.trailing_zeros() as usize;
+        match *at(text, position) {
             [LINE_END, _] | [b'\\', LINE_END] => return None,
-            [first, second] if first == b'\\' || second == quote => place += 2,
-            _ => return Some(place + 1),
+            [first, second] if first == b'\\' || second == quote => position += 2,
+            _ => return Some(position + 1),
         }
     }
 }

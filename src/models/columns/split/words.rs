@@ -7,13 +7,13 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::tokens::{Expects, next_field, value_end};
-use super::{Fields, MOST_SLOTS};
+use super::{Fields, MAX_SLOTS};
 use crate::models::columns::dictionary::fingerprint;
 use crate::models::columns::value::{LINE_END, Value};
 use crate::simd::{Simd, pass};
 
 /// So many fields after a name, and so many uses of a name in one line, get columns of their own.
-const MOST_PLACES: u16 = 64;
+const MAX_POSITIONS: u16 = 64;
 
 /// A value that has been the same so many times, and never another, becomes part of the next slot.
 const CONSTANT_AFTER: u32 = 8;
@@ -39,7 +39,7 @@ struct Known {
     column: u16,
     /// Where the field after it would stand, if that has no name.
     name: u16,
-    place: u16,
+    position: u16,
     /// The slots that came after it lately, which are tried first.
     next: [u16; GUESSES],
 }
@@ -89,23 +89,25 @@ impl Words {
 
     pub fn split(&mut self, simd: Simd, text: &[u8], range: Range<usize>, fields: &mut Fields) {
         pass!(SplitWords, simd, || {
-            let (mut place, mut last, mut constants) = (range.start, NONE, None);
+            let (mut position, mut last, mut constants) = (range.start, NONE, None);
             // The texts of the slots may not be longer than the section.
             let mut spare = 0;
-            while place < range.end
+            while position < range.end
                 && fields.order.len() < fields.most
-                && fields.slots.len() < MOST_SLOTS
+                && fields.slots.len() < MAX_SLOTS
             {
-                let guessed = self.guess(text, place, last).filter(|it| it.1 <= range.end);
-                let (slot, end) =
-                    guessed.unwrap_or_else(|| self.look_up(text, place..range.end, last, fields));
+                let guessed = self
+                    .guess(text, position, last)
+                    .filter(|it| it.1 <= range.end);
+                let (slot, end) = guessed
+                    .unwrap_or_else(|| self.look_up(text, position..range.end, last, fields));
                 let known = &self.known[usize::from(slot)];
                 self.line += u32::from(known.starts_line);
                 let history = &mut self.histories[usize::from(known.column)];
                 history.line = self.line;
-                let value = Value::new(place + known.text.len()..end);
+                let value = Value::new(position + known.text.len()..end);
                 spare += if guessed.is_some() {
-                    end - place
+                    end - position
                 } else {
                     value.len()
                 };
@@ -116,26 +118,26 @@ impl Words {
                     && fields.joins_constants
                     && history.stays(text, value)
                 {
-                    constants.get_or_insert((last, place));
+                    constants.get_or_insert((last, position));
                 } else if let Some(constants) = constants.take() {
                     spare -= self.join(text, constants, slot, value.start(), spare, fields);
                 }
                 fields.order.push(slot);
                 fields.ends.push(end as u32);
-                (place, last) = (end, slot);
+                (position, last) = (end, slot);
             }
         });
     }
 
-    /// The field at `place`, if its slot came after `last` lately.
+    /// The field at `position`, if its slot came after `last` lately.
     #[inline(always)]
-    fn guess(&self, text: &[u8], place: usize, last: u16) -> Option<(u16, usize)> {
+    fn guess(&self, text: &[u8], position: usize, last: u16) -> Option<(u16, usize)> {
         for slot in self.known.get(usize::from(last))?.next {
             let known = self.known.get(usize::from(slot))?;
-            if !known.text.recurs_at(text, place) {
+            if !known.text.recurs_at(text, position) {
                 continue;
             }
-            let start = place + known.text.len();
+            let start = position + known.text.len();
             let end = match known.expects {
                 Expects::LineEnd => matches!(text[start], LINE_END | b'\r').then_some(start),
                 expects => value_end(text, start, expects == Expects::AnyWord).ok(),
@@ -159,10 +161,10 @@ impl Words {
         let bytes = own.of(text);
         let line_start = bytes.iter().rposition(|&byte| byte == LINE_END);
         let letter = bytes.iter().position(u8::is_ascii_alphabetic);
-        let (name, place) = self
+        let (name, position) = self
             .known
             .get(usize::from(last))
-            .map_or((NONE, 0), |it| (it.name, it.place));
+            .map_or((NONE, 0), |it| (it.name, it.position));
         let key = match letter.or(line_start) {
             Some(start) => {
                 let name = fingerprint(text, Value::new(own.start() + start..own.end()));
@@ -173,29 +175,29 @@ impl Words {
                         self.histories[usize::from(column)].line == self.line
                     })
                 };
-                let (mut uses, mut step) = (0, if is_taken(&key(0)) { MOST_PLACES } else { 0 });
+                let (mut uses, mut step) = (0, if is_taken(&key(0)) { MAX_POSITIONS } else { 0 });
                 while step > 0 {
                     uses += if is_taken(&key(uses + step - 1)) {
                         step
                     } else {
                         0
                     };
-                    step = if uses == MOST_PLACES { 0 } else { step / 2 };
+                    step = if uses == MAX_POSITIONS { 0 } else { step / 2 };
                 }
                 // Before the first line end, all may be one line.
                 key(if self.line == 1 && line_start.is_none() {
-                    MOST_PLACES
+                    MAX_POSITIONS
                 } else {
                     uses
                 })
             }
             None if starts_tuple(bytes) => Key::After(name, 0),
-            None => Key::After(name, (place + 1).min(MOST_PLACES)),
+            None => Key::After(name, (position + 1).min(MAX_POSITIONS)),
         };
         let column = *self.columns.entry(key).or_insert(fields.slots.len() as u16);
-        let (name, place) = match key {
+        let (name, position) = match key {
             Key::Name(..) => (column, 0),
-            Key::After(name, place) => (name, place),
+            Key::After(name, position) => (name, position),
         };
         let known = Known {
             text: own,
@@ -203,7 +205,7 @@ impl Words {
             starts_line: line_start.is_some(),
             column,
             name,
-            place,
+            position,
             next: [NONE; _],
         };
         (self.follow(text, last, known, fields), end)
@@ -221,7 +223,7 @@ impl Words {
         most: usize,
         fields: &mut Fields,
     ) -> usize {
-        if end - start > most || fields.slots.len() == MOST_SLOTS {
+        if end - start > most || fields.slots.len() == MAX_SLOTS {
             return 0;
         }
         let known = Known {
@@ -244,8 +246,8 @@ impl Words {
                 .resize(fields.slots.len(), History::default());
         }
         if let Some(Known { next, .. }) = self.known.get_mut(usize::from(last)) {
-            let place = next.iter().position(|other| other == slot);
-            next[..=place.unwrap_or(GUESSES - 1)].rotate_right(1);
+            let position = next.iter().position(|other| other == slot);
+            next[..=position.unwrap_or(GUESSES - 1)].rotate_right(1);
             next[0] = *slot;
         }
         *slot

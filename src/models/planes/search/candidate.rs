@@ -1,13 +1,13 @@
-//! The cheapest coding for one field at one place in the record.
+//! The cheapest coding for one field at one position in the record.
 
+use super::sampled::RecordSample;
 use super::scales::{self, FIRST_VALUES, VALUES};
-use super::trial::Trial;
-use crate::models::planes::shape::{Coding, Differences, Field, Scale};
+use crate::models::planes::layout::{Coding, Delta, Field, Scale};
 
 // Costs are in bits for each record.
 
 /// A field takes time, and so does each step of its coding. These small charges settle near ties
-/// in favour of the simpler shape, which a sample is also less likely to flatter.
+/// in favour of the simpler layout, which a sample is also less likely to flatter.
 const FIELD_CHARGE: f32 = 0.12;
 const STEP_CHARGE: f32 = 0.04;
 const SCALE_CHARGE: f32 = 0.25;
@@ -36,7 +36,7 @@ pub const BYTE: Field = Field {
     coding: Coding::AsItIs,
 };
 
-/// A field at a place in the record.
+/// A field at a position in the record.
 #[derive(Clone, Copy)]
 pub struct Candidate {
     pub offset: usize,
@@ -52,13 +52,13 @@ pub struct ByteCost {
 }
 
 impl ByteCost {
-    pub fn at(trial: &mut Trial, offset: usize) -> Self {
-        let as_it_is = trial.cost(offset, &BYTE);
-        let differences = BYTE.predicted(Scale::from_base(0), Differences::First);
+    pub fn at(sampled: &mut RecordSample, offset: usize) -> Self {
+        let as_it_is = sampled.cost(offset, &BYTE);
+        let differences = BYTE.predicted(Scale::from_base(0), Delta::First);
         Self {
             as_it_is,
             differences: if as_it_is > 0.0 {
-                trial.cost(offset, &differences)
+                sampled.cost(offset, &differences)
             } else {
                 0.0
             },
@@ -72,7 +72,7 @@ impl ByteCost {
 
 /// The best coding for a number of this size and byte order, unless its bytes rule that out.
 pub fn best_coding(
-    trial: &mut Trial,
+    sampled: &mut RecordSample,
     bytes: &[ByteCost],
     offset: usize,
     field: Field,
@@ -80,13 +80,13 @@ pub fn best_coding(
     let size = field.size;
     let mut own = [bytes[offset]; 8];
     let own = &mut own[..size];
-    for (place, byte) in own.iter_mut().enumerate() {
-        let place = if field.big_endian {
-            size - 1 - place
+    for (position, byte) in own.iter_mut().enumerate() {
+        let position = if field.big_endian {
+            size - 1 - position
         } else {
-            place
+            position
         };
-        *byte = bytes[(offset + place) % bytes.len()];
+        *byte = bytes[(offset + position) % bytes.len()];
     }
     let calms = |pair: &[ByteCost]| pair[1].least() <= pair[0].least() + CARRY;
     if size > 1 && (own[size - 1].least() > NOISE || !calms(&own[size - 2..])) {
@@ -128,10 +128,10 @@ pub fn best_coding(
     let is_plain_number = own[0].as_it_is > 0.0 && own.windows(2).all(calms);
     if size == 1 {
         if differences + STEP_CHARGE < as_it_is {
-            let scale = Scale::from_base(middle(trial, offset, field));
-            best.field = field.predicted(scale, Differences::First);
+            let scale = Scale::from_base(middle(sampled, offset, field));
+            best.field = field.predicted(scale, Delta::First);
             best.cost = differences + FIELD_CHARGE + STEP_CHARGE;
-            best.consider(trial, field.predicted(scale, Differences::Second));
+            best.consider(sampled, field.predicted(scale, Delta::Second));
         }
         return Some(best);
     }
@@ -142,7 +142,7 @@ pub fn best_coding(
             && own[size - 1].as_it_is > 0.0
         {
             best.consider(
-                trial,
+                sampled,
                 Field {
                     coding: Coding::Float,
                     ..field
@@ -151,35 +151,40 @@ pub fn best_coding(
         }
         let may_be_level = may_be_level && (!is_top_alone || may_drift);
         if may_be_level || may_drift {
-            let scale = Scale::from_base(middle(trial, offset, field));
-            best.consider_orders(trial, scale, may_be_level, may_drift);
+            let scale = Scale::from_base(middle(sampled, offset, field));
+            best.consider_orders(sampled, scale, may_be_level, may_drift);
         }
     }
     let constant = own.iter().take_while(|byte| byte.as_it_is == 0.0).count();
     // Constant low bytes are as cheap in fields of their own, unless they part two channels.
-    let may_be_channel = size <= 4 && trial.width.is_multiple_of(size) && trial.width > size;
+    let may_be_channel = size <= 4 && sampled.width.is_multiple_of(size) && sampled.width > size;
     let is_shifted_number = may_be_channel && own[constant..].windows(2).all(calms);
     for scale in scales_with_gaps(
-        trial,
+        sampled,
         offset,
         field,
         if is_shifted_number { 0 } else { constant },
     ) {
-        best.consider_orders(trial, scale, true, true);
+        best.consider_orders(sampled, scale, true, true);
     }
     (is_plain_number || best.field.has_corrections()).then_some(best)
 }
 
-fn middle(trial: &Trial, offset: usize, field: Field) -> u64 {
-    let values: Vec<_> = trial.values(offset, field, FIRST_VALUES).collect();
+fn middle(sampled: &RecordSample, offset: usize, field: Field) -> u64 {
+    let values: Vec<_> = sampled.values(offset, field, FIRST_VALUES).collect();
     scales::middle(&values, field.size)
 }
 
 /// A factor has to explain more than that the `constant` low bytes are so.
-fn scales_with_gaps(trial: &Trial, offset: usize, field: Field, constant: usize) -> Vec<Scale> {
+fn scales_with_gaps(
+    sampled: &RecordSample,
+    offset: usize,
+    field: Field,
+    constant: usize,
+) -> Vec<Scale> {
     let size = field.size;
-    let first: Vec<_> = trial.values(offset, field, FIRST_VALUES).collect();
-    let all = || trial.values(offset, field, VALUES).collect::<Vec<_>>();
+    let first: Vec<_> = sampled.values(offset, field, FIRST_VALUES).collect();
+    let all = || sampled.values(offset, field, VALUES).collect::<Vec<_>>();
     let mut found = Vec::new();
     if size >= 4 && scales::may_be_fractions(&first, size) {
         found = scales::of_floats(&all(), size);
@@ -206,7 +211,7 @@ pub fn charge(field: &Field) -> f32 {
             Coding::AsItIs => 0.0,
             Coding::Float => -FLOAT_BONUS,
             Coding::Predicted(prediction) => {
-                let steps = prediction.differences as u8 + u8::from(prediction.less_neighbour);
+                let steps = prediction.delta as u8 + u8::from(prediction.less_neighbour);
                 let scale = if prediction.scale.has_gaps() {
                     SCALE_CHARGE + UNROUND_CHARGE * unroundness(prediction.scale.factor)
                 } else {
@@ -228,25 +233,31 @@ fn unroundness(factor: u64) -> f32 {
 
 impl Candidate {
     /// Takes `field` in its place if that is cheaper, and returns what it costs.
-    fn consider(&mut self, trial: &mut Trial, field: Field) -> f32 {
-        let cost = trial.cost(self.offset, &field) + charge(&field);
+    fn consider(&mut self, sampled: &mut RecordSample, field: Field) -> f32 {
+        let cost = sampled.cost(self.offset, &field) + charge(&field);
         if cost < self.cost {
             (self.field, self.cost) = (field, cost);
         }
         cost
     }
 
-    fn consider_orders(&mut self, trial: &mut Trial, scale: Scale, level: bool, drifting: bool) {
+    fn consider_orders(
+        &mut self,
+        sampled: &mut RecordSample,
+        scale: Scale,
+        level: bool,
+        drifting: bool,
+    ) {
         let field = self.field;
-        let mut cost = |order| self.consider(trial, field.predicted(scale, order));
+        let mut cost = |order| self.consider(sampled, field.predicted(scale, order));
         let without = if level {
-            cost(Differences::None)
+            cost(Delta::None)
         } else {
             f32::INFINITY
         };
         // Second differences help only where the first did.
-        if drifting && cost(Differences::First) < without {
-            cost(Differences::Second);
+        if drifting && cost(Delta::First) < without {
+            cost(Delta::Second);
         }
     }
 
@@ -254,38 +265,38 @@ impl Candidate {
     pub fn drifts(&self) -> bool {
         self.field
             .prediction()
-            .is_some_and(|it| it.differences != Differences::None)
+            .is_some_and(|it| it.delta != Delta::None)
     }
 
     /// The same kind of number at another offset, in the order of differences that suits it there.
-    pub fn moved(&self, trial: &mut Trial, offset: usize) -> Self {
+    pub fn moved(&self, sampled: &mut RecordSample, offset: usize) -> Self {
         let mut moved = Self {
             offset,
             cost: f32::INFINITY,
             ..*self
         };
         if let Some(prediction) = self.field.prediction() {
-            moved.consider_orders(trial, prediction.scale, false, true);
+            moved.consider_orders(sampled, prediction.scale, false, true);
         }
         moved
     }
 
     /// This field less `neighbour`, which is the one before it, if that is cheaper.
-    pub fn less(&self, trial: &mut Trial, neighbour: &Self) -> Option<Self> {
+    pub fn less(&self, sampled: &mut RecordSample, neighbour: &Self) -> Option<Self> {
         let can_follow = neighbour.field.can_lead(&self.field);
         let mut prediction = self.field.prediction().filter(|_| can_follow)?;
         prediction.less_neighbour = true;
         let mut best = *self;
         let offset = neighbour.offset + neighbour.field.size;
         // What is left is often calmer, and then needs fewer differences.
-        let orders = [Differences::Second, Differences::First, Differences::None];
-        for differences in orders.into_iter().skip(2 - prediction.differences as usize) {
-            prediction.differences = differences;
+        let orders = [Delta::Second, Delta::First, Delta::None];
+        for delta in orders.into_iter().skip(2 - prediction.delta as usize) {
+            prediction.delta = delta;
             let field = Field {
                 coding: Coding::Predicted(prediction),
                 ..self.field
             };
-            let cost = trial.cost_after(&neighbour.field, offset, &field) + charge(&field);
+            let cost = sampled.cost_after(&neighbour.field, offset, &field) + charge(&field);
             if cost < best.cost {
                 (best.field, best.cost) = (field, cost);
             } else if cost > best.cost + WITHIN_REACH {

@@ -1,22 +1,22 @@
 //! Cuts a record of known width into the fields that cost least.
 //!
 //! Each byte is first costed by itself. That shows where a number can be, since its bytes get
-//! calmer towards the high end. Those places are tried in every coding, and dynamic programming
+//! calmer towards the high end. Those positions are tried in every coding, and dynamic programming
 //! picks the cheapest that tile the record.
 
 use super::candidate::{BYTE, ByteCost, Candidate, best_coding, charge};
-use super::trial::Trial;
-use crate::models::planes::shape::{FIELD_SIZES, Field};
+use super::sampled::RecordSample;
+use crate::models::planes::layout::{FIELD_SIZES, Field};
 
 /// Fields of one kind may be channels, which gain from their neighbours. They are tried if they
 /// come within this much of the cheapest fields before that.
 const GAIN_FROM_NEIGHBOURS: f32 = 1.2;
 
 /// The cheapest fields, in order. The last may run on into the next record.
-pub fn cheapest(trial: &mut Trial) -> Vec<Candidate> {
-    let width = trial.width;
+pub fn cheapest(sampled: &mut RecordSample) -> Vec<Candidate> {
+    let width = sampled.width;
     let bytes: Vec<_> = (0..width)
-        .map(|offset| ByteCost::at(trial, offset))
+        .map(|offset| ByteCost::at(sampled, offset))
         .collect();
     let at_offset = |offset| {
         let sizes = FIELD_SIZES.into_iter().filter(|&size| size <= width);
@@ -28,14 +28,14 @@ pub fn cheapest(trial: &mut Trial) -> Vec<Candidate> {
                 big_endian,
                 ..BYTE
             };
-            best_coding(trial, &bytes, offset, field)
+            best_coding(sampled, &bytes, offset, field)
         };
         fields.filter_map(best).collect()
     };
     let candidates: Vec<Vec<_>> = (0..width).map(at_offset).collect();
 
     let tiled = tile(&candidates);
-    let mut best = link(trial, &tiled);
+    let mut best = link(sampled, &tiled);
     for channels in channels(&candidates) {
         let is_new = !channels.iter().all(|one| {
             tiled
@@ -43,7 +43,7 @@ pub fn cheapest(trial: &mut Trial) -> Vec<Candidate> {
                 .any(|it| it.offset == one.offset && it.field == one.field)
         });
         if is_new && cost(&channels) < GAIN_FROM_NEIGHBOURS * cost(&tiled) {
-            let linked = link(trial, &channels);
+            let linked = link(sampled, &channels);
             if cost(&linked) < cost(&best) {
                 best = linked;
             }
@@ -75,9 +75,9 @@ fn channels(candidates: &[Vec<Candidate>]) -> impl Iterator<Item = Vec<Candidate
                 let is_alike = |it: &Candidate| {
                     it.field.size == size && it.field.big_endian == first.field.big_endian
                 };
-                let places = candidates[first.offset..].iter().step_by(size);
-                places
-                    .map(|place| place.iter().copied().find(is_alike))
+                let positions = candidates[first.offset..].iter().step_by(size);
+                positions
+                    .map(|position| position.iter().copied().find(is_alike))
                     .collect::<Option<Vec<_>>>()
             });
         rows.min_by(|one, other| cost(one).total_cmp(&cost(other)))
@@ -116,11 +116,11 @@ fn tile(candidates: &[Vec<Candidate>]) -> Vec<Candidate> {
 }
 
 /// Takes off neighbours wherever that pays.
-pub fn link(trial: &mut Trial, fields: &[Candidate]) -> Vec<Candidate> {
+pub fn link(sampled: &mut RecordSample, fields: &[Candidate]) -> Vec<Candidate> {
     let count = fields.len();
     let link = |index: usize| {
         let before = &fields[(index + count - 1) % count];
-        let linked = (count > 1).then(|| fields[index].less(trial, before));
+        let linked = (count > 1).then(|| fields[index].less(sampled, before));
         linked.flatten().unwrap_or(fields[index])
     };
     let mut linked: Vec<_> = (0..count).map(link).collect();

@@ -1,26 +1,26 @@
-//! Finds a block's [`Shape`] by trying the candidates on a small sample of it.
+//! Finds a block's [`RecordLayout`] by trying the candidates on a small sample of it.
 
 mod candidate;
 mod fields;
+mod sampled;
 mod scales;
-mod trial;
 
 use super::Workspace;
-use super::shape::Shape;
+use super::layout::RecordLayout;
 use crate::simd::Simd;
 use candidate::{BYTE, ByteCost, Candidate};
-use trial::Trial;
+use sampled::RecordSample;
 
-/// A sample has a window for each so many records, within these limits. Wide records have many fields to
-/// try, so their sample is also limited in bytes.
+/// A sample has a window for each so many records, within these limits. Wide records have many
+/// fields to try, so their sample is also limited in bytes.
 const RECORDS_PER_WINDOW: usize = 640;
-const FEWEST_WINDOWS: usize = 8;
-const MOST_WINDOWS: usize = 64;
-const MOST_BYTES_PER_ROW: usize = 384;
+const MIN_WINDOWS: usize = 8;
+const MAX_WINDOWS: usize = 64;
+const MAX_BYTES_PER_ROW: usize = 384;
 
 /// This many bytes of a record are enough to tell.
 const BYTES_TO_TELL: usize = 12;
-/// Wider records must show without differences, as they do if each field keeps its place. Rows of
+/// Wider records must show without differences, as they do if each field keeps its position. Rows of
 /// a database are alike too, but they start anew on each page, and matches suit them better.
 const WIDEST_TO_DRIFT: usize = 8;
 
@@ -34,37 +34,37 @@ const WIDER_LEAST_BITS: f32 = 0.02;
 /// Channels that are much alike, as in stereo or colour, look like one. These counts are tried.
 const CHANNELS: [usize; 2] = [2, 3];
 
-/// The best shape that a search found.
+/// The best layout that a search found.
 #[derive(Clone)]
 pub struct Found {
-    pub shape: Shape,
+    pub layout: RecordLayout,
     /// The estimated size of the payload.
     pub size: f32,
 }
 
 impl Found {
     fn new(fields: &[Candidate], block: &[u8]) -> Self {
-        let shape = Shape {
+        let layout = RecordLayout {
             head: fields[0].offset,
             fields: fields.iter().map(|candidate| candidate.field).collect(),
         };
-        let size = fields::bits(fields) / 8.0 * shape.records(block.len()) as f32;
-        Self { shape, size }
+        let size = fields::bits(fields) / 8.0 * layout.records(block.len()) as f32;
+        Self { layout, size }
     }
 }
 
-impl Shape {
+impl RecordLayout {
     /// Numbers of `size` bytes as they are, which fits any block.
     pub(crate) fn of_numbers(size: usize) -> Self {
         Self {
             head: 0,
-            fields: vec![super::shape::Field { size, ..BYTE }],
+            fields: vec![super::layout::Field { size, ..BYTE }],
         }
     }
 }
 
-/// The best shape with one of the rising `widths`, or with several channels of such a width.
-pub fn best_shape(
+/// The best layout with one of the rising `widths`, or with several channels of such a width.
+pub fn best_layout(
     simd: Simd,
     space: &mut Workspace,
     block: &[u8],
@@ -72,12 +72,13 @@ pub fn best_shape(
 ) -> Option<Found> {
     let mut best: Option<(Found, Vec<Candidate>)> = None;
     for &width in widths {
-        let Some(mut trial) = Trial::new(simd, space, block, width, windows(block, width)) else {
+        let Some(mut sampled) = RecordSample::new(simd, space, block, width, windows(block, width))
+        else {
             break;
         };
-        let fields = fields::cheapest(&mut trial);
+        let fields = fields::cheapest(&mut sampled);
         if improves(
-            &mut trial,
+            &mut sampled,
             &fields,
             best.as_ref().map(|best| &best.0),
             block,
@@ -91,14 +92,14 @@ pub fn best_shape(
     {
         let (size, one_channel) = (field.field.size, best.clone());
         for width in CHANNELS.map(|channels| channels * size) {
-            let trial = Trial::new(simd, space, block, width, windows(block, width));
-            if let Some(mut trial) = trial.filter(|_| !widths.contains(&width)) {
+            let sampled = RecordSample::new(simd, space, block, width, windows(block, width));
+            if let Some(mut sampled) = sampled.filter(|_| !widths.contains(&width)) {
                 let offsets = (field.offset..width).step_by(size);
-                let fields: Vec<_> = offsets.map(|it| field.moved(&mut trial, it)).collect();
-                let fields = fields::link(&mut trial, &fields);
+                let fields: Vec<_> = offsets.map(|it| field.moved(&mut sampled, it)).collect();
+                let fields = fields::link(&mut sampled, &fields);
                 let found = Found::new(&fields, block);
                 if found.size < best.size
-                    && improves(&mut trial, &fields, Some(&one_channel), block)
+                    && improves(&mut sampled, &fields, Some(&one_channel), block)
                 {
                     best = found;
                 }
@@ -109,35 +110,40 @@ pub fn best_shape(
 }
 
 fn windows(block: &[u8], width: usize) -> usize {
-    let windows = (block.len() / RECORDS_PER_WINDOW).min(MOST_BYTES_PER_ROW) / width;
-    windows.clamp(FEWEST_WINDOWS, MOST_WINDOWS)
+    let windows = (block.len() / RECORDS_PER_WINDOW).min(MAX_BYTES_PER_ROW) / width;
+    windows.clamp(MIN_WINDOWS, MAX_WINDOWS)
 }
 
 /// Whether `fields` are clearly better than the best at a narrower width.
-fn improves(trial: &mut Trial, fields: &[Candidate], best: Option<&Found>, block: &[u8]) -> bool {
-    let must_reach = 1.0 - WIDER_MUST_SAVE - WIDER_LUCK / trial.windows.max(FEWEST_WINDOWS) as f32;
+fn improves(
+    sampled: &mut RecordSample,
+    fields: &[Candidate],
+    best: Option<&Found>,
+    block: &[u8],
+) -> bool {
+    let must_reach = 1.0 - WIDER_MUST_SAVE - WIDER_LUCK / sampled.windows.max(MIN_WINDOWS) as f32;
     match best {
         None => true,
         // Two samples differ by more than the gain that matters, so both are costed on this one.
-        Some(Found { shape, .. }) if trial.width.is_multiple_of(shape.width()) => {
-            let bits = fields::bits(fields) + WIDER_LEAST_BITS * trial.width as f32;
-            bits < must_reach * trial.cost_of_narrower(shape)
+        Some(Found { layout, .. }) if sampled.width.is_multiple_of(layout.width()) => {
+            let bits = fields::bits(fields) + WIDER_LEAST_BITS * sampled.width as f32;
+            bits < must_reach * sampled.cost_of_narrower(layout)
         }
         Some(best) => Found::new(fields, block).size < must_reach * best.size,
     }
 }
 
 /// The share of the size of plain bytes that a few bytes of the record come to with codes of their
-/// own. It is much quicker to find than a shape.
+/// own. It is much quicker to find than a layout.
 pub fn promise(simd: Simd, space: &mut Workspace, block: &[u8], width: usize) -> f32 {
-    let windows = FEWEST_WINDOWS.max(windows(block, width) / 4);
-    let Some(mut trial) = Trial::new(simd, space, block, width, windows) else {
+    let windows = MIN_WINDOWS.max(windows(block, width) / 4);
+    let Some(mut sampled) = RecordSample::new(simd, space, block, width, windows) else {
         return 1.0;
     };
     let count = BYTES_TO_TELL.min(width);
     let cost = |index| match index * width / count {
-        offset if width <= WIDEST_TO_DRIFT => ByteCost::at(&mut trial, offset).least(),
-        offset => trial.cost(offset, &BYTE),
+        offset if width <= WIDEST_TO_DRIFT => ByteCost::at(&mut sampled, offset).least(),
+        offset => sampled.cost(offset, &BYTE),
     };
-    (0..count).map(cost).sum::<f32>() / (count as f32 * trial.cost_as_bytes()).max(f32::EPSILON)
+    (0..count).map(cost).sum::<f32>() / (count as f32 * sampled.cost_as_bytes()).max(f32::EPSILON)
 }

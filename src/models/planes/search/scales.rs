@@ -2,8 +2,8 @@
 
 use std::num::Wrapping;
 
+use crate::models::planes::layout::Scale;
 use crate::models::planes::scale::{float_from_bits, numerator, quotient_bits};
-use crate::models::planes::shape::Scale;
 use crate::models::planes::word::Word;
 
 /// This many values are enough to notice a scale, and this many to settle it.
@@ -17,11 +17,11 @@ const VALUES_PER_EXCEPTION: usize = 8;
 const FACTOR_WITNESSES: usize = 4;
 
 /// Decimals have at most this many places.
-const MOST_PLACES: u32 = 12;
+const MAX_PLACES: u32 = 12;
 /// A decimal may be this many steps of the float's last bit off, as after a multiplication.
 const ROUNDING_ERROR: u64 = 2;
 /// Binary fractions, such as sound that was scaled to 1, have at most this many.
-const MOST_BINARY_PLACES: u32 = 31;
+const MAX_BINARY_PLACES: u32 = 31;
 
 /// A value near the middle of `values`, which are signed or unsigned numbers of `size` bytes.
 pub fn middle(values: &[u64], size: usize) -> u64 {
@@ -168,11 +168,11 @@ impl Radix {
                 let exponent = (value.to_bits() >> 52) as i32 - 1023;
                 let zeros = (value.to_bits() | 1 << 52).trailing_zeros() as i32;
                 let places = (52 - zeros - exponent).max(0) as u32;
-                (places <= MOST_BINARY_PLACES && is_short(places, 1)).then_some(places)
+                (places <= MAX_BINARY_PLACES && is_short(places, 1)).then_some(places)
             }
-            Self::Ten if value * (self.power(MOST_PLACES) as f64) < 0.5 => None,
+            Self::Ten if value * (self.power(MAX_PLACES) as f64) < 0.5 => None,
             // With fewer bits to spare, any float would be within the rounding error of a decimal.
-            Self::Ten => (0..=MOST_PLACES)
+            Self::Ten => (0..=MAX_PLACES)
                 .take_while(|&places| is_short(places, 3))
                 .find(|&places| {
                     let divisor = self.power(places) as f64;

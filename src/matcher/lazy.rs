@@ -1,4 +1,4 @@
-//! The fast parser: from left to right, it takes each candidate that covers enough new bytes,
+//! The lazy parser: from left to right, it takes each candidate that covers enough new bytes,
 //! unless one of the next few starts nearly as soon and reaches further.
 //!
 //! Both tests depend on the earlier choices only through the end of the last match. So vectors work
@@ -6,8 +6,8 @@
 
 use std::hint::select_unpredictable;
 
+use super::batch::Batch;
 use super::matches::{Matches, lanes_mut};
-use super::stretch::Stretch;
 use crate::huffman::bits::leading_place;
 use crate::simd::lz::{LANES, Lanes};
 use crate::simd::{Simd, pass};
@@ -21,37 +21,37 @@ const LITERAL_BITS: i32 = 6;
 const FURTHER_BYTE_BITS: i32 = 4;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Rule {
+pub struct LazyParams {
     /// The fewest bytes that a match may cover, however cheap it is.
     pub shortest: u32,
     /// How many candidates after it each one is compared with, up to [`LANES`].
     pub look_ahead: usize,
     /// How many of the bytes that one of those covers beyond it count in that one's favour.
     pub most_further: i32,
-    /// From this mean length of matches on, the search leaps. That takes a single probe.
-    pub leaps_from: u32,
+    /// From this mean length of matches on, the search skips ahead. That takes a single probe.
+    pub skips_from: u32,
     /// From this one on, the last offset is tried again for each match.
     pub retries_from: u32,
 }
 
-/// Keeps its working space between stretches.
+/// Keeps its working space between batches.
 #[derive(Default)]
-pub struct Greedy {
+pub struct Lazy {
     offset_bits: Vec<i32>,
-    /// A candidate is taken if the match before it ends before this place.
+    /// A candidate is taken if the match before it ends before this position.
     deadlines: Vec<Lanes>,
     /// Where that match does end.
     covereds: Vec<Lanes>,
 }
 
-impl Greedy {
+impl Lazy {
     /// Appends its choice of `candidates` to `chosen`.
     pub fn choose(
         &mut self,
         simd: Simd,
-        stretch: &Stretch,
+        batch: &Batch,
         candidates: &mut Matches,
-        rule: Rule,
+        params: LazyParams,
         chosen: &mut Matches,
     ) {
         let steps = candidates.len.div_ceil(LANES);
@@ -74,12 +74,12 @@ impl Greedy {
             set_deadlines(
                 candidates,
                 offset_bits,
-                rule,
-                stretch.literal_bits,
+                params,
+                batch.literal_bits,
                 deadlines,
             );
         });
-        follow(stretch.covered, deadlines, &candidates.ends, covereds);
+        follow(batch.covered, deadlines, &candidates.ends, covereds);
         pass!(KeepTaken, simd, |simd| keep_taken(
             simd, candidates, deadlines, covereds, chosen
         ));
@@ -97,21 +97,21 @@ fn price_offsets(offsets: &[u32], offset_bits: &mut [i32]) {
 fn set_deadlines(
     candidates: &Matches,
     offset_bits: &[i32],
-    rule: Rule,
+    params: LazyParams,
     literal_bits: f32,
     deadlines: &mut [u32],
 ) {
     let (starts, ends) = (&candidates.starts[..], &candidates.ends[..]);
     let own = || ends.iter().zip(offset_bits);
     deadlines.fill(u32::MAX);
-    for ahead in 1..rule.look_ahead + 1 {
+    for ahead in 1..params.look_ahead + 1 {
         let nexts = starts[ahead..]
             .iter()
             .zip(&ends[ahead..])
             .zip(&offset_bits[ahead..]);
         let pairs = deadlines.iter_mut().zip(own().zip(nexts));
         for (deadline, ((&end, &bits), ((&next_start, &next_end), &next_bits))) in pairs {
-            let further = (next_end as i32 - end as i32).min(rule.most_further);
+            let further = (next_end as i32 - end as i32).min(params.most_further);
             let gain = FURTHER_BYTE_BITS * further + bits - next_bits;
             // From there on, waiting for the next one takes fewer literals than it gains.
             let too_late = next_start.saturating_sub(as_literals(gain, 256 / LITERAL_BITS) as u32);
@@ -121,7 +121,7 @@ fn set_deadlines(
     // In a pass of its own, the test of the start would become a masked store.
     let per_bit = (256.0 / literal_bits) as i32;
     for (deadline, ((&end, &bits), &start)) in deadlines.iter_mut().zip(own().zip(starts)) {
-        let needed = as_literals(MATCH_BITS + bits, per_bit).max(rule.shortest as i32);
+        let needed = as_literals(MATCH_BITS + bits, per_bit).max(params.shortest as i32);
         let soonest = (end + 1).saturating_sub(needed as u32).min(*deadline);
         *deadline = if start < soonest { soonest } else { 0 };
     }

@@ -2,25 +2,25 @@
 
 use super::tokens::{self, FULL, LONG_MATCH, MANY_LITERALS};
 use crate::huffman::frequency::ByteCounts;
-use crate::matcher::offsets::{OffsetCodes, RECENT};
-use crate::matcher::prices::{self, BIT, Price, Pricer, Prices, Recent};
+use crate::matcher::offsets::{OffsetCodes, REPEATS};
+use crate::matcher::prices::{self, BIT, Price, Pricer, Prices, RepeatOffsets};
 use crate::matcher::{MIN_MATCH, Match};
 use crate::simd::Simd;
 
-pub struct Tally {
+pub struct SymbolCounts {
     offset_codes: OffsetCodes,
-    recent: Recent,
+    repeats: RepeatOffsets,
     literals: ByteCounts,
     tokens: ByteCounts,
     codes: ByteCounts,
     long: [ByteCounts; 2],
 }
 
-impl Tally {
+impl SymbolCounts {
     pub fn new(offset_codes: OffsetCodes) -> Self {
         Self {
             offset_codes,
-            recent: Recent::FIRST,
+            repeats: RepeatOffsets::FIRST,
             literals: [0; _],
             tokens: [0; _],
             codes: [0; _],
@@ -29,7 +29,7 @@ impl Tally {
     }
 }
 
-impl Pricer for Tally {
+impl Pricer for SymbolCounts {
     #[inline(always)]
     fn add(
         &mut self,
@@ -49,13 +49,13 @@ impl Pricer for Tally {
                 self.long[field][rest as usize] += u32::from(amounts[field] >= FULL[field]);
             }
             let new_code = self.offset_codes.split(found.offset).0.into();
-            let code = self.recent.age_of(simd, found.offset);
-            self.codes[if code < self.offset_codes.recent as usize {
+            let code = self.repeats.age_of(simd, found.offset);
+            self.codes[if code < self.offset_codes.repeats as usize {
                 code
             } else {
                 new_code
             }] += 1;
-            self.recent = self.recent.with(simd, found.offset);
+            self.repeats = self.repeats.with(simd, found.offset);
             covered = found.end;
         }
     }
@@ -100,10 +100,10 @@ impl Pricer for Tally {
             (MIN_MATCH..LONG_MATCH).for_each(|length| row[length as usize] = token(length));
         }
         let codes = prices_of(&self.codes);
-        let OffsetCodes { recent, low_bits } = self.offset_codes;
-        (prices.low_bits, prices.recent_count) = (low_bits, recent as usize);
-        prices.recent.copy_from_slice(&codes[..RECENT]);
-        for (code, price) in (recent as u8 - 1..=u8::MAX).zip(&mut prices.offsets) {
+        let OffsetCodes { repeats, low_bits } = self.offset_codes;
+        (prices.low_bits, prices.repeat_count) = (low_bits, repeats as usize);
+        prices.repeats.copy_from_slice(&codes[..REPEATS]);
+        for (code, price) in (repeats as u8 - 1..=u8::MAX).zip(&mut prices.offsets) {
             *price = codes[usize::from(code)] + BIT * self.offset_codes.range(code).1;
         }
     }

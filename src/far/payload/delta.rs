@@ -1,4 +1,4 @@
-//! Numbers as their differences from their twins in a base: in zigzag, and by plane.
+//! Numbers as their differences from those of a base: in zigzag, and by plane.
 
 use crate::analysis::{Hint, sample};
 use crate::codec::{Decoding, Encoding};
@@ -30,14 +30,15 @@ macro_rules! with_width {
 }
 
 /// Fills `planes` with byte 0 of each difference, then with byte 1 of each, and so on.
-fn split(simd: Simd, width: u8, bytes: &[u8], twins: &[u8], planes: &mut [u8]) {
-    pass!(SplitDifferences, simd, || with_width!(width, Number, {
-        let (numbers, twins) = (bytes.as_chunks().0, twins.as_chunks().0);
-        let groups = numbers.chunks(GROUP).zip(twins.chunks(GROUP));
+fn split(simd: Simd, width: u8, bytes: &[u8], base_values: &[u8], planes: &mut [u8]) {
+    pass!(SplitDeltas, simd, || with_width!(width, Number, {
+        let (numbers, base_values) = (bytes.as_chunks().0, base_values.as_chunks().0);
+        let groups = numbers.chunks(GROUP).zip(base_values.chunks(GROUP));
         let mut zigzags: [Number; GROUP] = [0; GROUP];
-        for (index, (group, twins)) in groups.enumerate() {
-            for ((zigzag, &number), &twin) in zigzags.iter_mut().zip(group).zip(twins) {
-                let step = Number::from_le_bytes(number).wrapping_sub(Number::from_le_bytes(twin));
+        for (index, (group, base_values)) in groups.enumerate() {
+            for ((zigzag, &number), &base_value) in zigzags.iter_mut().zip(group).zip(base_values) {
+                let step =
+                    Number::from_le_bytes(number).wrapping_sub(Number::from_le_bytes(base_value));
                 *zigzag = step << 1 ^ (step >> (Number::BITS - 1)).wrapping_neg();
             }
             for place in 0..size_of::<Number>() {
@@ -50,12 +51,12 @@ fn split(simd: Simd, width: u8, bytes: &[u8], twins: &[u8], planes: &mut [u8]) {
     }));
 }
 
-/// `bytes` are whole numbers, and as many as `twins`.
-pub fn encode(width: u8, bytes: &[u8], twins: &[u8], cx: &mut Encoding, out: &mut Buffer) {
+/// `bytes` are whole numbers, and as many as `base_values`.
+pub fn encode(width: u8, bytes: &[u8], base_values: &[u8], cx: &mut Encoding, out: &mut Buffer) {
     cx.with(|cx, Planes(planes)| {
         planes.clear();
         let planes = planes.spare(bytes.len());
-        split(cx.simd(), width, bytes, twins, planes);
+        split(cx.simd(), width, bytes, base_values, planes);
         for plane in planes.chunks(bytes.len() / usize::from(width)) {
             cx.child(plane, Hint::Plane, out);
         }
@@ -63,10 +64,10 @@ pub fn encode(width: u8, bytes: &[u8], twins: &[u8], cx: &mut Encoding, out: &mu
 }
 
 /// The share of its size that a sample would keep as differences. `planes` is working space.
-pub fn estimate(simd: Simd, width: u8, bytes: &[u8], twins: &[u8], planes: &mut [u8]) -> f32 {
+pub fn estimate(simd: Simd, width: u8, bytes: &[u8], base_values: &[u8], planes: &mut [u8]) -> f32 {
     /// A sample stands for so much more that its table hardly counts.
     const SCALE: f32 = 256.0;
-    split(simd, width, bytes, twins, planes);
+    split(simd, width, bytes, base_values, planes);
     let size = |plane: &[u8]| {
         let changes = plane
             .iter()
@@ -95,7 +96,7 @@ pub fn decode(
         planes.clear();
         planes.spare(out.len());
         (0..width).try_for_each(|_| cx.child(input, count, planes))?;
-        pass!(JoinDifferences, cx.simd(), || with_width!(width, Number, {
+        pass!(JoinDeltas, cx.simd(), || with_width!(width, Number, {
             for (index, group) in out.as_chunks_mut().0.chunks_mut(GROUP).enumerate() {
                 let mut zigzags: [Number; GROUP] = [0; GROUP];
                 for place in 0..size_of::<Number>() {
@@ -114,11 +115,12 @@ pub fn decode(
 }
 
 /// Turns differences into numbers.
-pub fn add(simd: Simd, width: u8, twins: &[u8], differences: &mut [u8]) {
-    pass!(AddDifferences, simd, || with_width!(width, Number, {
-        let (steps, twins) = (differences.as_chunks_mut().0, twins.as_chunks().0);
-        for (step, &twin) in steps.iter_mut().zip(twins) {
-            let number = Number::from_le_bytes(twin).wrapping_add(Number::from_le_bytes(*step));
+pub fn add(simd: Simd, width: u8, base_values: &[u8], differences: &mut [u8]) {
+    pass!(AddDeltas, simd, || with_width!(width, Number, {
+        let (steps, base_values) = (differences.as_chunks_mut().0, base_values.as_chunks().0);
+        for (step, &base_value) in steps.iter_mut().zip(base_values) {
+            let number =
+                Number::from_le_bytes(base_value).wrapping_add(Number::from_le_bytes(*step));
             *step = number.to_le_bytes();
         }
     }));

@@ -20,7 +20,7 @@ const LESS_NEIGHBOUR: u8 = 1 << 7;
 
 /// How a block is read as records of numbers.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Shape {
+pub struct RecordLayout {
     /// The bytes before the first record.
     pub head: usize,
     pub fields: Vec<Field>,
@@ -48,12 +48,12 @@ pub struct Prediction {
     pub scale: Scale,
     /// Whether the integer of the field before is taken off first, as suits channels.
     pub less_neighbour: bool,
-    pub differences: Differences,
+    pub delta: Delta,
 }
 
 /// How often each record's integer is replaced by its step from that of the record before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Differences {
+pub enum Delta {
     None = 0,
     First = 1,
     Second = 2,
@@ -83,11 +83,11 @@ impl Scale {
 }
 
 impl Field {
-    pub fn predicted(self, scale: Scale, differences: Differences) -> Self {
+    pub fn predicted(self, scale: Scale, delta: Delta) -> Self {
         let coding = Coding::Predicted(Prediction {
             scale,
             less_neighbour: false,
-            differences,
+            delta,
         });
         Self { coding, ..self }
     }
@@ -117,7 +117,7 @@ impl Field {
         let coding = match self.coding {
             Coding::AsItIs => 0,
             Coding::Float => 1,
-            Coding::Predicted(prediction) => 2 + prediction.differences as u8,
+            Coding::Predicted(prediction) => 2 + prediction.delta as u8,
         };
         let less_neighbour = self.prediction().is_some_and(|it| it.less_neighbour);
         let flags =
@@ -138,7 +138,7 @@ impl Field {
         if !FIELD_SIZES.contains(&size) {
             return Err(unknown);
         }
-        let mut predicted = |differences| {
+        let mut predicted = |delta| {
             let scale = Scale {
                 base: Wrapping::<u64>::from_bytes(input.take(size)?).0,
                 factor: input.varint()?,
@@ -152,15 +152,15 @@ impl Field {
             Ok(Coding::Predicted(Prediction {
                 scale,
                 less_neighbour,
-                differences,
+                delta,
             }))
         };
         let coding = match (layout & !LESS_NEIGHBOUR) >> CODING_SHIFT {
             0 => Coding::AsItIs,
             1 if matches!(size, 2 | 4 | 8) => Coding::Float,
-            2 => predicted(Differences::None)?,
-            3 => predicted(Differences::First)?,
-            4 => predicted(Differences::Second)?,
+            2 => predicted(Delta::None)?,
+            3 => predicted(Delta::First)?,
+            4 => predicted(Delta::Second)?,
             _ => return Err(unknown),
         };
         let field = Self {
@@ -177,7 +177,7 @@ impl Field {
     }
 }
 
-impl Shape {
+impl RecordLayout {
     /// The bytes in a record.
     pub fn width(&self) -> usize {
         self.fields.iter().map(|field| field.size).sum()
@@ -197,7 +197,8 @@ impl Shape {
             }
             field
         };
-        let [fields, next_fields] = [self, next].map(|shape| shape.fields.iter().map(without_base));
+        let [fields, next_fields] =
+            [self, next].map(|layout| layout.fields.iter().map(without_base));
         fields.eq(next_fields) && (distance + next.head) % self.width() == self.head % self.width()
     }
 
@@ -217,9 +218,9 @@ impl Shape {
             fields.push(Field::read(input, fields.last())?);
         }
         let head = input.size(len)?;
-        let shape = Self { head, fields };
-        Damage::check_size(shape.width() as u64, MAX_WIDTH)?;
-        Ok((shape, input.take(head)?))
+        let layout = Self { head, fields };
+        Damage::check_size(layout.width() as u64, MAX_WIDTH)?;
+        Ok((layout, input.take(head)?))
     }
 
     /// The same for method 2, whose one byte describes little-endian values of 2, 4 or 8 bytes.
@@ -250,13 +251,13 @@ impl Shape {
                     coding: Coding::Float,
                     ..field
                 },
-                _ => field.predicted(Scale::from_base(first.0), Differences::First),
+                _ => field.predicted(Scale::from_base(first.0), Delta::First),
             }
         };
-        let shape = Self {
+        let layout = Self {
             head: head.len(),
             fields: (0..width / size).map(field).collect(),
         };
-        Ok((shape, head))
+        Ok((layout, head))
     }
 }

@@ -11,8 +11,8 @@ const WINDOW: usize = 32;
 /// A window and the bytes that it is compared with.
 const REACH: usize = WINDOW + MAX_WIDTH;
 const BYTES_PER_WINDOW: usize = 1024;
-const FEWEST_WINDOWS: usize = 6;
-const MOST_WINDOWS: usize = 192;
+const MIN_WINDOWS: usize = 6;
+const MAX_WINDOWS: usize = 192;
 
 /// Equal bytes score this, and one less for each step between them. A window's sum fits a byte.
 pub const EQUAL_SCORE: u8 = 7;
@@ -24,8 +24,8 @@ const BYTES_PER_ODDITY: u32 = 32;
 const COLLISIONS_IN_NOISE: f32 = 1.0 / 45.0;
 
 /// Every plane has a table to pay for, which takes about this many records.
-const FEWEST_RECORDS: usize = 256;
-/// A file of this size fills one disk block anyway, and finding its shape takes longer than coding.
+const MIN_RECORDS: usize = 256;
+/// A file of this size fills one disk block anyway, and finding its layout takes longer than coding.
 const PAGE: usize = 4096;
 
 /// A peak must cover this share of the way from the least likeness to equality. Floats with three
@@ -47,7 +47,7 @@ const ABOUT_AS_HIGH: f32 = 0.95;
 const LUCK_BETWEEN_PEAKS: f32 = 0.2;
 
 #[derive(Clone, Copy, Default)]
-pub struct Look {
+pub struct Autocorrelation {
     /// The share of bytes that equal the next.
     pub runs: f32,
     /// The chance that two bytes near each other are equal: 1 in 256 for noise.
@@ -79,7 +79,7 @@ pub enum Evidence {
     AmidNoise,
 }
 
-impl Look {
+impl Autocorrelation {
     /// Whether nearly every byte is a surprise, so that there may be no repeats at all.
     pub fn is_unpredictable(&self) -> bool {
         self.collisions < COLLISIONS_IN_NOISE
@@ -101,20 +101,20 @@ impl Look {
 
     #[inline(always)]
     fn compute(block: &[u8]) -> Self {
-        let count = (block.len() / BYTES_PER_WINDOW).clamp(FEWEST_WINDOWS, MOST_WINDOWS);
+        let count = (block.len() / BYTES_PER_WINDOW).clamp(MIN_WINDOWS, MAX_WINDOWS);
         let starts = window_starts(block.len(), REACH, count);
         let windows = starts.filter_map(|start| block[start..].first_chunk::<REACH>());
         let [mut runs, mut collisions, mut oddities, mut spaces] = [[0u8; WINDOW]; 4];
         for window in windows.clone() {
             // The scores read further, and are too slow for their loads to overlap.
             prefetch(&window[REACH - 1]);
-            for place in 0..WINDOW {
-                let byte = window[place];
+            for position in 0..WINDOW {
+                let byte = window[position];
                 let is_space = (byte == b' ') | (byte.wrapping_sub(b'\t') <= b'\r' - b'\t');
-                runs[place] += u8::from(byte == window[place + 1]);
-                collisions[place] += u8::from(byte == window[place + 24]);
-                spaces[place] += u8::from(is_space);
-                oddities[place] += u8::from(!is_space & !byte.is_ascii_graphic());
+                runs[position] += u8::from(byte == window[position + 1]);
+                collisions[position] += u8::from(byte == window[position + 24]);
+                spaces[position] += u8::from(is_space);
+                oddities[position] += u8::from(!is_space & !byte.is_ascii_graphic());
             }
         }
         let sum = |counts: [u8; WINDOW]| counts.iter().map(|&count| u32::from(count)).sum::<u32>();
@@ -135,12 +135,12 @@ impl Look {
                 add_scores(window, &mut scores);
                 scored += 1;
             }
-            if scored >= FEWEST_WINDOWS / 2 {
+            if scored >= MIN_WINDOWS / 2 {
                 let floor = scores
                     .iter()
                     .fold(u16::MAX, |least, &score| least.min(score));
                 look.has_noise = f32::from(floor) < NOISE_FLOOR * perfect_score(scored);
-                look.period = Period::of(&scores, scored, block.len() / FEWEST_RECORDS);
+                look.period = Period::of(&scores, scored, block.len() / MIN_RECORDS);
             }
         }
         look
@@ -160,8 +160,8 @@ fn perfect_score(windows: usize) -> f32 {
 #[inline(always)]
 fn add_scores(window: &[u8; REACH], scores: &mut [u16; MAX_WIDTH]) {
     let mut sums = [0u8; MAX_WIDTH];
-    for place in 0..WINDOW {
-        let (byte, later) = (window[place], &window[place + 1..][..MAX_WIDTH]);
+    for position in 0..WINDOW {
+        let (byte, later) = (window[position], &window[position + 1..][..MAX_WIDTH]);
         for (sum, &other) in sums.iter_mut().zip(later) {
             *sum += likeness(byte, other);
         }

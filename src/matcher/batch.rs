@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::compare::{AHEAD, BEHIND, match_end};
-use super::offsets::RECENT;
-use super::prices::Recent;
+use super::offsets::REPEATS;
+use super::prices::RepeatOffsets;
 use super::{Match, Matches};
 use crate::huffman::frequency::Estimate;
 use crate::simd::{Simd, pass};
@@ -15,32 +15,32 @@ const LEAST_LITERAL_BITS: f32 = 3.0;
 /// That cost is measured this far apart, on about this many literals, and on no fewer than these.
 const MEASURE_EVERY: u32 = 64 * 1024;
 const LITERALS_MEASURED: usize = 512;
-const FEWEST_MEASURED: usize = 64;
+const MIN_MEASURED: usize = 64;
 
-pub struct Stretch<'a> {
+pub struct Batch<'a> {
     pub data: &'a [u8],
-    /// The places at which to look for repeats.
-    pub places: Range<u32>,
-    /// Where the last match before the stretch ended.
+    /// The positions at which to look for repeats.
+    pub positions: Range<u32>,
+    /// Where the last match before the batch ended.
     pub covered: u32,
-    pub recent: Recent,
+    pub repeats: RepeatOffsets,
     pub last_offset: u32,
     /// The bytes in the latest matches, and their number. Older ones count for less and less.
     matched: (u32, u32),
     /// What a literal has lately cost.
     pub literal_bits: f32,
-    /// The place from which on that is worth measuring again.
+    /// The position from which on that is worth measuring again.
     next_measure: u32,
 }
 
-impl<'a> Stretch<'a> {
-    /// The empty stretch that ends at `start`.
+impl<'a> Batch<'a> {
+    /// The empty batch that ends at `start`.
     pub fn before(data: &'a [u8], start: u32) -> Self {
         Self {
             data,
-            places: start..start,
+            positions: start..start,
             covered: start,
-            recent: Recent::FIRST,
+            repeats: RepeatOffsets::FIRST,
             last_offset: 1,
             matched: (0, 0),
             literal_bits: FIRST_LITERAL_BITS,
@@ -48,34 +48,37 @@ impl<'a> Stretch<'a> {
         }
     }
 
-    /// Moves on to the next `size` places that no match covers, if there are any.
+    /// Moves on to the next `size` positions that no match covers, if there are any.
     pub fn advance(&mut self, size: u32) -> bool {
-        let start = self.places.end.max(self.covered);
-        self.places = start..(start + size).min(self.data.len() as u32);
-        !self.places.is_empty()
+        let start = self.positions.end.max(self.covered);
+        self.positions = start..(start + size).min(self.data.len() as u32);
+        !self.positions.is_empty()
     }
 
     /// The bytes that its matches may cover. Following candidates no further keeps the work in
     /// proportion to the length of the data.
     pub fn reach(&self) -> Range<u32> {
-        let start = self.covered.max(self.places.start.saturating_sub(BEHIND));
-        start..(self.places.end + AHEAD).min(self.data.len() as u32)
+        let start = self
+            .covered
+            .max(self.positions.start.saturating_sub(BEHIND));
+        start..(self.positions.end + AHEAD).min(self.data.len() as u32)
     }
 
     /// Takes note of the offsets of its own matches, which are those from `first` on.
     pub fn note_offsets(&mut self, simd: Simd, chosen: &Matches, first: usize) {
-        for found in chosen.iter_from(first.max(chosen.len.saturating_sub(RECENT))) {
-            self.recent = self.recent.with(simd, found.offset);
+        for found in chosen.iter_from(first.max(chosen.len.saturating_sub(REPEATS))) {
+            self.repeats = self.repeats.with(simd, found.offset);
         }
     }
 
     /// Takes note of what the literals before its own matches cost. Among digits, which are cheap,
     /// a chance repeat has to be longer to be worth a match.
     pub fn note_literals(&mut self, simd: Simd, chosen: &Matches, first: usize) {
-        if self.places.end < self.next_measure || self.places.end as usize == self.data.len() {
+        if self.positions.end < self.next_measure || self.positions.end as usize == self.data.len()
+        {
             return;
         }
-        self.next_measure = self.places.end + MEASURE_EVERY;
+        self.next_measure = self.positions.end + MEASURE_EVERY;
         let (mut counts, mut measured, mut covered) = ([0; 256], 0, self.covered);
         for found in chosen.iter_from(first) {
             let literals = &self.data[covered as usize..found.start as usize];
@@ -88,7 +91,7 @@ impl<'a> Stretch<'a> {
                 break;
             }
         }
-        if measured >= FEWEST_MEASURED {
+        if measured >= MIN_MEASURED {
             let estimate = Estimate::of(simd, &counts);
             let bits = (estimate.bits + estimate.overfit_bits()) / measured as f32;
             self.literal_bits = bits.max(LEAST_LITERAL_BITS);
@@ -118,7 +121,11 @@ impl<'a> Stretch<'a> {
         let pairs = offsets.iter().zip(offsets.get(1..).unwrap_or_default());
         let repeated: u32 = pairs.map(|(offset, next)| u32::from(offset == next)).sum();
         self.matched = (
-            bytes / 4 * 3 + lengths.clone().sum::<u32>().min(self.places.len() as u32),
+            bytes / 4 * 3
+                + lengths
+                    .clone()
+                    .sum::<u32>()
+                    .min(self.positions.len() as u32),
             count * 3 / 4 + lengths.len() as u32 - repeated / 2,
         );
     }

@@ -1,4 +1,4 @@
-//! Finds numbers that are close to their twins in the base, as those of a fine-tuned model are.
+//! Finds numbers that are close to those of the base, as those of a fine-tuned model are.
 //!
 //! They may share no run of bytes, so no index finds them. But their high bytes are mostly equal,
 //! and that shows at which shift the two files line up.
@@ -6,7 +6,7 @@
 use super::base::BaseReader;
 use crate::common::buffer::Buffer;
 use crate::common::error::Error;
-use crate::far::payload::differences::{WIDTHS, estimate};
+use crate::far::payload::delta::{WIDTHS, estimate};
 use crate::far::payload::{FarCopy, Origin, kept_ranges};
 use crate::simd::{Simd, pass};
 
@@ -37,7 +37,7 @@ const BYTES_PER_REACH: u64 = 16;
 /// How the input's numbers lie beside the base's.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct LineUp {
-    /// From a place in the input to its twin.
+    /// From a place in the input to its base value.
     shift: i64,
     width: u8,
     /// Numbers start at the input's offsets that leave this when divided by the width.
@@ -45,7 +45,7 @@ struct LineUp {
 }
 
 #[derive(Default)]
-pub struct Twins {
+pub struct BaseValues {
     /// The last that paid, with the share of the size that it left.
     last: Option<(LineUp, f32)>,
     failed_sweeps: usize,
@@ -64,7 +64,7 @@ pub struct Stretch<'a> {
     pub is_last: bool,
 }
 
-impl Twins {
+impl BaseValues {
     /// Replaces the stretch's copies, which are those from `first` on, with one of numbers if that
     /// is smaller. Returns where the stretch now ends in its chunk.
     pub fn improve(
@@ -98,7 +98,7 @@ impl Twins {
             return Ok(range.end);
         };
 
-        // The twins must be whole numbers, and in the base.
+        // The base values must be whole numbers, and in the base.
         let (width, origin) = (i64::from(line_up.width), Origin::Numbers(line_up.width));
         let to_base = offset as i64 + line_up.shift;
         let to_phase =
@@ -138,8 +138,12 @@ impl Twins {
         kept: f32,
         worth: &dyn Fn(i64) -> f32,
     ) -> Result<Option<LineUp>, Error> {
-        let [own, twins, planes] = &mut self.samples;
-        let samples = &mut Samples { own, twins, planes };
+        let [own, base_values, planes] = &mut self.samples;
+        let samples = &mut Samples {
+            own,
+            base_values,
+            planes,
+        };
         let last = self.last.map(|(line_up, _)| line_up);
         let mut tried = None;
         if let Some((line_up, share)) = self.last
@@ -185,15 +189,15 @@ fn better(one: Option<(LineUp, f32)>, other: Option<(LineUp, f32)>) -> Option<(L
         .min_by(|a, b| a.1.total_cmp(&b.1))
 }
 
-/// Windows of a stretch and of its twins. Each starts at a multiple of [`WIDEST`] in the input.
+/// Windows of a stretch and of its base values. Each starts at a multiple of [`WIDEST`] in the input.
 struct Samples<'a> {
     own: &'a mut Buffer,
-    twins: &'a mut Buffer,
+    base_values: &'a mut Buffer,
     planes: &'a mut Buffer,
 }
 
 impl Samples<'_> {
-    /// False means that too little of the stretch has twins at this shift.
+    /// False means that too little of the stretch has base values at this shift.
     fn take(&mut self, stretch: &mut Stretch, shift: i64) -> Result<bool, Error> {
         let (offset, len) = (stretch.offset as i64, stretch.bytes.len() as i64);
         let start = (offset.max(-shift) as u64).next_multiple_of(WIDEST as u64) as i64;
@@ -202,27 +206,27 @@ impl Samples<'_> {
             return Ok(false);
         }
         self.own.clear();
-        self.twins.clear();
+        self.base_values.clear();
         for window in 0..WINDOWS {
             let start = start + (window * (room as usize / WINDOWS / WIDEST * WIDEST)) as i64;
             self.own
                 .extend(&stretch.bytes[(start - offset) as usize..][..WINDOW]);
             stretch
                 .base
-                .read((start + shift) as u64, self.twins.spare(WINDOW))?;
-            self.twins.advance(WINDOW);
+                .read((start + shift) as u64, self.base_values.spare(WINDOW))?;
+            self.base_values.advance(WINDOW);
         }
         Ok(true)
     }
 
     fn share(&mut self, stretch: &Stretch, line_up: LineUp) -> f32 {
         let range = usize::from(line_up.phase)..usize::from(line_up.phase) + SAMPLE - WIDEST;
-        let (own, twins) = (&self.own[range.clone()], &self.twins[range]);
+        let (own, base_values) = (&self.own[range.clone()], &self.base_values[range]);
         estimate(
             stretch.simd,
             line_up.width,
             own,
-            twins,
+            base_values,
             self.planes.spare(SAMPLE),
         )
     }
@@ -231,12 +235,12 @@ impl Samples<'_> {
     fn share_alone(&mut self, stretch: &Stretch, LineUp { width, phase, .. }: LineUp) -> f32 {
         let (before, len) = (&self.own[phase.into()..], SAMPLE - 2 * WIDEST);
         let own = &before[width.into()..][..len];
-        let shares = [before, &[0; SAMPLE]].map(|twins| {
+        let shares = [before, &[0; SAMPLE]].map(|base_values| {
             estimate(
                 stretch.simd,
                 width,
                 own,
-                &twins[..len],
+                &base_values[..len],
                 self.planes.spare(SAMPLE),
             )
         });
@@ -254,15 +258,15 @@ impl Samples<'_> {
         }
         // A number's high byte is the most often equal, and the next number starts after it.
         let mut equal = [0u32; WIDEST];
-        for (own, twins) in self
+        for (own, base_values) in self
             .own
             .as_chunks::<WIDEST>()
             .0
             .iter()
-            .zip(self.twins.as_chunks::<WIDEST>().0)
+            .zip(self.base_values.as_chunks::<WIDEST>().0)
         {
             for place in 0..WIDEST {
-                equal[place] += u32::from(own[place] == twins[place]);
+                equal[place] += u32::from(own[place] == base_values[place]);
             }
         }
         let mut best = None;
@@ -292,9 +296,9 @@ impl<'a> Stretch<'a> {
         &self.bytes[self.bytes.len() / 2..][..PROBE]
     }
 
-    /// The shift, within `reach` of `around`, at which most bytes of the probe equal their twins.
+    /// The shift, within `reach` of `around`, at which most bytes of the probe equal their base values.
     fn sweep(&mut self, around: i64, reach: u64) -> Result<i64, Error> {
-        const PIECE: usize = 16 * 1024;
+        const SWEEP_STEP: usize = 16 * 1024;
         /// Even doubles that share only their highest byte score more than this.
         const LEAST_SCORE: u32 = PROBE as u32 / 9;
         let (probe, _) = self.probe().as_chunks::<64>();
@@ -304,15 +308,15 @@ impl<'a> Stretch<'a> {
         let (mut start, mut best, mut piece) = (
             middle.saturating_sub(reach),
             (LEAST_SCORE, around),
-            [0; PIECE + PROBE],
+            [0; SWEEP_STEP + PROBE],
         );
         while start + PROBE as u64 <= end {
-            let piece = &mut piece[..(end - start).min((PIECE + PROBE) as u64) as usize];
+            let piece = &mut piece[..(end - start).min((SWEEP_STEP + PROBE) as u64) as usize];
             self.base.read(start, piece)?;
             pass!(Sweep, self.simd, |simd| {
-                for (skipped, twins) in piece.windows(PROBE).enumerate() {
+                for (skipped, base_values) in piece.windows(PROBE).enumerate() {
                     let equal = |index: usize| {
-                        simd.equal(&probe[index], &twins.as_chunks().0[index])
+                        simd.equal(&probe[index], &base_values.as_chunks().0[index])
                             .count_ones()
                     };
                     // The first quarter rules most shifts out.
@@ -324,7 +328,7 @@ impl<'a> Stretch<'a> {
                     }
                 }
             });
-            start += PIECE as u64;
+            start += SWEEP_STEP as u64;
         }
         Ok(best.1)
     }

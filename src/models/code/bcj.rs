@@ -1,5 +1,5 @@
-//! Turns the distances in instructions into places in the block, and back. Whether some bytes are
-//! such an instruction never depends on what is changed, so any bytes come back.
+//! The BCJ filter: turns the relative targets of instructions into absolute ones, and back. Whether
+//! some bytes are such an instruction never depends on what is changed, so any bytes come back.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -28,8 +28,8 @@ impl Machine {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
-    ToPlaces,
-    ToDistances,
+    ToAbsolute,
+    ToRelative,
 }
 
 pub const CALL: u8 = 0xe8;
@@ -51,13 +51,13 @@ pub fn apply(
     // Each case gets a loop of its own, with nothing left to decide inside it.
     pass!(Filter, simd, |simd| match (machine, direction) {
         (Arm64, _) => arm64(direction, block, range),
-        (_, ToPlaces) => x86(simd, machine, ToPlaces, block, range),
-        (_, ToDistances) => x86(simd, machine, ToDistances, block, range),
+        (_, ToAbsolute) => x86(simd, machine, ToAbsolute, block, range),
+        (_, ToRelative) => x86(simd, machine, ToRelative, block, range),
     });
 }
 
-/// Lists the places in `range` for which `find` sets a bit. It gets the 64 bytes from some place
-/// on, and those from the place before.
+/// Lists the positions in `range` for which `find` sets a bit. It gets the 64 bytes from some position
+/// on, and those from the position before.
 #[inline(always)]
 pub fn list_sites<'a>(
     simd: Simd,
@@ -102,7 +102,7 @@ pub fn x86_sites(simd: Simd, machine: Machine, bytes: &Bytes, before: &Bytes) ->
     simd.equal(&is_site, &[u8::MAX; 64])
 }
 
-/// The places in `range` that have a byte before them and a whole operand after them.
+/// The positions in `range` that have a byte before them and a whole operand after them.
 #[inline(always)]
 pub fn windows(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     let end = range.end.saturating_sub(OPERAND);
@@ -126,8 +126,8 @@ fn x86(simd: Simd, machine: Machine, direction: Direction, block: &mut [u8], ran
             free = site + 1 + OPERAND as u32;
             *operand = match direction {
                 // The high bytes vary least, so they go beside the opcode.
-                Direction::ToPlaces => moved(u32::from_le_bytes(*operand), free).to_be_bytes(),
-                Direction::ToDistances => {
+                Direction::ToAbsolute => moved(u32::from_le_bytes(*operand), free).to_be_bytes(),
+                Direction::ToRelative => {
                     moved(u32::from_be_bytes(*operand), free.wrapping_neg()).to_le_bytes()
                 }
             };
@@ -149,21 +149,22 @@ fn moved(number: u32, step: u32) -> u32 {
 
 #[inline(always)]
 fn arm64(direction: Direction, block: &mut [u8], range: Range<usize>) {
-    let places = (range.start as u32..).step_by(4);
-    let sign = if direction == Direction::ToPlaces {
+    let positions = (range.start as u32..).step_by(4);
+    let sign = if direction == Direction::ToAbsolute {
         1
     } else {
         u32::MAX
     };
-    for (bytes, place) in block[range].as_chunks_mut().0.iter_mut().zip(places) {
+    for (bytes, position) in block[range].as_chunks_mut().0.iter_mut().zip(positions) {
         let word = u32::from_le_bytes(*bytes);
         let put = |field: u32, mask: u32| word & !mask | field & mask;
         let as_call = put(
-            word.wrapping_add((place >> 2).wrapping_mul(sign)),
+            word.wrapping_add((position >> 2).wrapping_mul(sign)),
             0x03ff_ffff,
         );
         // The page's two lowest bits are apart from the rest.
-        let page = (word >> 3 & !3 | word >> 29 & 3).wrapping_add((place >> 12).wrapping_mul(sign));
+        let page =
+            (word >> 3 & !3 | word >> 29 & 3).wrapping_add((position >> 12).wrapping_mul(sign));
         let as_page = put((page & !3) << 3 & 0x00ff_ffe0 | page << 29, 0x60ff_ffe0);
         let changed = if word >> 26 == 0b10_0101 {
             as_call

@@ -1,18 +1,18 @@
 //! Where matches are long, nearly all that the passes do is spent inside them. This takes one match
-//! at a time instead, and leaps to its end. It uses the same table, so they can take turns.
+//! at a time instead, and skips to its end. It uses the same table, so they can take turns.
 //!
 //! Such data is mostly records that differ in a few bytes, so the last offset often goes on to match.
 
 use std::hint::select_unpredictable;
 use std::mem::replace;
 
+use super::batch::Batch;
 use super::compare::{BEHIND, equal_from, match_end};
 use super::effort::Probe;
-use super::stretch::Stretch;
 use super::{MIN_MATCH, Match, Matches};
 use crate::simd::{Simd, prefetch};
 
-/// So many places in a row are looked up, and the one that reaches furthest wins.
+/// So many positions in a row are looked up, and the one that reaches furthest wins.
 const TRIED: u32 = 3;
 type Offsets = [u32; TRIED as usize];
 /// The fewest bytes of a match with a new offset.
@@ -23,54 +23,54 @@ const SOONER: u32 = 2;
 /// Once it has won so often in a row, nothing is looked up as long as it goes on after so few bytes.
 const TRUSTED_STREAK: u32 = 2;
 const TRUSTED_GAP: u32 = 4;
-/// After a miss some places are skipped, and one more for each so many literals in a row.
-const FEWEST_SKIPPED: u32 = 2;
-const MOST_SKIPPED: u32 = 18;
+/// After a miss some positions are skipped, and one more for each so many literals in a row.
+const MIN_SKIPPED: u32 = 2;
+const MAX_SKIPPED: u32 = 18;
 const LITERALS_PER_SKIP: u32 = 4;
 /// How far ahead the data is fetched.
 const FETCH_AHEAD: usize = 1024;
 
-/// A stretch to leap through must end this far before the data does.
+/// A batch to skip through must end this far before the data does.
 pub const MARGIN: u32 = 256;
 /// The most bytes that its probe may hash.
-pub const MOST_HASHED: u32 = 16;
+pub const MAX_HASHED: u32 = 16;
 
-/// Appends the matches of `stretch` to `chosen`. `words` is that of the probe, as a constant.
+/// Appends the matches of `batch` to `chosen`. `words` is that of the probe, as a constant.
 #[inline(always)]
-pub fn leap(
+pub fn skip_ahead(
     simd: Simd,
-    stretch: &Stretch,
+    batch: &Batch,
     (probe, words): (Probe, u32),
     table: &mut [u32],
     chosen: &mut Matches,
 ) {
-    let (data, mut covered, mut last) = (stretch.data, stretch.covered, stretch.last_offset);
-    let (mut place, mut streak) = (stretch.places.start, 0);
-    while place < stretch.places.end {
-        let (again, again_limit) = (next_match(simd, data, place, last), place + 64);
-        prefetch(data.as_ptr().wrapping_add(place as usize + FETCH_AHEAD));
-        if (streak >= TRUSTED_STREAK) & (again.start <= place + TRUSTED_GAP) {
+    let (data, mut covered, mut last) = (batch.data, batch.covered, batch.last_offset);
+    let (mut position, mut streak) = (batch.positions.start, 0);
+    while position < batch.positions.end {
+        let (again, again_limit) = (next_match(simd, data, position, last), position + 64);
+        prefetch(data.as_ptr().wrapping_add(position as usize + FETCH_AHEAD));
+        if (streak >= TRUSTED_STREAK) & (again.start <= position + TRUSTED_GAP) {
             covered = take(simd, data, again, again_limit, chosen);
-            place = covered;
+            position = covered;
             continue;
         }
         let mut offsets;
         let next = loop {
-            offsets = look_up(data, place, (probe, words), table);
-            let skipped = FEWEST_SKIPPED + (place - covered) / LITERALS_PER_SKIP;
-            let next = place + TRIED + skipped.min(MOST_SKIPPED);
-            if (offsets.into_iter().fold(u32::MAX, u32::min) <= place) | (next > again.start) {
+            offsets = look_up(data, position, (probe, words), table);
+            let skipped = MIN_SKIPPED + (position - covered) / LITERALS_PER_SKIP;
+            let next = position + TRIED + skipped.min(MAX_SKIPPED);
+            if (offsets.into_iter().fold(u32::MAX, u32::min) <= position) | (next > again.start) {
                 break next;
             }
-            place = next;
+            position = next;
         };
 
-        let new = furthest(simd, data, place, offsets, last);
+        let new = furthest(simd, data, position, offsets, last);
         let is_again = rivals(again, new);
         let (mut found, limit) =
             select_unpredictable(is_again, (again, again_limit), (new, new.start + 64));
         if !is_again & (new.len() < SHORTEST) {
-            place = next.min(again.start.max(place + TRIED));
+            position = next.min(again.start.max(position + TRIED));
             continue;
         }
         let behind = equal_from(
@@ -81,7 +81,7 @@ pub fn leap(
         ) as u16;
         found.start = covered.max(found.start - behind.leading_ones());
         covered = take(simd, data, found, limit, chosen);
-        (place, last) = (covered, found.offset);
+        (position, last) = (covered, found.offset);
         streak = select_unpredictable(is_again, streak + 1, 0);
     }
 }
@@ -96,14 +96,14 @@ fn take(simd: Simd, data: &[u8], mut found: Match, limit: u32, chosen: &mut Matc
     found.end
 }
 
-/// Swaps the places from `first` on into the table. A miss gives an offset that is too large.
+/// Swaps the positions from `first` on into the table. A miss gives an offset that is too large.
 #[inline(always)]
 fn look_up(data: &[u8], first: u32, (probe, words): (Probe, u32), table: &mut [u32]) -> Offsets {
-    let bytes = &data[first as usize..][..(TRIED + MOST_HASHED) as usize];
+    let bytes = &data[first as usize..][..(TRIED + MAX_HASHED) as usize];
     let mut offsets = [0; _];
     for (step, offset) in (0..).zip(&mut offsets) {
         let [hash] = probe.hashes(words, |skipped| {
-            let word = bytes[(step + skipped.min(MOST_HASHED - 8)) as usize..]
+            let word = bytes[(step + skipped.min(MAX_HASHED - 8)) as usize..]
                 .as_chunks()
                 .0[0];
             [(u64::from_le_bytes(word).wrapping_mul(probe.factor()) >> 32) as u32]
@@ -134,8 +134,8 @@ fn furthest(simd: Simd, data: &[u8], first: u32, mut offsets: Offsets, last: u32
 
 /// After the passes, replaces each match from `first` on where the last offset does about as well.
 #[inline(always)]
-pub fn keep_to_last_offset(simd: Simd, stretch: &Stretch, first: usize, chosen: &mut Matches) {
-    let (data, mut covered, mut last) = (stretch.data, stretch.covered, stretch.last_offset);
+pub fn keep_to_last_offset(simd: Simd, batch: &Batch, first: usize, chosen: &mut Matches) {
+    let (data, mut covered, mut last) = (batch.data, batch.covered, batch.last_offset);
     for index in first..replace(&mut chosen.len, first) {
         let mut found = chosen.get(index);
         found.start = found.start.max(covered);
@@ -149,7 +149,7 @@ pub fn keep_to_last_offset(simd: Simd, stretch: &Stretch, first: usize, chosen: 
                 data,
                 again.end,
                 last,
-                stretch.reach().end.max(again.end),
+                batch.reach().end.max(again.end),
             );
         }
         found = select_unpredictable(rivals(again, found), again, found);
@@ -167,15 +167,15 @@ fn rivals(again: Match, new: Match) -> bool {
 /// The first match of four bytes or more at this offset, as far as one comparison shows. If there is
 /// none, it is empty.
 #[inline(always)]
-fn next_match(simd: Simd, data: &[u8], place: u32, offset: u32) -> Match {
-    let equal = equal_from(simd, data, place.into(), offset);
+fn next_match(simd: Simd, data: &[u8], position: u32, offset: u32) -> Match {
+    let equal = equal_from(simd, data, position.into(), offset);
     let twos = equal & equal >> 1;
     let fours = twos & twos >> 2;
     let gap = (fours | 1 << 61).trailing_zeros();
     let len = select_unpredictable(fours == 0, 0, (equal >> gap).trailing_ones());
     Match {
-        start: place + gap,
-        end: place + gap + len,
+        start: position + gap,
+        end: position + gap + len,
         offset,
     }
 }

@@ -3,8 +3,8 @@
 use crate::analysis::sample::{bits_as_runs, size_of_counts, window_starts};
 use crate::huffman::frequency;
 use crate::models::planes::Workspace;
+use crate::models::planes::layout::{Field, RecordLayout};
 use crate::models::planes::scale::EXCEPTION;
-use crate::models::planes::shape::{Field, Shape};
 use crate::models::planes::split::{Records, Room, Splitter};
 use crate::simd::{Simd, equal_bytes, pass};
 
@@ -15,7 +15,7 @@ const COUNTED: usize = 16;
 const WINDOW: usize = LEAD + COUNTED + 2;
 
 /// Costs are in bits for each record.
-pub struct Trial<'a> {
+pub struct RecordSample<'a> {
     simd: Simd,
     space: &'a mut Workspace,
     pub width: usize,
@@ -24,8 +24,8 @@ pub struct Trial<'a> {
     records: usize,
 }
 
-impl<'a> Trial<'a> {
-    /// Samples up to `windows` places, if the block has room for one.
+impl<'a> RecordSample<'a> {
+    /// Samples up to `windows` positions, if the block has room for one.
     pub fn new(
         simd: Simd,
         space: &'a mut Workspace,
@@ -56,13 +56,13 @@ impl<'a> Trial<'a> {
     /// Up to `count` values of a field, from all over the sample.
     pub fn values(&self, offset: usize, field: Field, count: usize) -> impl Iterator<Item = u64> {
         let count = count.min(self.windows * COUNTED);
-        let (step, mut window, mut place) = ((self.windows / count).max(1), 0, 0);
+        let (step, mut window, mut position) = ((self.windows / count).max(1), 0, 0);
         (0..count).map(move |_| {
             // Any odd stride visits every counted record, and this one avoids neighbours at first.
-            let record = window * WINDOW + LEAD + place * 7 % COUNTED;
+            let record = window * WINDOW + LEAD + position * 7 % COUNTED;
             window += step;
             if window >= self.windows {
-                (window, place) = (0, place + 1);
+                (window, position) = (0, position + 1);
             }
             let bytes = self.space.sample[record * self.width + offset..][..field.size].iter();
             let append = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
@@ -96,10 +96,10 @@ impl<'a> Trial<'a> {
             cost
         });
         let corrections = planes.get(field.size * stride..).unwrap_or_default();
-        let places = memchr::memchr_iter(EXCEPTION, corrections);
-        let exceptions = exceptions.chunks_exact(field.size).zip(places);
-        let counted =
-            exceptions.filter(|(_, place)| (LEAD..LEAD + COUNTED).contains(&(place % WINDOW)));
+        let positions = memchr::memchr_iter(EXCEPTION, corrections);
+        let exceptions = exceptions.chunks_exact(field.size).zip(positions);
+        let counted = exceptions
+            .filter(|(_, position)| (LEAD..LEAD + COUNTED).contains(&(position % WINDOW)));
         // Exceptions that are all alike, such as the NaNs of a gap, cost nothing more.
         let mut last = &[][..];
         let surprises = counted.filter(|&(value, _)| std::mem::replace(&mut last, value) != value);
@@ -112,24 +112,24 @@ impl<'a> Trial<'a> {
         self.cost(offset, field)
     }
 
-    /// The cost of the same bytes in `shape`, whose width divides that of the sample.
-    pub fn cost_of_narrower(&mut self, shape: &Shape) -> f32 {
-        let times = self.width / shape.width();
-        let mut narrow = Trial {
+    /// The cost of the same bytes in `layout`, whose width divides that of the sample.
+    pub fn cost_of_narrower(&mut self, layout: &RecordLayout) -> f32 {
+        let times = self.width / layout.width();
+        let mut narrow = RecordSample {
             simd: self.simd,
             space: self.space,
-            width: shape.width(),
+            width: layout.width(),
             windows: times * self.windows,
             records: times * self.records,
         };
-        let (mut offset, mut cost) = (shape.head, 0.0);
-        for (index, field) in shape.fields.iter().enumerate() {
-            let place = offset % narrow.width;
+        let (mut offset, mut cost) = (layout.head, 0.0);
+        for (index, field) in layout.fields.iter().enumerate() {
+            let position = offset % narrow.width;
             cost += if field.prediction().is_some_and(|it| it.less_neighbour) {
                 let before = (offset - field.size) % narrow.width;
-                narrow.cost_after(&shape.fields[index - 1], before + field.size, field)
+                narrow.cost_after(&layout.fields[index - 1], before + field.size, field)
             } else {
-                narrow.cost(place, field)
+                narrow.cost(position, field)
             };
             offset += field.size;
         }
@@ -174,8 +174,8 @@ fn cost_of_plane(simd: Simd, windows: &[[u8; WINDOW]], records: usize) -> f32 {
     // Each increment waits for the last one to the same counter, so neighbours get their own.
     let mut tables = [[0u16; 256]; 4];
     for window in windows {
-        for (place, &byte) in counted(window, LEAD).iter().enumerate() {
-            tables[place % 4][usize::from(byte)] += 1;
+        for (position, &byte) in counted(window, LEAD).iter().enumerate() {
+            tables[position % 4][usize::from(byte)] += 1;
         }
     }
     let mut counts = [0; 256];

@@ -12,22 +12,22 @@ const WINDOWS: (usize, usize) = (12, 96);
 /// The bits that a byte carries in the data that the levels' probes are made for, such as text.
 const USUAL_BITS: (f32, f32) = (4.4, 5.6);
 
-/// A byte is the background if its runs make up this share of the data.
-const BACKGROUND_SHARE: f32 = 0.2;
+/// A byte is the padding if its runs make up this share of the data.
+const PADDING_SHARE: f32 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Texture {
+pub struct ByteStatistics {
     /// How many bytes tell as much as one usual byte. It takes more letters of DNA than of English
-    /// to pick out one place, and fewer bytes of machine code.
-    pub dilution: f32,
+    /// to pick out one position, and fewer bytes of machine code.
+    pub hash_scale: f32,
     /// The byte that pads the data, as zeros do a table of a program.
-    pub background: Option<u8>,
+    pub padding: Option<u8>,
 }
 
-impl Texture {
+impl ByteStatistics {
     pub const USUAL: Self = Self {
-        dilution: 1.0,
-        background: None,
+        hash_scale: 1.0,
+        padding: None,
     };
 
     pub fn of(simd: Simd, data: &[u8]) -> Self {
@@ -48,11 +48,11 @@ impl Texture {
             ..WINDOW => USUAL_BITS.0,
             _ => ((estimate.bits + estimate.overfit_bits()) / changed as f32).max(1.0),
         };
-        let least_runs = (BACKGROUND_SHARE * (count * WINDOW) as f32) as u32;
+        let least_runs = (PADDING_SHARE * (count * WINDOW) as f32) as u32;
         let commonest = (0..=u8::MAX).max_by_key(|&byte| runs[usize::from(byte)]);
         Self {
-            dilution: bits.clamp(USUAL_BITS.0, USUAL_BITS.1) / bits,
-            background: commonest.filter(|&byte| runs[usize::from(byte)] >= least_runs),
+            hash_scale: bits.clamp(USUAL_BITS.0, USUAL_BITS.1) / bits,
+            padding: commonest.filter(|&byte| runs[usize::from(byte)] >= least_runs),
         }
     }
 }

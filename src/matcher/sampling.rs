@@ -1,5 +1,5 @@
-//! Picks the places that are worth looking up. The rules depend on content alone, so both copies of
-//! a repeat pick the same places, and a match is still found whole: it is followed backwards too.
+//! Picks the positions that are worth looking up. The rules depend on content alone, so both copies of
+//! a repeat pick the same positions, and a match is still found whole: it is followed backwards too.
 
 use std::ops::Range;
 
@@ -8,11 +8,11 @@ use crate::simd::{Simd, prefetch, with_zeros};
 
 /// From the fewest to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Anchors {
+pub enum Sampling {
     /// Bytes under the one before and not over the next: about a third, and in text the spaces.
-    Minima,
+    LocalMinima,
     /// Bytes under the one before: about half.
-    Falls,
+    Descents,
     Everywhere,
 }
 
@@ -27,27 +27,27 @@ struct Slopes {
     run_starts: u64,
 }
 
-impl Anchors {
-    /// Lists the anchors in `range` and returns their number. `list` needs 64 entries to spare.
-    /// A `background` counts as the highest byte, so that what interrupts it is a fall.
+impl Sampling {
+    /// Lists the sampled positions in `range` and returns their number. `list` needs 64 entries to
+    /// spare. A `padding` counts as the highest byte, so that what interrupts it is a descent.
     #[inline(always)]
     pub fn list(
         self,
         simd: Simd,
         data: &[u8],
-        background: Option<u8>,
+        padding: Option<u8>,
         range: Range<u32>,
         list: &mut [u32],
     ) -> usize {
         if self == Self::Everywhere {
-            for (entry, place) in list[..range.len()].iter_mut().zip(range.start..) {
-                *entry = place;
+            for (entry, position) in list[..range.len()].iter_mut().zip(range.start..) {
+                *entry = position;
             }
             return range.len();
         }
-        // The range seems to start after a fall, so a run that began before it is found anew.
+        // The range seems to start after a descent, so a run that began before it is found anew.
         let (mut listed, mut slopes) = (0, Slopes::default());
-        let lowest = background.map_or(0, |byte| byte.wrapping_add(1));
+        let lowest = padding.map_or(0, |byte| byte.wrapping_add(1));
         for base in range.clone().step_by(64) {
             let rest = &data[base as usize..];
             prefetch(rest.as_ptr().wrapping_add(FETCH_AHEAD));
@@ -60,14 +60,14 @@ impl Anchors {
                 }
             };
             let live = u64::MAX >> 64u32.saturating_sub(range.end - base);
-            let anchors = self.find(simd, bytes, lowest, &mut slopes) & live;
-            simd.list_bits(anchors, base, &mut list[listed..].as_chunks_mut().0[0]);
-            listed += anchors.count_ones() as usize;
+            let sampled = self.find(simd, bytes, lowest, &mut slopes) & live;
+            simd.list_bits(sampled, base, &mut list[listed..].as_chunks_mut().0[0]);
+            listed += sampled.count_ones() as usize;
         }
         listed
     }
 
-    /// A bit for each anchor among 64 bytes. `slopes` passes from each vector to the next.
+    /// A bit for each sampled position among 64 bytes. `slopes` passes from each vector to the next.
     #[inline(always)]
     fn find(self, simd: Simd, with_next: &[u8; 64 + 1], lowest: u8, slopes: &mut Slopes) -> u64 {
         let ranks = |start: usize| {
@@ -78,23 +78,23 @@ impl Anchors {
         let (own, next) = (&ranks(0), &ranks(1));
         let (at_most, equal) = (simd.at_most(own, next), simd.equal(own, next));
         let one_later = |bits: u64, earlier: u64| bits << 1 | earlier >> 63;
-        let mut anchors = !one_later(at_most, slopes.at_most);
-        if self == Self::Minima {
-            anchors &= at_most;
+        let mut sampled = !one_later(at_most, slopes.at_most);
+        if self == Self::LocalMinima {
+            sampled &= at_most;
         }
-        // A run has no falls, so the first two of nine equal bytes count too: the second finds the
+        // A run has no descents, so the first two of nine equal bytes count too: the second finds the
         // first. A run that reaches the end of the vector is taken to go on.
         let mut changes_soon = !equal;
         for distance in [1, 2, 4] {
             changes_soon |= changes_soon >> distance;
         }
         let run_starts = !changes_soon & !one_later(equal, slopes.equal);
-        anchors |= run_starts | one_later(run_starts, slopes.run_starts);
+        sampled |= run_starts | one_later(run_starts, slopes.run_starts);
         *slopes = Slopes {
             at_most,
             equal,
             run_starts,
         };
-        anchors
+        sampled
     }
 }

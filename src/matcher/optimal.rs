@@ -1,31 +1,31 @@
-//! The priced parser: it finds the cheapest path through the candidates of a stretch.
+//! The optimal parser: it finds the cheapest path through the candidates of a batch.
 //!
 //! Cutting a match short at its end is no better than cutting the next one at its start, so a path
-//! only needs a node where a candidate ends. From left to right, each such place gets the cheapest
+//! only needs a node where a candidate ends. From left to right, each such position gets the cheapest
 //! match that ends there, after one of the nodes around that match's start. Each new node then
 //! tries the offsets that are recent on its own path, which no table would have suggested.
 //!
-//! Places here count from the first byte that the stretch may cover.
+//! Positions here count from the first byte that the batch may cover.
 
 use std::hint::select_unpredictable;
 use std::mem::{replace, take};
 
+use super::batch::Batch;
 use super::compare::{equal_from, match_end};
-use super::effort::Thoroughness;
-use super::prices::{Price, Prices, Recent};
-use super::stretch::Stretch;
+use super::effort::OptimalParams;
+use super::prices::{Price, Prices, RepeatOffsets};
 use super::{MIN_MATCH, Match, Matches};
 use crate::simd::{Simd, pass, prefetch};
 
 /// The price of a path less that of its bytes as literals, counted from [`NO_MATCHES`]. Literals
-/// leave it as it is, so nodes at different places can be compared.
+/// leave it as it is, so nodes at different positions can be compared.
 type Cost = u32;
 const NO_MATCHES: Cost = 1 << 30;
 
-/// A recent offset is tried after at most this many literals.
-const MOST_LITERALS_TO_RECENT: u32 = 32;
+/// A repeat offset is tried after at most this many literals.
+const MAX_LITERALS_TO_REPEAT: u32 = 32;
 /// It is followed at most this far, which bounds the work at each node.
-const LONGEST_BY_RECENT: u32 = 1024;
+const LONGEST_BY_REPEAT: u32 = 1024;
 
 #[derive(Clone, Copy, Default)]
 struct Node {
@@ -37,7 +37,7 @@ struct Node {
     cheapest: u16,
 }
 
-/// A way to reach a place: its cost, the node before, and for a recent offset the literals between
+/// A way to reach a position: its cost, the node before, and for a repeat offset the literals between
 /// and its age. They share a word, with the cost on top, so the best is found without a branch.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Way(u64);
@@ -62,73 +62,73 @@ impl Way {
     }
 }
 
-/// Which of 64 places have a node, and how many nodes come before them.
+/// Which of 64 positions have a node, and how many nodes come before them.
 #[derive(Clone, Copy, Default)]
 struct Ranks {
     bits: u64,
     earlier: u32,
 }
 
-/// Keeps its working space between stretches.
+/// Keeps its working space between batches.
 #[derive(Default)]
-pub struct Paths {
-    /// The price of all the bytes before each place, as literals.
+pub struct OptimalParser {
+    /// The price of all the bytes before each position, as literals.
     as_literals: Vec<Price>,
-    /// The furthest end of the candidates that start at or before each place.
+    /// The furthest end of the candidates that start at or before each position.
     furthest: Vec<u32>,
-    /// The number, from 1, of a candidate that ends at each place, or 0.
+    /// The number, from 1, of a candidate that ends at each position, or 0.
     first_ending: Vec<u32>,
     /// By number: that of the next candidate with the same end, or 0.
     next_ending: Vec<u32>,
-    /// The best way to each place by a recent offset.
-    by_recent: Vec<Way>,
-    /// A bit for each place at which something ends, until it is visited.
+    /// The best way to each position by a repeat offset.
+    by_repeat: Vec<Way>,
+    /// A bit for each position at which something ends, until it is visited.
     ends: Vec<u64>,
     ranks: Vec<Ranks>,
     nodes: Vec<Node>,
     /// For each node, the latest offsets on its path.
-    recents: Vec<Recent>,
+    node_repeats: Vec<RepeatOffsets>,
 }
 
-impl Paths {
+impl OptimalParser {
     /// Appends the cheapest path's matches to `chosen`.
     pub fn choose(
         &mut self,
         simd: Simd,
-        stretch: &Stretch,
+        batch: &Batch,
         candidates: &Matches,
         prices: &Prices,
-        thoroughness: Thoroughness,
+        params: OptimalParams,
         chosen: &mut Matches,
     ) {
-        let reach = stretch.reach();
+        let reach = batch.reach();
         self.make_room(reach.len() + 1, candidates.len);
-        let bytes = &stretch.data[reach.start as usize..reach.end as usize];
+        let bytes = &batch.data[reach.start as usize..reach.end as usize];
         pass!(FileCandidates, simd, || self.prepare(
             bytes,
             reach.start,
             candidates,
             prices,
-            thoroughness
+            params
         ));
         let mut node = pass!(FindPath, simd, |simd| {
             let graph = Graph {
                 simd,
-                data: stretch.data,
+                data: batch.data,
                 origin: reach.start,
                 size: reach.len() as u32,
                 prices,
-                thoroughness,
+                params,
                 as_literals: &self.as_literals,
-                by_recent: &mut self.by_recent,
+                by_repeat: &mut self.by_repeat,
                 ends: &mut self.ends,
                 ranks: &mut self.ranks,
                 nodes: &mut self.nodes,
-                recents: &mut self.recents,
+                node_repeats: &mut self.node_repeats,
                 count: 0,
             };
             graph.build(
-                stretch.recent,
+                batch.repeats,
                 candidates,
                 &mut self.first_ending,
                 &self.next_ending,
@@ -144,22 +144,22 @@ impl Paths {
         chosen.reverse_from(first);
     }
 
-    /// Visiting a place leaves its entries as they start, so only some columns need clearing.
-    fn make_room(&mut self, places: usize, candidates: usize) {
-        assert!(places <= u16::MAX.into());
-        let room = places.max(self.nodes.len());
+    /// Visiting a position leaves its entries as they start, so only some columns need clearing.
+    fn make_room(&mut self, positions: usize, candidates: usize) {
+        assert!(positions <= u16::MAX.into());
+        let room = positions.max(self.nodes.len());
         self.as_literals.resize(room, 0);
         self.first_ending.resize(room, 0);
-        self.by_recent.resize(room, Way::NONE);
+        self.by_repeat.resize(room, Way::NONE);
         self.ranks.resize(room.div_ceil(64), Ranks::default());
         self.nodes.resize(room, Node::default());
-        self.recents.resize(room, Recent::FIRST);
+        self.node_repeats.resize(room, RepeatOffsets::FIRST);
         self.next_ending
             .resize(self.next_ending.len().max(candidates + 1), 0);
         self.ends.clear();
-        self.ends.resize(places.div_ceil(64), 0);
+        self.ends.resize(positions.div_ceil(64), 0);
         self.furthest.clear();
-        self.furthest.resize(places, 0);
+        self.furthest.resize(positions, 0);
     }
 
     /// Prices the literals, and files the candidates that are worth a look by their ends.
@@ -170,10 +170,10 @@ impl Paths {
         origin: u32,
         candidates: &Matches,
         prices: &Prices,
-        thoroughness: Thoroughness,
+        params: OptimalParams,
     ) {
         let (furthest, as_literals) = (&mut self.furthest[..], &mut self.as_literals[1..]);
-        let relative = |place: u32| place.saturating_sub(origin);
+        let relative = |position: u32| position.saturating_sub(origin);
         let bounds = candidates
             .iter_from(0)
             .map(|found| (relative(found.start), relative(found.end)));
@@ -187,16 +187,16 @@ impl Paths {
             (*as_literals, *furthest) = (sum, so_far);
         }
         let (first_ending, ends) = (&mut self.first_ending[..], &mut self.ends[..]);
-        let Thoroughness {
+        let OptimalParams {
             outrun_by,
             preceded_by,
             ..
-        } = thoroughness;
+        } = params;
         for ((number, (start, end)), next) in (1..).zip(bounds).zip(&mut self.next_ending[1..]) {
             let is_outrun = furthest[start as usize] >= end + outrun_by;
             let is_preceded = (start >= preceded_by)
                 & (furthest[start.saturating_sub(preceded_by) as usize] >= end);
-            // The useless ones are filed under place 0, which is never visited.
+            // The useless ones are filed under position 0, which is never visited.
             let is_useless = is_outrun | is_preceded | (end < start + MIN_MATCH);
             let end = select_unpredictable(is_useless, 0, end as usize);
             *next = replace(&mut first_ending[end], number);
@@ -206,29 +206,29 @@ impl Paths {
     }
 }
 
-/// The nodes of one stretch while they are being made. [`Paths`] describes the columns.
+/// The nodes of one batch while they are being made. [`OptimalParser`] describes the columns.
 struct Graph<'a> {
     simd: Simd,
     data: &'a [u8],
     origin: u32,
     size: u32,
     prices: &'a Prices,
-    thoroughness: Thoroughness,
+    params: OptimalParams,
     as_literals: &'a [Price],
-    by_recent: &'a mut [Way],
+    by_repeat: &'a mut [Way],
     ends: &'a mut [u64],
     ranks: &'a mut [Ranks],
     nodes: &'a mut [Node],
-    recents: &'a mut [Recent],
+    node_repeats: &'a mut [RepeatOffsets],
     count: usize,
 }
 
 impl Graph<'_> {
-    /// Visits each place at which something ends, and returns the last node of the cheapest path.
+    /// Visits each position at which something ends, and returns the last node of the cheapest path.
     #[inline(always)]
     fn build(
         mut self,
-        first_recent: Recent,
+        first_repeats: RepeatOffsets,
         candidates: &Matches,
         first_ending: &mut [u32],
         next_ending: &[u32],
@@ -241,7 +241,7 @@ impl Graph<'_> {
                 cost: NO_MATCHES,
                 ..Node::default()
             },
-            first_recent,
+            first_repeats,
         );
         for word in 0..self.ends.len() {
             if word > 0 {
@@ -255,7 +255,7 @@ impl Graph<'_> {
                 self.ends[word] &= self.ends[word] - 1;
 
                 // An offset of 0 marks the way by a recent one.
-                let mut best = (replace(&mut self.by_recent[end as usize], Way::NONE), 0, 0);
+                let mut best = (replace(&mut self.by_repeat[end as usize], Way::NONE), 0, 0);
                 let mut number = take(&mut first_ending[end as usize]) as usize;
                 while number > 0 {
                     let (start, offset) = (
@@ -269,10 +269,10 @@ impl Graph<'_> {
 
                 let (way, start, offset) = best;
                 let (cost, before, literals, age) = way.parts();
-                if cost < least_cost + self.thoroughness.tolerance {
-                    let recent = &self.recents[before];
+                if cost < least_cost + self.params.tolerance {
+                    let repeats = &self.node_repeats[before];
                     let start = start.max(self.nodes[before].last.end + literals);
-                    let offset = select_unpredictable(offset == 0, recent.get(age), offset);
+                    let offset = select_unpredictable(offset == 0, repeats.get(age), offset);
                     (cheapest, least_cost) = select_unpredictable(
                         cost < least_cost,
                         (self.count, cost),
@@ -284,7 +284,7 @@ impl Graph<'_> {
                         before: before as u16,
                         cheapest: cheapest as u16,
                     };
-                    self.add(node, recent.with(self.simd, offset));
+                    self.add(node, repeats.with(self.simd, offset));
                 }
             }
         }
@@ -292,40 +292,36 @@ impl Graph<'_> {
     }
 
     #[inline(always)]
-    fn add(&mut self, node: Node, recent: Recent) {
+    fn add(&mut self, node: Node, repeats: RepeatOffsets) {
         let end = node.last.end;
-        (self.nodes[self.count], self.recents[self.count]) = (node, recent);
+        (self.nodes[self.count], self.node_repeats[self.count]) = (node, repeats);
         self.ranks[end as usize / 64].bits |= 1 << (end % 64);
-        for age in 0..self
-            .thoroughness
-            .recents_tried
-            .min(self.prices.recent_count)
-        {
-            self.try_recent(end, node.cost, age);
+        for age in 0..self.params.repeats_tried.min(self.prices.repeat_count) {
+            self.try_repeat(end, node.cost, age);
         }
         self.count += 1;
     }
 
-    /// Notes the next match with a recent offset of the node that is being added at `place`.
+    /// Notes the next match with a repeat offset of the node that is being added at `position`.
     #[inline(always)]
-    fn try_recent(&mut self, place: u32, cost: Cost, age: usize) {
-        let (simd, origin, recent) = (self.simd, self.origin, &self.recents[self.count]);
-        let offset = recent.get(age);
-        let equal = equal_from(simd, self.data, (origin + place).into(), offset);
+    fn try_repeat(&mut self, position: u32, cost: Cost, age: usize) {
+        let (simd, origin, repeats) = (self.simd, self.origin, &self.node_repeats[self.count]);
+        let offset = repeats.get(age);
+        let equal = equal_from(simd, self.data, (origin + position).into(), offset);
         let literals = (equal & equal >> 1 & equal >> 2).trailing_zeros();
-        if literals >= MOST_LITERALS_TO_RECENT || recent.age_of(simd, offset) < age {
+        if literals >= MAX_LITERALS_TO_REPEAT || repeats.age_of(simd, offset) < age {
             return;
         }
-        let start = place + literals;
+        let start = position + literals;
         let mut end = start + (equal >> literals).trailing_ones();
-        if end == place + 64 {
-            let limit = origin + start + LONGEST_BY_RECENT;
+        if end == position + 64 {
+            let limit = origin + start + LONGEST_BY_REPEAT;
             end = match_end(simd, self.data, origin + end, offset, limit) - origin;
         }
         let end = end.min(self.size);
         if end >= start + MIN_MATCH {
-            let cost = self.cost_with(cost + self.prices.recent[age], literals, start, end);
-            let way = &mut self.by_recent[end as usize];
+            let cost = self.cost_with(cost + self.prices.repeats[age], literals, start, end);
+            let way = &mut self.by_repeat[end as usize];
             *way = Way::new(cost, self.count, literals, age).min(*way);
             self.ends[end as usize / 64] |= 1 << (end % 64);
         }
@@ -342,11 +338,11 @@ impl Graph<'_> {
         prefetch(self.data.as_ptr().wrapping_add(after_source));
         prefetch(self.data.as_ptr().wrapping_add(after_source + 63));
         let mut way = self.way_after(self.nodes[up_to_start - 1].cheapest.into(), found, as_new);
-        let Thoroughness {
+        let OptimalParams {
             nodes_tried,
             nodes_before,
             ..
-        } = self.thoroughness;
+        } = self.params;
         let first = up_to_start.saturating_sub(nodes_before).min(self.count - 1);
         for before in first..(first + nodes_tried).min(self.count) {
             way = way.min(self.way_after(before, found, as_new));
@@ -359,7 +355,7 @@ impl Graph<'_> {
     fn way_after(&self, before: usize, found: Match, as_new: Price) -> Way {
         let Node { last, cost, .. } = self.nodes[before];
         let start = found.start.max(last.end);
-        let age = self.recents[before].age_of(self.simd, found.offset);
+        let age = self.node_repeats[before].age_of(self.simd, found.offset);
         let cost = cost + self.prices.offset(age, as_new);
         let cost = self.cost_with(cost, start - last.end, start, found.end);
         select_unpredictable(
