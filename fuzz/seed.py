@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import random
 import re
 import sys
 from pathlib import Path
@@ -60,3 +61,6 @@ for line in (
     text = b"".join(line % (it, it * it % 97, it % 7) for it in range(40))
     for level in (2, 6):
         save("round_trip", bytes([0, level, 0]) + text)
+
+for seed in range(200):
+    save("structured", random.Random(seed).randbytes(200))

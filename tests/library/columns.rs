@@ -5,7 +5,8 @@ use huff::internals::{Buffer, Decoding, Model, Simd, with_kernel};
 use huff::{Method, Options};
 
 use crate::data::{self, MIB};
-use crate::records::{json, log, odd_lines, rows, sql, table};
+use crate::generators::{Dice, structured_text};
+use crate::records::{json, log, rows, sql, table};
 use crate::reference;
 use crate::support::{blocks, compress, compress_with, decompress, error_of, forge, header_for};
 
@@ -109,11 +110,44 @@ fn matches_win_where_whole_lines_repeat_and_on_prose() {
     }
 }
 
+fn generated(seed: usize, len: usize) -> Vec<u8> {
+    structured_text(&mut Dice::new(&seed.to_le_bytes()), len)
+}
+
+#[test]
+fn any_text_with_a_structure_comes_back() {
+    let forced = Options::new().method(Method::Columns);
+    for (seeds, len, options) in [
+        (0..6000, 4000, forced),
+        (6000..6040, 400_000, Options::new()),
+    ] {
+        for seed in seeds {
+            let original = generated(seed, len);
+            let file = huff::compress_to_vec(&original, &options).unwrap();
+            assert!(decompress(&file) == original, "seed {seed}");
+        }
+    }
+}
+
+/// The splitter's copy of a text has line feeds after it, which look like the rest of a gap.
+#[test]
+fn a_log_may_stop_anywhere_in_a_gap() {
+    for gap in [63, 64, 65, 96, 128] {
+        let page = |number| format!("{number} items, total {number}{}", "\n".repeat(gap));
+        let text = String::from_iter((100_000..100_040).map(page));
+        for cut in 0..=gap {
+            let original = &text.as_bytes()[..text.len() - cut];
+            let file = compress_with(Method::Columns, original);
+            assert!(decompress(&file) == original, "{cut} off {gap}");
+        }
+    }
+}
+
 #[test]
 fn any_lines_come_back_from_every_kernel_and_the_reference() {
-    let (mut rng, mut in_columns) = (Rng::with_seed(35), 0);
+    let mut in_columns = 0;
     for round in 0..300 {
-        let original = odd_lines(&mut rng);
+        let original = generated(round, 20_000);
         let options = Options::new()
             .method(Method::Columns)
             .level([3, 3, 7][round % 3]);

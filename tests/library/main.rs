@@ -10,6 +10,7 @@ mod damage;
 mod data;
 mod far;
 mod frozen;
+mod generators;
 mod gzip;
 mod hostile;
 mod inflate;

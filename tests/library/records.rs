@@ -1,4 +1,4 @@
-//! Tables, logs and JSON, made up from a seed.
+//! The same orders as a table, as JSON and as SQL, and a log, for tests of size.
 
 use fastrand::Rng;
 
@@ -116,57 +116,4 @@ pub fn log(count: usize, lines_per_trace: usize) -> String {
         line
     };
     (0..count).map(line).collect()
-}
-
-/// Values that nearly fit a template, or that only just do.
-#[rustfmt::skip]
-const ODD: [&str; 30] = [
-    "", "0", "-0", "+1", "007", "-007", "1.50", "1.", ".5", "-.5", "0.0", "-0.0", "1e5", "1E-5", "-", "--1",
-    "9223372036854775807", "-9223372036854775808", "18446744073709551616", "0.0000000000000000000001",
-    "123456789012345678901234567890123456789", "24:60:60", "2025-13-32 00:00:00", "1,5", "null", "\"", "\"a\nb\"",
-    "\0", "\\", "\r",
-];
-
-/// Lines of random columns, with every kind of number and some faults among them.
-pub fn odd_lines(rng: &mut Rng) -> Vec<u8> {
-    let styles: Vec<_> = (0..rng.usize(1..9))
-        .map(|_| (rng.u8(..12), rng.u32(0..63), rng.usize(..12)))
-        .collect();
-    let separator = [",", "\t", ";", " ", " key=", ",\"k\":"][rng.usize(..6)];
-    let (rarity, mut last, mut text) = (1 << rng.u32(1..10), 0i64, Vec::new());
-    for _ in 0..1 << rng.u32(..10) {
-        for (index, &(style, bits, width)) in styles.iter().enumerate() {
-            let number = rng.i64(..) >> bits;
-            last = last.wrapping_add(number >> 40);
-            let value = match style {
-                _ if rng.u32(..rarity) == 0 => ODD[rng.usize(..ODD.len())].into(),
-                0 => number.to_string(),
-                1 => format!("{:0width$}", number.unsigned_abs()),
-                2 => (number as f64 / 10f64.powi(width as i32)).to_string(),
-                3 => format!("{:.width$}", number as f64 / 1000.0),
-                4 => format!("\"{:?}ms\"", (number % 100_000) as f64 / 100.0),
-                5 => format!(
-                    "{}.{:09}Z",
-                    time(last.unsigned_abs()),
-                    rng.u32(..1_000_000_000)
-                ),
-                6 => last.to_string(),
-                7 => ((number % 1000) * 250).to_string(),
-                8 => CITIES[last.unsigned_abs() as usize % CITIES.len()]
-                    .0
-                    .repeat(width),
-                9 => format!("0x{number:x}"),
-                10 => format!("v{}.{}.{width}", number % 3, last % 20),
-                _ => "same".into(),
-            };
-            text.extend(separator.repeat(index.min(1)).bytes().chain(value.bytes()));
-        }
-        text.extend(if rng.u32(..rarity) == 0 {
-            &b"\xff\r\n"[..]
-        } else {
-            b"\n"
-        });
-    }
-    text.truncate(text.len() - rng.usize(..text.len().min(4)));
-    text
 }

@@ -17,6 +17,8 @@ const MAX_POSITIONS: u16 = 64;
 
 /// A value that has been the same so many times, and never another, becomes part of the next slot.
 const CONSTANT_AFTER: u32 = 8;
+/// Such a slot may nearly match at every field of a run, so its length bounds the time for each.
+const MAX_JOINED_LEN: usize = 1024;
 
 const GUESSES: usize = 4;
 
@@ -96,9 +98,7 @@ impl Words {
                 && fields.order.len() < fields.most
                 && fields.slots.len() < MAX_SLOTS
             {
-                let guessed = self
-                    .guess(text, position, last)
-                    .filter(|it| it.1 <= range.end);
+                let guessed = self.guess(text, position..range.end, last);
                 let (slot, end) = guessed
                     .unwrap_or_else(|| self.look_up(text, position..range.end, last, fields));
                 let known = &self.known[usize::from(slot)];
@@ -129,21 +129,22 @@ impl Words {
         });
     }
 
-    /// The field at `position`, if its slot came after `last` lately.
+    /// The first field in `range`, if its slot came after `last` lately.
     #[inline(always)]
-    fn guess(&self, text: &[u8], position: usize, last: u16) -> Option<(u16, usize)> {
+    fn guess(&self, text: &[u8], range: Range<usize>, last: u16) -> Option<(u16, usize)> {
         for slot in self.known.get(usize::from(last))?.next {
             let known = self.known.get(usize::from(slot))?;
-            if !known.text.recurs_at(text, position) {
+            // A slot of line feeds would match the margin too.
+            let start = range.start + known.text.len();
+            if start > range.end || !known.text.recurs_at(text, range.start) {
                 continue;
             }
-            let start = position + known.text.len();
             let end = match known.expects {
                 Expects::LineEnd => matches!(text[start], LINE_END | b'\r').then_some(start),
                 expects => value_end(text, start, expects == Expects::AnyWord).ok(),
             };
             if let Some(end) = end {
-                return Some((slot, end));
+                return (end <= range.end).then_some((slot, end));
             }
         }
         None
@@ -223,7 +224,7 @@ impl Words {
         most: usize,
         fields: &mut Fields,
     ) -> usize {
-        if end - start > most || fields.slots.len() == MAX_SLOTS {
+        if end - start > most.min(MAX_JOINED_LEN) || fields.slots.len() == MAX_SLOTS {
             return 0;
         }
         let known = Known {
