@@ -211,7 +211,7 @@ pub struct Compression {
 
 #[derive(Args, Default)]
 pub struct Recovery {
-    /// Decompress only these bytes of the original; K, M and G are powers of 1024
+    /// Decompress only these bytes of the original, or with no LENGTH all the rest; K, M and G are powers of 1024
     #[arg(long, value_name = "OFFSET:LENGTH", value_parser = values::range)]
     pub range: Option<Range<u64>>,
 

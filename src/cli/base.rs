@@ -39,18 +39,14 @@ impl Base {
         platform::is_same_file(&self.metadata, file)
     }
 
-    pub fn is_unchanged(&self) -> bool {
-        fs::metadata(&self.path).is_ok_and(|now| platform::is_unchanged(&self.metadata, &now))
-    }
-}
-
-/// Adds the base's name, or the flag that is missing, to an error that concerns the base.
-pub fn explain(error: Error, base: Option<&Base>) -> anyhow::Error {
-    match (&error, base) {
-        (Error::BaseMissing { .. }, _) => anyhow!("{error}; use huff --base FILE"),
-        (Error::WrongBase { .. } | Error::BaseChanged | Error::ReadBase(_), Some(base)) => {
-            anyhow!(error).context(printable(&base.path))
+    pub fn check_unchanged(&self) -> Result<()> {
+        match fs::metadata(&self.path) {
+            Ok(now) if platform::is_unchanged(&self.metadata, &now) => Ok(()),
+            _ => Err(anyhow!(Error::BaseChanged).context(self.name())),
         }
-        _ => anyhow!(error),
+    }
+
+    pub fn name(&self) -> String {
+        printable(&self.path)
     }
 }

@@ -5,34 +5,78 @@ use std::io;
 use std::path::Path;
 use std::time::Instant;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::Error;
 
 use super::destination::{self, Destination};
 use super::escape::printable;
 use super::plan::{Action, Conversion, Plan, Target};
-use super::platform::{FileId, FileKind};
+use super::platform::{self, FileId, FileKind};
 use super::progress::Progress;
 use super::report::{self, Status, Verbosity};
 use super::sink::Sink;
 use super::source::Source;
 use super::staged::Durability;
+use super::stream::is_standard_stream;
 use super::transfer::{self, Outcome};
-use super::{base, inputs, suffix};
+use super::{inputs, suffix, suggest};
 
 pub fn convert_all(conversion: &Conversion, plan: &Plan) -> Result<Status> {
     if matches!(conversion.target, Target::Stdout) {
         destination::refuse_appending_to_an_input(plan)?;
     }
     let mut restored = HashSet::new();
+    let mut unread = UnreadInputs::new(conversion, plan);
     Ok(inputs::for_each(plan, |path| {
-        match (&conversion.target, plan.compresses_to()) {
-            (_, Some(_)) if is_excluded(path, conversion, plan) => Ok(Status::Success),
+        if plan.compresses_to().is_some() && is_excluded(path, conversion, plan) {
+            return Ok(Status::Success);
+        }
+        unread.take(path, plan)?;
+        let result = match (&conversion.target, plan.compresses_to()) {
             (Target::BesideInput, Some(_)) => compress_once(path, conversion, plan),
             (Target::BesideInput, None) => restore_once(path, &mut restored, conversion, plan),
             _ => convert(path, conversion, plan),
-        }
+        };
+        let status = result.unwrap_or_else(report::failure);
+        platform::obey_stop_signals();
+        Ok(status)
     }))
+}
+
+/// In `huff -f a a.huff`, the first output would take the place of the second input.
+#[derive(Default)]
+struct UnreadInputs(HashSet<FileId>);
+
+impl UnreadInputs {
+    fn new(conversion: &Conversion, plan: &Plan) -> Self {
+        let has_several = plan.inputs.len() > 1 || plan.recursive;
+        if !(plan.force && has_several && matches!(conversion.target, Target::BesideInput)) {
+            return Self::default();
+        }
+        let skips = conversion.excludes_compressed && plan.compresses_to().is_some();
+        let inputs = inputs::all(plan).filter(|path| !(skips && suffix::is_compressed(path)));
+        Self(inputs.filter_map(|path| Self::file_at(&path)).collect())
+    }
+
+    /// Counts `path` as read, and fails if its output would replace an input that is not.
+    fn take(&mut self, path: &Path, plan: &Plan) -> Result<()> {
+        let Some(input) = (!self.0.is_empty()).then(|| Self::file_at(path)).flatten() else {
+            return Ok(());
+        };
+        self.0.remove(&input);
+        match plan.usual_output(path) {
+            Some(output) if FileId::at(&output).is_some_and(|it| self.0.contains(&it)) => {
+                let (name, output) = (printable(path), printable(output));
+                bail!("{name}: its output would replace {output}, which is a later input")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn file_at(path: &Path) -> Option<FileId> {
+        let real_path = path.canonicalize().ok();
+        FileId::at(&real_path.filter(|_| !is_standard_stream(path))?)
+    }
 }
 
 /// The user asked for this, so only `-v` tells of it.
@@ -85,8 +129,8 @@ pub fn test(path: &Path, plan: &Plan) -> Result<Status> {
     };
     let summary =
         huff::decompress_range(source.reader(progress, None), io::sink(), .., &plan.options)
-            .map_err(|error| base::explain(error, plan.base.as_ref()))
-            .with_context(|| source.name.clone())?;
+            .map_err(|error| suggest::explain(error, &source))?;
+    source.check_base().with_context(|| source.name.clone())?;
     plan.verbosity
         .summarise(&source.name, &summary, start.elapsed(), "OK");
     Ok(Status::Success)
@@ -95,18 +139,24 @@ pub fn test(path: &Path, plan: &Plan) -> Result<Status> {
 fn convert(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> {
     let action = &conversion.action;
     let source = Source::open(path, plan)?;
+    ensure!(
+        !(plan.compresses_to().is_some() && source.is_base()),
+        "{}: is the base, so its output could not restore it; compress it without --base",
+        source.name
+    );
     let Destination { name, mut sink } = Destination::open(conversion, &source, plan)?;
+    // Any other output could keep huff waiting for ever.
+    if action.is_live(&source) && sink.is_regular_file() {
+        platform::defer_stop_signals();
+    }
     let start = Instant::now();
     let progress = progress(action, &source, &sink, plan.verbosity);
     let outcome = transfer::run(action, &source, progress, &mut sink, &plan.options);
     let outcome = outcome.map_err(|error| match error {
         Error::Write(_) => anyhow!(error).context(name.clone()),
-        Error::GzipHasNoBlocks => anyhow!(
-            "{}: a gzip file has no independent blocks, so --range and --salvage cannot read it",
-            source.name
-        ),
-        _ => base::explain(error, plan.base.as_ref()).context(source.name.clone()),
+        _ => suggest::explain(error, &source),
     })?;
+    source.check_base().with_context(|| source.name.clone())?;
 
     let removal = conversion
         .remove_input
@@ -158,7 +208,7 @@ fn progress<'a>(
             pipes_text && verbosity != Verbosity::Verbose
         }
         Sink::Stream(stream, _) => stream.is_terminal(),
-        Sink::File(_) => false,
+        Sink::File(_) | Sink::LiveFile(_) => false,
     };
     match action {
         _ if shares_the_screen || verbosity == Verbosity::Quiet => Progress::hidden(),
@@ -175,13 +225,12 @@ fn input_to_remove<'a>(
     verbosity: Verbosity,
 ) -> Option<&'a Path> {
     source.path?;
-    let is_base = (source.base.as_ref()).is_some_and(|base| base.is(&source.stream.metadata));
     let reason = match (sink, source.removable_path()) {
-        _ if is_base => "not removed: it is the base",
+        _ if source.is_base() => "not removed: it is the base",
         _ if matches!(outcome, Outcome::Flawed(_)) => "not removed: the output lacks part of it",
-        (Sink::File(_), Some(path)) => return Some(path),
-        (Sink::File(_), None) => "not removed: it is not a regular file",
         (Sink::Stream(..), _) => "not removed: the output went to a stream or a device",
+        (_, Some(path)) => return Some(path),
+        (_, None) => "not removed: it is not a regular file",
     };
     verbosity.warn(&source.name, reason);
     None

@@ -1,11 +1,11 @@
 //! Decides where an output goes, and whether it may go there.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf, is_separator};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use huff::{Error, Options};
+use huff::Error;
 
 use super::escape::printable;
 use super::plan::{Conversion, Plan, Target};
@@ -15,10 +15,7 @@ use super::source::Source;
 use super::sparse::SparseWriter;
 use super::staged::{self, Overwrite, StagedFile};
 use super::stream::{STDOUT, Stream, is_standard_stream};
-use super::{inputs, links, suffix};
-
-/// Enough of a file to tell its format, and too little to hold data worth the decoding.
-const SIGNATURE_BYTES: u64 = 12;
+use super::{inputs, links, plain, suggest};
 
 pub const SAME_FILE: &str = "the input and the output are the same file";
 
@@ -96,9 +93,14 @@ fn path_beside(input: &Path, source: &Source, plan: &Plan) -> Result<PathBuf> {
     if is_device || source.is_descriptor {
         bail!("{name}: no file belongs beside a device or a descriptor; {ADVICE}");
     }
-    plan.usual_output(input).with_context(|| {
+    plan.usual_output(input).ok_or_else(|| {
+        // No other name for the output would help with such a file.
+        let signature = source.length.map(|_| plain::try_signature(&source.stream));
+        if let Some(Err(error @ Error::OtherFormat { .. })) = signature {
+            return suggest::explain(error, source);
+        }
         let suffixes = plan.suffixes.listed();
-        format!("{name}: has no {suffixes} suffix to remove; {ADVICE}")
+        anyhow!("{name}: has no {suffixes} suffix to remove; {ADVICE}")
     })
 }
 
@@ -120,14 +122,16 @@ fn open_path<'a>(
     plan: &Plan,
 ) -> Result<Sink<'a>> {
     let force = plan.force;
-    let overwrite = if force {
-        Overwrite::Anything
-    } else {
-        Overwrite::EmptyFile
-    };
-    let stage = |path: &Path| {
+    let stage_over = |path: &Path, overwrite| {
         let file = StagedFile::create(path, overwrite, conversion.zeros, &source.stream)?;
-        Ok(Sink::File(file))
+        Ok(match conversion.action.is_live(source) {
+            true => Sink::LiveFile(file),
+            false => Sink::File(file),
+        })
+    };
+    let stage = |path: &Path| match force {
+        true => stage_over(path, Overwrite::Anything),
+        false => stage_over(path, Overwrite::Nothing),
     };
     let stream =
         |file: io::Result<File>| open_stream(file.and_then(Stream::new), source, conversion);
@@ -176,12 +180,21 @@ fn open_path<'a>(
             );
             stream(File::options().write(true).open(path))
         }
-        Some(file) if file.len() == 0 => stage(&real_path),
         Some(_) if conversion.out_is_operand && is_second_archive(path, source, plan) => bail!(
             "is a compressed file too, and is named as the output. For several inputs, \
              write 'huff FILE...' or 'huff -d FILE...'; to replace it, use -f -o OUT"
         ),
-        Some(_) if !force => Err(already_exists(path, source)),
+        // In `huff compress *.log` the second match becomes OUT, and `-f` alone is bad advice.
+        Some(_) if !force && conversion.out_is_operand && has_same_extension(path, source) => {
+            bail!(
+                "already exists, and is named as the output. For several inputs, \
+             write 'huff FILE...' or 'huff -d FILE...'; to replace it, use -f"
+            )
+        }
+        Some(_) if !force => {
+            let claim = Overwrite::placeholder(&real_path).ok_or_else(staged::already_exists)?;
+            stage_over(&real_path, claim)
+        }
         _ => stage(&real_path),
     }
 }
@@ -192,7 +205,7 @@ fn is_second_archive(output: &Path, source: &Source, plan: &Plan) -> bool {
         return false;
     };
     let usual_output = plan.usual_output(input).and_then(|path| FileId::at(&path));
-    suffix::promise_one_format(input, output)
+    plan.suffixes.promise_one_format(input, output)
         && usual_output != FileId::at(output)
         && may_be_compressed(output)
 }
@@ -201,20 +214,15 @@ fn may_be_compressed(path: &Path) -> bool {
     let Ok(file) = File::open(path) else {
         return true;
     };
-    let result = huff::decompress(file.take(SIGNATURE_BYTES), io::sink(), &Options::new());
-    !matches!(result, Err(Error::NotHuff | Error::Empty))
+    !matches!(
+        plain::try_signature(file),
+        Err(Error::NotHuff | Error::Empty)
+    )
 }
 
-/// In `huff compress *.log` the second match becomes OUT, and `-f` alone would be bad advice.
-fn already_exists(path: &Path, source: &Source) -> anyhow::Error {
+fn has_same_extension(output: &Path, source: &Source) -> bool {
     let extension = source.path.and_then(Path::extension);
-    if extension.is_none() || extension != path.extension() {
-        return staged::already_exists().into();
-    }
-    anyhow!(
-        "already exists, and is named as the output. For several inputs, \
-         write 'huff FILE...' or 'huff -d FILE...'; to replace it, use -f"
-    )
+    extension.is_some() && extension == output.extension()
 }
 
 pub fn refuse_same_file(source: &Source, output: &Metadata) -> Result<()> {

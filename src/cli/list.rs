@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use huff::{Fingerprint, Listing};
 use serde_json::json;
 
@@ -13,7 +13,7 @@ use super::progress::Progress;
 use super::report::{self, Status, Verbosity};
 use super::source::Source;
 use super::values::format_name;
-use super::{inputs, stream};
+use super::{inputs, stream, suggest};
 
 const HEADINGS: [&str; 6] = [
     "original",
@@ -34,7 +34,7 @@ pub fn list_all(style: ListStyle, plan: &Plan) -> Result<Status> {
     let status = inputs::for_each(plan, |path| {
         let source = Source::open(path, plan)?;
         let listing = huff::list_seekable(source.reader(Progress::hidden(), None), &plan.options)
-            .with_context(|| source.name.clone())?;
+            .map_err(|error| suggest::explain(error, &source))?;
         files.push((path.to_owned(), listing));
         Ok(Status::Success)
     });

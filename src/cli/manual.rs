@@ -18,9 +18,9 @@ const DESCRIPTION: &str = "huff compresses each FILE to FILE.huff, and with -d r
     thumb, and from -7 on by their cost in bits. \
     The input is kept unless --rm is given. An output file appears whole or not at all, and \
     takes the input's permissions and times. Only the first argument can be a command; \
-    ./test or -- test names a file called test. Called as unhuff or gunzip, huff decompresses; \
-    as huffcat or zcat, it decompresses to stdout; as gzip, it takes the flags of GNU gzip, \
-    and does what that does.";
+    ./test or -- test names a file called test. Called as unhuff, huff decompresses, and as \
+    huffcat it decompresses to stdout. As gzip, gunzip or zcat, it takes the flags of GNU gzip, \
+    and does what that does under the same name.";
 
 const ENVIRONMENT: &str = "HUFF_SIMD forces a vector kernel: portable, avx2, avx512 or neon. \
     An unknown or unsupported name is an error.";

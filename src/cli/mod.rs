@@ -13,10 +13,12 @@ mod list;
 mod live;
 mod manual;
 mod name;
+mod plain;
 mod plan;
 mod platform;
 mod progress;
 mod report;
+mod shrinking;
 mod sink;
 mod source;
 mod sparse;
@@ -40,21 +42,31 @@ use name::Name;
 use plan::{Plan, Task};
 use report::Status;
 
+/// Rust's start-up code reopens closed streams and ignores SIGPIPE, so this has to look first.
+#[cfg(unix)]
+#[ctor::ctor]
+fn before_main() {
+    platform::plug_closed_streams();
+    // Under gzip's names, a parent that ignores SIGPIPE has its way.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if let Name::Gzip(_) = Name::of_process() {
+        platform::heed_inherited_pipe_signal();
+    }
+}
+
 /// Runs the command that the process's arguments describe.
 pub fn run() -> ExitCode {
     platform::survive_file_size_limit();
     match Name::of_process() {
-        Name::Gzip => gzip::run(),
-        name => dispatch(name.implied_flags())
-            .unwrap_or_else(report::failure)
-            .into(),
+        Name::Gzip(flags) => gzip::run(flags),
+        Name::Huff(flags) => dispatch(flags).unwrap_or_else(report::failure).into(),
     }
 }
 
 fn dispatch(implied_flags: Option<&'static str>) -> Result<Status> {
     let mut arguments: Vec<OsString> = std::env::args_os().collect();
     if let Some(flags) = implied_flags {
-        // After a flag no word is a subcommand, so `zcat list` reads the file of that name.
+        // After a flag no word is a subcommand, so `huffcat list` reads the file of that name.
         arguments.insert(1, flags.into());
     }
     if arguments.len() <= 1 && io::stdin().is_terminal() {
@@ -65,7 +77,7 @@ fn dispatch(implied_flags: Option<&'static str>) -> Result<Status> {
         Err(help) if help.kind() == ErrorKind::DisplayHelp => {
             return printed(stream::confirm_stdout(help.print()));
         }
-        Err(error) => return Err(error.into()),
+        Err(error) => return Err(suggest::with_advice(error).into()),
     };
     if cli.version {
         let (version, kernel) = (env!("CARGO_PKG_VERSION"), huff::kernel()?);

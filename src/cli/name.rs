@@ -2,46 +2,23 @@
 
 use std::path::PathBuf;
 
-/// Under gzip's names, a parent that ignores SIGPIPE has its way. Rust's start-up code ignores it
-/// too, so this has to look before that runs.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[ctor::ctor]
-fn before_main() {
-    if matches!(Name::of_process(), Name::Gzip | Name::Gunzip | Name::Zcat) {
-        super::platform::heed_inherited_pipe_signal();
-    }
-}
-
+/// The command that a name stands for, with the flags that it implies.
 #[derive(Clone, Copy)]
 pub enum Name {
-    Huff,
-    Unhuff,
-    Huffcat,
-    /// A command of its own, in [`gzip`](super::gzip).
-    Gzip,
-    Gunzip,
-    Zcat,
+    Huff(Option<&'static str>),
+    Gzip(Option<&'static str>),
 }
 
 impl Name {
     pub fn of_process() -> Self {
         let program = PathBuf::from(std::env::args_os().next().unwrap_or_default());
         match program.file_stem().and_then(|stem| stem.to_str()) {
-            Some("unhuff") => Self::Unhuff,
-            Some("huffcat") => Self::Huffcat,
-            Some("gzip") => Self::Gzip,
-            Some("gunzip") => Self::Gunzip,
-            Some("zcat") => Self::Zcat,
-            _ => Self::Huff,
-        }
-    }
-
-    /// The flags of huff's that the name stands for.
-    pub fn implied_flags(self) -> Option<&'static str> {
-        match self {
-            Self::Unhuff | Self::Gunzip => Some("-d"),
-            Self::Huffcat | Self::Zcat => Some("-dc"),
-            Self::Huff | Self::Gzip => None,
+            Some("unhuff") => Self::Huff(Some("-d")),
+            Some("huffcat") => Self::Huff(Some("-dc")),
+            Some("gzip") => Self::Gzip(None),
+            Some("gunzip") => Self::Gzip(Some("-d")),
+            Some("zcat") => Self::Gzip(Some("-dc")),
+            _ => Self::Huff(None),
         }
     }
 }

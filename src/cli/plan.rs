@@ -8,8 +8,10 @@ use huff::{Format, Method, Options};
 
 use super::args::{General, Request};
 use super::base::Base;
-use super::platform;
+use super::escape::printable;
+use super::platform::{self, FileKind};
 use super::report::{Verbosity, usage_error};
+use super::source::Source;
 use super::sparse::Zeros;
 use super::stream::{STANDARD_STREAM, is_standard_stream};
 use super::suffix::{self, Suffixes};
@@ -61,6 +63,20 @@ pub enum Action {
     Salvage,
 }
 
+impl Action {
+    /// Whether it compresses `source` as that arrives.
+    pub fn is_live(&self, source: &Source) -> bool {
+        let flushes = matches!(
+            self,
+            Self::Compress {
+                flush_timeout: Some(_),
+                ..
+            }
+        );
+        flushes && !matches!(source.stream.kind(), FileKind::Regular | FileKind::Disk)
+    }
+}
+
 pub enum Target {
     /// The input's name with the suffix added or removed; stdout for stdin.
     BesideInput,
@@ -81,7 +97,7 @@ impl Plan {
         }
         let chosen = request.general.suffix.clone();
         let suffixes = Suffixes::new(chosen, suffix::USUAL).map_err(usage_error)?;
-        let task = task(&request)?;
+        let task = task(&request, &suffixes)?;
         Ok(Self {
             options: options(&request, &task),
             task,
@@ -121,7 +137,7 @@ fn refuse_if(mistake: bool, message: &str) -> Result<(), clap::Error> {
     Ok(())
 }
 
-fn task(request: &Request) -> Result<Task, clap::Error> {
+fn task(request: &Request, suffixes: &Suffixes) -> Result<Task, clap::Error> {
     let only_reads = request.list || request.test;
     refuse_if(request.json && !request.list, "--json needs --list")?;
     refuse_if(
@@ -137,7 +153,7 @@ fn task(request: &Request) -> Result<Task, clap::Error> {
         (true, true) => Task::List(ListStyle::Json),
         (true, false) => Task::List(ListStyle::Table),
         _ if request.test => Task::Test,
-        _ => Task::Convert(conversion(request)?),
+        _ => Task::Convert(conversion(request, suffixes)?),
     })
 }
 
@@ -145,7 +161,7 @@ fn recovers_part(request: &Request) -> bool {
     request.recovery.salvage || request.recovery.range.is_some()
 }
 
-fn conversion(request: &Request) -> Result<Conversion, clap::Error> {
+fn conversion(request: &Request, suffixes: &Suffixes) -> Result<Conversion, clap::Error> {
     let target = match &request.writing.output {
         Some(path) if is_standard_stream(path) => Target::Stdout,
         Some(path) => Target::Path(path.clone()),
@@ -179,7 +195,7 @@ fn conversion(request: &Request) -> Result<Conversion, clap::Error> {
         None if request.decompress => Action::Decompress {
             copies_plain_data: request.general.force && writes_stdout,
         },
-        None => compress_action(request, &target)?,
+        None => compress_action(request, &target, suffixes)?,
     };
     Ok(Conversion {
         action,
@@ -195,13 +211,27 @@ fn conversion(request: &Request) -> Result<Conversion, clap::Error> {
     })
 }
 
-fn compress_action(request: &Request, target: &Target) -> Result<Action, clap::Error> {
+fn compress_action(
+    request: &Request,
+    target: &Target,
+    suffixes: &Suffixes,
+) -> Result<Action, clap::Error> {
     let flags = &request.compression;
     let named_format = match (target, &request.general.suffix) {
         (Target::Path(path), _) => suffix::format_of(path),
         (_, Some(chosen)) => suffix::format_ending(chosen),
         _ => None,
     };
+    if let (Target::Path(path), None) = (target, flags.format.or(named_format))
+        && suffix::is_compressed(path)
+        && !suffixes.is_chosen(path)
+    {
+        return Err(usage_error(format!(
+            "the name '{}' promises a format that huff does not write; \
+             end it in .huff or .gz, or insist with --format huff",
+            printable(path)
+        )));
+    }
     let format = flags.format.or(named_format).unwrap_or_default();
     let method = flags.method.unwrap_or_default();
     if format == Format::Gzip && !matches!(method, Method::Auto | Method::Bytes | Method::Lz) {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::platform::FileKind;
+use super::platform::{self, FileKind};
 use super::sparse::SparseWriter;
 use super::staged::{Durability, StagedFile};
 use super::stream::Stream;
@@ -12,15 +12,27 @@ pub enum Sink<'a> {
     Stream(Stream, SparseWriter),
     /// Appears whole or not at all.
     File(StagedFile<'a>),
+    /// Appears with its first bytes, and stays whatever happens.
+    LiveFile(StagedFile<'a>),
 }
 
 impl Sink<'_> {
+    pub fn is_regular_file(&self) -> bool {
+        !matches!(self, Self::Stream(stream, _) if stream.kind() != FileKind::Regular)
+    }
+
     /// It may return a warning.
     pub fn finish(self, durability: Durability) -> io::Result<Option<String>> {
         match self {
-            Self::File(file) => Ok((file.publish(durability)?)
+            Self::File(file) | Self::LiveFile(file) => Ok((file.finish(durability)?)
                 .map(|error| format!("cannot copy the permissions and times: {error}"))),
-            Self::Stream(mut stream, _) => stream.flush().map(|()| None),
+            Self::Stream(mut stream, _) => {
+                stream.flush()?;
+                if durability == Durability::OnDisk {
+                    platform::sync(&stream.file)?;
+                }
+                Ok(None)
+            }
         }
     }
 }
@@ -33,6 +45,10 @@ impl Write for Sink<'_> {
             }
             Self::Stream(stream, _) => return stream.write(bytes),
             Self::File(file) => file.write_all(bytes)?,
+            Self::LiveFile(file) => {
+                file.write_all(bytes)?;
+                file.publish(Durability::Cached)?;
+            }
         }
         Ok(bytes.len())
     }

@@ -20,9 +20,6 @@ use super::stream::{STDIN, Stream, is_standard_stream};
 const FIRST_PATIENCE: Duration = Duration::from_millis(10);
 const LONGEST_PATIENCE: Duration = Duration::from_millis(500);
 
-/// The library knows an input's format before it has asked for more than this many bytes.
-const HEAD_BYTES: usize = 64;
-
 pub struct Source<'a> {
     /// `None` for stdin.
     pub path: Option<&'a Path>,
@@ -71,9 +68,18 @@ impl<'a> Source<'a> {
                 .filter(|_| self.length.is_none())
                 .map(FlushTimer::new),
             patience: FIRST_PATIENCE,
-            head: Vec::new(),
+            left_after_stop: None,
             progress,
         }
+    }
+
+    pub fn is_base(&self) -> bool {
+        (self.base.as_ref()).is_some_and(|base| base.is(&self.stream.metadata))
+    }
+
+    /// An output may fit no file that exists, if the base changed behind the library's back.
+    pub fn check_base(&self) -> Result<()> {
+        self.base.as_ref().map_or(Ok(()), Base::check_unchanged)
     }
 
     /// The path to remove, if it leads straight to a regular file. Removing a link, a FIFO or a
@@ -92,9 +98,7 @@ impl<'a> Source<'a> {
         if now.len() != bytes_read || !platform::is_unchanged(&self.stream.metadata, &now) {
             bail!("{}: it changed while it was read", not_removed());
         }
-        if self.base.as_ref().is_some_and(|base| !base.is_unchanged()) {
-            bail!("{}: the base changed while it was in use", not_removed());
-        }
+        self.check_base().with_context(not_removed)?;
         fs::remove_file(path).with_context(not_removed)?;
         Ok(platform::hard_links(&now).saturating_sub(1))
     }
@@ -102,12 +106,7 @@ impl<'a> Source<'a> {
 
 /// Also says whether the stream is a descriptor that was open before.
 fn open_stream(path: Option<&Path>) -> io::Result<(Stream, bool)> {
-    let Some(path) = path else {
-        let stdin = Stream::stdin()?;
-        platform::check_open_for(&stdin.file, Direction::Read)?;
-        return Ok((stdin, true));
-    };
-    Stream::open(path)
+    path.map_or_else(|| Ok((Stream::stdin()?, true)), Stream::open)
 }
 
 fn length_left(stream: &Stream, is_descriptor: bool) -> io::Result<Option<u64>> {
@@ -128,16 +127,12 @@ pub struct Reader<'a> {
     is_regular: bool,
     timer: Option<FlushTimer>,
     patience: Duration,
-    head: Vec<u8>,
+    /// Once a signal has stopped a live stream, how much of what had arrived is still to read.
+    left_after_stop: Option<u64>,
     progress: Progress<'a>,
 }
 
 impl Reader<'_> {
-    /// All that the first reads gave, from which the library told the format.
-    pub fn head(&self) -> &[u8] {
-        &self.head
-    }
-
     /// Waits for a pipe or a device. `WouldBlock` tells the library to flush, and `Interrupted`
     /// lets it end a run that has failed on another thread.
     fn wait_for_input(&mut self) -> io::Result<()> {
@@ -165,12 +160,18 @@ impl Reader<'_> {
 
 impl Read for Reader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.left_after_stop.is_none() && platform::is_stopping() {
+            self.left_after_stop = Some(platform::unread_bytes(&self.stream.file));
+        }
+        if self.left_after_stop == Some(0) {
+            return Ok(0);
+        }
         if !self.is_regular {
             self.wait_for_input()?;
         }
         let bytes = self.stream.read(buffer)?;
-        if self.head.len() < HEAD_BYTES {
-            self.head.extend(&buffer[..bytes]);
+        if let Some(left) = &mut self.left_after_stop {
+            *left = left.saturating_sub(bytes as u64);
         }
         if let Some(timer) = &mut self.timer {
             timer.record_read(bytes);

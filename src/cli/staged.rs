@@ -1,6 +1,6 @@
-//! A regular output file that appears whole or not at all.
+//! A regular output file that appears whole or not at all, unless it holds a live stream.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind, Read, Seek};
 use std::path::{Path, PathBuf};
@@ -31,11 +31,44 @@ pub struct StagedFile<'a> {
 }
 
 /// What may be lost if it stands at the output's name.
-#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Overwrite {
     Nothing,
-    EmptyFile,
+    /// The file that was made to reserve the name. Its lock keeps other runs from taking it too.
+    Placeholder(File),
     Anything,
+}
+
+impl Overwrite {
+    /// Claims the file at `path`, if that is as `mktemp` leaves it.
+    pub fn placeholder(path: &Path) -> Option<Self> {
+        // Even opening another file for writing could wake whoever watches it.
+        path.symlink_metadata().ok().filter(is_placeholder)?;
+        let file = platform::open_existing(path).ok()?;
+        let is_free = !platform::is_mount_point(&file) && file.try_lock().is_ok();
+        Some(Self::Placeholder(file)).filter(|claim| is_free && claim.allows(path))
+    }
+
+    fn allows(&self, path: &Path) -> bool {
+        match (self, path.symlink_metadata()) {
+            (Self::Anything, _) | (_, Err(_)) => true,
+            (Self::Nothing, Ok(_)) => false,
+            (Self::Placeholder(file), Ok(now)) => {
+                is_placeholder(&now)
+                    && (file.metadata()).is_ok_and(|it| platform::is_unchanged(&it, &now))
+            }
+        }
+    }
+
+    /// Only `-f` lets huff write into a file that it cannot replace.
+    fn check_filling(&self, refusal: io::Error) -> io::Result<()> {
+        match self {
+            Self::Anything => Ok(()),
+            Self::Nothing => Err(refusal),
+            Self::Placeholder(_) => Err(io::Error::other(format!(
+                "already exists, and cannot be replaced: {refusal}; use -f to write into it"
+            ))),
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,6 +87,8 @@ enum Stage {
     Named,
     /// In the output itself: an empty file in a folder that takes no new ones.
     InPlace,
+    /// At the output's name, for good.
+    Published,
 }
 
 impl<'a> StagedFile<'a> {
@@ -66,7 +101,7 @@ impl<'a> StagedFile<'a> {
         let access = Access::for_output(&input.file, &input.metadata, path);
         let (file, stage) = match access.create_unnamed(folder_of(path)) {
             Some(file) => (file, Stage::Unnamed),
-            None => create_guarded(path, &access)?,
+            None => create_guarded(path, &overwrite, &access)?,
         };
         Ok(Self {
             file,
@@ -94,9 +129,26 @@ impl<'a> StagedFile<'a> {
         }
     }
 
-    /// Gives the finished file the input's attributes and its name. An error that it returns
-    /// inside `Ok` says why the attributes are lacking.
-    pub fn publish(mut self, durability: Durability) -> io::Result<Option<io::Error>> {
+    /// Gives the file its name if it has none yet. An error that it returns inside `Ok` says why
+    /// the input's attributes are lacking.
+    pub fn finish(mut self, durability: Durability) -> io::Result<Option<io::Error>> {
+        match self.stage {
+            Stage::Published => platform::check_close(&self.file)?,
+            _ => self.publish(durability)?,
+        }
+        if durability == Durability::OnDisk {
+            // The link count is part of the file, and the name is part of the folder.
+            platform::sync(&self.file)?;
+            platform::sync_folder(folder_of(&self.path), &self.file)?;
+        }
+        Ok(self.attribute_error.take())
+    }
+
+    /// Gives the file the input's attributes and its name, once. Later writes go there directly.
+    pub fn publish(&mut self, durability: Durability) -> io::Result<()> {
+        if self.stage == Stage::Published {
+            return Ok(());
+        }
         if self.stage != Stage::InPlace {
             self.access.look_again_at(&self.path);
         }
@@ -107,12 +159,8 @@ impl<'a> StagedFile<'a> {
             Stage::InPlace => drop(platform::uninterrupted(Option::take).ok_or_else(emptied)?),
             _ => platform::uninterrupted(|undo| self.move_into_place(undo.take(), durability))?,
         }
-        if durability == Durability::OnDisk {
-            // The link count is part of the file, and the name is part of the folder.
-            self.file.sync_all()?;
-            platform::sync_folder(folder_of(&self.path), &self.file)?;
-        }
-        Ok(self.attribute_error.take())
+        self.stage = Stage::Published;
+        Ok(())
     }
 
     /// All that follows the last write.
@@ -121,7 +169,7 @@ impl<'a> StagedFile<'a> {
         let dated = self.copy_times();
         self.attribute_error = self.access.grant_on(&self.file).and(dated).err();
         match durability {
-            Durability::OnDisk => self.file.sync_all(),
+            Durability::OnDisk => platform::sync(&self.file),
             Durability::Cached => Ok(()),
         }
     }
@@ -151,7 +199,10 @@ impl<'a> StagedFile<'a> {
         let _ = fs::remove_file(&temporary);
         match renamed {
             Err(error) if is_refusal(&error) => match platform::open_existing(&self.path) {
-                Ok(target) if target.metadata()?.is_file() => self.fill(target, durability),
+                Ok(target) if target.metadata()?.is_file() => {
+                    self.overwrite.check_filling(error)?;
+                    self.fill(target, durability)
+                }
                 _ => Err(error),
             },
             result => result,
@@ -172,25 +223,15 @@ impl<'a> StagedFile<'a> {
         if fs::hard_link(temporary, &self.path).is_ok() {
             return Ok(());
         }
-        self.check_overwrite()?;
+        // The name was checked before the work, but that may be long ago.
+        if !self.overwrite.allows(&self.path) {
+            return Err(already_exists());
+        }
         fs::rename(temporary, &self.path)
     }
 
-    /// The name was checked before the work, but that may be long ago.
-    fn check_overwrite(&self) -> io::Result<()> {
-        let is_allowed = match self.overwrite {
-            Overwrite::Nothing => false,
-            Overwrite::EmptyFile => is_empty_file(&self.path),
-            Overwrite::Anything => true,
-        };
-        if !is_allowed && self.path.symlink_metadata().is_ok() {
-            return Err(already_exists());
-        }
-        Ok(())
-    }
-
     fn fill(&mut self, target: File, durability: Durability) -> io::Result<()> {
-        self.check_overwrite()?;
+        keep_other_runs_out(&target)?;
         if target.metadata()?.len() > 0 {
             // The old content cannot be brought back, so a full disk must show before it goes.
             platform::reserve_space(&target, self.file.metadata()?.len())?;
@@ -221,7 +262,7 @@ impl<'a> StagedFile<'a> {
 
 impl Drop for StagedFile<'_> {
     fn drop(&mut self) {
-        if self.stage != Stage::Unnamed {
+        if matches!(self.stage, Stage::Named | Stage::InPlace) {
             platform::uninterrupted(|undo| undo.take().map(Undo::run));
         }
     }
@@ -240,7 +281,11 @@ fn emptied() -> io::Error {
 
 /// Starts a file that others can see, together with the way to take it back. If nothing can watch
 /// for signals, the work goes to a file that has lost its name, and is copied at the end.
-fn create_guarded(path: &Path, access: &Access) -> io::Result<(File, Stage)> {
+fn create_guarded(
+    path: &Path,
+    overwrite: &Overwrite,
+    access: &Access,
+) -> io::Result<(File, Stage)> {
     let is_watched = platform::watch_for_signals();
     platform::uninterrupted(|undo| {
         let temporary = temporary_beside(path);
@@ -253,9 +298,14 @@ fn create_guarded(path: &Path, access: &Access) -> io::Result<(File, Stage)> {
                 Ok((file, Stage::Named))
             }
             Err(error) if is_refusal(&error) && is_empty_file(path) => {
+                overwrite.check_filling(error)?;
                 let file = platform::open_existing(path)?;
                 if !is_watched && let Ok(elsewhere) = tempfile::tempfile() {
                     return Ok((elsewhere, Stage::Unnamed));
+                }
+                keep_other_runs_out(&file)?;
+                if file.metadata()?.len() > 0 {
+                    return Err(io::Error::other("was just written by another run"));
                 }
                 let emptying = Undo::emptying(&file)?;
                 access.impose_on(&file)?;
@@ -265,6 +315,14 @@ fn create_guarded(path: &Path, access: &Access) -> io::Result<(File, Stage)> {
             Err(error) => Err(error),
         }
     })
+}
+
+/// Two runs that write into one file would mix their bytes, or empty each other's work.
+fn keep_other_runs_out(file: &File) -> io::Result<()> {
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => Err(io::Error::other("is in use by another process")),
+        _ => Ok(()),
+    }
 }
 
 /// Short, so that it fits wherever the real name does, and too random to collide.
@@ -283,6 +341,11 @@ fn is_refusal(error: &io::Error) -> bool {
             | ErrorKind::CrossesDevices
             | ErrorKind::Unsupported
     )
+}
+
+fn is_placeholder(file: &fs::Metadata) -> bool {
+    let is_empty = file.is_file() && file.len() == 0;
+    is_empty && platform::is_private(file) && platform::hard_links(file) == 1
 }
 
 fn is_empty_file(path: &Path) -> bool {

@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 
 use super::links;
 use super::platform::{self, Direction, FileKind};
+use super::shrinking::SizeWatch;
 
 /// The name that stands for stdin or stdout.
 pub const STANDARD_STREAM: &str = "-";
@@ -29,6 +30,8 @@ pub struct Stream {
     pub metadata: Metadata,
     /// `None` unless this is a pipe that has yet to be enlarged.
     flow: Mutex<Option<Flow>>,
+    /// `None` unless this is a regular file with content.
+    size_watch: Option<Mutex<SizeWatch>>,
 }
 
 /// How much a pipe has carried lately.
@@ -50,10 +53,13 @@ impl Stream {
     pub fn new(file: File) -> io::Result<Self> {
         let metadata = file.metadata()?;
         let flow = Mutex::new((FileKind::of(&metadata) == FileKind::Pipe).then(Flow::new));
+        let has_content = metadata.is_file() && metadata.len() > 0;
+        let size_watch = has_content.then(|| SizeWatch::new(metadata.len()).into());
         Ok(Self {
             file,
             metadata,
             flow,
+            size_watch,
         })
     }
 
@@ -68,11 +74,16 @@ impl Stream {
     }
 
     pub fn stdin() -> io::Result<Self> {
-        Self::new(platform::duplicate(io::stdin())?)
+        Self::standard(platform::duplicate(io::stdin())?, Direction::Read)
     }
 
     pub fn stdout() -> io::Result<Self> {
-        Self::new(platform::duplicate(io::stdout())?)
+        Self::standard(platform::duplicate(io::stdout())?, Direction::Write)
+    }
+
+    fn standard(file: File, direction: Direction) -> io::Result<Self> {
+        platform::check_open_for(&file, direction)?;
+        Self::new(file)
     }
 
     pub fn kind(&self) -> FileKind {
@@ -116,7 +127,12 @@ impl Stream {
 
 impl Read for &Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.when_ready(Direction::Read, |mut file| file.read(buffer))
+        let count = self.when_ready(Direction::Read, |mut file| file.read(buffer))?;
+        if let Some(watch) = &self.size_watch {
+            let mut watch = watch.lock().unwrap_or_else(PoisonError::into_inner);
+            watch.check(&self.file, &buffer[..count])?;
+        }
+        Ok(count)
     }
 }
 

@@ -19,9 +19,9 @@ pub const USUAL: &[Known] = &[
 ];
 
 /// Compressors and archives, then pictures, sound, video, fonts and packages that compress inside.
-const COMPRESSED: &str = "7z bgz br bz bz2 cab gz huff lz lz4 lzh lzma lzo rar tbz tbz2 tgz tlz \
-    tlz4 txz tzst xz z zip zipx zst zstd \
-    avif gif heic heif jp2 jpeg jpg jxl png webp aac ape flac m4a m4b mp3 oga ogg opus wma wv \
+const COMPRESSED: &str = "7z bgz br bz bz2 bzip2 cab gz gzip huff lz lz4 lzh lzma lzo rar taz tbz \
+    tbz2 tgz tlz tlz4 txz tzo tzst xz z zip zipx zst zstd \
+    avif gif heic heif jp2 jpeg jpg jxl png svgz webp aac ape flac m4a m4b mp3 oga ogg opus wma wv \
     3gp avi flv m2ts m4v mkv mov mp4 mpeg mpg ogv vob webm wmv woff woff2 \
     apk cbr cbz crate deb dmg docx epub jar odp ods odt pptx rpm war whl xlsx";
 
@@ -30,14 +30,6 @@ pub fn is_compressed(path: &Path) -> bool {
     let mut known = COMPRESSED.split(' ');
     path.extension()
         .is_some_and(|extension| known.any(|it| extension.eq_ignore_ascii_case(it)))
-}
-
-/// Whether both names promise the same kind of compressed file.
-pub fn promise_one_format(one: &Path, other: &Path) -> bool {
-    match format_of(one) {
-        Some(format) => format_of(other) == Some(format),
-        None => is_compressed(one) && one.extension() == other.extension(),
-    }
 }
 
 /// The format that a file's name promises.
@@ -105,6 +97,22 @@ impl Suffixes {
         let known = self.known.iter().filter(|it| it.2 == format);
         let mut suffixes = known.map(|it| it.0.as_ref()).chain(self.chosen.as_deref());
         suffixes.find(|suffix| stem(path, suffix).is_some())
+    }
+
+    /// Whether the name ends in the suffix of `-S`.
+    pub fn is_chosen(&self, path: &Path) -> bool {
+        (self.chosen.as_ref()).is_some_and(|suffix| stem(path, suffix).is_some())
+    }
+
+    /// Whether both names promise the same kind of compressed file. That of `-S` may be any kind.
+    pub fn promise_one_format(&self, one: &Path, other: &Path) -> bool {
+        if self.is_chosen(one) || self.is_chosen(other) {
+            return self.removed(one).is_some() && self.removed(other).is_some();
+        }
+        match format_of(one) {
+            Some(format) => format_of(other) == Some(format),
+            None => is_compressed(one) && one.extension() == other.extension(),
+        }
     }
 
     /// The names that the compressed file of `original` may have, the likeliest first.

@@ -1,9 +1,17 @@
-//! Catches slips that would parse, such as `huff decompres a b`, before any file is touched.
+//! Catches slips that would parse, such as `huff decompres a b`, before any file is touched,
+//! and adds to errors what to type instead.
 
 use std::path::PathBuf;
 
+use anyhow::anyhow;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use huff::Error;
+
 use super::escape::printable;
 use super::report::usage_error;
+use super::source::Source;
+
+const LEVELS: &str = "levels run from -1 to -9";
 
 /// Spelled out, because building the argument definitions again would slow every start.
 const COMMANDS: &[&str] = &[
@@ -57,13 +65,66 @@ pub fn refuse_two_digit_level() -> Result<(), clap::Error> {
         is_suffix = is_flag && takes_suffix;
         is_flag
     });
-    let is_level = |flag: &[u8]| matches!(flag, [b'-', b'1'..=b'9', b'0'..=b'9', ..]);
-    match flags.find(|flag| is_level(flag.as_encoded_bytes())) {
-        Some(flag) => Err(usage_error(format!(
-            "there is no level '{}': levels run from -1 to -9",
-            printable(&flag)
+    match flags.find_map(|flag| two_digit_level(flag.as_encoded_bytes())) {
+        Some(level) => Err(usage_error(format!(
+            "there is no level '-{level}': {LEVELS}"
         ))),
         None => Ok(()),
+    }
+}
+
+/// In a word of short flags, such as `-k19`.
+fn two_digit_level(word: &[u8]) -> Option<String> {
+    let letters = word.strip_prefix(b"-").filter(|it| !it.starts_with(b"-"))?;
+    // What follows these is their value.
+    let flags = letters.split(|letter| b"oST".contains(letter)).next()?;
+    let mut numbers = flags.split(|letter| !letter.is_ascii_digit());
+    let number = numbers.find(|digits| digits.len() > 1)?;
+    Some(String::from_utf8_lossy(number).into())
+}
+
+/// Tells what huff has in place of a flag of zstd's.
+pub fn with_advice(error: clap::Error) -> clap::Error {
+    let (ErrorKind::UnknownArgument, Some(ContextValue::String(flag))) =
+        (error.kind(), error.get(ContextKind::InvalidArg))
+    else {
+        return error;
+    };
+    match flag.as_str() {
+        "--patch-from" | "-D" => usage_error(format!(
+            "there is no flag '{flag}': use --base FILE, to compress and to decompress"
+        )),
+        "-0" | "--ultra" => refuse_two_digit_level()
+            .err()
+            .unwrap_or_else(|| usage_error(format!("there is no flag '{flag}': {LEVELS}"))),
+        _ => error,
+    }
+}
+
+/// Adds the input's name to an error of the library's, and the base's name or the way out.
+pub fn explain(error: Error, source: &Source) -> anyhow::Error {
+    let error = match (&error, &source.base) {
+        (Error::BaseMissing { .. }, _) => anyhow!("{error}; use huff --base FILE"),
+        (Error::WrongBase { .. } | Error::BaseChanged | Error::ReadBase(_), Some(base)) => {
+            anyhow!(error).context(base.name())
+        }
+        (Error::OtherFormat { format }, _) => anyhow!("{error}; {}", opener(format)),
+        (Error::GzipHasNoBlocks, _) => anyhow!(
+            "a gzip file has no independent blocks, so --range and --salvage cannot read it"
+        ),
+        _ => anyhow!(error),
+    };
+    error.context(source.name.clone())
+}
+
+/// Names the command that opens a file in another `format`.
+pub fn opener(format: &str) -> String {
+    match format {
+        "zip" => "open it with 'unzip'".into(),
+        "7z" => "open it with '7z x'".into(),
+        "compress" => "open it with 'uncompress'".into(),
+        "pack" | "SCO compress" | "gzip 0.5" => "open it with GNU's 'gzip -d'".into(),
+        tool => format!("open it with '{tool} -d'"),
     }
 }
 

@@ -1,18 +1,14 @@
 //! Moves the bytes of one input through the library.
 
-use std::io::{ErrorKind, Read, Write};
+use std::io::Write;
 
 use huff::{Error, Options, Summary, decompress_range, salvage};
 
+use super::plain::{self, Recorded};
 use super::plan::Action;
 use super::progress::Progress;
 use super::report;
 use super::source::Source;
-
-pub const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
-
-/// The size of one step, when data passes through unchanged.
-const COPY_PIECE: usize = 128 * 1024;
 
 /// How a transfer ended, if its output is worth keeping.
 pub enum Outcome {
@@ -37,16 +33,13 @@ pub fn run(
     let summary = match action {
         Action::Compress { .. } => huff::compress(input, output, options)?,
         Action::Decompress { copies_plain_data } => {
+            let mut input = Recorded::new(input, *copies_plain_data);
             match decompress_range(&mut input, &mut output, .., options) {
-                Err(Error::NotHuff) if *copies_plain_data => {
-                    let head = input.head().to_vec();
-                    copy(head.chain(input), output)?
+                Err(Error::NotHuff | Error::Empty) if *copies_plain_data => {
+                    plain::copy(input.again_from(0), output)?
                 }
-                Err(Error::Empty) if *copies_plain_data => Summary::default(),
                 // Mail and web servers add such bytes. After a huff frame they may be a damaged one.
-                Err(error @ Error::TrailingGarbage { .. })
-                    if input.head().starts_with(GZIP_MAGIC) =>
-                {
+                Err(error @ Error::TrailingGarbage { .. }) if input.is_gzip() => {
                     drop(input);
                     let message = format_args!("{error}; all data before it is intact");
                     report::problem(&source.name, message);
@@ -73,21 +66,4 @@ pub fn run(
         }
     };
     Ok(Outcome::Whole(summary))
-}
-
-/// Passes data through unchanged.
-pub fn copy(mut input: impl Read, mut output: impl Write) -> Result<Summary, Error> {
-    let (mut summary, mut piece) = (Summary::default(), vec![0; COPY_PIECE]);
-    loop {
-        match input.read(&mut piece) {
-            Ok(0) => return Ok(summary),
-            Ok(count) => {
-                output.write_all(&piece[..count]).map_err(Error::Write)?;
-                summary.original_size += count as u64;
-                summary.compressed_size += count as u64;
-            }
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(Error::Read(error)),
-        }
-    }
 }

@@ -98,20 +98,30 @@ fn one_of<T: Copy + Send + Sync>(
     })
 }
 
-/// Parses `OFFSET:LENGTH`.
+/// Parses `OFFSET:LENGTH`, or `OFFSET:` for all the rest.
 pub fn range(text: &str) -> Result<Range<u64>, &'static str> {
     let (offset, length) = text
         .split_once(':')
         .ok_or("expected OFFSET:LENGTH, such as 1G:64K")?;
     let start = byte_count(offset)?;
-    Ok(start..start.saturating_add(byte_count(length)?))
+    match length {
+        "" => Ok(start..u64::MAX),
+        _ => Ok(start..start.saturating_add(byte_count(length)?)),
+    }
 }
 
-pub fn window(text: &str) -> Result<u64, &'static str> {
-    // zstd's `--long=27` means 128M, and must not pass for 27 bytes.
+pub fn window(text: &str) -> Result<u64, String> {
+    const EXPECTED: &str = "expected a size from 1K to 2G";
     match byte_count(text)? {
         size @ 1024..=0x8000_0000 => Ok(size),
-        _ => Err("expected a size from 1K to 2G, such as 512M"),
+        // zstd's `--long` takes the power of two.
+        power @ 10..=31 => {
+            let (count, unit) = (1 << (power % 10), ["K", "M", "G"][power as usize / 10 - 1]);
+            Err(format!(
+                "{EXPECTED}; for 2^{power} bytes, write --long={count}{unit}"
+            ))
+        }
+        _ => Err(format!("{EXPECTED}, such as 512M")),
     }
 }
 

@@ -10,7 +10,7 @@ pub const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 /// The magic, the version and the flags.
 const FRAME_HEADER_SIZE: usize = MAGIC.len() + 2;
 
-const OTHER_FORMATS: [(&[u8], &str); 11] = [
+const OTHER_FORMATS: [(&[u8], &str); 14] = [
     (b"\x28\xb5\x2f\xfd", "zstd"),
     (b"\xfd7zXZ\0", "xz"),
     (b"BZh", "bzip2"),
@@ -20,6 +20,9 @@ const OTHER_FORMATS: [(&[u8], &str); 11] = [
     (b"PK\x05\x06", "zip"),
     (b"7z\xbc\xaf\x27\x1c", "7z"),
     (b"\x1f\x9d", "compress"),
+    (b"\x1f\x1e", "pack"),
+    (b"\x1f\xa0", "SCO compress"),
+    (b"\x1f\x9e", "gzip 0.5"),
     (b"LZIP\x01", "lzip"),
     (b"\x89LZO\0", "lzop"),
 ];

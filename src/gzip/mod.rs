@@ -6,7 +6,7 @@ pub mod rsyncable;
 mod symbols;
 mod tables;
 
-pub use read::MemberReader;
+pub use read::{GzipHeader, MemberReader};
 
 use std::mem::take;
 

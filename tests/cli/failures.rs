@@ -2,15 +2,10 @@
 
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
-use std::process::Child;
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::Signal;
 
 use crate::support::*;
-
-fn send(child: &Child, signal: Signal) {
-    kill_process(Pid::from_child(child), signal).unwrap();
-}
 
 /// All that end a process and can be caught, with two real-time ones. huff turns SIGPIPE and
 /// SIGXFSZ into the errors of a write.
@@ -115,6 +110,31 @@ fn a_full_or_closed_stderr_changes_no_exit_code() {
 }
 
 #[test]
+fn a_closed_stdin_or_stdout_is_an_error_once_it_is_used() {
+    let sandbox = Sandbox::new().with_gzip_link();
+    sandbox
+        .shell("echo data > a; huff a <&- >&-; huff -t a.huff <&- >&-")
+        .succeeds();
+    for (script, message) in [
+        ("huff -c a >&-", "stdout: is closed"),
+        ("huff -dc a.huff <&- >&-", "stdout: is closed"),
+        ("gzip -c a >&-", "stdout: is closed"),
+        ("huff list a.huff >&-", "stdout: is closed"),
+        ("huff inspect a >&-", "stdout: is closed"),
+        ("huff --help >&-", "stdout: is closed"),
+        ("huff -o /dev/stdout a >&-", "not an open descriptor"),
+        ("huff -o out <&-", "stdin: is closed"),
+        ("huff inspect <&-", "stdin: is closed"),
+        ("zcat -f <&-", "stdin: is closed"),
+        ("huff -o out /dev/stdin <&-", "not an open descriptor"),
+    ] {
+        sandbox.shell(script).says(1, message);
+    }
+    sandbox.shell("huff -o /dev/stderr a 2>&-").exits(1);
+    assert_eq!(sandbox.files(), ["a", "a.huff"]);
+}
+
+#[test]
 fn a_signal_leaves_no_trace_and_is_the_cause_of_death() {
     for sandbox in Sandbox::each_staging() {
         for signal in fatal_signals() {
@@ -151,7 +171,7 @@ fn a_signal_empties_a_file_that_was_filled_in_place() {
     sandbox.shell("mkdir d; : > d/out; chmod 555 d").succeeds();
     // The input ends while the file is being emptied, and either may finish first.
     for _ in 0..4 {
-        let mut huff = sandbox.huff("-1 -o d/out").start();
+        let mut huff = sandbox.huff("-1 -fo d/out").start();
         feed_until_working(&mut huff);
         feed_until_working(&mut huff);
         wait_until(|| sandbox.metadata("d/out").len() > 0);

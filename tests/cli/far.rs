@@ -25,6 +25,10 @@ fn mistakes_in_the_flags_are_usage_errors() {
     for flags in ["--long=27", "--long=0", "--long=3G"] {
         sandbox.huff(&format!("{flags} a")).says(2, "from 1K to 2G");
     }
+    for (power, size) in [(10, "1K"), (27, "128M"), (31, "2G")] {
+        let advice = format!("write --long={size}");
+        sandbox.huff(&format!("--long={power} a")).says(2, &advice);
+    }
     for flags in [
         "--long --format gzip",
         "--base a --format gzip",
@@ -87,8 +91,28 @@ fn the_base_is_never_replaced_or_removed() {
     ] {
         sandbox.shell(script).says(1, "is the base");
     }
-    sandbox
-        .huff("--base link --rm -f old")
-        .says(0, "not removed: it is the base");
     assert!(sandbox.read("old") == noise(100_000));
+}
+
+#[test]
+fn no_input_is_stored_against_itself() {
+    let sandbox = with_patch();
+    sandbox
+        .shell("ln -s old soft; ln old hard; huff old")
+        .succeeds();
+    for script in [
+        "huff --base old -f --rm old new",
+        "huff --base soft -f old",
+        "huff --base old hard",
+        "huff --base old soft",
+        "huff --base old -o out < old",
+        "huff --base old -c new old",
+    ] {
+        sandbox.shell(script).says(1, "could not restore it");
+    }
+    assert!(sandbox.decompressed("old.huff") == sandbox.read("old"));
+    assert_eq!(
+        sandbox.files(),
+        ["hard", "new.huff", "old", "old.huff", "patch", "soft"]
+    );
 }

@@ -1,4 +1,4 @@
-//! huff under the name `gzip`.
+//! huff under gzip's names.
 
 use std::io::Read;
 use std::os::unix::fs::MetadataExt;
@@ -258,11 +258,54 @@ fn a_closed_pipe_is_fatal_unless_the_parent_ignores_that() {
                   try() { { \"$@\" z.gz 2> /dev/null || echo $? >&3; } | true; }
                   exec 3>&1; try gzip -dc; try ./zcat
                   trap '' PIPE; try gzip -dc; try ./zcat; try huff -dc";
-    assert_eq!(sandbox.shell(script).prints(), "141\n141\n2\n1\n141\n");
+    assert_eq!(sandbox.shell(script).prints(), "141\n141\n2\n2\n141\n");
 }
 
 #[test]
 fn zgrep_may_stop_at_the_first_match() {
     let script = "seq 500000 > b; gzip -k b; zgrep -q 7 b.gz && zgrep -m1 77 b";
     assert_eq!(sandbox().shell(script).prints(), "77\n");
+}
+
+#[test]
+fn gunzip_and_zcat_are_gzip_with_its_flags() {
+    let sandbox = sandbox();
+    let script = "gzip -k a; mv a original; mv a.gz b.gz; zcat b | cmp - original; gunzip -N b
+                  { gzip -c a; echo stray; } > c.gz; zcat -f c | tail -c 6";
+    assert_eq!(sandbox.shell(script).prints(), "stray\n");
+    assert_eq!(sandbox.files(), ["a", "c.gz", "original"]);
+    sandbox
+        .shell("gunzip c.gz")
+        .says(2, "gzip: c.gz: decompression OK");
+    sandbox
+        .shell("zcat a")
+        .says(1, "gzip: a: not in gzip format");
+}
+
+#[test]
+fn what_gnu_gzip_would_decode_does_not_pass_for_plain() {
+    let sandbox = sandbox();
+    let member = sandbox.shell("gzip < a").succeeds();
+    for second_byte in [0x1e, 0x9d, 0x9e, 0xa0] {
+        for start in [&[][..], &member] {
+            sandbox.write("b", [start, &[0x1f, second_byte, 0, 0]].concat());
+            sandbox
+                .shell("zcat -f b")
+                .says(1, "b: huff cannot read the");
+        }
+    }
+}
+
+#[test]
+fn a_walk_does_not_wait_for_a_fifo() {
+    let sandbox = sandbox();
+    let setup = "mkdir d; mkfifo d/f.gz; ln -s f.gz d/link.gz; gzip < a > d/z.gz";
+    sandbox.shell(setup).succeeds();
+    for flags in ["-rc", "-rt", "-rl", "-rdc"] {
+        let (stdout, stderr) = sandbox
+            .shell(&format!("timeout 120 gzip {flags} d"))
+            .exits(2);
+        assert_eq!(stderr.matches("is not a regular file").count(), 2);
+        assert!(flags != "-rdc" || stdout == text(5000));
+    }
 }

@@ -4,18 +4,36 @@ use crate::support::*;
 
 #[test]
 fn the_name_of_a_link_picks_the_task() {
-    for (restorer, printer) in [("unhuff", "huffcat"), ("gunzip", "zcat")] {
-        let sandbox = Sandbox::new();
-        let script = format!(
-            "for name in {restorer} {printer}; do ln -s \"$(command -v huff)\" $name; done
-             echo one | huff > a.huff; echo two | gzip > list
-             ./{restorer} a.huff; cat a; ./{printer} list a.huff; ./{restorer} < list
-             echo three | ./{printer} -f"
-        );
-        assert_eq!(
-            sandbox.shell(&script).prints(),
-            "one\ntwo\none\ntwo\nthree\n"
-        );
+    let script = "for name in unhuff huffcat; do ln -s \"$(command -v huff)\" $name; done
+                  echo one | huff > a.huff; echo two | gzip > list
+                  ./unhuff a.huff; cat a; ./huffcat list a.huff; ./unhuff < list
+                  echo three | ./huffcat -f";
+    let printed = Sandbox::new().shell(script).prints();
+    assert_eq!(printed, "one\ntwo\none\ntwo\nthree\n");
+}
+
+#[test]
+fn a_range_without_a_length_reads_to_the_end() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", text(3 * MIB));
+    let rest = sandbox
+        .shell("huff a; huff -dc --range 100K: a.huff")
+        .succeeds();
+    assert!(rest == text(3 * MIB)[100 << 10..]);
+}
+
+#[test]
+fn the_error_for_another_format_names_the_command_that_opens_it() {
+    let sandbox = Sandbox::new().with_gzip_link();
+    for (start, opener) in [
+        (&b"\x28\xb5\x2f\xfd\x04"[..], "'zstd -d'"),
+        (b"\xfd7zXZ\0\0", "'xz -d'"),
+        (b"PK\x03\x04", "'unzip'"),
+    ] {
+        sandbox.write("a.other", start);
+        for command in ["huff -d", "huff -dc", "huff test", "huff list", "zcat"] {
+            sandbox.shell(&format!("{command} a.other")).says(1, opener);
+        }
     }
 }
 

@@ -4,10 +4,6 @@ use std::os::unix::fs::MetadataExt;
 
 use crate::support::*;
 
-fn lacks_strace(sandbox: &Sandbox) -> bool {
-    is_skipped("strace", sandbox.allows(&format!("{STRACE} true")))
-}
-
 #[test]
 fn an_error_at_close_is_an_error_for_every_output() {
     let sandbox = Sandbox::unprivileged();
@@ -24,7 +20,7 @@ fn an_error_at_close_is_an_error_for_every_output() {
         "list a.huff > d/out",
         "inspect a > d/out",
         "--help > d/out",
-        "--rm -o d/out a",
+        "--rm -fo d/out a",
     ] {
         let script = format!(
             ": > d/out; {STRACE} -P $PWD/d/out -e inject=close:error=EDQUOT huff {arguments}"
@@ -82,11 +78,11 @@ fn another_users_file_in_a_sticky_folder_is_filled_unless_that_exposes_the_input
         sandbox.write("t/out", "");
         sandbox.set_mode("t", 0o1777);
         sandbox.set_mode("t/out", 0o666);
-        let private = "echo data > a; chmod 600 a; huff compress a t/out";
+        let private = "echo data > a; chmod 600 a; huff compress -f a t/out";
         sandbox.shell(private).says(1, "as private as the input");
         assert_eq!(sandbox.read("t/out"), b"");
         sandbox
-            .shell("chmod 644 a; huff compress -q a t/out")
+            .shell("chmod 644 a; huff compress -fq a t/out")
             .succeeds();
         assert_eq!(sandbox.decompressed("t/out"), b"data\n");
         assert_eq!(sandbox.files(), ["a", "t/out"]);
@@ -103,9 +99,44 @@ fn a_mount_point_is_filled() {
         if is_skipped("mounts", sandbox.allows(&format!("unshare -m {mount}"))) {
             return;
         }
-        let script = format!("unshare -m sh -c '{mount} && huff compress -f a out'");
+        let empty = "install -m 600 /dev/null empty; mount --bind empty out";
+        let unforced = format!("unshare -m sh -c '{empty} && huff compress a out'");
+        sandbox.shell(&unforced).says(1, "already exists");
+        let script = format!("rm empty; unshare -m sh -c '{mount} && huff compress -f a out'");
         sandbox.shell(&script).succeeds();
         assert_eq!(sandbox.decompressed("host"), b"data\n");
         assert_eq!(sandbox.files(), ["a", "host", "out"]);
     }
+}
+
+#[test]
+fn only_a_sync_that_fails_keeps_the_input() {
+    for (command, output) in [("huff --rm a", "a.huff"), ("gzip a", "a.gz")] {
+        for error in ["EINVAL", "EOPNOTSUPP", "ENOSYS", "EIO", "EIO:when=3"] {
+            let sandbox = Sandbox::new().with_gzip_link();
+            if lacks_strace(&sandbox) {
+                return;
+            }
+            let script = format!("echo data > a; {STRACE} -e inject=fsync:error={error} {command}");
+            if error.starts_with("EIO") {
+                sandbox.shell(&script).says(1, "Input/output error");
+                assert_eq!(sandbox.read("a"), b"data\n");
+            } else {
+                sandbox.shell(&script).succeeds();
+                assert_eq!(sandbox.files(), [output]);
+            }
+        }
+    }
+}
+
+#[test]
+fn synchronous_covers_a_file_at_stdout() {
+    let sandbox = Sandbox::new().with_gzip_link();
+    if lacks_strace(&sandbox) {
+        return;
+    }
+    let script = "echo data | gzip --synchronous | zcat --synchronous > a";
+    sandbox.shell(script).succeeds();
+    let script = format!("{STRACE} -e inject=fsync:error=EIO gzip --synchronous -c a > a.gz");
+    sandbox.shell(&script).says(1, "stdout: Input/output error");
 }

@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 
 mod arguments;
+mod changing_inputs;
 mod descriptors;
 mod failures;
 mod far;
@@ -10,10 +11,12 @@ mod gzip_name;
 mod habits;
 mod last_step;
 mod limits;
+mod live;
 mod many_files;
 mod outputs;
 mod permissions;
 mod pipes;
+mod placeholders;
 mod reading;
 mod removal;
 mod round_trips;

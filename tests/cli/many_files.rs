@@ -117,3 +117,17 @@ fn a_glob_after_a_subcommand_is_pointed_to_the_other_form() {
     sandbox.shell(meant).succeeds();
     assert_eq!(sandbox.read("b.huff"), b"a\n");
 }
+
+#[test]
+fn no_output_replaces_a_later_input() {
+    let sandbox = Sandbox::new();
+    let setup = "echo new > a; echo old | huff > a.huff; ln -s a.huff link";
+    sandbox.shell(setup).succeeds();
+    for arguments in ["-f a ./a.huff", "-f a link", "-df a.huff.huff a.huff"] {
+        sandbox.huff(arguments).says(1, "which is a later input");
+        assert_eq!(sandbox.decompressed("a.huff"), b"old\n");
+    }
+    for arguments in ["-f a.huff a", "-f --exclude-compressed a a.huff", "-fr ."] {
+        sandbox.huff(arguments).succeeds();
+    }
+}

@@ -5,7 +5,7 @@ use std::os::unix::fs::FileTypeExt;
 use crate::support::*;
 
 #[test]
-fn an_existing_file_needs_force_unless_it_is_empty() {
+fn an_existing_file_needs_force() {
     for sandbox in Sandbox::each_staging() {
         sandbox.write("in", "data");
         sandbox.write("in.huff", "precious");
@@ -13,10 +13,7 @@ fn an_existing_file_needs_force_unless_it_is_empty() {
         assert_eq!(sandbox.read("in.huff"), b"precious");
         sandbox.huff("--force in").succeeds();
         assert_eq!(sandbox.decompressed("in.huff"), b"data");
-        sandbox.write("empty", "");
-        sandbox.huff("compress in empty").succeeds();
-        assert_eq!(sandbox.decompressed("empty"), b"data");
-        assert_eq!(sandbox.files(), ["empty", "in", "in.huff"]);
+        assert_eq!(sandbox.files(), ["in", "in.huff"]);
     }
 }
 
@@ -160,7 +157,7 @@ fn folders_are_refused_by_name() {
 }
 
 #[test]
-fn in_a_read_only_folder_only_an_empty_file_can_be_filled() {
+fn in_a_read_only_folder_only_an_empty_file_can_be_filled_by_force() {
     let sandbox = Sandbox::unprivileged();
     let setup = "umask 022; mkdir d; echo data > d/in; : > d/empty; echo old > d/full; chmod 555 d
                  { huff < d/in; echo garbage; } > damaged";
@@ -170,13 +167,13 @@ fn in_a_read_only_folder_only_an_empty_file_can_be_filled() {
         .huff("compress -f d/in d/full")
         .says(1, "d/full: Permission denied");
     sandbox
-        .huff("decompress damaged d/empty")
+        .huff("decompress -f damaged d/empty")
         .says(1, "damaged: ");
     assert_eq!(
         (sandbox.read("d/empty"), sandbox.mode("d/empty")),
         (vec![], 0o644)
     );
-    sandbox.huff("compress d/in d/empty").succeeds();
+    sandbox.huff("compress -f d/in d/empty").succeeds();
     assert_eq!(sandbox.decompressed("d/empty"), b"data\n");
     assert_eq!(sandbox.read("d/full"), b"old\n");
     sandbox.set_mode("d", 0o755);

@@ -67,17 +67,17 @@ fn symbolic_links_and_fifos_stay_and_a_hard_link_loses_one_name() {
 #[test]
 fn an_input_that_changes_while_it_is_read_stays() {
     let [_, sandbox] = Sandbox::each_staging();
-    let input = File::create(sandbox.path("in")).unwrap();
-    // huff cannot finish this hole before the test cuts it short.
-    input.set_len(1 << 40).unwrap();
-    let huff = sandbox.huff("--rm -T1 in").start();
-    wait_until(|| sandbox.files().len() == 2);
-    input.write_all_at(b"news", 0).unwrap();
-    input.set_len(4).unwrap();
+    sandbox.write("in", text(20 * MIB));
+    let input = File::options()
+        .write(true)
+        .open(sandbox.path("in"))
+        .unwrap();
+    let mut huff = sandbox.huff("--rm -T1 in").start();
+    wait_until(|| input.write_all_at(b"news", 0).is_ok() && huff.try_wait().unwrap().is_some());
     let output = finish(huff);
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("in: not removed: it changed"));
-    assert_eq!(sandbox.read("in"), b"news");
+    assert!(sandbox.read("in").starts_with(b"news"));
 }
 
 #[test]

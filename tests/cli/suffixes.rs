@@ -53,3 +53,36 @@ fn rsyncable_is_for_gzip_output() {
     assert!(b[..b.len() - 8].ends_with(&a[a.len() / 2..a.len() - 8]));
     sandbox.huff("--rsyncable a").says(2, "--format gzip");
 }
+
+#[test]
+fn a_name_that_promises_another_format_has_to_be_meant() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "data");
+    for name in ["b.zip", "b.zst", "b.tar.xz", "b.BZ2", "b.jpg"] {
+        for flags in ["-o", "-f -S .x -o"] {
+            sandbox
+                .huff(flags)
+                .args([name, "a"])
+                .says(2, "--format huff");
+        }
+    }
+    assert_eq!(sandbox.files(), ["a"]);
+    let script = "huff --format huff -o b.zip a; huff -S .xz a; huff -S .zst -o b.zst a
+                  huff -do c.zip b.zip; huff -dc a.xz b.zst";
+    assert_eq!(sandbox.shell(script).prints(), "datadata");
+}
+
+#[test]
+fn a_second_archive_is_known_by_the_chosen_suffix() {
+    let sandbox = Sandbox::new();
+    let setup = "echo first | huff | tee a.huff > a-old; echo second | huff | tee b.huff > b-old";
+    sandbox.shell(setup).succeeds();
+    for files in ["a-old b-old", "a.huff b-old", "a-old b.huff"] {
+        let arguments = format!("decompress -f -S -old {files}");
+        sandbox.huff(&arguments).says(1, "is a compressed file too");
+    }
+    assert_eq!(
+        sandbox.huff("-dc b-old b.huff").prints(),
+        "second\nsecond\n"
+    );
+}

@@ -9,6 +9,7 @@ use std::process::{Child, Command, Output, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 
+use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 
 pub const MIB: usize = 1 << 20;
@@ -58,9 +59,11 @@ impl Sandbox {
         sandbox
     }
 
-    /// Commands find huff under the name `gzip` too.
+    /// Commands find huff under gzip's names too.
     pub fn with_gzip_link(self) -> Self {
-        let script = format!("mkdir -p ../bin && ln -s '{HUFF}' ../bin/gzip");
+        let script = format!(
+            "mkdir -p ../bin; for name in gzip gunzip zcat; do ln -s '{HUFF}' ../bin/$name; done"
+        );
         self.shell(&script).succeeds();
         self
     }
@@ -202,15 +205,26 @@ pub fn is_root() -> bool {
     rustix::process::geteuid().is_root()
 }
 
-/// Says on stderr that the calling test is skipped, unless it has what it `needs`.
+/// Says on stderr that the calling test is skipped, unless it has what it `needs`. In CI, which
+/// provides everything, the test fails instead.
 pub fn is_skipped(needs: &str, has_it: bool) -> bool {
     if !has_it {
+        let may_skip = std::env::var_os("HUFF_TEST_NO_SKIPS").is_none();
+        assert!(may_skip, "this test needs {needs}");
         let test = std::thread::current().name().unwrap_or("a test").to_owned();
         // The test runner would hide what `eprintln!` prints for a test that passes.
         let line = format!("skipped {test}: it needs {needs}\n");
         std::io::stderr().write_all(line.as_bytes()).unwrap();
     }
     !has_it
+}
+
+pub fn lacks_strace(sandbox: &Sandbox) -> bool {
+    is_skipped("strace", sandbox.allows(&format!("{STRACE} true")))
+}
+
+pub fn send(child: &Child, signal: Signal) {
+    kill_process(Pid::from_child(child), signal).unwrap();
 }
 
 pub fn feed(child: &mut Child, bytes: &[u8]) {

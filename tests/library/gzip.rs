@@ -253,3 +253,21 @@ fn a_file_of_over_512_mib_is_read_from_memory() {
     let restored = huff::decompress_to_vec(&file, &Options::new());
     assert_eq!(restored.unwrap(), b"text");
 }
+
+#[test]
+fn a_header_gives_the_name_and_the_time() {
+    for (length, is_kept) in [(1, true), (4096, true), (4097, false)] {
+        let name = vec![b'n'; length];
+        let builder = flate2::GzBuilder::new().extra([7; 5]).filename(&name[..]);
+        let encoder = builder
+            .comment("c")
+            .mtime(99)
+            .write(Vec::new(), Default::default());
+        let file = encoder.finish().unwrap();
+        let header = huff::GzipHeader::read(&file[..]).unwrap();
+        assert_eq!(header.name, is_kept.then_some(name));
+        assert_eq!((header.modified, header.size), (99, 20 + length as u64));
+        assert!(huff::GzipHeader::read(&file[..19 + length]).is_err());
+        assert!(huff::GzipHeader::read(&file[1..]).is_err());
+    }
+}

@@ -88,7 +88,7 @@ pub struct Flags {
     #[arg(short = 'S', long, allow_hyphen_values = true)]
     suffix: Option<OsString>,
 
-    /// Wait for an output file to reach the disk even if the input is kept
+    /// Wait for the output to reach the disk even if the input is kept
     #[arg(long)]
     pub synchronous: bool,
 
@@ -117,13 +117,14 @@ pub struct Flags {
 }
 
 impl Flags {
-    pub fn of_process() -> Result<Self, clap::Error> {
+    pub fn of_process(implied: Option<&str>) -> Result<Self, clap::Error> {
         let mut arguments = std::env::args_os();
         let program = arguments.next();
         let defaults = std::env::var_os("GZIP").unwrap_or_default();
         let defaults = defaults.to_string_lossy();
         let defaults = defaults.split_whitespace().filter_map(harmless_part);
-        Self::try_parse_from(program.into_iter().chain(defaults).chain(arguments))
+        let start = program.into_iter().chain(implied.map(OsString::from));
+        Self::try_parse_from(start.chain(defaults).chain(arguments))
     }
 
     pub fn plan(&self) -> Result<Plan> {

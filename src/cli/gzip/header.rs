@@ -1,27 +1,23 @@
-//! The name and the time in the header of a gzip file (RFC 1952), which the library leaves out.
+//! The name and the time in the header of a gzip file (RFC 1952), which the library does not write.
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use crate::cli::platform;
-use crate::cli::transfer::GZIP_MAGIC;
+use huff::GzipHeader;
 
-/// Enough for the largest extra field, and for a name after it.
-pub const LONGEST_HEADER: usize = 72 * 1024;
+use crate::cli::plain::GZIP_MAGIC;
+use crate::cli::platform;
 
 /// All the header that the library writes.
 const FIXED_SIZE: usize = 10;
-const TRAILER_SIZE: usize = 8;
+const TRAILER_SIZE: u64 = 8;
 
 const DEFLATE: u8 = 8;
 const UNIX: u8 = 3;
 
-const HAS_CHECKSUM: u8 = 1 << 1;
-const HAS_EXTRA: u8 = 1 << 2;
 const HAS_NAME: u8 = 1 << 3;
-const HAS_COMMENT: u8 = 1 << 4;
 
 #[derive(Default)]
 pub struct Header {
@@ -33,31 +29,16 @@ pub struct Header {
 }
 
 impl Header {
-    /// The header that `bytes` start with, or an empty one. The library judges whether it is sound.
-    pub fn at_start_of(bytes: &[u8]) -> Self {
-        Self::parse(bytes).unwrap_or_default()
-    }
-
-    fn parse(bytes: &[u8]) -> Option<Self> {
-        let (&[_, flags, time @ .., _, _], mut rest) =
-            bytes.strip_prefix(GZIP_MAGIC)?.split_first_chunk::<8>()?;
-        if flags & HAS_EXTRA != 0 {
-            let (size, after) = rest.split_first_chunk()?;
-            rest = after.get(u16::from_le_bytes(*size).into()..)?;
+    /// The header that `input` starts with, or an empty one. Decoding tells of any damage.
+    pub fn read(input: impl Read) -> Self {
+        let Ok(header) = GzipHeader::read(input) else {
+            return Self::default();
+        };
+        Self {
+            name: header.name.as_deref().map(platform::name_from_bytes),
+            seconds: header.modified,
+            overhead: header.size + TRAILER_SIZE,
         }
-        let [name, _comment] = [HAS_NAME, HAS_COMMENT].map(|flag| {
-            let end = rest
-                .iter()
-                .position(|&byte| byte == 0)
-                .filter(|_| flags & flag != 0)?;
-            rest.split_off(..=end).map(|text| &text[..end])
-        });
-        let checksum_size = if flags & HAS_CHECKSUM != 0 { 2 } else { 0 };
-        Some(Self {
-            name: name.map(platform::name_from_bytes),
-            seconds: u32::from_le_bytes(time),
-            overhead: (bytes.len() - rest.len() + checksum_size + TRAILER_SIZE) as u64,
-        })
     }
 
     /// The stored name, in the folder of `compressed`. Any folders in it are dropped.

@@ -1,4 +1,4 @@
-//! The command under the name `gzip`. It has GNU gzip's flags, messages and exit codes, and opens,
+//! The command under gzip's names. It has GNU gzip's flags, messages and exit codes, and opens,
 //! writes and removes files with huff's own parts.
 
 mod args;
@@ -34,16 +34,16 @@ use super::stream::{self, STDOUT, is_standard_stream};
 /// The exit code of a run that left something undone, but did not fail.
 const WARNING: u8 = 2;
 
-pub fn run() -> ExitCode {
-    run_all().unwrap_or_else(|error| {
+pub fn run(implied_flags: Option<&str>) -> ExitCode {
+    run_all(implied_flags).unwrap_or_else(|error| {
         report_failure(error);
         ExitCode::FAILURE
     })
 }
 
-fn run_all() -> Result<ExitCode> {
+fn run_all(implied_flags: Option<&str>) -> Result<ExitCode> {
     let printed = |text: String| stream::print(text).map(|()| ExitCode::SUCCESS);
-    let flags = match Flags::of_process() {
+    let flags = match Flags::of_process(implied_flags) {
         Err(help) if !help.use_stderr() => return printed(help.to_string()),
         flags => flags?,
     };
@@ -123,10 +123,20 @@ impl Run<'_> {
         for entry in inputs::entries(&path) {
             let result = entry.and_then(|entry| {
                 let is_wanted = self.flags.stdout || inputs::is_wanted(entry.path(), self.plan);
-                match is_wanted && !entry.file_type().is_dir() {
-                    true => self.work_on(entry.path()),
-                    false => Ok(()),
+                if !is_wanted || entry.file_type().is_dir() {
+                    return Ok(());
                 }
+                // A stray FIFO or device could keep the walk waiting for ever.
+                let path = entry.path();
+                if path
+                    .metadata()
+                    .is_ok_and(|it| !it.is_file() && !it.is_dir())
+                {
+                    let name = printable(path);
+                    self.warn(format_args!("{name} is not a regular file -- ignored"));
+                    return Ok(());
+                }
+                self.work_on(path)
             });
             self.record(result);
         }
@@ -177,7 +187,10 @@ impl Run<'_> {
             Action::Compress { .. } => self.encode(source, stored_name, &mut sink, &name)?,
             _ => self.decode(source, &mut sink, self.plan.force, &name)?,
         };
-        let finished = sink.finish(Durability::Cached);
+        let finished = sink.finish(match self.flags.synchronous {
+            true => Durability::OnDisk,
+            false => Durability::Cached,
+        });
         finished.map_err(|error| anyhow!(error).context(name))?;
         if source.path.is_some() || self.plan.compresses_to().is_some() {
             self.summarise(source, &outcome, STDOUT, self.flags.keep);
@@ -232,7 +245,7 @@ impl Run<'_> {
             .map_err(|error| named(error, source, output_name))?;
         Ok(Outcome {
             // The summary counts the library's own header, which is a bare one.
-            header: Header::at_start_of(&header::encode(None, 0, None)),
+            header: Header::read(&header::encode(None, 0, None)[..]),
             original_size: summary.original_size,
             compressed_size: summary.compressed_size,
             has_garbage: false,

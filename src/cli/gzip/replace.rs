@@ -1,14 +1,14 @@
 //! Replaces one file with its compressed or restored form.
 
 use std::fs::{self, Metadata};
-use std::io::{self, ErrorKind, IsTerminal, Read, Seek, Write};
+use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use huff::Format;
 
 use super::Run;
-use super::header::{Header, LONGEST_HEADER};
+use super::header::Header;
 use crate::cli::destination::{SAME_FILE, if_present, refuse_same_file};
 use crate::cli::escape::printable;
 use crate::cli::links;
@@ -189,9 +189,9 @@ impl Run<'_> {
 }
 
 fn stored_header(source: &Source) -> io::Result<Header> {
-    let (mut file, mut head) = (&source.stream.file, Vec::new());
-    file.take(LONGEST_HEADER as u64).read_to_end(&mut head)?;
-    file.rewind().map(|()| Header::at_start_of(&head))
+    let mut file = &source.stream.file;
+    let header = Header::read(file);
+    file.rewind().map(|()| header)
 }
 
 /// Whether the file system takes such a name.

@@ -8,7 +8,9 @@ use std::sync::LazyLock;
 
 use nix::sys::signal::SigSet;
 use nix::sys::signalfd::{SfdFlags, SignalFd};
-use rustix::fs::{AtFlags, CWD, FallocateFlags, Mode, OFlags, XattrFlags};
+use rustix::fs::{
+    AtFlags, CWD, FallocateFlags, Mode, OFlags, StatxAttributes, StatxFlags, XattrFlags,
+};
 use rustix::io::Errno;
 use rustix::process::{Pid, PidfdFlags, PidfdGetfdFlags, pidfd_getfd, pidfd_open};
 
@@ -43,6 +45,11 @@ pub fn link_unnamed(file: &File, path: &Path) -> io::Result<()> {
         path,
         AtFlags::SYMLINK_FOLLOW,
     )?)
+}
+
+pub fn is_mount_point(file: &File) -> bool {
+    let status = rustix::fs::statx(file, "", AtFlags::EMPTY_PATH, StatxFlags::empty());
+    status.is_ok_and(|it| it.stx_attributes.contains(StatxAttributes::MOUNT_ROOT))
 }
 
 /// Best effort: the default of 64 KiB costs sixteen task switches a block.

@@ -11,6 +11,10 @@ pub fn link_unnamed(_file: &File, _path: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
+pub fn is_mount_point(_file: &File) -> bool {
+    false
+}
+
 pub fn enlarge_pipe(_pipe: &File) {}
 
 pub fn reserve_space(_file: &File, _size: u64) -> io::Result<()> {

@@ -83,6 +83,11 @@ pub fn name_from_bytes(bytes: &[u8]) -> OsString {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
 
+/// There is no way to ask, and temporary folders are the user's own.
+pub fn is_private(_: &Metadata) -> bool {
+    true
+}
+
 pub fn special_mode(_: &Metadata) -> u32 {
     0
 }
@@ -124,6 +129,14 @@ pub fn wait_until_ready(_: &File, _: Direction, timeout: Option<Duration>) -> io
     Ok(timeout.is_none())
 }
 
+pub fn unread_bytes(_pipe: &File) -> u64 {
+    0
+}
+
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
 pub fn sync_folder(_folder: &Path, _member: &File) -> io::Result<()> {
     Ok(())
 }
@@ -139,6 +152,14 @@ pub fn watch_for_signals() -> bool {
 }
 
 pub fn heed_signals() {}
+
+pub fn defer_stop_signals() {}
+
+pub fn is_stopping() -> bool {
+    false
+}
+
+pub fn obey_stop_signals() {}
 
 pub fn uninterrupted<T>(step: impl FnOnce(&mut Option<Undo>) -> T) -> T {
     static UNDO: Mutex<Option<Undo>> = Mutex::new(None);

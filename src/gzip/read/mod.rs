@@ -6,6 +6,8 @@ mod fault;
 mod inflate;
 mod wrapper;
 
+pub use wrapper::GzipHeader;
+
 use std::io::{BufWriter, Write};
 
 use self::inflate::{Inflater, Pause};
@@ -105,7 +107,7 @@ impl MemberReader {
                     };
                 }
                 Stage::Header(header) => {
-                    header.skip(window)?;
+                    header.read(window, drop)?;
                     self.inflater.restart();
                     (self.trailer, self.members) = (Trailer::default(), self.members + 1);
                     self.inflate(window);

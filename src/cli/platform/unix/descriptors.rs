@@ -10,8 +10,23 @@ use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 use rustix::fs::{OFlags, fcntl_getfl};
 
-use super::is_same_file;
+use super::{is_same_file, sync};
 use crate::cli::platform::{Descriptor, Direction, extras};
+
+/// Call it before `main`, where Rust would put a working null device in each gap. One that is open
+/// in the wrong direction keeps other files out just as well, and fails when it is used.
+pub fn plug_closed_streams() {
+    for (number, is_input) in [(0, true), (1, false), (2, false)] {
+        if fcntl(number, FcntlArg::F_GETFD) == Err(Errno::EBADF) {
+            // It gets the lowest free number.
+            let plug = File::options()
+                .read(!is_input)
+                .write(is_input)
+                .open("/dev/null");
+            std::mem::forget(plug);
+        }
+    }
+}
 
 /// stdin or stdout as a file, free of the standard library's buffers.
 pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
@@ -78,8 +93,8 @@ pub fn check_open_for(file: &File, direction: Direction) -> io::Result<()> {
 
 fn not_open_for(direction: Direction) -> io::Error {
     io::Error::other(match direction {
-        Direction::Read => "is not open for reading",
-        Direction::Write => "is not open for writing",
+        Direction::Read => "is closed, or not open for reading",
+        Direction::Write => "is closed, or not open for writing",
     })
 }
 
@@ -96,7 +111,7 @@ pub fn check_close(file: &File) -> io::Result<()> {
             Err(error) => Err(error.into()),
         },
         // With no descriptor to spare, a sync brings out the same errors.
-        Err(_) if file.metadata()?.is_file() => file.sync_all(),
+        Err(_) if file.metadata()?.is_file() => sync(file),
         Err(_) => Ok(()),
     }
 }

@@ -7,24 +7,27 @@ mod signals;
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{File, Metadata};
-use std::io::{self, ErrorKind};
+use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 use std::time::Duration;
 
+use nix::libc::{EINVAL, ENOSYS, ENOTSUP, EOPNOTSUPP};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::{Direction, FileKind, extras};
 
-pub use descriptors::{check_close, check_open_for, duplicate, is_appending, open_descriptor};
+pub use descriptors::{
+    check_close, check_open_for, duplicate, is_appending, open_descriptor, plug_closed_streams,
+};
 pub use limits::memory_for_work;
-pub use permissions::Access;
+pub use permissions::{Access, is_private};
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub use signals::heed_inherited_pipe_signal;
 pub use signals::{
-    die_of_closed_pipe, heed_signals, outlive_closed_pipe, survive_file_size_limit, uninterrupted,
-    watch_for_signals,
+    defer_stop_signals, die_of_closed_pipe, heed_signals, is_stopping, obey_stop_signals,
+    outlive_closed_pipe, survive_file_size_limit, uninterrupted, watch_for_signals,
 };
 
 impl FileKind {
@@ -115,22 +118,28 @@ pub fn wait_until_ready(
     Ok(ready > 0)
 }
 
+/// How much has arrived in a pipe, a socket or a terminal.
+pub fn unread_bytes(pipe: &File) -> u64 {
+    rustix::io::ioctl_fionread(pipe).unwrap_or(0)
+}
+
+/// Puts `file` on disk, if its file system has such an operation.
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all().or_else(excuse_unsupported)
+}
+
 /// Puts the names in `folder` on disk. `member` is a file in it.
 pub fn sync_folder(folder: &Path, member: &File) -> io::Result<()> {
-    // A folder that may be written but not listed cannot be opened.
-    let Ok(folder) = File::open(folder) else {
-        return extras::sync_file_system(member);
-    };
-    match folder.sync_all() {
-        // Some file systems have no such operation.
-        Err(error)
-            if matches!(
-                error.kind(),
-                ErrorKind::InvalidInput | ErrorKind::Unsupported
-            ) =>
-        {
-            Ok(())
-        }
-        result => result,
+    match File::open(folder) {
+        Ok(folder) => sync(&folder),
+        // A folder that may be written but not listed cannot be opened.
+        Err(_) => extras::sync_file_system(member).or_else(excuse_unsupported),
+    }
+}
+
+fn excuse_unsupported(error: io::Error) -> io::Result<()> {
+    match error.raw_os_error() {
+        Some(code) if [EINVAL, ENOSYS, ENOTSUP, EOPNOTSUPP].contains(&code) => Ok(()),
+        _ => Err(error),
     }
 }

@@ -7,6 +7,7 @@ use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
 use rustix::fs::Mode;
+use rustix::process::geteuid;
 
 use crate::cli::platform::{FileKind, extras};
 
@@ -14,6 +15,7 @@ const OWNER: u32 = 0o700;
 const EVERYONE: u32 = 0o777;
 const READ_WRITE: u32 = 0o666;
 const READ_BY_OTHERS: u32 = 0o044;
+const READ_BY_ANYONE: u32 = 0o004;
 
 /// Who may open a file.
 struct Rights {
@@ -79,6 +81,10 @@ impl Access {
     /// Narrows a file that exists. Another user's file will do if it is narrow enough as it is.
     pub fn impose_on(&self, file: &File) -> io::Result<()> {
         let now = Rights::new(&file.metadata()?, extras::acl_of(file));
+        if matches!(self.origin, Origin::Stream) && !now.may_take_piped_data() {
+            let message = "belongs to another user, and is more open than the umask allows";
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
+        }
         let narrowed = file.set_permissions(Permissions::from_mode(now.mode & self.creation_mode));
         let (Err(error), Origin::File(input) | Origin::Disk(input)) = (narrowed, &self.origin)
         else {
@@ -98,8 +104,16 @@ impl Access {
         match (&self.origin, &self.replaced) {
             (Origin::File(input), limit) => input.copy_to(output, EVERYONE, limit.as_ref()),
             (Origin::Stream, Some(replaced)) => {
+                let mask = READ_WRITE & !umask();
+                let own = Rights {
+                    mode: replaced.mode,
+                    ..Rights::new(&output.metadata()?, None)
+                };
                 // Nobody asked for these, and without them the file is only narrower.
-                let _ = replaced.copy_to(output, READ_WRITE & !umask(), None);
+                let _ = match replaced.may_take_piped_data() {
+                    true => replaced.copy_to(output, mask, None),
+                    false => own.copy_to(output, mask, Some(replaced)),
+                };
                 Ok(())
             }
             _ => Ok(()),
@@ -121,6 +135,12 @@ impl Rights {
     fn at(path: &Path) -> Option<Self> {
         let file = path.symlink_metadata().ok().filter(Metadata::is_file)?;
         Some(Self::new(&file, extras::acl_at(path)))
+    }
+
+    /// Whether the file is the user's own, or no more open than the umask allows. Its owner can
+    /// read it whatever its mode.
+    fn may_take_piped_data(&self) -> bool {
+        self.owner == geteuid().as_raw() || (self.mode | READ_BY_ANYONE) & READ_WRITE & umask() == 0
     }
 
     /// The widest mode with which a file of this group and list lets in nobody whom these rights
@@ -159,6 +179,11 @@ impl Rights {
         }
         Ok(())
     }
+}
+
+/// Whether the file is the user's own, and open to nobody else. The group bits bound any list.
+pub fn is_private(file: &Metadata) -> bool {
+    file.uid() == geteuid().as_raw() && file.mode() & EVERYONE & !OWNER == 0
 }
 
 /// It can be read only by setting it. No other thread creates files.

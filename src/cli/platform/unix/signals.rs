@@ -1,18 +1,18 @@
 //! Takes back an unfinished output when a signal ends the process.
 //!
-//! No handler is installed. Once an output needs it, the fatal signals are blocked, and a thread
-//! waits for them. It takes the output back and lets the signal through. So the process dies of
-//! what it was sent, a shell loop around it stops too, and an ignored signal stays ignored.
+//! Once an output needs it, the fatal signals are blocked, and a thread waits for them. It takes
+//! the output back and lets the signal through. So the process dies of what it was sent, a shell
+//! loop around it stops too, and an ignored signal stays ignored. A live stream is finished first.
 
 use std::io;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, OnceLock, PoisonError};
 use std::time::Duration;
 
 use nix::sys::signal::{SigSet, SigmaskHow, Signal, kill};
 use nix::unistd::Pid;
-use signal_hook::low_level;
+use signal_hook::{flag, low_level};
 
 use super::limits;
 use crate::cli::platform::{Undo, extras};
@@ -37,6 +37,16 @@ static IS_MARKER_SENT: AtomicBool = AtomicBool::new(false);
 
 /// Some systems drop the marker if huff was started with it ignored.
 const MARKER_PATIENCE: Duration = Duration::from_secs(2);
+
+/// The usual ways to end a stream that has no end of its own.
+const STOP_SIGNALS: [i32; 3] = [
+    Signal::SIGHUP as _,
+    Signal::SIGINT as _,
+    Signal::SIGTERM as _,
+];
+static STOPS_AT_ONCE: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(true.into()));
+/// The one of them that is waiting to be obeyed, or 0.
+static DEFERRED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 static OUTLIVES_CLOSED_PIPE: AtomicBool = AtomicBool::new(false);
 
@@ -105,6 +115,10 @@ fn watch(
         if is_ignored == Some(true) || has_signal(blocked_at_start, signal) {
             continue;
         }
+        if STOP_SIGNALS.contains(&signal) && !STOPS_AT_ONCE.load(SeqCst) {
+            DEFERRED.store(signal as usize, SeqCst);
+            continue;
+        }
         let mut undo = lock(&UNDO);
         if let Some(undo) = undo.take() {
             undo.run();
@@ -147,6 +161,42 @@ pub fn heed_signals() {
         if IS_MARKER_SENT.swap(true, SeqCst) || kill(Pid::this(), MARKER).is_ok() {
             let _ = markers.recv_timeout(MARKER_PATIENCE);
         }
+    }
+}
+
+/// Until [`obey_stop_signals`], SIGHUP, SIGINT and SIGTERM only show in [`is_stopping`].
+pub fn defer_stop_signals() {
+    static HANDLERS: Once = Once::new();
+    STOPS_AT_ONCE.store(false, SeqCst);
+    if watch_for_signals() {
+        return;
+    }
+    HANDLERS.call_once(|| {
+        let ignored = status_mask("SigIgn:").unwrap_or(0);
+        for signal in STOP_SIGNALS
+            .into_iter()
+            .filter(|&it| !has_signal(ignored, it))
+        {
+            let _ = flag::register_conditional_default(signal, STOPS_AT_ONCE.clone());
+            let _ = flag::register_usize(signal, DEFERRED.clone(), signal as usize);
+        }
+    });
+}
+
+pub fn is_stopping() -> bool {
+    DEFERRED.load(SeqCst) != 0
+}
+
+/// Dies of the signal that was deferred, if there is one.
+pub fn obey_stop_signals() {
+    if STOPS_AT_ONCE.swap(true, SeqCst) {
+        return;
+    }
+    heed_signals();
+    if let Ok(signal) = Signal::try_from(DEFERRED.load(SeqCst) as i32) {
+        let _ = SigSet::from(signal).thread_unblock();
+        let _ = low_level::raise(signal as i32);
+        low_level::exit(128 + signal as i32);
     }
 }
 
