@@ -24,7 +24,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         _ => Model::SimplePlanes,
     };
     let size = (u32::from_le_bytes([low, middle, high, 0]) as usize).clamp(1, LARGEST_BLOCK);
-    let description = Decoding::new(Simd::supported()[0]).describe(model, payload, size);
+    let description = Decoding::new(Simd::supported()[0]).describe(model.into(), payload, size);
     let decode = |simd| {
         let mut block = Buffer::default();
         let result = Decoding::new(simd).block(model, payload, size, &mut block);

@@ -115,14 +115,14 @@ fn any_shape_restores_any_bits_alike_on_every_kernel() {
 
 #[test]
 fn the_shape_of_method_2_is_described_too() {
-    let describe = |model, payload: &[u8]| {
+    let describe = |model: Model, payload: &[u8]| {
         Decoding::new(Simd::supported()[0]).describe(model.into(), payload, 100)
     };
     let stereo = [5 << 5 | 2 << 3, 1, 2, 3, 4];
     assert_eq!(
-        describe(Model::SimplePlanes.into(), &stereo).unwrap(),
+        describe(Model::SimplePlanes, &stereo).unwrap(),
         "records of 4 bytes: two 16-bit little-endian integers, differences"
     );
-    assert_eq!(describe(Model::SimplePlanes.into(), &stereo[..3]), None);
-    assert_eq!(describe(Model::Bytes.into(), &stereo), None);
+    assert_eq!(describe(Model::SimplePlanes, &stereo[..3]), None);
+    assert_eq!(describe(Model::Bytes, &stereo), None);
 }

@@ -37,7 +37,7 @@ impl Packed {
                 blocks.push((
                     header.model,
                     Decoding::new(Simd::supported()[0]).describe(
-                        header.model,
+                        header.model.into(),
                         payload,
                         header.size,
                     ),
