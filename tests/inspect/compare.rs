@@ -108,7 +108,7 @@ fn results_that_seem_to_defy_the_theory_are_explained() {
     assert!(short.contains("seems to beat the entropy because its table is free"));
 
     let correlated = prose(&b"ab".repeat(1000));
-    assert!(correlated.contains("what a byte says about its neighbours"));
+    assert!(correlated.contains("what one says about its neighbours"));
 
     let ordinary = prose(&skewed());
     assert!(!ordinary.contains("seems"), "{ordinary}");

@@ -92,6 +92,26 @@ fn decoding_needs_only_a_code() {
 }
 
 #[test]
+fn a_message_uses_the_codewords_of_the_tree_that_is_drawn() {
+    let code = "--code-weights=a=45,b=13,c=12,d=16,e=9,f=5";
+    for (view, bits) in [
+        (&["--tree-of=merges"][..], "110001101"),
+        (&["--steps", "--tree=text"], "110001101"),
+        (&["--tree=text"], "111101110"),
+    ] {
+        let output = text(&[&[code, "--text=fae", "--bits", "--decode", bits], view].concat());
+        assert!(
+            output.contains(&format!("f = {}\n", &bits[..4])),
+            "{output}"
+        );
+        assert!(output.contains(&format!("bits:\n{bits}\n")), "{output}");
+        assert!(output.ends_with("\nfae\n"), "{output}");
+    }
+    let lone = text(&["--text=a", "--tree-of=merges", "--decode=00"]);
+    assert!(lone.ends_with("\naa\n"), "{lone}");
+}
+
+#[test]
 fn bad_bits_are_refused() {
     assert_refused(&["--text=aabc", "--decode=0121"], 1, "'2' is not a bit");
     assert_refused(

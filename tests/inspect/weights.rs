@@ -45,6 +45,7 @@ fn commas_are_decimal_where_rows_part_the_entries() {
         &[
             "a 0,125\nb 0,875",
             "a=0,125; b=0,875",
+            "a=0,125;b=0.875",
             "a:12,5%;b:87,5 %",
             "a\t0,125\nb\t7 / 8",
             "a;0,125\nb;0,875",
@@ -85,9 +86,6 @@ fn an_unclear_list_is_refused_with_the_cause() {
         ("route 66 east 5\nb 3", "two entries or one"),
         ("5 3 2 1", "a weight without one"),
         ("0,5;1,25", "a weight without one"),
-        ("a ,5\nb ,25", "is not"),
-        ("a 0,5\nb 0,25\nc,1", "is not"),
-        ("symbol\tcount\na\t5", "if it is a heading"),
         ("a: 5\nb 3", "'b 3' is not NAME=WEIGHT"),
         ("a=1;b\t3", "is not NAME=WEIGHT"),
         ("a:1 b:lots", "'b' is not a number"),
@@ -105,11 +103,43 @@ fn a_list_of_assignments_keeps_marks_in_its_names() {
 }
 
 #[test]
-fn assignments_that_look_like_decimals_get_a_warning_whose_advice_works() {
-    let output = run(&["--json", "--weights", "a=1,5;b=2"], b"");
-    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!(column(&report["codes"], "symbol"), json!(["a", "5;b"]));
-    let warning = String::from_utf8(output.stderr).unwrap();
-    assert!(warning.contains("'5;b' is read as one name"), "{warning}");
-    assert_all_mean("a=1.5,b=2", &["a=1,5;b=2;"]);
+fn marks_and_quotes_are_names_in_assignments() {
+    for (list, names) in [
+        (",a=1,,b=2", ["a", "b"]),
+        (",=1,==2", [",", "="]),
+        ("<==1,,=2", [",", "<="]),
+        ("' '=1,\"x=1,y\"=2", [" ", "x=1,y"]),
+        ("'=1,\"=2", ["\"", "'"]),
+        ("1=1,5=2", ["1", "5"]),
+    ] {
+        let report = json(&["--weights", list]);
+        assert_eq!(column(&report["codes"], "symbol"), json!(names), "{list}");
+    }
+    assert_refused(&["--weights", r"a=1,\x61=2"], 2, "given twice");
+}
+
+#[test]
+fn only_whole_numbers_written_as_such_are_counts() {
+    let length = |list| json(&["--weights", list])["symbols"].clone();
+    assert_eq!(length("a=2,b=1e3,c=0"), 1002);
+    for list in ["a=1.0", "a=1,0;b=2", "a=1,b=1e-3", "a=1e20,b=1"] {
+        assert_eq!(length(list), Value::Null, "{list}");
+    }
+}
+
+#[test]
+fn json_keeps_its_escapes_and_its_digits() {
+    assert_all_mean(
+        r#"é=5,\n=3,'"'=1"#,
+        &[r#"{"\u00e9": 5, "\n": 3, "\"": "1"}"#],
+    );
+    assert_all_mean("a=0.1,b=0.7,c=0.8", &[r#"{"a": 0.1, "b": 0.7, "c": 8e-1}"#]);
+    for (text, cause) in [
+        (r#"{"a": 1, "a": 2}"#, "'a' is given twice"),
+        (r#"{"a": null}"#, "'a' is not a number"),
+        (r#"{"\u00e9": 1,}"#, "trailing comma"),
+        ("[1, 2]", "expected an object"),
+    ] {
+        assert_refused(&["--weights", text], 2, cause);
+    }
 }

@@ -5,32 +5,41 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, ValueEnum};
 
-use super::analysis::BlockLength;
+use super::analysis::{BlockLength, TreeKind, Unit};
 use crate::cli::report::usage_error;
 
 const EXAMPLES: &str = "\
 Examples:
   huff inspect --text abracadabra --steps --bits
   huff inspect --weights a=0.7,b=0.2,c=0.1 -k 2
+  huff inspect --weights-from letters.csv
   huff inspect --tree svg --tree-of merges notes.txt > tree.svg
   huff inspect --code-from old.log new.log
   huff inspect --compare data.bin";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(group(ArgGroup::new("input").args(["file", "text", "weights"])))]
+#[command(group(ArgGroup::new("input").args(["file", "text", "weights", "weights_from"])))]
 pub struct InspectArgs {
     /// The file to inspect; - or none reads standard input
     #[arg(value_name = "FILE")]
     pub(super) file: Option<PathBuf>,
 
-    /// Inspect the bytes of STRING
+    /// Inspect STRING
     #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
     pub(super) text: Option<OsString>,
 
     /// Inspect a distribution, as counts (a=5,b=2 or "a:5 b:2") or probabilities (a=0.75,b=1/4)
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     pub(super) weights: Option<String>,
+
+    /// Read the weights from a table, a list or JSON; - reads standard input
+    #[arg(long, value_name = "FILE")]
+    pub(super) weights_from: Option<PathBuf>,
+
+    /// Take the characters of UTF-8 text as symbols, not its bytes
+    #[arg(long)]
+    chars: bool,
 
     /// Code blocks of N symbols (1 to 4), up to 1048576 distinct blocks
     #[arg(short = 'k', value_name = "N", default_value = "1", value_parser = block_length)]
@@ -80,13 +89,20 @@ pub enum TreeFormat {
     Svg,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum TreeKind {
-    Merges,
-    Canonical,
-}
-
 impl InspectArgs {
+    pub(super) fn unit(&self) -> Unit {
+        if self.chars {
+            Unit::Character
+        } else {
+            Unit::Byte
+        }
+    }
+
+    /// `--bits` and `--decode` use the codewords of the tree that is drawn with them.
+    pub(super) fn message_tree(&self) -> TreeKind {
+        self.tree().map_or(TreeKind::Canonical, |(_, kind)| kind)
+    }
+
     /// The tree to draw, if any. `--tree-of` alone draws it as text.
     pub(super) fn tree(&self) -> Option<(TreeFormat, TreeKind)> {
         let format = self.tree.or(self.tree_of.and(Some(TreeFormat::Text)))?;

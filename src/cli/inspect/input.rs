@@ -1,23 +1,30 @@
-//! Where the symbols come from: a file, standard input, a string or a list of weights.
+//! Where the symbols come from: a file, standard input, a string or weights.
 
 use std::io::{self, Cursor, IsTerminal, Read, Seek};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
-use super::analysis::{self, BlockLength, Comparison, Distribution, Weights};
+use super::analysis::{self, BlockLength, Comparison, Distribution, Memory, Unit, Weights};
 use super::args::InspectArgs;
 use crate::cli::escape::printable;
-use crate::cli::platform::{self, FileKind};
-use crate::cli::report::{self, usage_error};
+use crate::cli::platform::FileKind;
+use crate::cli::report::usage_error;
 use crate::cli::stream::{STDIN, Stream, is_standard_stream};
 
 /// The longest input that `--bits` spells out.
 const MAX_MESSAGE_SIZE: u64 = 64 << 10;
+/// The longest file of weights.
+const MAX_TABLE_SIZE: u64 = 16 << 20;
+
+/// What reading weights takes for each byte of them, and more for each that may end a cell.
+const NEED_PER_TABLE_BYTE: usize = 16;
+const NEED_PER_CELL: usize = 384;
 
 pub struct Input {
     /// For messages, so already printable.
     pub name: String,
+    pub unit: Unit,
     data: Data,
 }
 
@@ -29,46 +36,57 @@ enum Data {
 
 impl Input {
     /// The input to measure, and the one to build the code from if that is another.
-    pub fn open_both(args: &InspectArgs) -> Result<(Self, Option<Self>)> {
+    pub fn open_both(args: &InspectArgs, memory: &Memory) -> Result<(Self, Option<Self>)> {
+        let unit = args.unit();
+        let typed = |option: &str, list: &str| {
+            claim_table(list, memory).with_context(|| option.to_owned())?;
+            let refuse = |error| usage_error(printable(format!("{option}: {error}")));
+            let data = Data::Weights(list.parse().map_err(refuse)?);
+            let name = option.into();
+            anyhow::Ok(Self { name, unit, data })
+        };
         let code_input = match (&args.code_from, &args.code_weights) {
-            (Some(path), _) => Some(Self::open(path)?),
-            (_, Some(list)) => Some(Self::parse("--code-weights", list)?),
+            (Some(path), _) => Some(Self::open(path, unit)?),
+            (_, Some(list)) => Some(typed("--code-weights", list)?),
             (None, None) => None,
         };
         let input = if let Some(text) = &args.text {
             Self {
                 name: "--text".into(),
+                unit,
                 data: Data::Memory(text.as_encoded_bytes().into()),
             }
         } else if let Some(list) = &args.weights {
-            Self::parse("--weights", list)?
+            typed("--weights", list)?
+        } else if let Some(path) = &args.weights_from {
+            Self::open_argument(Some(path), args)?.into_weights(memory)?
         } else {
             // Decoding needs only a code, so it must not wait for standard input.
             let only_decodes = args.decode.is_some() && !args.bits && !args.compare;
             match code_input {
                 Some(code) if only_decodes && args.file.is_none() => return Ok((code, None)),
-                _ => Self::open_file_argument(args)?,
+                _ => Self::open_argument(args.file.as_deref(), args)?,
             }
         };
         Ok((input, code_input))
     }
 
-    fn open_file_argument(args: &InspectArgs) -> Result<Self> {
-        if args.file.is_none() && io::stdin().is_terminal() {
+    fn open_argument(path: Option<&Path>, args: &InspectArgs) -> Result<Self> {
+        if path.is_none() && io::stdin().is_terminal() {
             bail!(usage_error(
                 "nothing to inspect; give a FILE, --text STRING or --weights LIST",
             ));
         }
-        let path = args.file.as_deref().unwrap_or(Path::new("-"));
+        let path = path.unwrap_or(Path::new("-"));
         if is_standard_stream(path) && args.code_from.as_deref().is_some_and(is_standard_stream) {
             bail!(usage_error(
                 "standard input cannot be both the input and --code-from",
             ));
         }
-        Self::open(path)
+        Self::open(path, args.unit())
     }
 
-    fn open(path: &Path) -> Result<Self> {
+    fn open(path: &Path, unit: Unit) -> Result<Self> {
         let (name, stream) = if is_standard_stream(path) {
             (STDIN.into(), Stream::stdin())
         } else {
@@ -82,22 +100,46 @@ impl Input {
             bail!("{name}: is a folder");
         }
         let data = Data::Stream(stream);
-        Ok(Self { name, data })
+        Ok(Self { name, unit, data })
     }
 
-    fn parse(option: &str, list: &str) -> Result<Self> {
-        let refuse = |error| usage_error(printable(format!("{option}: {error}")));
-        let weights: Weights = list.parse().map_err(refuse)?;
-        if let Some(name) = &weights.doubtful_name {
-            let name = name.escape_debug();
-            let doubt =
-                format!("'{name}' is read as one name; if it is not, end the list with ';'");
-            report::problem(option, doubt);
+    fn into_weights(self, memory: &Memory) -> Result<Self> {
+        let read = || {
+            let bytes = self.read_whole(MAX_TABLE_SIZE, "--weights-from", memory)?;
+            let text = String::from_utf8(bytes).map_err(|error| {
+                let offset = error.utf8_error().valid_up_to();
+                anyhow!("byte {offset} is not UTF-8; save the table as CSV in UTF-8")
+            })?;
+            claim_table(&text, memory)?;
+            text.parse()
+                .map_err(|error| anyhow!(printable(format!("{error}"))))
+        };
+        let data = Data::Weights(read().with_context(|| self.name.clone())?);
+        Ok(Self { data, ..self })
+    }
+
+    /// `option` takes up to `limit` bytes.
+    fn read_whole(&self, limit: u64, option: &str, memory: &Memory) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        match &self.data {
+            Data::Memory(own) => bytes.clone_from(own),
+            Data::Stream(stream) => {
+                let read = stream.take(limit + 1).read_to_end(&mut bytes);
+                // A vector that cannot grow is an error here, which lacks only the size.
+                if read
+                    .as_ref()
+                    .is_err_and(|it| it.kind() == io::ErrorKind::OutOfMemory)
+                {
+                    memory.claim(NEED_PER_TABLE_BYTE * limit as usize)?;
+                }
+                read?;
+            }
+            Data::Weights(_) => {}
         }
-        Ok(Self {
-            name: option.into(),
-            data: Data::Weights(weights),
-        })
+        if bytes.len() as u64 > limit {
+            bail!("too long for {option}, which takes up to {limit} bytes");
+        }
+        Ok(bytes)
     }
 
     pub fn weights(&self) -> Option<&Weights> {
@@ -108,26 +150,14 @@ impl Input {
     }
 
     /// The whole of a short input, which stays available for counting.
-    pub fn read_message(&mut self) -> Result<Vec<u8>> {
-        let mut message = Vec::new();
-        match &self.data {
-            Data::Memory(bytes) => message.clone_from(bytes),
-            Data::Stream(stream) => {
-                let mut start = stream.take(MAX_MESSAGE_SIZE + 1);
-                (start.read_to_end(&mut message)).with_context(|| self.name.clone())?;
-            }
-            Data::Weights(_) => {
-                bail!(usage_error(
-                    "--bits needs a message; use --text MESSAGE --code-weights LIST --bits",
-                ));
-            }
+    pub fn read_message(&mut self, memory: &Memory) -> Result<Vec<u8>> {
+        if self.weights().is_some() {
+            bail!(usage_error(
+                "--bits needs a message; use --text MESSAGE --code-weights LIST --bits",
+            ));
         }
-        if message.len() as u64 > MAX_MESSAGE_SIZE {
-            bail!(
-                "{}: too long for --bits, which shows up to {MAX_MESSAGE_SIZE} bytes",
-                self.name
-            );
-        }
+        let message = self.read_whole(MAX_MESSAGE_SIZE, "--bits", memory);
+        let message = message.with_context(|| self.name.clone())?;
         self.data = Data::Memory(message.clone());
         Ok(message)
     }
@@ -148,25 +178,33 @@ impl Input {
         Ok(())
     }
 
-    pub fn distribution(&self, length: BlockLength) -> Result<Distribution> {
+    pub fn distribution(&self, length: BlockLength, memory: &Memory) -> Result<Distribution> {
         match &self.data {
-            Data::Memory(bytes) => analysis::count_blocks(&bytes[..], length),
-            Data::Stream(stream) => analysis::count_blocks(stream, length),
-            Data::Weights(weights) => weights.distribution.in_blocks(length),
+            Data::Memory(bytes) => analysis::count_blocks(&bytes[..], self.unit, length, memory),
+            Data::Stream(stream) => analysis::count_blocks(stream, self.unit, length, memory),
+            Data::Weights(weights) => weights.distribution.in_blocks(length, memory),
         }
         .with_context(|| self.name.clone())
     }
 
     /// Needs [`make_rereadable`](Self::make_rereadable) before the first read.
-    pub fn compare(&self, length: BlockLength) -> Result<Comparison> {
-        let options = &platform::options_within_limits();
+    pub fn compare(&self, length: BlockLength, memory: &Memory) -> Result<Comparison> {
+        let unit = self.unit;
         match &self.data {
-            Data::Memory(bytes) => analysis::compare_bytes(Cursor::new(bytes), length, options),
-            Data::Stream(stream) => analysis::compare_bytes(&stream.file, length, options),
-            Data::Weights(weights) => analysis::compare_weights(&weights.distribution, length),
+            Data::Memory(bytes) => {
+                analysis::compare_bytes(Cursor::new(bytes), unit, length, memory)
+            }
+            Data::Stream(stream) => analysis::compare_bytes(&stream.file, unit, length, memory),
+            Data::Weights(it) => analysis::compare_weights(&it.distribution, length, memory),
         }
         .with_context(|| self.name.clone())
     }
+}
+
+fn claim_table(text: &str, memory: &Memory) -> Result<()> {
+    let cells = text.matches(|c: char| c.is_whitespace() || ",;:=|".contains(c));
+    let need = NEED_PER_CELL.saturating_mul(cells.count());
+    Ok(memory.claim(need.saturating_add(NEED_PER_TABLE_BYTE * text.len()))?)
 }
 
 fn spool(mut stream: &Stream) -> io::Result<Stream> {

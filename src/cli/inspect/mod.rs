@@ -10,15 +10,22 @@ mod view;
 use anyhow::{Context, Result, anyhow};
 
 use super::escape::printable;
-use analysis::{AnalysisError, Code, Table};
+use super::platform;
+use analysis::{AnalysisError, Code, Memory, Table, split_blocks};
 pub use args::InspectArgs;
 use input::Input;
 use view::{Findings, label};
 
+/// What the views take for each byte of a name that they spell out, with its escapes and copies.
+const NEED_PER_SHOWN_BYTE: usize = 32;
+/// The same for each symbol of a message, with the longest codeword.
+const NEED_PER_SHOWN_SYMBOL: usize = 640;
+
 pub fn run(args: &InspectArgs) -> Result<()> {
     args.check()?;
-    let (mut input, code_input) = Input::open_both(args)?;
-    let message = args.bits.then(|| input.read_message()).transpose()?;
+    let memory = &Memory::new(platform::memory_for_work());
+    let (mut input, code_input) = Input::open_both(args, memory)?;
+    let message = args.bits.then(|| input.read_message(memory)).transpose()?;
     if args.compare {
         input.make_rereadable()?;
     }
@@ -26,18 +33,23 @@ pub fn run(args: &InspectArgs) -> Result<()> {
     let length = args.block_length;
     let code_input = code_input.as_ref();
     let basis = code_input
-        .map(|other| other.distribution(length))
+        .map(|other| other.distribution(length, memory))
         .transpose()?;
-    let source = input.distribution(length)?;
+    let source = input.distribution(length, memory)?;
     let code = Code::build(basis.as_ref().unwrap_or(&source))
         .with_context(|| code_input.unwrap_or(&input).name.clone())?;
 
-    let encoded = message.map(|message| code.encode(&message)).transpose();
-    let decoded = args
-        .decode
-        .as_ref()
-        .map(|bits| code.decode(bits))
-        .transpose();
+    let shown_symbols =
+        message.as_ref().map_or(0, Vec::len) + args.decode.as_ref().map_or(0, String::len);
+    let longest = code.basis().symbols().iter().map(|it| it.size()).max();
+    let name_need = NEED_PER_SHOWN_BYTE * longest.unwrap_or(0);
+    let need = (shown_symbols + 1).saturating_mul(NEED_PER_SHOWN_SYMBOL + name_need);
+    memory.claim(need).with_context(|| input.name.clone())?;
+
+    let tree = args.message_tree();
+    let encode = |message: Vec<_>| code.encode(split_blocks(&message, input.unit, length)?, tree);
+    let encoded = message.map(encode).transpose();
+    let decoded = (args.decode.as_ref().map(|bits| code.decode(bits, tree))).transpose();
     let findings = Findings {
         input: &input,
         code_input,
@@ -45,7 +57,10 @@ pub fn run(args: &InspectArgs) -> Result<()> {
         table: Table::new(&code, &source),
         encoded: encoded.map_err(|error| refusal(&input.name, &error))?,
         decoded: decoded.map_err(|error| refusal("--decode", &error))?,
-        comparison: args.compare.then(|| input.compare(length)).transpose()?,
+        comparison: args
+            .compare
+            .then(|| input.compare(length, memory))
+            .transpose()?,
     };
 
     view::print(args, &findings)

@@ -20,9 +20,9 @@ pub use system::plug_closed_streams;
 pub use system::{
     Access, FileId, check_close, check_open_for, defer_stop_signals, die_of_closed_pipe, duplicate,
     hard_links, heed_signals, is_appending, is_in_foreground, is_private, is_same_file,
-    is_stopping, is_unchanged, name_from_bytes, obey_stop_signals, open_descriptor, open_existing,
-    outlive_closed_pipe, special_mode, survive_file_size_limit, sync, sync_folder, uninterrupted,
-    unread_bytes, wait_until_ready, watch_for_signals,
+    is_stopping, is_unchanged, memory_for_work, name_from_bytes, obey_stop_signals,
+    open_descriptor, open_existing, outlive_closed_pipe, special_mode, survive_file_size_limit,
+    sync, sync_folder, uninterrupted, unread_bytes, wait_until_ready, watch_for_signals,
 };
 
 /// The library's defaults, held to the memory that the limits of the process leave.

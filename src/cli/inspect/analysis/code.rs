@@ -13,6 +13,20 @@ pub struct Coded<'a> {
     pub codeword: Codeword,
 }
 
+/// A symbol of a message, and its bits as `0` and `1`.
+#[derive(Clone, Debug)]
+pub struct Spelled<'a> {
+    pub symbol: &'a Symbol,
+    pub bits: String,
+}
+
+/// Both trees give a symbol the same length, but not always the same codeword.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum TreeKind {
+    Merges,
+    Canonical,
+}
+
 #[derive(Debug)]
 pub struct Code<'a> {
     basis: &'a Distribution,
@@ -62,39 +76,70 @@ impl<'a> Code<'a> {
         }
     }
 
-    pub fn encode(&self, message: &[u8]) -> Result<Vec<Coded<'a>>, AnalysisError> {
-        let letters = self.basis.block_length().get();
-        let encode_block = |(block, offset)| {
-            let symbol = Symbol::of_bytes(block);
+    /// For each symbol of the basis, the way to it from the root of a tree, behind a leading 1.
+    fn paths(&self, kind: TreeKind) -> Vec<u128> {
+        let path = |codeword: &Codeword| 1 << codeword.length() | codeword.value();
+        let mut leaves: Vec<_> = self.codewords.iter().map(path).collect();
+        if kind == TreeKind::Merges {
+            let mut inner = vec![1; self.merges().len()];
+            // Backwards, every parent comes before its children.
+            for (index, merge) in self.merges().iter().enumerate().rev() {
+                for (child, path) in merge
+                    .children
+                    .into_iter()
+                    .zip([0, 1].map(|bit| inner[index] << 1 | bit))
+                {
+                    match child {
+                        Node::Leaf(position) => leaves[position] = path,
+                        Node::Inner(index) => inner[index] = path,
+                    }
+                }
+            }
+        }
+        leaves
+    }
+
+    /// Each of `blocks` comes with its offset.
+    pub fn encode(
+        &self,
+        blocks: Vec<(Symbol, usize)>,
+        kind: TreeKind,
+    ) -> Result<Vec<Spelled<'a>>, AnalysisError> {
+        let paths = self.paths(kind);
+        let spell = |(symbol, offset)| {
             let position = self.basis.position(&symbol);
-            Ok(self.at(position.ok_or(AnalysisError::NoCodeword { symbol, offset })?))
+            let position = position.ok_or(AnalysisError::NoCodeword { symbol, offset })?;
+            Ok(Spelled {
+                symbol: &self.basis.symbols()[position],
+                bits: format!("{:b}", paths[position]).split_off(1),
+            })
         };
-        let offsets = (0..).step_by(letters);
-        (message.chunks(letters).zip(offsets).map(encode_block)).collect()
+        blocks.into_iter().map(spell).collect()
     }
 
     /// Decodes a string of `0` and `1`, skipping white space.
     ///
     /// No codeword is the start of another, so the first match is the only possible one.
-    pub fn decode(&self, text: &str) -> Result<Vec<Coded<'a>>, AnalysisError> {
-        let by_bits: HashMap<_, _> = (self.in_canonical_order())
-            .map(|coded| (coded.codeword.to_string(), coded))
+    pub fn decode(&self, text: &str, kind: TreeKind) -> Result<Vec<Spelled<'a>>, AnalysisError> {
+        let by_path: HashMap<_, _> = self
+            .paths(kind)
+            .into_iter()
+            .zip(self.basis.symbols())
             .collect();
-        let longest = by_bits.keys().map(String::len).max().unwrap_or(0);
+        let longest = self.tree.code_lengths().iter().copied().max().unwrap_or(0);
 
         let mut message = Vec::new();
         let mut offset = 0;
-        let mut bits = String::new();
+        let (mut bits, mut path) = (String::new(), 1);
         for found in text.chars().filter(|c| !c.is_whitespace()) {
-            if !found.is_digit(2) {
-                return Err(AnalysisError::NotABit { found });
-            }
+            let bit = found.to_digit(2).ok_or(AnalysisError::NotABit { found })?;
+            path = path << 1 | u128::from(bit);
             bits.push(found);
-            if let Some(&coded) = by_bits.get(&bits) {
-                message.push(coded);
-                offset += bits.len();
-                bits.clear();
-            } else if bits.len() >= longest {
+            if let Some(&symbol) = by_path.get(&path) {
+                (offset, path) = (offset + bits.len(), 1);
+                let bits = std::mem::take(&mut bits);
+                message.push(Spelled { symbol, bits });
+            } else if bits.len() >= longest.into() {
                 return Err(AnalysisError::UnknownBits { bits, offset });
             }
         }

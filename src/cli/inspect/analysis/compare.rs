@@ -3,13 +3,11 @@
 use std::cmp::Reverse;
 use std::io::{Read, Seek};
 
-use huff::Options;
-
-use super::count::{byte_distribution, count_single_bytes, rewound};
+use super::count::{count_single_bytes, rewound};
 use super::figures::{mean, total};
 use super::{
-    AnalysisError, BlockLength, Code, Distribution, Figures, Files, Table, arithmetic,
-    count_blocks, shannon_fano,
+    AnalysisError, BlockLength, Code, Distribution, Figures, Files, Memory, Symbol, Table, Unit,
+    Verdict, arithmetic, count_blocks, shannon_fano,
 };
 
 #[derive(Clone, Debug)]
@@ -29,7 +27,7 @@ pub enum Coder {
     Huffman(BlockLength),
     /// A real range coder.
     Arithmetic,
-    /// The limit that arithmetic coding approaches, where there is no message to encode.
+    /// The limit that arithmetic coding approaches, where there are no bytes to encode.
     IdealArithmetic,
 }
 
@@ -48,7 +46,7 @@ pub struct Cost {
     pub total: Option<Bits>,
     /// Absent for an empty input.
     pub per_letter: Option<f64>,
-    /// For blocks of bytes: how many are distinct, and the bits that it takes to spell those out.
+    /// For counted blocks: how many are distinct, and the bits that it takes to spell those out.
     pub table: Option<(usize, usize)>,
 }
 
@@ -85,56 +83,64 @@ impl Cost {
 pub fn compare_weights(
     singles: &Distribution,
     extra: BlockLength,
+    memory: &Memory,
 ) -> Result<Comparison, AnalysisError> {
     let letters = singles.letters();
-    let (figures, mut costs) = single_letter_costs(singles)?;
-    for length in longer_blocks(extra) {
-        match (singles.in_blocks(length)).and_then(|blocks| huffman_cost(&blocks, letters)) {
-            Ok(cost) => costs.push(cost),
-            Err(error) if length == extra => return Err(error),
-            Err(_) => {}
-        }
-    }
-    costs.push(Cost::ideal(
+    let (figures, mut codes) = single_letter_costs(singles)?;
+    codes.extend(block_costs(extra, |length| {
+        huffman_cost(&singles.in_blocks(length, memory)?, letters)
+    })?);
+    codes.push(Cost::ideal(
         Coder::IdealArithmetic,
         figures.entropy,
         letters,
     ));
-    Ok(Comparison {
-        codes: costs,
-        files: None,
-    })
+    Ok(Comparison { codes, files: None })
 }
 
-/// Compares the coders, and each of huff's methods, on a stream that is read once for each.
-/// Huffman's code is also tried on pairs and on blocks of `extra`.
+/// The same on a stream that is read once for each coder, and for each of huff's methods.
 pub fn compare_bytes(
     mut input: impl Read + Seek + Send,
+    unit: Unit,
     extra: BlockLength,
-    defaults: &Options,
+    memory: &Memory,
 ) -> Result<Comparison, AnalysisError> {
-    let counts = count_single_bytes(rewound(&mut input)?)?;
-    let size: u64 = counts.iter().sum();
-    let letters = u128::from(size);
-    let (_, mut codes) = single_letter_costs(&byte_distribution(&counts))?;
-    for length in longer_blocks(extra) {
-        let blocks = count_blocks(rewound(&mut input)?, length)?;
-        let table_bits = blocks.symbols().iter().map(|it| 8 * it.letters().len());
-        codes.push(Cost {
-            table: Some((table_bits.len(), table_bits.sum())),
+    let singles = count_blocks(rewound(&mut input)?, unit, BlockLength::SINGLE, memory)?;
+    let (size, letters) = (input.stream_position()?, singles.letters().unwrap_or(0));
+    let (figures, mut codes) = single_letter_costs(&singles)?;
+    codes.extend(block_costs(extra, |length| {
+        let blocks = count_blocks(rewound(&mut input)?, unit, length, memory)?;
+        let sizes = blocks.symbols().iter().map(Symbol::size);
+        Ok(Cost {
+            table: Some((sizes.len(), 8 * sizes.sum::<usize>())),
             ..huffman_cost(&blocks, Some(letters))?
-        });
-    }
-    let bits = arithmetic::coded_bits(rewound(&mut input)?, &counts)?;
-    codes.push(Cost::exact(Coder::Arithmetic, bits, letters));
-    Ok(Comparison {
-        codes,
-        files: Some(Files::of(input, size, defaults)?),
-    })
+        })
+    })?);
+    codes.push(match unit {
+        Unit::Byte => {
+            let counts = count_single_bytes(rewound(&mut input)?)?;
+            let bits = arithmetic::coded_bits(rewound(&mut input)?, &counts)?;
+            Cost::exact(Coder::Arithmetic, bits, letters)
+        }
+        Unit::Character => Cost::ideal(Coder::IdealArithmetic, figures.entropy, Some(letters)),
+    });
+    memory.claim(Verdict::need(size))?;
+    let files = Some(memory.lend(|options| Files::of(input, size, letters, options))?);
+    Ok(Comparison { codes, files })
 }
 
-fn longer_blocks(extra: BlockLength) -> impl Iterator<Item = BlockLength> {
-    std::iter::once(BlockLength::PAIR).chain((extra > BlockLength::PAIR).then_some(extra))
+/// For pairs, unless they pass a limit of the analysis, and for blocks of `extra`.
+fn block_costs(
+    extra: BlockLength,
+    mut cost: impl FnMut(BlockLength) -> Result<Cost, AnalysisError>,
+) -> Result<Vec<Cost>, AnalysisError> {
+    use AnalysisError::{AlphabetTooLarge, Code, VanishingBlock};
+    let pairs = match cost(BlockLength::PAIR) {
+        Err(AlphabetTooLarge { .. } | VanishingBlock { .. } | Code(_)) => None,
+        result => Some(result),
+    };
+    let longer = (extra > BlockLength::PAIR).then(|| cost(extra));
+    pairs.into_iter().chain(longer).collect()
 }
 
 fn single_letter_costs(singles: &Distribution) -> Result<(Figures, Vec<Cost>), AnalysisError> {

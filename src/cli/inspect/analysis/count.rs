@@ -1,30 +1,72 @@
-//! Count the bytes of a stream, or its blocks, in bounded memory.
+//! Count the letters of a stream, or its blocks, in bounded memory.
 
 use std::collections::HashMap;
 use std::io::{self, Read, Seek};
 
-use super::{AnalysisError, BlockLength, Distribution, MAX_ALPHABET, Symbol};
+use super::{AnalysisError, BlockLength, Distribution, MAX_ALPHABET, Memory, Symbol, Unit};
 
-/// A multiple of every block length, so that no block straddles two chunks.
 const CHUNK_SIZE: usize = 12 << 14;
 
 /// Neighbouring bytes are counted in separate tables, so that a run does not wait on one counter.
 const TABLES: usize = 8;
 
+/// Enough for any code point.
+const LETTER_BITS: usize = 24;
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
 /// Counts non-overlapping blocks. A short last block is a symbol of its own.
-pub fn count_blocks(input: impl Read, length: BlockLength) -> Result<Distribution, AnalysisError> {
-    if length == BlockLength::SINGLE {
-        return Ok(byte_distribution(&count_single_bytes(input)?));
+pub fn count_blocks(
+    input: impl Read,
+    unit: Unit,
+    length: BlockLength,
+    memory: &Memory,
+) -> Result<Distribution, AnalysisError> {
+    let letters = length.get();
+    if (unit, length) == (Unit::Byte, BlockLength::SINGLE) {
+        let symbols = (0..=u8::MAX).map(|byte| Symbol::of_bytes(&[byte]));
+        let counts = symbols.zip(count_single_bytes(input)?.map(u128::from));
+        return Ok(Distribution::of_counts(counts.collect(), length));
     }
-    let counts = count_packed_blocks(input, length.get())?.into_iter();
-    let counts = counts.map(|(packed, count)| (unpack(packed), count.into()));
-    Ok(Distribution::of_counts(counts.collect(), length))
+    let possible = match (unit, length) {
+        (Unit::Byte, BlockLength::PAIR) => (1 << 16) + 1,
+        _ => MAX_ALPHABET,
+    };
+    let affordable = memory.symbols_that_fit(length);
+    let mut counts = HashMap::<_, u64>::new();
+    for_each_block(input, unit, length, |packed| {
+        *counts.entry(packed).or_default() += 1;
+        match counts.len() {
+            distinct if distinct > MAX_ALPHABET => Err(AnalysisError::AlphabetTooLarge { letters }),
+            // It fails, with what any such input can do with.
+            distinct if distinct > affordable => memory.claim_symbols(possible, length),
+            _ => Ok(()),
+        }
+    })?;
+    memory.claim_symbols(counts.len(), length)?;
+    let entry = |(packed, count): (_, u64)| (unpack(packed, unit), count.into());
+    Ok(Distribution::of_counts(
+        counts.into_iter().map(entry).collect(),
+        length,
+    ))
 }
 
-pub(super) fn byte_distribution(counts: &[u64; 256]) -> Distribution {
-    let symbols = (0..=u8::MAX).map(|byte| Symbol::of_bytes(&[byte]));
-    let counts = symbols.zip(counts.map(u128::from));
-    Distribution::of_counts(counts.collect(), BlockLength::SINGLE)
+/// The blocks of a short message, each with its offset in bytes.
+pub fn split_blocks(
+    message: &[u8],
+    unit: Unit,
+    length: BlockLength,
+) -> Result<Vec<(Symbol, usize)>, AnalysisError> {
+    let mut blocks = Vec::new();
+    for_each_block(message, unit, length, |packed| {
+        blocks.push((unpack(packed, unit), 0));
+        Ok(())
+    })?;
+    let mut end = message.len();
+    for (symbol, offset) in blocks.iter_mut().rev() {
+        end -= symbol.size();
+        *offset = end;
+    }
+    Ok(blocks)
 }
 
 pub(super) fn count_single_bytes(input: impl Read) -> io::Result<[u64; 256]> {
@@ -44,29 +86,55 @@ pub(super) fn count_single_bytes(input: impl Read) -> io::Result<[u64; 256]> {
     Ok(std::array::from_fn(total))
 }
 
-fn count_packed_blocks(
+/// Hands on each block as its letters behind a leading 1, which tells a short block from one that
+/// starts with 0.
+fn for_each_block(
     input: impl Read,
-    letters: usize,
-) -> Result<HashMap<u64, u64>, AnalysisError> {
-    let mut counts = HashMap::new();
-    for_each_chunk(input, |chunk| {
-        for block in chunk.chunks(letters) {
-            *counts.entry(pack(block)).or_default() += 1;
+    unit: Unit,
+    length: BlockLength,
+    mut work: impl FnMut(u128) -> Result<(), AnalysisError>,
+) -> Result<(), AnalysisError> {
+    let mut packed = 1;
+    let mut push = |letter: u32| {
+        packed = packed << LETTER_BITS | u128::from(letter);
+        match packed >> (LETTER_BITS * length.get()) {
+            0 => Ok(()),
+            _ => work(std::mem::replace(&mut packed, 1)),
         }
-        let has_room = counts.len() <= MAX_ALPHABET;
-        (has_room.then_some(())).ok_or(AnalysisError::AlphabetTooLarge { letters })
-    })?;
-    Ok(counts)
+    };
+    match unit {
+        Unit::Byte => for_each_chunk(input, |it| it.iter().try_for_each(|&it| push(it.into()))),
+        Unit::Character => for_each_text(input, |it| it.chars().try_for_each(|it| push(it.into()))),
+    }?;
+    if packed == 1 { Ok(()) } else { work(packed) }
 }
 
-/// The block's bytes behind a leading 1, which tells a short block from one that starts with 0.
-fn pack(block: &[u8]) -> u64 {
-    (block.iter()).fold(1, |packed, &byte| packed << 8 | u64::from(byte))
+fn unpack(packed: u128, unit: Unit) -> Symbol {
+    let shifts = (0..packed.ilog2()).step_by(LETTER_BITS).rev();
+    let letter = |shift| unit.letter((packed >> shift) as u32 % (1 << LETTER_BITS));
+    shifts.map(letter).collect()
 }
 
-fn unpack(packed: u64) -> Symbol {
-    let start = packed.leading_zeros() as usize / 8 + 1;
-    Symbol::of_bytes(&packed.to_be_bytes()[start..])
+/// Hands on UTF-8 text in pieces of whole characters, without a byte-order mark at its start.
+fn for_each_text(
+    input: impl Read,
+    mut work: impl FnMut(&str) -> Result<(), AnalysisError>,
+) -> Result<(), AnalysisError> {
+    let (mut pending, mut offset) = (Vec::new(), 0);
+    for_each_chunk(input, |chunk| {
+        pending.extend_from_slice(chunk);
+        let text = pending.utf8_chunks().next().map_or("", |it| it.valid());
+        let unmarked = text.strip_prefix(BYTE_ORDER_MARK).filter(|_| offset == 0);
+        work(unmarked.unwrap_or(text))?;
+        offset += text.len() as u64;
+        pending.drain(..text.len());
+        // Only the start of one character may be left, and only if more is to come.
+        match pending.len() {
+            0 => Ok(()),
+            1..4 if chunk.len() == CHUNK_SIZE => Ok(()),
+            _ => Err(AnalysisError::NotUtf8 { offset }),
+        }
+    })
 }
 
 pub(super) fn rewound<R: Seek>(input: &mut R) -> io::Result<&mut R> {
@@ -95,9 +163,13 @@ pub(super) fn for_each_chunk<E: From<io::Error>>(
 mod tests {
     use super::*;
 
+    fn count(input: impl Read, length: BlockLength) -> Distribution {
+        count_blocks(input, Unit::Byte, length, &Memory::new(None)).unwrap()
+    }
+
     #[test]
     fn a_short_last_block_is_its_own_symbol() {
-        let blocks = count_blocks(&[0u8; 5][..], BlockLength::PAIR).unwrap();
+        let blocks = count(&[0u8; 5][..], BlockLength::PAIR);
         let expected = [Symbol::of_bytes(&[0]), Symbol::of_bytes(&[0, 0])];
         assert_eq!(blocks.symbols(), expected);
         assert_eq!(blocks.weights(), [1, 2]);
@@ -108,7 +180,7 @@ mod tests {
     fn blocks_stay_aligned_across_short_reads_and_chunks() {
         for length in (1..).map_while(BlockLength::new) {
             let bytes = b"abcd"[..length.get()].repeat(CHUNK_SIZE + 1);
-            let blocks = count_blocks(bytes[..1].chain(&bytes[1..]), length).unwrap();
+            let blocks = count(bytes[..1].chain(&bytes[1..]), length);
             assert_eq!(blocks.weights(), [CHUNK_SIZE as u128 + 1]);
         }
     }

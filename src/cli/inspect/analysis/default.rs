@@ -27,6 +27,11 @@ pub struct Choice {
 }
 
 impl Verdict {
+    /// What it takes beside the encoder, for `size` bytes: a block on its way, and in the listing.
+    pub fn need(size: u64) -> usize {
+        6 * size.min(2 << 20) as usize
+    }
+
     pub fn of(input: impl Read, defaults: &Options) -> Result<Self, AnalysisError> {
         let listing = list_compressed(input, defaults)?;
         let mut choices = Vec::new();
@@ -86,5 +91,8 @@ fn list_compressed(input: impl Read, options: &Options) -> Result<Listing, Analy
         is_finished: false,
     };
     // The cause may be the encoder's own, which is no failure to read.
-    huff::list(compressing, options).map_err(|error| io::Error::from(error).into())
+    huff::list(compressing, options).map_err(|error| match io::Error::from(error).downcast() {
+        Ok(own) => AnalysisError::Library(own),
+        Err(error) => AnalysisError::Read(error),
+    })
 }

@@ -1,6 +1,6 @@
 //! Symbols and how likely each is.
 
-use super::{AnalysisError, BlockLength, Symbol};
+use super::{AnalysisError, BlockLength, Memory, Symbol};
 
 /// The most distinct blocks that an analysis takes on. It bounds memory, whatever the input.
 pub const MAX_ALPHABET: usize = 1 << 20;
@@ -44,15 +44,20 @@ impl Distribution {
     }
 
     /// The product distribution: blocks of symbols drawn independently from this one.
-    pub fn in_blocks(&self, block_length: BlockLength) -> Result<Self, AnalysisError> {
-        if block_length == BlockLength::SINGLE {
-            return Ok(self.clone());
-        }
+    pub fn in_blocks(
+        &self,
+        block_length: BlockLength,
+        memory: &Memory,
+    ) -> Result<Self, AnalysisError> {
         let letters = block_length.get();
         let distinct = self.symbols.len();
         let blocks = (distinct.checked_pow(letters as u32))
             .filter(|&blocks| blocks <= MAX_ALPHABET)
             .ok_or(AnalysisError::AlphabetTooLarge { letters })?;
+        memory.claim_symbols(blocks, block_length)?;
+        if block_length == BlockLength::SINGLE {
+            return Ok(self.clone());
+        }
 
         let mut entries = Vec::with_capacity(blocks);
         for block in 0..blocks {

@@ -11,9 +11,11 @@ pub enum AnalysisError {
     #[error(transparent)]
     Read(#[from] io::Error),
     #[error(transparent)]
-    Compress(#[from] huff::Error),
+    Library(#[from] huff::Error),
     #[error("blocks of {letters} make an alphabet past the limit of {MAX_ALPHABET} symbols")]
     AlphabetTooLarge { letters: usize },
+    #[error("byte {offset} is not UTF-8; save the text as UTF-8, or leave out --chars")]
+    NotUtf8 { offset: u64 },
     #[error("the rarest block of {letters} has a probability under the limit of 1e-30")]
     VanishingBlock { letters: usize },
     #[error(transparent)]

@@ -21,7 +21,7 @@ pub enum Setting {
 
 #[derive(Clone, Debug)]
 pub struct Files {
-    original_size: u64,
+    letters: u128,
     /// Whether a code's table weighs much beside the input.
     pub is_short: bool,
     /// In bytes, for each method and then for level 1.
@@ -34,6 +34,7 @@ impl Files {
     pub fn of(
         mut input: impl Read + Seek + Send,
         original_size: u64,
+        letters: u128,
         defaults: &Options,
     ) -> Result<Self, AnalysisError> {
         let verdict = Verdict::of(rewound(&mut input)?, defaults)?;
@@ -50,7 +51,7 @@ impl Files {
         }
         sizes.push((Setting::LevelOne, size_with(defaults.clone().level(1))?));
         Ok(Self {
-            original_size,
+            letters,
             is_short: original_size < SHORTEST_TO_DWARF_A_TABLE,
             sizes,
             verdict,
@@ -62,8 +63,8 @@ impl Files {
         file.map(|&(_, size)| size)
     }
 
-    /// The bits that a file of `size` bytes spends on each byte of the input, if it has any.
+    /// The bits that a file of `size` bytes spends on each letter of the input, if it has any.
     pub fn per_letter(&self, size: u64) -> Option<f64> {
-        (self.original_size > 0).then(|| 8.0 * size as f64 / self.original_size as f64)
+        (self.letters > 0).then(|| 8.0 * size as f64 / self.letters as f64)
     }
 }

@@ -3,7 +3,7 @@
 use huff::huffman::Node;
 
 use crate::cli::escape::printable;
-use crate::cli::inspect::analysis::{Code, Coded, Distribution, Letter, Symbol};
+use crate::cli::inspect::analysis::{Code, Distribution, Letter, Spelled, Symbol};
 
 /// A symbol's letters with anything unprintable escaped.
 pub fn spelling(symbol: &Symbol) -> String {
@@ -42,16 +42,12 @@ pub fn node(code: &Code, node: Node) -> String {
 }
 
 /// Decoded symbols as text, in which only the bytes that are not UTF-8 are escaped.
-pub fn message(message: &[Coded]) -> String {
+pub fn message(message: &[Spelled]) -> String {
     let letters = message.iter().flat_map(|coded| coded.symbol.letters());
     if letters.clone().any(is_word) {
         return words(letters);
     }
-    let bytes = letters.flat_map(|letter| match letter {
-        Letter::Byte(byte) => std::slice::from_ref(byte),
-        Letter::Name(name) => name.as_bytes(),
-    });
-    let bytes: Vec<_> = bytes.copied().collect();
+    let bytes: Vec<_> = letters.flat_map(Letter::as_bytes).copied().collect();
     (bytes.utf8_chunks())
         .map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii()))
         .collect()

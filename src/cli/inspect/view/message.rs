@@ -5,16 +5,13 @@ use std::io::{self, Write};
 use super::label::{self, quantity};
 use super::page::Page;
 use crate::cli::escape::printable;
-use crate::cli::inspect::analysis::Coded;
+use crate::cli::inspect::analysis::Spelled;
 
-pub fn bit_string(message: &[Coded]) -> String {
-    message
-        .iter()
-        .map(|coded| coded.codeword.to_string())
-        .collect()
+pub fn bit_string(message: &[Spelled]) -> String {
+    message.iter().map(|it| &it.bits[..]).collect()
 }
 
-pub fn write_encoded(page: &mut Page, message: &[Coded]) -> io::Result<()> {
+pub fn write_encoded(page: &mut Page, message: &[Spelled]) -> io::Result<()> {
     write_pairs(page, message)?;
     let bits = bit_string(message);
     page.heading(&format!(
@@ -24,7 +21,7 @@ pub fn write_encoded(page: &mut Page, message: &[Coded]) -> io::Result<()> {
     writeln!(page, "{bits}")
 }
 
-pub fn write_decoded(page: &mut Page, message: &[Coded]) -> io::Result<()> {
+pub fn write_decoded(page: &mut Page, message: &[Spelled]) -> io::Result<()> {
     write_pairs(page, message)?;
     let codewords = quantity(message.len() as u128, "codeword");
     page.heading(&format!("Decoded from {codewords}:"))?;
@@ -32,7 +29,7 @@ pub fn write_decoded(page: &mut Page, message: &[Coded]) -> io::Result<()> {
 }
 
 /// Lines of symbols, each above its codeword.
-fn write_pairs(page: &mut Page, message: &[Coded]) -> io::Result<()> {
-    let pair = |coded: &Coded| [label::symbol(coded.symbol), coded.codeword.to_string()];
+fn write_pairs(page: &mut Page, message: &[Spelled]) -> io::Result<()> {
+    let pair = |it: &Spelled| [label::symbol(it.symbol), it.bits.clone()];
     page.stacked(["", ""], 1, message.iter().map(pair))
 }

@@ -15,8 +15,8 @@ use std::io::{self, BufWriter, Write};
 
 use anyhow::{Context, Result};
 
-use super::analysis::{Code, Coded, Comparison, Table};
-use super::args::{InspectArgs, TreeFormat, TreeKind};
+use super::analysis::{Code, Comparison, Spelled, Table, TreeKind};
+use super::args::{InspectArgs, TreeFormat};
 use super::input::Input;
 use crate::cli::stream::{STDOUT, Stream};
 use page::Page;
@@ -29,8 +29,8 @@ pub struct Findings<'a> {
     pub code_input: Option<&'a Input>,
     pub code: &'a Code<'a>,
     pub table: Table<'a>,
-    pub encoded: Option<Vec<Coded<'a>>>,
-    pub decoded: Option<Vec<Coded<'a>>>,
+    pub encoded: Option<Vec<Spelled<'a>>>,
+    pub decoded: Option<Vec<Spelled<'a>>>,
     pub comparison: Option<Comparison>,
 }
 
@@ -65,6 +65,11 @@ fn write_text(page: &mut Page, args: &InspectArgs, findings: &Findings) -> io::R
         steps::write_assignment(page.section()?, findings.code)?;
     }
     write_tree_if(page, TreeKind::Canonical)?;
+    let has_message = findings.encoded.is_some() || findings.decoded.is_some();
+    if has_message && args.steps && args.message_tree() == TreeKind::Merges {
+        let note = "The message uses the codewords of the tree, not the canonical ones.";
+        page.section()?.paragraph(note)?;
+    }
     if let Some(encoded) = &findings.encoded {
         message::write_encoded(page.section()?, encoded)?;
     }

@@ -6,7 +6,7 @@ use super::label::{self, quantity};
 use super::page::Column::{Left, Right};
 use super::page::{Line, Page};
 use super::{Findings, Input};
-use crate::cli::inspect::analysis::{BlockLength, Distribution, Figures, Row, Table};
+use crate::cli::inspect::analysis::{BlockLength, Distribution, Figures, Row, Table, Unit};
 
 pub fn write(page: &mut Page, findings: &Findings) -> io::Result<()> {
     let table = &findings.table;
@@ -33,10 +33,10 @@ pub fn write(page: &mut Page, findings: &Findings) -> io::Result<()> {
 
 fn write_summary(page: &mut Page, input: &Input, source: &Distribution) -> io::Result<()> {
     let distinct = source.symbols().len() as u128;
-    let unit = if input.weights().is_some() {
-        "symbol"
-    } else {
-        "byte"
+    let unit = match (input.weights(), input.unit) {
+        (Some(_), _) => "symbol",
+        (None, Unit::Byte) => "byte",
+        (None, Unit::Character) => "character",
     };
     let length = source.block_length().get();
     let size = source.letters().map(|letters| quantity(letters, unit));

@@ -40,8 +40,8 @@ pub fn explanation(cost: &Cost, all: &[Cost]) -> Option<String> {
                 )
             } else {
                 format!(
-                    "Huffman with k={k} beats the entropy because that bound is for one byte at a \
-                     time, and a block also captures what a byte says about its neighbours. Its \
+                    "Huffman with k={k} beats the entropy because that bound is for one symbol at \
+                     a time, and a block also captures what one says about its neighbours. Its \
                      table is free here, too. {table}."
                 )
             })

@@ -1,9 +1,10 @@
-//! Read a list such as `a=0.05, b=0.10`.
+//! Reads names and their weights: as [`json`], as a typed [`list`], or as a saved [`table`].
 
-mod assignments;
 mod error;
+mod json;
+mod list;
 mod number;
-mod pasted;
+mod table;
 
 use std::collections::BTreeSet;
 use std::str::FromStr;
@@ -13,20 +14,24 @@ use super::{BlockLength, Distribution, Letter, Symbol};
 pub use error::WeightsError;
 use number::{Number, NumberError, exact_proportions};
 
-/// A typed distribution, with what its author may want to be told about it.
+const LINE_BREAKS: [char; 2] = ['\n', '\r'];
+const TOTALS: [&str; 4] = ["total", "totals", "grand total", "sum"];
+/// Rounded shares may miss their total by this part of it.
+const ROUNDING: f64 = 0.0101;
+
+/// A given distribution, with what its author may want to be told about it.
 #[derive(Clone, Debug)]
 pub struct Weights {
     pub distribution: Distribution,
     /// The symbols of weight 0, which get no codeword.
     pub unused: Vec<Symbol>,
-    /// A name that would be none if the list were read as pasted, like `5;b` in `a=0,5;b=1`.
-    pub doubtful_name: Option<String>,
     /// The sum of the weights as typed.
     pub sum: f64,
 }
 
 /// A name and its weight, as typed.
-struct Entry {
+#[derive(Clone, Debug)]
+pub struct Entry {
     name: String,
     weight: String,
 }
@@ -34,29 +39,57 @@ struct Entry {
 impl FromStr for Weights {
     type Err = WeightsError;
 
-    /// Scripts rely on what a list of assignments means, so that reading always comes first.
-    fn from_str(list: &str) -> Result<Self, WeightsError> {
-        let pasted = pasted::split_entries(list);
-        let assigned = assignments::split_entries(list).and_then(|entries| {
-            let others = pasted.as_deref().unwrap_or_default();
-            let mut pairs = entries.iter().zip(others);
-            let doubtful = pairs.find(|(entry, other)| entry.name != other.name);
-            Some(Self {
-                doubtful_name: doubtful.map(|(entry, _)| entry.name.clone()),
-                ..Self::of(&entries).ok()?
-            })
-        });
-        assigned.map_or_else(|| Self::of(&pasted?), Ok)
+    fn from_str(text: &str) -> Result<Self, WeightsError> {
+        let text = text.trim_start_matches('\u{feff}');
+        let list = text.trim();
+        let braced = list.strip_prefix('{').and_then(|it| it.strip_suffix('}'));
+        match json::entries(list) {
+            Ok(entries) => return Self::of(&entries),
+            // Python's dictionaries are lists in braces, but a list has other escapes.
+            Err(error)
+                if braced.is_some() && list.contains(r"\u")
+                    || error.is_data() && list.ends_with(']') =>
+            {
+                return Err(WeightsError::Json(error));
+            }
+            Err(_) => {}
+        }
+        let listed = list::entries(braced.map_or(list, str::trim)).and_then(|it| Self::of(&it));
+        // A table looks like a faulty list, and `Zone 1,45` like a decimal comma.
+        let may_be_table = list.contains(LINE_BREAKS) && braced.is_none();
+        match listed {
+            Err(error)
+                if may_be_table && !matches!(error, WeightsError::ThousandsOrDecimals(_)) =>
+            {
+                match table::entries(text).map(|entries| Self::of(&entries?)) {
+                    Some(Err(_)) if error.shows_a_list(list) => Err(error),
+                    tabled => tabled.unwrap_or(Err(error)),
+                }
+            }
+            _ => listed,
+        }
     }
 }
 
 impl Weights {
     fn of(entries: &[Entry]) -> Result<Self, WeightsError> {
-        let symbols = distinct_symbols(entries)?;
         let numbers: Vec<_> = (entries.iter().map(Entry::number)).collect::<Result<_, _>>()?;
-        let sum = numbers.iter().map(|number| number.approximate).sum();
+        let symbols = distinct_symbols(entries)?;
+        check_thousands(entries)?;
+        let sum: f64 = numbers.iter().map(|number| number.approximate).sum();
         if sum == 0.0 {
             return Err(WeightsError::Empty);
+        }
+        let are_counts = numbers.iter().all(|number| number.as_count().is_some())
+            && !(entries.iter()).any(|entry| entry.weight.contains(['.', ',', '/', '%']));
+        let (name, last) = (
+            &entries[entries.len() - 1].name,
+            numbers[numbers.len() - 1].approximate,
+        );
+        if TOTALS.contains(&name.to_lowercase().trim_end_matches([':', ' ']))
+            && (sum - 2.0 * last).abs() <= if are_counts { 0.0 } else { ROUNDING * last }
+        {
+            return Err(WeightsError::Total(name.clone()));
         }
         let weights = match exact_proportions(&numbers) {
             Some(weights) => weights,
@@ -68,8 +101,6 @@ impl Weights {
             .filter(|(_, weight)| *weight == 0)
             .map(|(symbol, _)| symbol.clone())
             .collect();
-        let are_counts = numbers.iter().all(|number| number.as_count().is_some())
-            && !(entries.iter()).any(|entry| entry.weight.contains(['.', '/', '%']));
         let distribution = if are_counts {
             Distribution::of_counts(weighted, BlockLength::SINGLE)
         } else {
@@ -78,7 +109,6 @@ impl Weights {
         Ok(Self {
             distribution,
             unused,
-            doubtful_name: None,
             sum,
         })
     }
@@ -86,16 +116,25 @@ impl Weights {
 
 fn distinct_symbols(entries: &[Entry]) -> Result<Vec<Symbol>, WeightsError> {
     let mut seen = BTreeSet::new();
-    let mut symbols = Vec::new();
-    for entry in entries {
-        let letter = entry.letter();
-        if !seen.insert(letter.clone()) {
-            let name = entry.name.clone();
-            return Err(WeightsError::Repeated { name });
-        }
-        symbols.push(Symbol::from_iter([letter]));
-    }
-    Ok(symbols)
+    let symbol = |entry: &Entry| match entry.letter() {
+        _ if entry.name.is_empty() => Err(WeightsError::NoName(entry.weight.clone())),
+        letter if seen.insert(letter.clone()) => Ok(Symbol::from_iter([letter])),
+        _ => Err(WeightsError::Repeated(entry.name.clone())),
+    };
+    entries.iter().map(symbol).collect()
+}
+
+/// `1,500` needs another weight to show that the comma is decimal, and beside decimal commas
+/// `1.500` probably means thousands.
+fn check_thousands(entries: &[Entry]) -> Result<(), WeightsError> {
+    let mut with_comma = entries.iter().filter(|entry| entry.weight.contains(','));
+    let doubtful = match with_comma.clone().next() {
+        first if with_comma.all(|entry| entry.may_have_thousands(',')) => first,
+        _ => entries.iter().find(|entry| entry.may_have_thousands('.')),
+    };
+    doubtful.map_or(Ok(()), |it| {
+        Err(WeightsError::ThousandsOrDecimals(it.clone()))
+    })
 }
 
 fn rounded_proportions(entries: &[Entry], numbers: &[Number]) -> Result<Vec<u128>, WeightsError> {
@@ -103,18 +142,20 @@ fn rounded_proportions(entries: &[Entry], numbers: &[Number]) -> Result<Vec<u128
     let values = numbers.iter().map(|number| number.approximate);
     let largest = values.clone().fold(0.0, f64::max);
     let sum: f64 = values.clone().map(|value| value / largest).sum();
-    let round = |(entry, value): (&Entry, f64)| {
-        if value == 0.0 {
-            return Ok(0);
-        }
-        rounded_weight(value / largest / sum).ok_or_else(|| WeightsError::Vanishing {
-            name: entry.name.clone(),
-        })
+    let round = |(entry, value): (&Entry, f64)| match value {
+        0.0 => Ok(0),
+        _ => rounded_weight(value / largest / sum)
+            .ok_or_else(|| WeightsError::Vanishing(entry.name.clone())),
     };
     entries.iter().zip(values).map(round).collect()
 }
 
 impl Entry {
+    fn new(name: &str, weight: &str) -> Self {
+        let (name, weight) = (name.into(), weight.trim().trim_end_matches(',').into());
+        Self { name, weight }
+    }
+
     /// A byte may be typed the way the report shows it.
     fn letter(&self) -> Letter {
         let byte = match self.name.as_bytes() {
@@ -132,34 +173,17 @@ impl Entry {
     }
 
     fn number(&self) -> Result<Number, WeightsError> {
-        Number::parse(&self.weight).map_err(|cause| {
-            let (name, weight) = (self.name.clone(), self.weight.clone());
-            match cause {
-                NumberError::Negative => WeightsError::Negative { name, weight },
-                NumberError::Unreadable => WeightsError::Unreadable { name, weight },
-                NumberError::OutOfRange => WeightsError::OutOfRange { name, weight },
-            }
+        Number::parse(&self.weight).map_err(|cause| match cause {
+            NumberError::Negative => WeightsError::Negative(self.clone()),
+            NumberError::Unreadable => WeightsError::Unreadable(self.clone()),
+            NumberError::OutOfRange => WeightsError::OutOfRange(self.clone()),
         })
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn two_spellings_of_one_byte_are_a_repeat() {
-        let name = r"\x61".to_owned();
-        let refusal = r"a=1,\x61=2".parse::<Weights>().unwrap_err();
-        assert_eq!(refusal, WeightsError::Repeated { name });
-    }
-
-    #[test]
-    fn only_whole_numbers_written_as_such_are_counts() {
-        let length = |list: &str| list.parse::<Weights>().unwrap().distribution.letters();
-        assert_eq!(length("a=2,b=1e3,c=0"), Some(1002));
-        assert_eq!(length("a=1.0"), None);
-        assert_eq!(length("a=1,b=1e-3"), None);
-        assert_eq!(length("a=1e20,b=1"), None);
+    fn may_have_thousands(&self, mark: char) -> bool {
+        self.weight.split_once(mark).is_some_and(|(high, low)| {
+            let are_digits = high.chars().chain(low.chars()).all(|c| c.is_ascii_digit());
+            are_digits && (1..=3).contains(&high.len()) && !high.starts_with('0') && low.len() == 3
+        })
     }
 }

@@ -1,4 +1,4 @@
-//! A weight as people type it: `3`, `0.25`, `1e-6`, `1/4` or `25%`.
+//! A weight as people type it: `3`, `0.25`, `0,25`, `1e-6`, `1/4` or `25%`.
 
 use num_integer::Integer;
 
@@ -44,7 +44,7 @@ impl Number {
 
     fn decimal(text: &str) -> Result<Self, NumberError> {
         // Text pasted from a typeset page has a true minus sign.
-        let text = text.trim().replace('−', "-");
+        let text = text.trim().replace('−', "-").replace(',', ".");
         let value: f64 = text.parse().map_err(|_| NumberError::Unreadable)?;
         let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
         if !digits.contains(|c: char| c.is_ascii_digit()) {
@@ -101,6 +101,11 @@ impl Fraction {
             self.denominator.checked_mul(divisor.numerator)?,
         ))
     }
+}
+
+/// A negative number is one too, so that it is refused for the right cause.
+pub fn is_number(text: &str) -> bool {
+    !matches!(Number::parse(text.trim()), Err(NumberError::Unreadable))
 }
 
 /// The numerators of `numbers` over their least common denominator, if these and their sum fit.

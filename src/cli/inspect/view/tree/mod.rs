@@ -9,7 +9,7 @@ pub mod text;
 use anyhow::{Result, ensure};
 
 use super::Findings;
-use crate::cli::inspect::args::TreeKind;
+use crate::cli::inspect::analysis::TreeKind;
 use subtree::Subtree;
 
 /// Viewers give up on pictures that are much larger.
