@@ -91,7 +91,7 @@ impl Settings {
             true => 0,
             false => COPYING_NEED_PER_BYTE * self.chunk_size,
         };
-        encoding_need(self.strategy.level(), self.chunk_size, size) + copying
+        encoding_need(self.strategy, self.chunk_size, size) + copying
     }
 
     /// What the finder takes, which serves all threads.

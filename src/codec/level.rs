@@ -162,7 +162,7 @@ const SECOND: Level = Level {
 #[rustfmt::skip]
 const FOURTH: Level = Level {
     chunk_size: 4 * PIECE,
-    need_per_byte: 16,
+    need_per_byte: 28,
     price_of_time: 0.03,
     least_share: 0.4,
     tallest: Height::Three,
@@ -239,7 +239,7 @@ const LEVELS: [Level; 9] = [
     },
     SECOND,
     Level {
-        need_per_byte: 16,
+        need_per_byte: 26,
         price_of_time: 0.05,
         least_share: 0.7,
         tallest: Height::Three,
@@ -300,6 +300,7 @@ const LEVELS: [Level; 9] = [
     },
     SEVENTH,
     Level {
+        need_per_byte: 30,
         search: Search {
             probes: &[
                 Probe { hashed: 4, sampling: Everywhere, table_bits: 17 },
@@ -325,6 +326,7 @@ const LEVELS: [Level; 9] = [
         ..SEVENTH
     },
     Level {
+        need_per_byte: 44,
         search: Search {
             probes: &[
                 Probe { hashed: 3, sampling: Everywhere, table_bits: 14 },

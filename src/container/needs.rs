@@ -2,6 +2,7 @@
 
 use crate::codec::level::Level;
 use crate::common::limits::{LEAST_NEED, SHORT_INPUT};
+use crate::container::strategy::Strategy;
 use crate::models::Model;
 
 /// A short input's search tables are sized to it, with many slots for each position.
@@ -25,7 +26,12 @@ pub fn most_decoding_need(size: usize, held: usize) -> usize {
 
 /// The most that a thread maps to encode chunks of `chunk_size`, once `size` bytes have come.
 /// A test of the command holds these bounds against real limits.
-pub fn encoding_need(level: &Level, chunk_size: usize, size: u64) -> usize {
+pub fn encoding_need(strategy: Strategy, chunk_size: usize, size: u64) -> usize {
+    // The levels below the default leave no room for columns.
+    let level = match strategy.forced() {
+        Some(Model::Columns) => Level::numbered(strategy.level.max(Level::DEFAULT)),
+        _ => strategy.level(),
+    };
     let need_per_byte = level.need_per_byte;
     let full = need_per_byte * chunk_size;
     let size = size.min(chunk_size as u64) as usize;

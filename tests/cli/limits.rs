@@ -54,7 +54,7 @@ fn assert_too_little_memory_is_an_error(lengths: &[usize]) {
                     let is_clear =
                         output.status.code() == Some(1) && stderr.contains("not enough memory");
                     assert!(
-                        is_clear && limit < 256 << 10,
+                        is_clear && limit < 512 << 10,
                         "{length}, {flags}, {script}: {stderr}"
                     );
                     limit += limit / 16;

@@ -294,6 +294,53 @@ fn the_address_space_that_compression_asks_for_is_enough() {
     }
 }
 
+/// Working space is kept, so what counts is the most that any chunk has needed of each list.
+#[test]
+fn columns_of_every_coding_in_turn_fit_the_address_space_that_is_asked_for() {
+    let any_value = |seed: u64| {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        match rng.u8(..10) {
+            ..5 => format!("{}\n", rng.u64(..10u64.pow(13))),
+            5..8 => format!("{}.x{}\n", rng.u32(..1_000_000), rng.u32(..100_000)),
+            _ => format!("{:013x}\n", rng.u64(..1 << 52)),
+        }
+    };
+    let recurring = |index: u64| index / 40 * 30 + index * index % 31;
+    let lines: [&dyn Fn(u64) -> String; 4] = [
+        &|index| format!("{},", index * index % 997),
+        &any_value,
+        &|index| any_value(recurring(index)),
+        &|index| {
+            format!(
+                "id{:012}\n",
+                recurring(index).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 26
+            )
+        },
+    ];
+    for (level, method, chunk_size) in [
+        (1, Method::Columns, 2 * MIB),
+        (3, Method::Auto, 2 * MIB),
+        (6, Method::Auto, 4 * MIB),
+    ] {
+        let chunk = |line| {
+            (0..)
+                .map(line)
+                .flat_map(String::into_bytes)
+                .take(chunk_size)
+        };
+        let original = Vec::from_iter(lines.into_iter().flat_map(chunk));
+        let options = Options::new().level(level).method(method).threads(1);
+        let (taken, allowed) = at_the_least_limit(options, |options| {
+            huff::compress(&original[..], io::sink(), options)
+        });
+        // The counter does not see the gaps in the heap.
+        assert!(
+            taken + taken / 8 <= allowed,
+            "-{level}: {taken} of {allowed}"
+        );
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[cfg(feature = "cli")]
 #[test]
