@@ -96,7 +96,7 @@ mod simd;
 
 pub use api::adapters::{Decoder, Encoder, SeekableDecoder};
 pub use api::compress::compress;
-pub use api::decompress::{decompress, decompress_range, salvage};
+pub use api::decompress::{decompress, decompress_range, salvage, salvage_seekable};
 pub use api::list::{Listing, list, list_seekable};
 pub use api::memory::{Compressor, Decompressor, compress_to_vec, decompress_to_vec};
 pub use api::options::Options;

@@ -72,7 +72,8 @@ pub fn decompress_range(
 
 /// Writes every intact block of a damaged huff file, with zeros in place of the lost ones.
 ///
-/// Damage is no error here: the result lists it. It fails if the input has nothing of a huff file.
+/// Damage is no error here, nor is a missing or wrong base: the result lists what they cost. A read
+/// error ends the input, and is listed too. It fails if the input has nothing of a huff file.
 ///
 /// ```
 /// let options = huff::Options::new();
@@ -86,21 +87,19 @@ pub fn decompress_range(
 /// assert_eq!(report.losses[0].extent, huff::Extent::Zeroed(0..6));
 /// # Ok::<(), huff::Error>(())
 /// ```
-pub fn salvage(
-    input: impl Read,
+pub fn salvage(input: impl Read, output: impl Write, options: &Options) -> Result<Salvage, Error> {
+    salvage_seekable(Stream(input), output, options)
+}
+
+/// Does what [`salvage`] does, but seeks past the sectors that cannot be read, and goes on.
+///
+/// If `input` turns out to be a pipe, the two are the same.
+pub fn salvage_seekable(
+    input: impl Read + Seek,
     mut output: impl Write,
     options: &Options,
 ) -> Result<Salvage, Error> {
-    let reading = options.for_reading()?;
-    let mut window = ReadWindow::new(Stream(input));
-    match recognise(&mut window) {
-        Ok(Format::Gzip) => Err(Error::GzipHasNoBlocks),
-        // The damage may be in the very first bytes.
-        Ok(Format::Huff) | Err(Error::NotHuff | Error::Damaged { .. }) => {
-            container::salvage::salvage(window, &mut output, reading)
-        }
-        Err(error) => Err(error),
-    }
+    container::salvage::salvage(input, &mut output, options.for_reading()?)
 }
 
 /// Lets the pipeline be compiled once, whatever the caller's reader.

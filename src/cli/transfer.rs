@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use huff::{Error, Options, Summary, decompress_range, salvage};
+use huff::{Error, Options, Summary, decompress_range, salvage_seekable};
 
 use super::plain::{self, Recorded};
 use super::plan::Action;
@@ -50,7 +50,7 @@ pub fn run(
         }
         Action::Extract(range) => decompress_range(&mut input, output, range.clone(), options)?,
         Action::Salvage => {
-            let salvaged = salvage(&mut input, output, options)?;
+            let salvaged = salvage_seekable(&mut input, output, options)?;
             drop(input);
             for loss in &salvaged.losses {
                 report::problem(&source.name, loss);

@@ -287,6 +287,9 @@ pub enum Damage {
     #[error("the frame is truncated: a new one starts before its end marker")]
     UnfinishedFrame,
     #[doc(hidden)]
+    #[error("a frame breaks off and starts again with the same blocks, which are written once")]
+    Restart,
+    #[doc(hidden)]
     #[error(
         "blocks are missing or extra: the end marker counts {stated} bytes, the blocks {found}"
     )]

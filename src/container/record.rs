@@ -27,6 +27,9 @@ const CONTINUES_BIT: usize = 4;
 const MASKED_BIT: usize = 5;
 const WINDOWED_BIT: usize = 7;
 
+/// The sync bytes, the kind, a CRC and the check.
+const FIXED_FIELDS: usize = 9;
+
 const HAS_WINDOW: u8 = 1;
 const HAS_BASE: u8 = 2;
 
@@ -98,7 +101,6 @@ impl BlockHeader {
 
     /// The bytes that it takes in a file.
     pub fn stored_size(&self) -> usize {
-        const FIXED_FIELDS: usize = 9;
         FIXED_FIELDS + self.varints().map(varint_size).sum::<usize>()
     }
 
@@ -134,6 +136,13 @@ impl BlockHeader {
     /// Whether the next block may need what this one leaves.
     pub fn leaves_group_open(&self) -> bool {
         self.group().is_some() && !self.end().is_multiple_of(GROUP_SIZE)
+    }
+}
+
+impl EndMarker {
+    /// The bytes that it takes in a file.
+    pub fn stored_size(&self) -> usize {
+        FIXED_FIELDS + varint_size(self.total_size)
     }
 }
 

@@ -72,11 +72,7 @@ fn a_missing_or_wrong_base_is_refused_before_any_output() {
         (against(&changed), "wrong or changed base"),
         (against(&old[..49_999]), "wrong or changed base"),
     ] {
-        let mut outcomes =
-            read_every_way(&file, &options, &mut Decompressor::new(&options).unwrap());
-        let mut rescued = Vec::new();
-        let salvaged = huff::salvage(&file[..], &mut rescued, &options);
-        outcomes.push((rescued, salvaged.map(drop)));
+        let outcomes = read_every_way(&file, &options, &mut Decompressor::new(&options).unwrap());
         for (restored, result) in outcomes {
             let error = result.unwrap_err().to_string();
             assert!(

@@ -71,10 +71,14 @@ fn salvage_does_not_decode_a_flood_of_the_largest_blocks_in_vain() {
     let options = Options::new().level(7);
     let file = compress(&vec![0; 8 * MIB], &options);
     let block = &file[records(&file)[1].1.clone()];
-    let flood = [&file[..6], &block.repeat(200_000)].concat();
+    let (mut header, payload) = crate::support::blocks(&file)[0];
+    header.crc ^= 1;
+    let forged = forge([(header, payload)]);
+    let forged = &forged[records(&forged)[1].1.clone()];
+    let flood = [&file[..6], &block.repeat(20_000), &forged.repeat(200_000)].concat();
     let report = salvage(Stream(&flood[..]), io::sink(), &options).unwrap();
     assert_eq!(report.summary.original_size, 8 * MIB as u64);
-    assert!(report.summary.compressed_size < 1000);
+    assert!(report.summary.compressed_size < 20_020 * block.len() as u64);
 }
 
 #[test]

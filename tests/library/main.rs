@@ -29,6 +29,7 @@ mod retries;
 mod round_trip;
 mod routes;
 mod salvage;
+mod salvage_reports;
 mod seeking;
 mod shortcuts;
 mod sizes;

@@ -1,11 +1,15 @@
 //! Salvage recovers every intact block, at its true offset.
 
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::ops::Range;
+
 use huff::internals::Record;
-use huff::{Error, Method, Options};
-use huff::{Extent, salvage};
+use huff::{Error, Extent, Method, Options, salvage, salvage_seekable};
 
 use crate::data::{self, MIB};
-use crate::support::{compress_live, compress_with, decompress, rearranged, records};
+use crate::support::{
+    compress, compress_in_pieces, compress_live, compress_with, decompress, rearranged, records,
+};
 
 const BLOCK: usize = 200;
 
@@ -19,7 +23,7 @@ fn recover(file: &[u8]) -> (Vec<u8>, Vec<Extent>) {
     )
 }
 
-fn zeroed(original: &[u8], range: std::ops::Range<usize>) -> (Vec<u8>, Vec<Extent>) {
+fn zeroed(original: &[u8], range: Range<usize>) -> (Vec<u8>, Vec<Extent>) {
     let mut expected = original.to_vec();
     expected[range.clone()].fill(0);
     (
@@ -64,7 +68,7 @@ fn one_bad_byte_costs_at_most_its_own_block() {
 fn a_cut_file_gives_its_whole_blocks() {
     let (file, original) = sample();
     for len in 6..file.len() {
-        let is_whole_block = |(record, place): &&(Record, std::ops::Range<usize>)| {
+        let is_whole_block = |(record, place): &&(Record, Range<usize>)| {
             matches!(record, Record::Block(_)) && place.end <= len
         };
         let kept = BLOCK * records(&file).iter().filter(is_whole_block).count();
@@ -184,6 +188,156 @@ fn adaptive_damage_costs_the_rest_of_its_group() {
 
 #[test]
 fn a_file_with_no_record_is_not_salvaged() {
-    let result = salvage(&data::text(999)[..], std::io::sink(), &Options::new());
+    let result = salvage(&data::text(999)[..], io::sink(), &Options::new());
     assert!(matches!(result, Err(Error::NotHuff)));
+}
+
+#[test]
+fn damage_at_a_joint_moves_no_block_of_the_next_frame() {
+    let options = Options::new().level(1);
+    let second = data::text(3 * MIB + 5);
+    for size in [MIB - 1001, MIB + 1001, 2 * MIB + 1001] {
+        let first = data::sparse(size);
+        let mut file = compress(&first, &options);
+        let joint = file.len();
+        file.extend(compress(&second, &options));
+        file[joint - 20..joint + 100].fill(0);
+        let (recovered, losses) = recover(&file);
+        assert!(recovered[size + MIB..] == second[MIB..], "{size}");
+        assert!(losses.contains(&Extent::Unknown { from: size as u64 }));
+    }
+}
+
+#[test]
+fn damage_at_the_joint_of_equal_frames_is_no_repeat() {
+    let (frame, text) = sample();
+    let mut file = frame.repeat(2);
+    file[frame.len() - 30..frame.len() + 30].fill(0);
+    let expected = zeroed(&text.repeat(2), 3 * BLOCK..5 * BLOCK).0;
+    assert_eq!(recover(&file).0, expected);
+}
+
+#[test]
+fn a_frame_that_starts_like_a_cut_one_is_no_repeat() {
+    let (cut, mut text) = sample();
+    let cut = &cut[..records(&cut)[3].1.end];
+    let kept = text[..3 * BLOCK].to_vec();
+    text[2 * BLOCK] ^= 1;
+    let file = [cut, &compress_live(Method::Bytes, &text, BLOCK)].concat();
+    assert_eq!(recover(&file).0, [kept, text].concat());
+}
+
+#[test]
+fn a_seamless_splice_is_found_by_the_end_marker() {
+    let other = compress_live(Method::Bytes, &data::noise(4 * BLOCK), BLOCK);
+    let file = rearranged(&[sample().0, other].concat(), &[0, 1, 2, 9, 10, 11]);
+    assert_eq!(recover(&file).1, [Extent::Spliced(0..4 * BLOCK as u64)]);
+}
+
+#[test]
+fn a_wiped_frame_is_of_unknown_length() {
+    let (frame, text) = sample();
+    let (wiped, from) = (vec![0; frame.len()], text.len() as u64);
+    for rest in [&frame[..], &frame[3..], &[]] {
+        let (_, losses) = recover(&[&frame, &wiped, rest].concat());
+        assert_eq!(losses, [Extent::Unknown { from }]);
+    }
+}
+
+#[test]
+fn a_missing_or_wrong_base_costs_only_the_blocks_that_copy_from_it() {
+    let (noise, (frame, text)) = (data::noise(12_000), sample());
+    let (base, own) = noise.split_at(3000);
+    // The last block copies from the one before, but not what that has from the base.
+    let pieces = [&own[..3000], &[base, &own[3000..]].concat(), &own[3000..]];
+    let against = |base: &[u8]| Options::new().base(Cursor::new(base.to_vec()));
+    let patch = compress_in_pieces(&pieces, &against(base).level(1).long(1 << 20));
+    let file = [&frame[..], &patch, &frame].concat();
+    let original = [&text[..], &pieces.concat(), &text].concat();
+    let lost = text.len() + 3000..text.len() + 12_000;
+    let unreadable = Options::new().base(BadDisk::new(base, &[5..6, 9..10]));
+    for (options, cause) in [
+        (Options::new(), "none was given"),
+        (against(own), "wrong or changed base"),
+        (unreadable, "cannot read the base"),
+    ] {
+        let mut recovered = Vec::new();
+        let report = salvage(&file[..], &mut recovered, &options).unwrap();
+        assert!(recovered == zeroed(&original, lost.clone()).0);
+        let [loss] = &report.losses[..] else {
+            panic!("{report:?}");
+        };
+        assert!(loss.to_string().contains(cause) && !loss.may_be_more);
+    }
+}
+
+/// Fails every read that touches a bad stretch.
+pub struct BadDisk {
+    file: Cursor<Vec<u8>>,
+    bad: Vec<Range<u64>>,
+    heals: bool,
+}
+
+impl BadDisk {
+    pub fn new(file: &[u8], bad: &[Range<u64>]) -> Self {
+        Self {
+            file: Cursor::new(file.to_vec()),
+            bad: bad.to_vec(),
+            heals: false,
+        }
+    }
+}
+
+impl Read for BadDisk {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let (start, count) = (self.file.position(), self.file.read(buffer)?);
+        let is_hit = |bad: &Range<u64>| bad.start.max(start) < bad.end.min(start + count as u64);
+        if !self.bad.iter().any(is_hit) {
+            return Ok(count);
+        }
+        self.bad.retain(|_| !self.heals);
+        Err(io::Error::other("bad sector"))
+    }
+}
+
+impl Seek for BadDisk {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
+    }
+}
+
+#[test]
+fn a_read_error_costs_its_block_or_the_rest_of_a_pipe() {
+    let original = data::noise(50_000);
+    let file = compress_live(Method::Bytes, &original, 10_000);
+    let read = |bad: Range<u64>, can_seek: bool, heals: bool| {
+        let disk = BadDisk {
+            heals,
+            ..BadDisk::new(&file, &[bad])
+        };
+        let mut recovered = Vec::new();
+        let report = match can_seek {
+            true => salvage_seekable(disk, &mut recovered, &Options::new()),
+            false => salvage(disk, &mut recovered, &Options::new()),
+        };
+        let losses = report?.losses;
+        assert!(losses.iter().all(|it| matches!(it.cause, Error::Read(_))));
+        Ok((recovered, losses.into_iter().map(|it| it.extent).collect()))
+    };
+    let cut = (
+        original[..20_000].to_vec(),
+        vec![Extent::Unknown { from: 20_000 }],
+    );
+    assert!(read(25_000..25_001, true, false).unwrap() == zeroed(&original, 20_000..30_000));
+    assert!(read(15_000..39_000, true, false).unwrap() == zeroed(&original, 10_000..40_000));
+    assert!(read(0..1, true, false).unwrap() == zeroed(&original, 0..10_000));
+    assert!(read(25_000..u64::MAX, true, false).unwrap() == cut);
+    assert!(read(25_000..25_001, false, false).unwrap() == cut);
+    assert!(read(25_000..25_001, true, true).unwrap() == (original.clone(), vec![Extent::Nothing]));
+    for can_seek in [true, false] {
+        assert!(matches!(
+            read(0..u64::MAX, can_seek, false),
+            Err(Error::Read(_))
+        ));
+    }
 }
