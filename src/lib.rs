@@ -104,6 +104,7 @@ pub use common::choices::{Format, Method};
 pub use common::error::{Damage, Error};
 pub use common::summary::{Fingerprint, Summary};
 pub use container::losses::{Extent, Loss, Salvage};
+pub use container::record::holds_folder;
 pub use gzip::GzipHeader;
 
 /// The name of the vector code in use: `avx512`, `avx2`, `neon` or `portable`.

@@ -13,7 +13,7 @@ use crate::gzip;
 
 impl Settings {
     pub fn finder(&self) -> ChunkFinder {
-        let is_needed = self.frame != Frame::default();
+        let is_needed = self.frame.may_copy();
         let (base, has_matches) = (self.base.clone(), self.strategy.has_matches());
         let new = || {
             Box::new(finder::CopyFinder::new(

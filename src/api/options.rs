@@ -33,6 +33,7 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) flush_when_quiet: bool,
     pub(crate) rsyncable: bool,
+    pub(crate) is_folder: bool,
     pub(crate) window: u64,
     max_window: Option<u64>,
     pub(crate) base: Option<Base>,
@@ -94,6 +95,20 @@ impl Options {
     /// a change to the input alters at most about 1 MiB of it. Nothing else heeds this.
     pub fn rsyncable(mut self, rsyncable: bool) -> Self {
         self.rsyncable = rsyncable;
+        self
+    }
+
+    /// Marks the input as a tar that stands for a folder, which the `huff` command then restores as
+    /// one. The library gives the tar back. [`Format::Gzip`] has no such mark.
+    ///
+    /// ```
+    /// let empty_tar = [0; 1024];
+    /// let file = huff::compress_to_vec(&empty_tar, &huff::Options::new().folder(true))?;
+    /// assert!(huff::holds_folder(&file));
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn folder(mut self, is_folder: bool) -> Self {
+        self.is_folder = is_folder;
         self
     }
 

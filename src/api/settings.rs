@@ -55,6 +55,7 @@ impl Settings {
             frame: Frame {
                 window,
                 base: base.as_ref().map(|base| base.digest.fingerprint),
+                is_folder: options.is_folder,
             },
             base,
             simd,
@@ -87,9 +88,9 @@ impl Settings {
     }
 
     fn need(&self, size: u64) -> usize {
-        let copying = match self.frame == Frame::default() {
-            true => 0,
-            false => COPYING_NEED_PER_BYTE * self.chunk_size,
+        let copying = match self.frame.may_copy() {
+            true => COPYING_NEED_PER_BYTE * self.chunk_size,
+            false => 0,
         };
         encoding_need(self.strategy, self.chunk_size, size) + copying
     }

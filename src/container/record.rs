@@ -32,6 +32,7 @@ const FIXED_FIELDS: usize = 9;
 
 const HAS_WINDOW: u8 = 1;
 const HAS_BASE: u8 = 2;
+const IS_FOLDER: u8 = 4;
 
 /// Later blocks count on a block's copies, so it cannot be stored as it is if it fails to shrink.
 const GROWTH_WITH_COPIES: usize = 64 * 1024;
@@ -43,15 +44,27 @@ pub enum Record {
     End(EndMarker),
 }
 
-/// What a frame's blocks may copy from.
+/// What a frame's blocks may copy from, and what they hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Frame {
     /// How many of the kept bytes before a block. It may be none.
     pub window: u64,
     pub base: Option<Fingerprint>,
+    /// The original is a tar that stands for a folder.
+    pub is_folder: bool,
+}
+
+/// Whether a file that starts with these bytes was written with
+/// [`Options::folder`](crate::Options::folder). Its first six are enough, and nothing is verified.
+pub fn holds_folder(start: &[u8]) -> bool {
+    matches!(start.strip_prefix(&MAGIC), Some([VERSION, flags, ..]) if flags & IS_FOLDER != 0)
 }
 
 impl Frame {
+    pub fn may_copy(&self) -> bool {
+        self.window > 0 || self.base.is_some()
+    }
+
     /// The address space that this takes on one thread.
     pub fn need(&self) -> usize {
         window_need(self.window) + self.base.map_or(0, |_| READER_NEED)
@@ -154,8 +167,14 @@ impl Record {
     pub fn write(&self, out: &mut Buffer) {
         let start = out.len();
         match self {
-            &Self::Frame(Frame { window, base }) => {
-                let flags = u8::from(window > 0) * HAS_WINDOW + u8::from(base.is_some()) * HAS_BASE;
+            &Self::Frame(Frame {
+                window,
+                base,
+                is_folder,
+            }) => {
+                let flags = u8::from(window > 0) * HAS_WINDOW
+                    + u8::from(base.is_some()) * HAS_BASE
+                    + u8::from(is_folder) * IS_FOLDER;
                 out.extend(&MAGIC);
                 out.extend(&[VERSION, flags]);
                 if flags == 0 {
@@ -217,6 +236,7 @@ enum Fields {
     Frame {
         window: Option<u64>,
         base: Option<Fingerprint>,
+        is_folder: bool,
     },
     NewerFrame {
         version: u8,
@@ -242,7 +262,7 @@ impl Fields {
             FRAME_KIND => {
                 expect(input, &MAGIC[3..])?;
                 let [version, flags] = input.array()?;
-                if version != VERSION || flags & !(HAS_WINDOW | HAS_BASE) != 0 {
+                if version != VERSION || flags & !(HAS_WINDOW | HAS_BASE | IS_FOLDER) != 0 {
                     return Ok(Self::NewerFrame { version, flags });
                 }
                 let window = varint_if(flags & HAS_WINDOW != 0, input)?;
@@ -251,10 +271,16 @@ impl Fields {
                     Ok(Fingerprint { size, crc })
                 });
                 let base = base.transpose()?;
+                let is_folder = flags & IS_FOLDER != 0;
+                let frame = Self::Frame {
+                    window,
+                    base,
+                    is_folder,
+                };
                 if flags == 0 {
-                    return Ok(Self::Frame { window, base });
+                    return Ok(frame);
                 }
-                Self::Frame { window, base }
+                frame
             }
             END_KIND => Self::End(EndMarker {
                 total_size: input.varint()?,
@@ -280,10 +306,18 @@ impl Fields {
 
     fn check(self, position: u64) -> Result<Record, Error> {
         match self {
-            Self::Frame { window, base } => match window {
+            Self::Frame {
+                window,
+                base,
+                is_folder,
+            } => match window {
                 None | Some(1..=MAX_WINDOW) => {
                     let window = window.unwrap_or(0);
-                    Ok(Record::Frame(Frame { window, base }))
+                    Ok(Record::Frame(Frame {
+                        window,
+                        base,
+                        is_folder,
+                    }))
                 }
                 Some(_) => Err(Damage::Header.at(position)),
             },

@@ -174,9 +174,9 @@ fn what_a_later_release_might_write_is_refused_by_name() {
         }
     ));
     assert!(matches!(
-        error_of(&with(5, 4)),
+        error_of(&with(5, 128)),
         Error::UnknownFlags {
-            flags: 4,
+            flags: 128,
             offset: 0
         }
     ));

@@ -205,7 +205,7 @@ fn the_most_copies_fit_the_stated_memory() {
     let file = forge_in(
         Frame {
             window: 1,
-            base: None,
+            ..Frame::default()
         },
         [(header, &payload[..])],
     );

@@ -81,6 +81,7 @@ impl Rescuer {
         Frame {
             window: header.copied_before.and(window).unwrap_or(0),
             base: self.open_base().ok().flatten(),
+            ..Frame::default()
         }
     }
 

@@ -45,7 +45,8 @@ pub fn read_frame(reader: &mut Reader, base: Option<&[u8]>) -> Result<Vec<u8>> {
     let start = reader.position();
     ensure!(reader.bytes(5)? == FRAME_HEADER, "no header of version 1");
     let (flags, mut sources, mut has_its_base) = (reader.byte()?, Sources::default(), true);
-    ensure!(flags < 4, "unknown flags");
+    // Bit 2 marks a folder, whose original is its tar.
+    ensure!(flags < 8, "unknown flags");
     if flags & 1 != 0 {
         sources.window = Some(reader.varint_at_most(2048 * MIB)?);
         ensure!(sources.window != Some(0), "an empty window");
