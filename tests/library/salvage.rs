@@ -228,6 +228,16 @@ fn a_frame_that_starts_like_a_cut_one_is_no_repeat() {
 }
 
 #[test]
+fn a_frame_that_starts_again_is_written_once() {
+    let (file, original) = sample();
+    let again = [&file[..records(&file)[3].1.end - 9], &file].concat();
+    assert_eq!(
+        recover(&again),
+        (original, vec![Extent::Unknown { from: 0 }, Extent::Nothing])
+    );
+}
+
+#[test]
 fn a_seamless_splice_is_found_by_the_end_marker() {
     let other = compress_live(Method::Bytes, &data::noise(4 * BLOCK), BLOCK);
     let file = rearranged(&[sample().0, other].concat(), &[0, 1, 2, 9, 10, 11]);

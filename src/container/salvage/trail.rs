@@ -222,10 +222,11 @@ impl Trail {
             if let Some(sighting) = self.sighting(&record) {
                 is_known = true;
                 is_own |= sighting.frame == self.frame;
-            } else if found.is_some() && !self.fits_hole(&record) {
-                break Some(None);
-            } else if found.is_none() && position > start && !is_known {
-                break Some(None);
+            } else {
+                let may_be_repeated = found.is_none() && (position == start || is_known);
+                if !may_be_repeated && !self.fits_hole(&record) {
+                    break Some(None);
+                }
             }
             covered = position;
             position += size as u64;
