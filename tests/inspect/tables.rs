@@ -57,6 +57,7 @@ fn names_may_be_marks_and_numbers() {
         r#"' '=9,','=3,'"'=2,\n=1"#,
         &[" ,9\n\",\",3\n\"\"\"\",2\n\"\n\",1\n"],
     );
+    assert_all_mean("' '=9,'=3", &["' ',9\n',3"]);
     assert_all_mean("1=5,2=3", &["face,throws\n1,5\n2,3", "1;5\n2;3"]);
     assert_all_mean("Zone 1=45,Zone 2=13", &["Zone 1,45\nZone 2,13"]);
     assert_all_mean(

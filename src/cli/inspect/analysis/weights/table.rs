@@ -15,6 +15,14 @@ impl Row {
         self.0.get(column).map_or("", String::as_str)
     }
 
+    /// A space may be a name, as it is or in single quotes.
+    fn name(&self, column: usize) -> &str {
+        let (cell, trimmed) = (self.cell(column), self.cell(column).trim());
+        let unquoted = (trimmed.strip_prefix('\'')).and_then(|it| it.strip_suffix('\''));
+        let mut readings = unquoted.into_iter().chain([trimmed]);
+        readings.find(|it| !it.is_empty()).unwrap_or(cell)
+    }
+
     fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
         (self.0.iter().map(|cell| cell.trim()).enumerate()).filter(|(_, cell)| !cell.is_empty())
     }
@@ -63,8 +71,7 @@ pub fn entries(text: &str) -> Option<Result<Vec<Entry>, WeightsError>> {
     })?;
     let (names, weights) = columns(&rows)?;
     let entry = |row: &Row| {
-        let name = Some(row.cell(names).trim()).filter(|it| !it.is_empty());
-        let entry = Entry::new(name.unwrap_or(row.cell(names)), row.cell(weights));
+        let entry = Entry::new(row.name(names), row.cell(weights));
         let mut others = row.filled().filter(|it| it.0 != names && it.0 != weights);
         match others.find(|(_, cell)| is_number(cell)) {
             Some((_, number)) => Err(WeightsError::SpareNumber(number.into())),
