@@ -21,7 +21,8 @@ pub const EXAMPLES: &str = "  \
   huff compress notes.txt notes.gz     write a standard gzip file
   huff --long backup.tar               find repeats that lie far apart
   huff --base v1.tar v2.tar            store only what has changed
-  tar -I huff -cf src.tar.huff src     use it as tar's compressor
+  huff src                             pack a folder as src.tar.huff
+  huff extract src.tar.gz              unpack a tar into one new folder
   huff -dc --range 1G:4K big.huff      read 4 KiB from the middle
   huff decompress --salvage bad.huff rescued";
 
@@ -50,10 +51,12 @@ pub struct Cli {
 #[derive(Subcommand)]
 #[command(defer = true)]
 pub enum Command {
-    /// Compress IN to OUT
+    /// Compress a file or a folder IN to OUT
     Compress(CompressArgs),
     /// Decompress a huff or gzip file IN to OUT
     Decompress(DecompressArgs),
+    /// Unpack a compressed tar, or only some paths of it, into a new folder
+    Extract(ExtractArgs),
     /// Verify compressed files without writing anything
     Test(TestArgs),
     /// Show the sizes, blocks and methods of compressed files, and what huff found in them
@@ -72,7 +75,7 @@ pub enum Command {
 // gzip's form of the command line. The subcommands that work on files translate to it.
 #[derive(Args, Default)]
 pub struct Request {
-    /// Files to work on; with none, or -, filter stdin to stdout
+    /// Files or folders to work on; with none, or -, filter stdin to stdout
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
@@ -91,6 +94,10 @@ pub struct Request {
     /// Show the sizes, blocks and methods of compressed files, and what huff found in them
     #[arg(short, long)]
     pub list: bool,
+
+    /// With --list, show the files in an archive
+    #[arg(long = "files")]
+    pub lists_files: bool,
 
     /// With --list, print JSON
     #[arg(long)]
@@ -111,6 +118,10 @@ pub struct Request {
     /// Whether OUT was given without `-o`, where a pattern can put it by accident.
     #[arg(skip)]
     pub out_is_operand: bool,
+
+    /// The paths that `extract` was given.
+    #[arg(skip)]
+    pub extract: Option<Vec<PathBuf>>,
 }
 
 #[derive(Args, Default)]
@@ -120,7 +131,7 @@ pub struct General {
     #[arg(short, long)]
     pub force: bool,
 
-    /// Work on the files inside folders, at any depth
+    /// Work on each file inside folders by itself, at any depth
     #[arg(short, long)]
     pub recursive: bool,
 
@@ -222,11 +233,11 @@ pub struct Recovery {
 
 #[derive(Args)]
 struct InAndOut {
-    /// The file to read; stdin if missing or -
+    /// The file or folder to read; stdin if missing or -
     #[arg(value_name = "IN")]
     input: Option<PathBuf>,
 
-    /// The file to write, or - for stdout; the default is IN with its suffix added or removed
+    /// The file or folder to write, or - for stdout; the default is IN with its suffix added or removed
     #[arg(value_name = "OUT", conflicts_with_all = ["output", "stdout"])]
     out: Option<PathBuf>,
 
@@ -256,6 +267,28 @@ pub struct DecompressArgs {
 }
 
 #[derive(Args)]
+#[command(mut_arg("recursive", |it| it.hide(true)), mut_arg("force", |it| it.hide(true)))]
+pub struct ExtractArgs {
+    /// A tar in huff's or gzip's format, or - for stdin
+    archive: PathBuf,
+
+    /// Files or folders to take, as 'huff list --files' names them; the default is all
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+
+    /// The folder to make; the default is named after the archive's top folder, or the archive
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+
+    /// Write long runs of zeros out, and leave no holes
+    #[arg(long)]
+    no_sparse: bool,
+
+    #[command(flatten)]
+    general: General,
+}
+
+#[derive(Args)]
 pub struct TestArgs {
     /// Files to verify; stdin if there are none
     #[arg(value_name = "FILE")]
@@ -270,6 +303,10 @@ pub struct ListArgs {
     /// Files to describe; stdin if there are none
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
+
+    /// Show the files in an archive
+    #[arg(long = "files")]
+    lists_files: bool,
 
     /// Print JSON
     #[arg(long)]
@@ -314,6 +351,23 @@ impl From<DecompressArgs> for Request {
     }
 }
 
+impl From<ExtractArgs> for Request {
+    fn from(args: ExtractArgs) -> Self {
+        Self {
+            decompress: true,
+            files: vec![args.archive],
+            extract: Some(args.paths),
+            writing: Writing {
+                output: args.output,
+                no_sparse: args.no_sparse,
+                ..Writing::default()
+            },
+            general: args.general,
+            ..Self::default()
+        }
+    }
+}
+
 impl From<TestArgs> for Request {
     fn from(args: TestArgs) -> Self {
         Self {
@@ -330,6 +384,7 @@ impl From<ListArgs> for Request {
         Self {
             list: true,
             json: args.json,
+            lists_files: args.lists_files,
             files: args.files,
             general: args.general,
             ..Self::default()

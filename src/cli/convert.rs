@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -10,6 +10,8 @@ use huff::Error;
 
 use super::destination::{self, Destination};
 use super::escape::printable;
+use super::folder::pack;
+use super::folder::restore::{self, Extraction};
 use super::plan::{Action, Conversion, Plan, Target};
 use super::platform::{self, FileId, FileKind};
 use super::progress::Progress;
@@ -109,7 +111,9 @@ fn restore_once(
     let before = output();
     if before.as_ref().is_some_and(|file| restored.contains(file)) {
         let name = printable(path);
-        bail!("{name}: an earlier input was just restored to the same file; use -o OUT");
+        bail!(
+            "{name}: an earlier input was just restored to the same file; restore this one alone, with -o OUT"
+        );
     }
     let result = convert(path, conversion, plan);
     // An error can come after the output is in place.
@@ -138,7 +142,16 @@ pub fn test(path: &Path, plan: &Plan) -> Result<Status> {
 
 fn convert(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> {
     let action = &conversion.action;
-    let source = Source::open(path, plan)?;
+    let mut source = Source::open(path, plan)?;
+    if let Some(output) = folder_to_restore(&mut source, conversion, plan)? {
+        let extraction = Extraction {
+            output: Some(output),
+            wanted: Vec::new(),
+            zeros: conversion.zeros,
+            remove_input: conversion.remove_input,
+        };
+        return restore::run(&mut source, &extraction, plan);
+    }
     ensure!(
         !(plan.compresses_to().is_some() && source.is_base()),
         "{}: is the base, so its output could not restore it; compress it without --base",
@@ -151,7 +164,10 @@ fn convert(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> 
     }
     let start = Instant::now();
     let progress = progress(action, &source, &sink, plan.verbosity);
-    let outcome = transfer::run(action, &source, progress, &mut sink, &plan.options);
+    let outcome = match source.folder() {
+        Some(folder) => pack::run(folder, &source, progress, &mut sink, plan),
+        None => transfer::run(action, &source, progress, &mut sink, &plan.options),
+    };
     let outcome = outcome.map_err(|error| match error {
         Error::Write(_) => anyhow!(error).context(name.clone()),
         _ => suggest::explain(error, &source),
@@ -179,17 +195,37 @@ fn convert(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> 
             Action::Compress { .. } => summary.original_size,
             _ => summary.compressed_size,
         };
-        if let others @ 1.. = source.remove_if_unchanged(path, bytes_read)? {
-            let links = if others == 1 { "link" } else { "links" };
-            let message =
-                format_args!("removed, but its data stays under {others} other hard {links}");
-            plan.verbosity.warn(&source.name, message);
-        }
+        source.remove(path, bytes_read, plan.verbosity)?;
     }
     let outcome = format!("written to {name}");
     plan.verbosity
         .summarise(&source.name, &summary, start.elapsed(), &outcome);
     Ok(status)
+}
+
+/// The folder to make, if the input is a packed one and the tar itself is not asked for.
+fn folder_to_restore(
+    source: &mut Source,
+    conversion: &Conversion,
+    plan: &Plan,
+) -> Result<Option<PathBuf>> {
+    let output = match (&conversion.action, &conversion.target, source.path) {
+        (Action::Decompress { .. }, Target::Path(path), _) => Some(path.clone())
+            .filter(|it| !restore::is_named_tar(it) && !destination::is_stream(it)),
+        (Action::Decompress { .. }, Target::BesideInput, Some(input)) => {
+            restore::usual_folder(input, plan)
+        }
+        _ => None,
+    };
+    let Some(output) = output else {
+        return Ok(None);
+    };
+    // An output that suits neither a file nor a folder is refused without waiting for a pipe.
+    if source.length.is_none() && output.symlink_metadata().is_ok() && !output.is_dir() {
+        Destination::open(conversion, source, plan)?;
+    }
+    let holds_folder = source.holds_folder().with_context(|| source.name.clone())?;
+    Ok(holds_folder.then_some(output))
 }
 
 fn progress<'a>(
@@ -212,7 +248,7 @@ fn progress<'a>(
     };
     match action {
         _ if shares_the_screen || verbosity == Verbosity::Quiet => Progress::hidden(),
-        Action::Extract(_) => Progress::new(&source.name, None),
+        Action::Range(_) => Progress::new(&source.name, None),
         _ => Progress::new(&source.name, source.length),
     }
 }

@@ -59,7 +59,9 @@ impl<'a> Destination<'a> {
             && !plan.force
             && stream.is_terminal()
         {
-            bail!("{name}: compressed data is not written to a terminal; use -f to force it");
+            bail!(
+                "{name}: compressed data is not written to a terminal; name a file with -o OUT, or use -f to force it"
+            );
         }
         Ok(Self { name, sink })
     }
@@ -86,14 +88,28 @@ pub fn refuse_appending_to_an_input(plan: &Plan) -> Result<()> {
     Ok(())
 }
 
+/// Whether `path` leads to a descriptor, a FIFO or a device.
+pub fn is_stream(path: &Path) -> bool {
+    matches!(links::follow(path), Ok((_, Some(_))))
+        || path
+            .metadata()
+            .is_ok_and(|it| !it.is_file() && !it.is_dir())
+}
+
 fn path_beside(input: &Path, source: &Source, plan: &Plan) -> Result<PathBuf> {
     const ADVICE: &str = "name the output with -o OUT, or use -c for stdout";
     let name = &source.name;
-    let is_device = !matches!(source.stream.kind(), FileKind::Regular | FileKind::Pipe);
+    let is_device = !matches!(
+        source.stream.kind(),
+        FileKind::Regular | FileKind::Pipe | FileKind::Folder
+    );
     if is_device || source.is_descriptor {
         bail!("{name}: no file belongs beside a device or a descriptor; {ADVICE}");
     }
     plan.usual_output(input).ok_or_else(|| {
+        if source.folder().is_some() {
+            return anyhow!("{name}: has no name to give its archive; {ADVICE}");
+        }
         // No other name for the output would help with such a file.
         let signature = source.length.map(|_| plain::try_signature(&source.stream));
         if let Some(Err(error @ Error::OtherFormat { .. })) = signature {

@@ -19,6 +19,19 @@ pub fn printable(name: impl AsRef<OsStr>) -> String {
     text
 }
 
+/// JSON allows some controls inside strings, where a terminal would still obey them.
+pub fn printable_json(json: &str) -> String {
+    let mut text = String::new();
+    for letter in json.chars() {
+        if letter != '\n' && steers_display(letter) {
+            text += &format!("\\u{:04x}", u32::from(letter));
+        } else {
+            text.push(letter);
+        }
+    }
+    text
+}
+
 /// Whether a terminal would act on `letter` rather than show it.
 pub fn steers_display(letter: char) -> bool {
     letter.is_control()

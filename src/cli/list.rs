@@ -6,8 +6,9 @@ use std::path::Path;
 use anyhow::Result;
 use huff::{Fingerprint, Listing};
 use serde_json::json;
+use tz::TimeZone;
 
-use super::escape::{printable, steers_display};
+use super::escape::{printable, printable_json};
 use super::plan::{ListStyle, Plan};
 use super::progress::Progress;
 use super::report::{self, Status, Verbosity};
@@ -150,14 +151,13 @@ fn json_array<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> Strin
             "bases": Vec::from_iter(listing.bases.iter().map(base)),
         })
     });
-    let mut text = String::new();
-    // JSON allows some controls inside strings, where a terminal would still obey them.
-    for letter in format!("{:#}\n", serde_json::Value::from_iter(objects)).chars() {
-        if letter != '\n' && steers_display(letter) {
-            text += &format!("\\u{:04x}", u32::from(letter));
-        } else {
-            text.push(letter);
-        }
-    }
-    text
+    printable_json(&format!("{:#}\n", serde_json::Value::from_iter(objects)))
+}
+
+pub fn local_zone() -> TimeZone {
+    let zone = match std::env::var("TZ") {
+        Ok(name) => TimeZone::from_posix_tz(&name),
+        Err(_) => TimeZone::local(),
+    };
+    zone.unwrap_or_else(|_| TimeZone::utc())
 }

@@ -12,6 +12,7 @@ use super::args::{Cli, EXAMPLES};
 use super::stream;
 
 const DESCRIPTION: &str = "huff compresses each FILE to FILE.huff, and with -d restores it. \
+    A folder becomes FILE.tar.huff, and comes back as a new folder. \
     By default (-3) it works out what the data is, searches it for repeats and Huffman codes the \
     result; -1 leaves the search out, -2 is quicker, and -4 to -9 search harder. \
     Up to -6 it chooses among repeats by a rule of \

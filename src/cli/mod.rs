@@ -5,6 +5,7 @@ mod base;
 mod convert;
 mod destination;
 mod escape;
+mod folder;
 mod gzip;
 mod inputs;
 mod inspect;
@@ -92,6 +93,7 @@ fn dispatch(implied_flags: Option<&'static str>) -> Result<Status> {
         }
         Some(Command::Compress(args)) => execute(args.into()),
         Some(Command::Decompress(args)) => execute(args.into()),
+        Some(Command::Extract(args)) => execute(args.into()),
         Some(Command::Test(args)) => execute(args.into()),
         Some(Command::List(args)) => execute(args.into()),
         Some(Command::Inspect(args)) => printed(inspect::run(&args)),
@@ -104,6 +106,7 @@ fn execute(request: Request) -> Result<Status> {
     suggest::refuse_two_digit_level()?;
     let base = request.general.base.clone();
     let mut plan = Plan::new(request)?;
+    plan.check_folders()?;
     if let Some(path) = base {
         let (base, file) = base::Base::open(&path)?;
         (plan.base, plan.options) = (Some(base), plan.options.base(file));
@@ -114,6 +117,13 @@ fn execute(request: Request) -> Result<Status> {
         Task::Convert(conversion) => convert::convert_all(conversion, &plan),
         Task::Test => Ok(inputs::for_each(&plan, |path| convert::test(path, &plan))),
         Task::List(style) => list::list_all(*style, &plan),
+        Task::ListFiles(style) => folder::list::list_all(*style, &plan),
+        Task::Extract(extraction) => {
+            let mut source = source::Source::open(&plan.inputs[0], &plan)?;
+            let result = folder::restore::run(&mut source, extraction, &plan);
+            platform::obey_stop_signals();
+            result
+        }
     }
 }
 

@@ -9,6 +9,8 @@ use huff::{Format, Method, Options};
 use super::args::{General, Request};
 use super::base::Base;
 use super::escape::printable;
+use super::folder::pack;
+use super::folder::restore::Extraction;
 use super::platform::{self, FileKind};
 use super::report::{Verbosity, usage_error};
 use super::source::Source;
@@ -18,11 +20,17 @@ use super::suffix::{self, Suffixes};
 
 const ADAPTIVE_FLUSH_MILLISECONDS: u32 = 50;
 
+const SEVERAL_INPUTS: &str = "'huff FILE...' compresses each by itself, and \
+    'huff compress FOLDER OUT' packs all that is in one folder";
+
 pub struct Plan {
     pub task: Task,
     /// Never empty.
     pub inputs: Vec<PathBuf>,
     pub options: Options,
+    /// As `--long` and `--threads` gave them.
+    pub window: Option<u64>,
+    pub threads: usize,
     /// Set once the flags are known to be right.
     pub base: Option<Base>,
     pub suffixes: Suffixes,
@@ -35,6 +43,8 @@ pub enum Task {
     Convert(Conversion),
     Test,
     List(ListStyle),
+    ListFiles(ListStyle),
+    Extract(Extraction),
 }
 
 /// A task that turns each input into an output.
@@ -59,7 +69,7 @@ pub enum Action {
         /// Whether an input in no compressed format passes through.
         copies_plain_data: bool,
     },
-    Extract(Range<u64>),
+    Range(Range<u64>),
     Salvage,
 }
 
@@ -73,7 +83,7 @@ impl Action {
                 ..
             }
         );
-        flushes && !matches!(source.stream.kind(), FileKind::Regular | FileKind::Disk)
+        flushes && matches!(source.stream.kind(), FileKind::Pipe | FileKind::OtherDevice)
     }
 }
 
@@ -100,6 +110,8 @@ impl Plan {
         let task = task(&request, &suffixes)?;
         Ok(Self {
             options: options(&request, &task),
+            window: request.compression.long,
+            threads: request.general.threads.unwrap_or(0),
             task,
             base: None,
             suffixes,
@@ -124,9 +136,41 @@ impl Plan {
     /// The name with its suffix added, or removed if it has one.
     pub fn usual_output(&self, input: &Path) -> Option<PathBuf> {
         match self.compresses_to() {
+            Some(format) if input.is_dir() => {
+                let mut tar = pack::named(input)?.into_os_string();
+                tar.push(".tar");
+                Some(self.suffixes.added(tar.as_ref(), format))
+            }
             Some(format) => Some(self.suffixes.added(input, format)),
             None => self.suffixes.removed(input),
         }
+    }
+
+    /// Refuses what would lose a folder's names or files. gzip's names have GNU's rules instead.
+    pub fn check_folders(&self) -> Result<(), clap::Error> {
+        let (Task::Convert(conversion), Some(_)) = (&self.task, self.compresses_to()) else {
+            return Ok(());
+        };
+        let is_folder = |path: &&PathBuf| !is_standard_stream(path) && path.is_dir();
+        let Some(name) = self.inputs.iter().find(is_folder).map(printable) else {
+            return Ok(());
+        };
+        let is_joined = matches!(conversion.target, Target::Stdout);
+        refuse_if(
+            is_joined && self.recursive,
+            &format!(
+                "-r with --stdout would join the files in '{name}' and lose their names; \
+                 to pack the folder, leave out -r: 'huff -c FOLDER' or 'huff compress FOLDER OUT'"
+            ),
+        )?;
+        refuse_if(
+            is_joined && self.inputs.len() > 1,
+            &format!("'{name}' is a folder, and needs an output of its own; {SEVERAL_INPUTS}"),
+        )?;
+        refuse_if(
+            conversion.remove_input && !self.recursive,
+            &format!("--rm does not remove a folder; pack '{name}' without it"),
+        )
     }
 }
 
@@ -140,6 +184,20 @@ fn refuse_if(mistake: bool, message: &str) -> Result<(), clap::Error> {
 fn task(request: &Request, suffixes: &Suffixes) -> Result<Task, clap::Error> {
     let only_reads = request.list || request.test;
     refuse_if(request.json && !request.list, "--json needs --list")?;
+    refuse_if(request.lists_files && !request.list, "--files needs --list")?;
+    if let Some(wanted) = &request.extract {
+        let output = request.writing.output.clone();
+        refuse_if(
+            output.as_deref().is_some_and(is_standard_stream),
+            "extract makes a folder; 'huff -dc ARCHIVE' writes the tar to stdout",
+        )?;
+        return Ok(Task::Extract(Extraction {
+            output,
+            wanted: wanted.clone(),
+            zeros: zeros(request),
+            remove_input: false,
+        }));
+    }
     refuse_if(
         recovers_part(request) && (only_reads || !request.decompress),
         "--range and --salvage work only with --decompress",
@@ -149,9 +207,13 @@ fn task(request: &Request, suffixes: &Suffixes) -> Result<Task, clap::Error> {
         "--test and --list write no file, so they take neither --output nor --rm",
     )?;
     // As in gzip, -l and -t win over -d wherever they stand.
-    Ok(match (request.list, request.json) {
-        (true, true) => Task::List(ListStyle::Json),
-        (true, false) => Task::List(ListStyle::Table),
+    let style = match request.json {
+        true => ListStyle::Json,
+        false => ListStyle::Table,
+    };
+    Ok(match (request.list, request.lists_files) {
+        (true, true) => Task::ListFiles(style),
+        (true, false) => Task::List(style),
         _ if request.test => Task::Test,
         _ => Task::Convert(conversion(request, suffixes)?),
     })
@@ -168,9 +230,14 @@ fn conversion(request: &Request, suffixes: &Suffixes) -> Result<Conversion, clap
         None if request.writing.stdout => Target::Stdout,
         None => Target::BesideInput,
     };
+    let advice = match (request.decompress, request.general.recursive) {
+        (true, _) => "leave it out to restore each beside its input",
+        (false, true) => "to pack a folder into it, leave out -r",
+        (false, false) => SEVERAL_INPUTS,
+    };
     refuse_if(
         matches!(target, Target::Path(_)) && (request.files.len() > 1 || request.general.recursive),
-        "OUT takes one input file; use --stdout to join several",
+        &format!("OUT takes one input; {advice}"),
     )?;
     let reads_only_stdin = request.files.iter().all(|path| is_standard_stream(path));
     let writes_stdout = match target {
@@ -189,7 +256,7 @@ fn conversion(request: &Request, suffixes: &Suffixes) -> Result<Conversion, clap
         )?;
     }
     let action = match &request.recovery.range {
-        Some(range) => Action::Extract(range.clone()),
+        Some(range) => Action::Range(range.clone()),
         None if request.recovery.salvage => Action::Salvage,
         // Compression flags are ignored here, because `tar -I 'huff -9'` only appends -d.
         None if request.decompress => Action::Decompress {
@@ -201,14 +268,18 @@ fn conversion(request: &Request, suffixes: &Suffixes) -> Result<Conversion, clap
         action,
         target,
         out_is_operand: request.out_is_operand,
-        zeros: match request.decompress && !request.writing.no_sparse {
-            true => Zeros::AsHoles,
-            false => Zeros::Written,
-        },
+        zeros: zeros(request),
         remove_input: request.writing.rm,
         excludes_compressed: request.compression.exclude_compressed,
         may_compress_again: request.compress || request.general.force,
     })
+}
+
+fn zeros(request: &Request) -> Zeros {
+    match request.decompress && !request.writing.no_sparse {
+        true => Zeros::AsHoles,
+        false => Zeros::Written,
+    }
 }
 
 fn compress_action(
@@ -241,11 +312,11 @@ fn compress_action(
     }
     refuse_if(
         flags.rsyncable && format != Format::Gzip,
-        "--rsyncable works only with --format gzip",
+        "--rsyncable works only for gzip: end OUT in .gz, or use --format gzip",
     )?;
     refuse_if(
         format == Format::Gzip && (flags.long.is_some() || request.general.base.is_some()),
-        "a gzip file cannot hold what --long and --base find; use --format huff",
+        "a gzip file cannot hold what --long and --base find; leave them out, or write a .huff file",
     )?;
     let default_timeout = (method == Method::Adaptive).then_some(ADAPTIVE_FLUSH_MILLISECONDS);
     let milliseconds = flags.flush_timeout.or(default_timeout);

@@ -18,6 +18,8 @@ pub struct Progress<'a> {
     name: &'a str,
     total: Option<u64>,
     done: u64,
+    /// In a folder.
+    files: u64,
     start: Instant,
     /// From the start. `None` once it is clear that nothing will be drawn.
     next_draw: Option<Duration>,
@@ -30,6 +32,7 @@ impl<'a> Progress<'a> {
             name,
             total,
             done: 0,
+            files: 0,
             start: Instant::now(),
             next_draw: Some(DELAY),
             is_on_screen: false,
@@ -40,6 +43,17 @@ impl<'a> Progress<'a> {
         let mut progress = Self::new("", None);
         progress.next_draw = None;
         progress
+    }
+
+    pub fn count_file(&mut self) {
+        self.files += 1;
+    }
+
+    /// Makes room for a message, until the next draw.
+    pub fn erase(&self) {
+        if self.is_on_screen {
+            replace_line("");
+        }
     }
 
     pub fn advance(&mut self, bytes: u64) {
@@ -64,8 +78,13 @@ impl<'a> Progress<'a> {
         let rate = decimal_bytes(done / seconds);
         // A file can grow while it is read.
         let Some(total) = self.total.filter(|&total| (1..=total).contains(&self.done)) else {
+            let files = match self.files {
+                0 => String::new(),
+                1 => "1 file, ".into(),
+                count => format!("{count} files, "),
+            };
             return format!(
-                "{name} {}, {rate}/s, {}",
+                "{name} {files}{}, {rate}/s, {}",
                 decimal_bytes(done),
                 clock(seconds)
             );
@@ -79,9 +98,7 @@ impl<'a> Progress<'a> {
 
 impl Drop for Progress<'_> {
     fn drop(&mut self) {
-        if self.is_on_screen {
-            replace_line("");
-        }
+        self.erase();
     }
 }
 
@@ -126,5 +143,12 @@ mod tests {
         );
         assert_eq!(line(None, 5000.0), "big 250.0 MB, 50.0 kB/s, 1:23:20");
         assert_eq!(line(Some(9), 5000.0), line(None, 5000.0));
+    }
+
+    #[test]
+    fn the_line_of_a_folder_counts_files() {
+        let mut progress = Progress::new("docs", None);
+        (progress.done, progress.files) = (4000, 44);
+        assert_eq!(progress.line(2.0), "docs 44 files, 4.0 kB, 2.0 kB/s, 0:02");
     }
 }

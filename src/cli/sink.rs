@@ -1,8 +1,10 @@
 //! An output that is open.
 
+use std::ffi::OsString;
+use std::fs::Metadata;
 use std::io::{self, Write};
 
-use super::platform::{self, FileKind};
+use super::platform::{self, FileKind, Privacy};
 use super::sparse::SparseWriter;
 use super::staged::{Durability, StagedFile};
 use super::stream::Stream;
@@ -19,6 +21,29 @@ pub enum Sink<'a> {
 impl Sink<'_> {
     pub fn is_regular_file(&self) -> bool {
         !matches!(self, Self::Stream(stream, _) if stream.kind() != FileKind::Regular)
+    }
+
+    pub fn metadata(&self) -> io::Result<Metadata> {
+        match self {
+            Self::Stream(stream, _) => stream.file.metadata(),
+            Self::File(file) | Self::LiveFile(file) => file.metadata(),
+        }
+    }
+
+    /// The name and the state of the file that it will replace.
+    pub fn replaced(&self) -> Option<(OsString, Metadata)> {
+        let Self::File(file) = self else {
+            return None;
+        };
+        let path = file.path();
+        Some((path.file_name()?.into(), path.symlink_metadata().ok()?))
+    }
+
+    /// A stream's permissions are up to whoever opened it.
+    pub fn restrict(&mut self, privacy: Privacy) {
+        if let Self::File(file) = self {
+            file.restrict(privacy);
+        }
     }
 
     /// It may return a warning.

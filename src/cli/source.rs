@@ -3,9 +3,10 @@
 use std::fs;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::base::Base;
 use super::escape::printable;
@@ -13,12 +14,16 @@ use super::live::FlushTimer;
 use super::plan::Plan;
 use super::platform::{self, Direction, FileKind};
 use super::progress::Progress;
+use super::report::Verbosity;
 use super::stream::{STDIN, Stream, is_standard_stream};
 
 /// While the input is quiet, the library is asked after the first of these whether the run has
 /// failed, and then less and less often, so that an idle huff costs next to nothing.
 const FIRST_PATIENCE: Duration = Duration::from_millis(10);
 const LONGEST_PATIENCE: Duration = Duration::from_millis(500);
+
+/// Enough of a file to show whether it holds a folder.
+const PEEK_BYTES: u64 = 6;
 
 pub struct Source<'a> {
     /// `None` for stdin.
@@ -31,6 +36,9 @@ pub struct Source<'a> {
     /// How much there is to read, if this is a regular file.
     pub length: Option<u64>,
     pub base: Option<Base>,
+    /// What was read from a pipe to look at it. A reader gives that first.
+    peeked: Vec<u8>,
+    bytes_read: AtomicU64,
 }
 
 impl<'a> Source<'a> {
@@ -40,10 +48,16 @@ impl<'a> Source<'a> {
         let (stream, is_descriptor) = open_stream(path).with_context(|| name.clone())?;
         let length = length_left(&stream, is_descriptor).with_context(|| name.clone())?;
         if stream.kind() == FileKind::Folder {
-            bail!("{name}: is a folder; use -r for the files in it, or tar to make it one file");
+            ensure!(!is_descriptor, "{name}: is a folder; give its name instead");
+            ensure!(
+                plan.compresses_to().is_some(),
+                "{name}: is a folder; name a compressed file, or use -r for those in it"
+            );
         }
         if plan.compresses_to().is_none() && !plan.force && stream.is_terminal() {
-            bail!("{name}: compressed data is not read from a terminal; use -f to force it");
+            bail!(
+                "{name}: compressed data is not read from a terminal; name a file, or use -f to force it"
+            );
         }
         Ok(Self {
             path,
@@ -52,7 +66,37 @@ impl<'a> Source<'a> {
             is_descriptor,
             length,
             base: plan.base.clone(),
+            peeked: Vec::new(),
+            bytes_read: AtomicU64::new(0),
         })
+    }
+
+    /// Its path, if it is a folder to pack.
+    pub fn folder(&self) -> Option<&'a Path> {
+        self.path.filter(|_| self.stream.kind() == FileKind::Folder)
+    }
+
+    /// Whether it is marked as a packed folder. Call it before any reader is made.
+    pub fn holds_folder(&mut self) -> io::Result<bool> {
+        let mut start = std::mem::take(&mut self.peeked);
+        if self.length.is_some() {
+            let mut file = &self.stream.file;
+            file.take(PEEK_BYTES).read_to_end(&mut start)?;
+            file.seek_relative(-(start.len() as i64))?;
+            return Ok(huff::holds_folder(&start));
+        }
+        // Other data is not waited for, since its error is due at once.
+        while start.len() < PEEK_BYTES as usize
+            && start.first().is_none_or(|first| !first.is_ascii())
+            && (&self.stream).take(1).read_to_end(&mut start)? > 0
+        {}
+        self.peeked = start;
+        Ok(huff::holds_folder(&self.peeked))
+    }
+
+    /// By all its readers.
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read.load(Relaxed)
     }
 
     /// With a `flush_timeout`, the reader reports `WouldBlock` when a pipe or device goes quiet.
@@ -63,6 +107,8 @@ impl<'a> Source<'a> {
     ) -> Reader<'r> {
         Reader {
             stream: &self.stream,
+            peeked: &self.peeked,
+            bytes_read: &self.bytes_read,
             is_regular: self.length.is_some(),
             timer: flush_timeout
                 .filter(|_| self.length.is_none())
@@ -102,6 +148,17 @@ impl<'a> Source<'a> {
         fs::remove_file(path).with_context(not_removed)?;
         Ok(platform::hard_links(&now).saturating_sub(1))
     }
+
+    /// Does that for `--rm`, and warns of the other names.
+    pub fn remove(&self, path: &Path, bytes_read: u64, verbosity: Verbosity) -> Result<()> {
+        if let others @ 1.. = self.remove_if_unchanged(path, bytes_read)? {
+            let links = if others == 1 { "link" } else { "links" };
+            let message =
+                format_args!("removed, but its data stays under {others} other hard {links}");
+            verbosity.warn(&self.name, message);
+        }
+        Ok(())
+    }
 }
 
 /// Also says whether the stream is a descriptor that was open before.
@@ -123,6 +180,8 @@ fn length_left(stream: &Stream, is_descriptor: bool) -> io::Result<Option<u64>> 
 
 pub struct Reader<'a> {
     stream: &'a Stream,
+    peeked: &'a [u8],
+    bytes_read: &'a AtomicU64,
     /// Only a regular file is trusted to seek, and never to keep a reader waiting.
     is_regular: bool,
     timer: Option<FlushTimer>,
@@ -166,10 +225,14 @@ impl Read for Reader<'_> {
         if self.left_after_stop == Some(0) {
             return Ok(0);
         }
-        if !self.is_regular {
+        if !self.is_regular && self.peeked.is_empty() {
             self.wait_for_input()?;
         }
-        let bytes = self.stream.read(buffer)?;
+        let bytes = match self.peeked {
+            [] => self.stream.read(buffer)?,
+            _ => self.peeked.read(buffer)?,
+        };
+        self.bytes_read.fetch_add(bytes as u64, Relaxed);
         if let Some(left) = &mut self.left_after_stop {
             *left = left.saturating_sub(bytes as u64);
         }

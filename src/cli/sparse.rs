@@ -10,7 +10,7 @@ use super::platform;
 const PAGE: usize = 4096;
 
 /// A shorter hole would cost more in system calls and scattered extents than it saves.
-const SHORTEST_HOLE: usize = 8 * PAGE;
+pub const SHORTEST_HOLE: usize = 8 * PAGE;
 
 static ZEROS: [u8; PAGE] = [0; PAGE];
 

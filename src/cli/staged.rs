@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::links::folder_of;
-use super::platform::{self, Access, Undo};
+use super::platform::{self, Access, Privacy, Undo};
 use super::sparse::{SparseWriter, Zeros};
 use super::stream::Stream;
 
@@ -115,6 +115,18 @@ impl<'a> StagedFile<'a> {
             modified: None,
             attribute_error: None,
         })
+    }
+
+    pub fn metadata(&self) -> io::Result<fs::Metadata> {
+        self.file.metadata()
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn restrict(&mut self, privacy: Privacy) {
+        self.access.restrict(privacy);
     }
 
     pub fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -326,7 +338,7 @@ fn keep_other_runs_out(file: &File) -> io::Result<()> {
 }
 
 /// Short, so that it fits wherever the real name does, and too random to collide.
-fn temporary_beside(path: &Path) -> PathBuf {
+pub fn temporary_beside(path: &Path) -> PathBuf {
     let random = RandomState::new().hash_one(path);
     folder_of(path).join(format!(".huff-{random:016x}"))
 }

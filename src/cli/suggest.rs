@@ -17,6 +17,7 @@ const LEVELS: &str = "levels run from -1 to -9";
 const COMMANDS: &[&str] = &[
     "compress",
     "decompress",
+    "extract",
     "test",
     "list",
     "inspect",
@@ -104,7 +105,7 @@ pub fn with_advice(error: clap::Error) -> clap::Error {
 /// Adds the input's name to an error of the library's, and the base's name or the way out.
 pub fn explain(error: Error, source: &Source) -> anyhow::Error {
     let error = match (&error, &source.base) {
-        (Error::BaseMissing { .. }, _) => anyhow!("{error}; use huff --base FILE"),
+        (Error::BaseMissing { .. }, _) => anyhow!("{error}; add --base FILE"),
         (Error::WrongBase { .. } | Error::BaseChanged | Error::ReadBase(_), Some(base)) => {
             anyhow!(error).context(base.name())
         }

@@ -48,7 +48,7 @@ pub fn run(
                 result => result?,
             }
         }
-        Action::Extract(range) => decompress_range(&mut input, output, range.clone(), options)?,
+        Action::Range(range) => decompress_range(&mut input, output, range.clone(), options)?,
         Action::Salvage => {
             let salvaged = salvage_seekable(&mut input, output, options)?;
             drop(input);

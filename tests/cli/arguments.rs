@@ -133,7 +133,7 @@ fn the_version_names_the_kernel() {
 #[test]
 fn help_has_examples_and_each_subcommand_its_own() {
     let sandbox = Sandbox::new();
-    assert!(sandbox.huff("--help").prints().contains("tar -I huff"));
+    assert!(sandbox.huff("--help").prints().contains("pack a folder"));
     for name in SUBCOMMANDS {
         let help = sandbox.huff("help").arg(name).prints();
         assert!(help.contains(&format!("Usage: huff {name}")), "{help}");

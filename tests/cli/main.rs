@@ -4,8 +4,10 @@
 mod arguments;
 mod changing_inputs;
 mod descriptors;
+mod extraction;
 mod failures;
 mod far;
+mod folders;
 mod gzip;
 mod gzip_name;
 mod habits;

@@ -49,7 +49,7 @@ fn the_input_is_never_the_output() {
         "huff < f >> f",
         "huff -c other f >> f",
         "huff -c other - < f >> f",
-        "mkdir -p d; echo > d/a; ln f d/z; huff -rc d >> f",
+        "mkdir -p d; echo > d/a.gz; ln f d/z.gz; huff -drc d >> f",
         "huff compress -f f /dev/stdout >> f",
         "huff compress -f f /dev/fd/7 7>> f",
     ] {
@@ -143,7 +143,7 @@ fn no_name_is_made_up_beside_a_device_or_a_descriptor() {
 fn folders_are_refused_by_name() {
     let sandbox = Sandbox::new();
     sandbox.shell("echo data > in; mkdir folder").succeeds();
-    sandbox.huff("folder").says(1, "folder: is a folder");
+    sandbox.huff("-d folder").says(1, "folder: is a folder");
     sandbox
         .huff("compress -f in folder")
         .says(1, "folder: is a folder");

@@ -56,7 +56,7 @@ fn compressed_data_meets_a_terminal_only_by_force() {
         "test",
         "list",
     ] {
-        assert!(at_terminal(sandbox.huff(arguments), 1).contains("terminal; use -f"));
+        assert!(at_terminal(sandbox.huff(arguments), 1).contains("terminal; name a file"));
     }
     assert!(at_terminal(sandbox.huff("-cf a"), 0).contains("data"));
     assert_eq!(at_terminal(sandbox.huff("-dc a.huff"), 0), "data\r\n");

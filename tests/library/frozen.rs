@@ -43,6 +43,7 @@ const FILES: &[(&str, usize, u32)] = &[
     ("far-window", 3040, 0xe9b7_b945),
     ("far-base", 24437, 0xb4fd_b56b),
     ("linked", 6241, 0xf0e0_4a0c),
+    ("folder", 9216, 0x9b84_c039),
 ];
 
 #[test]
@@ -62,4 +63,12 @@ fn every_kernel_decodes_the_frozen_files() {
             );
         }
     }
+}
+
+#[test]
+fn a_frozen_folder_stays_marked_as_one() {
+    assert!(huff::holds_folder(include_bytes!("frozen/folder.huff")));
+    assert!(!huff::holds_folder(include_bytes!(
+        "frozen/far-window.huff"
+    )));
 }

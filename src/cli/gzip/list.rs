@@ -5,11 +5,12 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use anyhow::Result;
-use tz::{DateTime, TimeZone};
+use tz::DateTime;
 
 use super::decode::Outcome;
 use super::header;
 use crate::cli::escape::printable;
+use crate::cli::list::local_zone;
 use crate::cli::report::Verbosity;
 use crate::cli::stream;
 
@@ -121,11 +122,7 @@ pub fn saving(original: u64, compressed: u64) -> String {
 }
 
 fn local_time(seconds: u32) -> Option<String> {
-    let zone = match std::env::var("TZ") {
-        Ok(name) => TimeZone::from_posix_tz(&name),
-        Err(_) => TimeZone::local(),
-    };
-    let zone = zone.unwrap_or_else(|_| TimeZone::utc());
+    let zone = local_zone();
     let time = DateTime::from_timespec(seconds.into(), 0, zone.as_ref()).ok()?;
     let (month, day) = (MONTHS[usize::from(time.month()) - 1], time.month_day());
     Some(format!(

@@ -176,7 +176,7 @@ impl Run<'_> {
             Task::Convert(conversion) if self.replaces(path) => self.replace(path, conversion),
             Task::Convert(conversion) => self.filter(&Source::open(path, self.plan)?, conversion),
             Task::Test => self.test(&Source::open(path, self.plan)?),
-            Task::List(_) => self.list(&Source::open(path, self.plan)?),
+            _ => self.list(&Source::open(path, self.plan)?),
         }
     }
 

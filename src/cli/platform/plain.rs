@@ -6,9 +6,9 @@ use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
-use super::{Descriptor, Direction, FileKind, Undo};
+use super::{Attributes, Descriptor, Direction, FileKind, Undo};
 
 impl FileKind {
     pub fn of(metadata: &Metadata) -> Self {
@@ -28,6 +28,8 @@ impl Access {
         Self(metadata.is_file().then(|| metadata.permissions()))
     }
 
+    pub fn restrict(&mut self, _: Privacy) {}
+
     pub fn look_again_at(&mut self, _output: &Path) {}
 
     pub fn create_unnamed(&self, _folder: &Path) -> Option<File> {
@@ -46,6 +48,63 @@ impl Access {
         let permissions = self.0.clone();
         permissions.map_or(Ok(()), |permissions| output.set_permissions(permissions))
     }
+}
+
+/// An archive gets what its folder hands down.
+pub struct Privacy;
+
+impl Privacy {
+    pub fn new(_folder: &Metadata) -> Self {
+        Self
+    }
+
+    pub fn include(&mut self, _: &File, _: &Metadata) {}
+
+    pub fn include_folder(&mut self, _: &Path, _: &Metadata) {}
+}
+
+/// Only the time is restored, and not that of a link.
+impl Attributes {
+    pub fn give_to(&self, file: &File) -> io::Result<()> {
+        let since = Duration::from_secs(self.modified.0.max(0) as u64);
+        file.set_modified(
+            UNIX_EPOCH
+                .checked_add(since)
+                .ok_or(io::ErrorKind::InvalidData)?,
+        )
+    }
+
+    pub fn give_to_path(&self, path: &Path) -> io::Result<()> {
+        self.give_to(&open_existing(path)?)
+    }
+
+    pub fn give_to_link(&self, _: &Path) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub fn open_unfollowed(path: &Path) -> io::Result<File> {
+    File::open(path)
+}
+
+pub fn open_folder(path: &Path) -> io::Result<File> {
+    File::open(path)
+}
+
+pub fn create_private_folder(path: &Path) -> io::Result<()> {
+    std::fs::create_dir(path)
+}
+
+pub fn unlock_folder(_: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn create_symbolic_link(_target: &Path, _link: &Path) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+pub fn sync_file_system(_member: &File) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
 }
 
 /// There are no file numbers, so the real path stands in for one.

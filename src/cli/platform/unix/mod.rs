@@ -1,6 +1,7 @@
 //! Files on Unix.
 
 mod descriptors;
+mod folders;
 mod limits;
 mod permissions;
 mod signals;
@@ -21,8 +22,11 @@ use super::{Direction, FileKind, extras};
 pub use descriptors::{
     check_close, check_open_for, duplicate, is_appending, open_descriptor, plug_closed_streams,
 };
+pub use folders::{
+    create_private_folder, create_symbolic_link, open_folder, open_unfollowed, unlock_folder,
+};
 pub use limits::memory_for_work;
-pub use permissions::{Access, is_private};
+pub use permissions::{Access, Privacy, is_private};
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub use signals::heed_inherited_pipe_signal;
 pub use signals::{
@@ -133,8 +137,12 @@ pub fn sync_folder(folder: &Path, member: &File) -> io::Result<()> {
     match File::open(folder) {
         Ok(folder) => sync(&folder),
         // A folder that may be written but not listed cannot be opened.
-        Err(_) => extras::sync_file_system(member).or_else(excuse_unsupported),
+        Err(_) => sync_file_system(member),
     }
+}
+
+pub fn sync_file_system(member: &File) -> io::Result<()> {
+    extras::sync_file_system(member).or_else(excuse_unsupported)
 }
 
 fn excuse_unsupported(error: io::Error) -> io::Result<()> {

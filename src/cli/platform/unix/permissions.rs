@@ -47,6 +47,7 @@ impl Access {
         let origin = match FileKind::of(metadata) {
             FileKind::Regular => Origin::File(rights()),
             FileKind::Disk => Origin::Disk(rights()),
+            FileKind::Folder => Origin::File(Privacy::new(metadata).0),
             _ => Origin::Stream,
         };
         let replaced = Rights::at(output);
@@ -60,6 +61,10 @@ impl Access {
             origin,
             replaced,
         }
+    }
+
+    pub fn restrict(&mut self, privacy: Privacy) {
+        self.origin = Origin::File(privacy.0);
     }
 
     /// The file to be replaced may have appeared or changed during the work.
@@ -118,6 +123,36 @@ impl Access {
             }
             _ => Ok(()),
         }
+    }
+}
+
+/// The rights of an archive that lets nobody read what they could not read in its folder.
+pub struct Privacy(Rights);
+
+impl Privacy {
+    pub fn new(folder: &Metadata) -> Self {
+        Self(Rights {
+            owner: geteuid().as_raw(),
+            mode: READ_WRITE & !umask(),
+            ..Rights::new(folder, None)
+        })
+    }
+
+    pub fn include(&mut self, file: &File, metadata: &Metadata) {
+        if self.0.mode & !OWNER != 0 {
+            self.narrow(&Rights::new(metadata, extras::acl_of(file)));
+        }
+    }
+
+    pub fn include_folder(&mut self, path: &Path, metadata: &Metadata) {
+        let mut rights = Rights::new(metadata, extras::acl_at(path));
+        // Whoever cannot enter a folder can neither read nor write what is in it.
+        rights.mode &= (rights.mode & 0o111) * 0o7;
+        self.narrow(&rights);
+    }
+
+    fn narrow(&mut self, rights: &Rights) {
+        self.0.mode &= rights.widest_mode(self.0.group, None);
     }
 }
 
