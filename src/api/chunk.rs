@@ -124,6 +124,7 @@ impl ChunkEncoder {
 
 /// Takes all the steps for one chunk after another.
 pub struct SerialEncoder {
+    pub settings: Settings,
     finder: ChunkFinder,
     found: Found,
     encoder: ChunkEncoder,
@@ -131,12 +132,13 @@ pub struct SerialEncoder {
 }
 
 impl SerialEncoder {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(settings: Settings) -> Self {
         Self {
             finder: settings.finder(),
             found: Found::default(),
             encoder: settings.encoder(),
             ending: Ending::default(),
+            settings,
         }
     }
 
@@ -149,6 +151,9 @@ impl SerialEncoder {
     ) -> Result<(), Error> {
         if place.offset == 0 {
             self.ending = Ending::default();
+            if let Some(settings) = self.settings.for_input(bytes)? {
+                *self = Self::new(settings);
+            }
         }
         let start = out.len();
         self.finder.find(bytes, place, &mut self.found)?;

@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Read, Write};
 use std::mem::replace;
 
-use crate::api::chunk::{ChunkFinder, ChunkPosition, Ending, Receipt};
+use crate::api::chunk::{ChunkPosition, Ending, Receipt};
 use crate::api::options::Options;
 use crate::api::settings::Settings;
 use crate::common::buffer::Buffer;
@@ -46,12 +46,11 @@ fn run(
     output: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<Summary, Error> {
-    let settings = Settings::new(options)?;
+    let settings = Settings::new(options, options.threads)?;
     let stop = Stop::default();
     let mut chunker = Chunker {
         input: &mut stop.guard(input),
         settings: &settings,
-        finder: settings.finder(),
         flush_when_quiet: options.flush_when_quiet,
         is_rsyncable: options.rsyncable && options.format == Format::Gzip,
         kept: Vec::new(),
@@ -59,6 +58,29 @@ fn run(
         offset: 0,
         was_cut: false,
         has_ended: false,
+    };
+    // The first chunk shows which reading of a compressed base the input needs.
+    let mut first = Chunk::default();
+    let next = chunker.read(&mut first);
+    let suited = match settings.for_input(&first.bytes) {
+        Ok(suited) => suited,
+        Err(error) => return next.and(Err(error)),
+    };
+    let settings = suited.as_ref().unwrap_or(&settings);
+    chunker.settings = settings;
+    let (mut first, mut finder) = (Some((first, next)), settings.finder());
+    let read = |chunk: &mut Chunk| {
+        let next;
+        match first.take() {
+            Some(first) => (*chunk, next) = first,
+            None => next = chunker.read(chunk),
+        }
+        if let Err(error) = finder.find(&chunk.bytes, chunk.place, &mut chunk.found) {
+            chunk.bytes.truncate(chunk.place.history);
+            chunk.place.is_last = false;
+            return next.and(Err(error));
+        }
+        next
     };
     let new_worker = || {
         let mut encoder = settings.encoder();
@@ -81,13 +103,7 @@ fn run(
             .map_err(Error::Write)
     };
     let threads = settings.threads(options.threads);
-    pipeline::run(
-        threads,
-        &stop,
-        |chunk| chunker.read(chunk),
-        new_worker,
-        write,
-    )?;
+    pipeline::run(threads, &stop, read, new_worker, write)?;
     Ok(Summary {
         original_size: chunker.offset,
         compressed_size,
@@ -106,7 +122,6 @@ struct Chunk {
 struct Chunker<'a> {
     input: &'a mut (dyn Read + Send),
     settings: &'a Settings,
-    finder: ChunkFinder,
     flush_when_quiet: bool,
     is_rsyncable: bool,
     /// The next chunk's history, then what has been read past the last cut.
@@ -120,14 +135,7 @@ struct Chunker<'a> {
 }
 
 impl Chunker<'_> {
-    fn read(
-        &mut self,
-        Chunk {
-            bytes,
-            place,
-            found,
-        }: &mut Chunk,
-    ) -> Result<Next, Error> {
+    fn read(&mut self, Chunk { bytes, place, .. }: &mut Chunk) -> Result<Next, Error> {
         bytes.clear();
         bytes.extend(&self.kept);
         place.offset = self.next_start;
@@ -146,11 +154,6 @@ impl Chunker<'_> {
         self.next_start += (end - place.history) as u64;
         bytes[end.saturating_sub(self.settings.history_size)..].clone_into(&mut self.kept);
         bytes.truncate(end);
-        if let Err(error) = self.finder.find(bytes, *place, found) {
-            bytes.truncate(place.history);
-            place.is_last = false;
-            return next.and(Err(error));
-        }
         next
     }
 

@@ -12,6 +12,7 @@ use crate::container;
 use crate::container::losses::Salvage;
 use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream};
+use crate::far::base::Input;
 use crate::gzip::MemberReader;
 use crate::pipeline::Stop;
 
@@ -102,11 +103,6 @@ pub fn salvage_seekable(
     container::salvage::salvage(input, &mut output, options.for_reading()?)
 }
 
-/// Lets the pipeline be compiled once, whatever the caller's reader.
-trait Input: Read + Seek + Send {}
-
-impl<R: Read + Seek + Send> Input for R {}
-
 /// `part` is `None` for the whole original.
 fn decompress_part(
     input: &mut dyn Input,
@@ -114,7 +110,7 @@ fn decompress_part(
     part: Option<Range<u64>>,
     options: &Options,
 ) -> Result<Summary, Error> {
-    let reading = options.for_reading()?;
+    let reading = options.for_reading_on(options.threads)?;
     let stop = Stop::default();
     let mut window = ReadWindow::new(stop.guard(input));
     match (recognise(&mut window)?, part) {

@@ -85,7 +85,6 @@ impl Usage {
 /// # Ok::<(), huff::Error>(())
 /// ```
 pub struct Compressor {
-    settings: Settings,
     encoder: SerialEncoder,
     usage: Usage,
 }
@@ -93,11 +92,8 @@ pub struct Compressor {
 impl Compressor {
     /// Fails if the options cannot be used.
     pub fn new(options: &Options) -> Result<Self, Error> {
-        let settings = Settings::new(options)?;
-        let encoder = SerialEncoder::new(&settings);
         Ok(Self {
-            settings,
-            encoder,
+            encoder: SerialEncoder::new(Settings::new(options, 1)?),
             usage: Usage::default(),
         })
     }
@@ -108,15 +104,15 @@ impl Compressor {
     /// for want of memory, or through the base.
     pub fn compress(&mut self, original: &[u8], compressed: &mut Vec<u8>) -> Result<(), Error> {
         if self.usage.is_oversized(original.len()) {
-            self.encoder = SerialEncoder::new(&self.settings);
+            self.encoder = SerialEncoder::new(self.encoder.settings.clone());
         }
         Buffer::refill(compressed, u64::MAX, |out| {
-            self.settings.check_memory(original.len() as u64)?;
+            self.encoder.settings.check_memory(original.len() as u64)?;
             let mut start = 0;
             loop {
-                let end = start + self.settings.chunk_size;
+                let end = start + self.encoder.settings.chunk_size;
                 let place = ChunkPosition {
-                    history: start.min(self.settings.history_size),
+                    history: start.min(self.encoder.settings.history_size),
                     offset: start as u64,
                     is_last: end > original.len(),
                     ..ChunkPosition::default()

@@ -5,6 +5,7 @@
 //! its [`options`] into [`settings`], and takes the same steps for each [`chunk`].
 
 pub mod adapters;
+mod base;
 mod batches;
 mod chunk;
 pub mod compress;

@@ -1,13 +1,15 @@
 //! What a caller can choose.
 
-use std::io::{Read, Seek};
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::sync::Arc;
 
+use super::base::{GivenBase, Readings};
 use crate::codec::level::Level;
 use crate::common::choices::{Format, Method};
 use crate::common::error::Error;
 use crate::common::limits::{Budget, Cap, LEAST_NEED, USUAL_WINDOW};
 use crate::container::decode::Reading;
-use crate::far::base::Base;
 use crate::simd::Simd;
 
 /// Settings for compressing and decompressing.
@@ -36,7 +38,8 @@ pub struct Options {
     pub(crate) is_folder: bool,
     pub(crate) window: u64,
     max_window: Option<u64>,
-    pub(crate) base: Option<Base>,
+    pub(crate) base: Option<GivenBase>,
+    pub(crate) new_base_file: Option<fn() -> io::Result<File>>,
     pub(crate) budget: Budget,
     pub(crate) cap: Cap,
     pub(crate) simd: Option<Simd>,
@@ -144,6 +147,11 @@ impl Options {
     /// The base is read through once for these options and their clones, and then by position.
     /// Compression keeps an index of a tenth of its size.
     ///
+    /// A base of huff or gzip data stands for its content, unless the input is such data too.
+    /// Decompression takes the reading that the file needs. The content is kept in memory, or see
+    /// [`unpack_base_into`](Self::unpack_base_into). A base in another compressed format serves
+    /// only inputs in that format.
+    ///
     /// ```
     /// use std::io::Cursor;
     ///
@@ -156,7 +164,14 @@ impl Options {
     /// # Ok::<(), huff::Error>(())
     /// ```
     pub fn base(mut self, base: impl Read + Seek + Send + 'static) -> Self {
-        self.base = Some(Base::new(base));
+        self.base = Some(GivenBase::new(base));
+        self
+    }
+
+    /// Has the content of a compressed [`base`](Self::base) kept in a file, and not in memory.
+    /// `new_file` is called when that is first needed, and gives an empty file to write and read.
+    pub fn unpack_base_into(mut self, new_file: fn() -> io::Result<File>) -> Self {
+        self.new_base_file = Some(new_file);
         self
     }
 
@@ -200,13 +215,18 @@ impl Options {
 
     /// Makes the checks that any way of reading needs, whatever the file holds.
     pub(crate) fn for_reading(&self) -> Result<Reading, Error> {
+        self.for_reading_on(1)
+    }
+
+    /// The same for a caller that may start threads.
+    pub(crate) fn for_reading_on(&self, threads: usize) -> Result<Reading, Error> {
         self.budget.check(LEAST_NEED)?;
         Ok(Reading {
             simd: self.checked_simd()?,
             cap: self.cap,
             budget: self.budget,
             most_window: self.max_window.unwrap_or(USUAL_WINDOW),
-            base: self.base.clone(),
+            base: Readings::new(self, threads).map(|base| Arc::new(base) as _),
         })
     }
 

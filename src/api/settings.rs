@@ -1,5 +1,6 @@
 //! Checks the options for compressing, and works out the memory that they need.
 
+use crate::api::base::Readings;
 use crate::api::options::Options;
 use crate::common::choices::Format;
 use crate::common::error::Error;
@@ -7,7 +8,7 @@ use crate::common::limits::{Budget, MAX_WINDOW};
 use crate::container::needs::encoding_need;
 use crate::container::record::Frame;
 use crate::container::strategy::Strategy;
-use crate::far::base::BaseReader;
+use crate::far::base::{Base, BaseReader};
 use crate::far::finder;
 use crate::gzip;
 use crate::matcher::Effort;
@@ -26,6 +27,8 @@ pub struct Settings {
     pub gzip_effort: Option<Effort>,
     pub frame: Frame,
     pub base: Option<BaseReader>,
+    /// Those of a compressed base, of which each input chooses one.
+    readings: Option<Readings>,
     budget: Budget,
     /// Chunks end at multiples of this, and where the caller flushes.
     pub chunk_size: usize,
@@ -34,7 +37,8 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn new(options: &Options) -> Result<Self, Error> {
+    /// A compressed base is unpacked on so many `threads`.
+    pub fn new(options: &Options, threads: usize) -> Result<Self, Error> {
         let simd = options.checked_simd()?;
         let (method, level) = (options.method, options.checked_level()?);
         let strategy = Strategy { method, level };
@@ -49,15 +53,14 @@ impl Settings {
         if window > limit {
             return Err(Error::WindowLimit { window, limit });
         }
-        let base = (options.base.as_ref()).map(|base| base.open_indexed(simd, options.budget));
-        let base = base.transpose()?;
-        let settings = Self {
+        let mut settings = Self {
             frame: Frame {
                 window,
-                base: base.as_ref().map(|base| base.digest.fingerprint),
+                base: None,
                 is_folder: options.is_folder,
             },
-            base,
+            base: None,
+            readings: None,
             simd,
             strategy,
             format: options.format,
@@ -66,7 +69,34 @@ impl Settings {
             history_size: gzip_effort.map_or(0, |_| gzip::WINDOW),
             gzip_effort,
         };
+        if let Some(readings) = Readings::new(options, threads) {
+            match readings.plain()? {
+                Some(base) => settings.open(base)?,
+                None => settings.readings = Some(readings),
+            }
+        }
         settings.check_memory(0).map(|()| settings)
+    }
+
+    fn open(&mut self, base: &Base) -> Result<(), Error> {
+        let reader = self.base.insert(base.open_indexed(self.simd, self.budget)?);
+        self.frame.base = Some(reader.digest.fingerprint);
+        Ok(())
+    }
+
+    /// The settings for an input with this first chunk, if it needs another reading of the base.
+    pub fn for_input(&self, chunk: &[u8]) -> Result<Option<Self>, Error> {
+        let Some(readings) = &self.readings else {
+            return Ok(None);
+        };
+        let base = readings.for_input(chunk)?;
+        if self.base.as_ref().is_some_and(|open| base.is(open)) {
+            return Ok(None);
+        }
+        let mut settings = self.clone();
+        settings.open(&base)?;
+        settings.check_memory(chunk.len() as u64)?;
+        Ok(Some(settings))
     }
 
     /// How many bytes from `offset` on fit into its chunk.

@@ -1,6 +1,8 @@
 //! The file of `--base`, which huff only ever reads.
 
+use std::env::temp_dir;
 use std::fs::{self, File, Metadata};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -8,6 +10,8 @@ use huff::Error;
 
 use super::escape::printable;
 use super::platform::{self, FileKind};
+use super::stream::Stream;
+use super::suggest::opener;
 
 #[derive(Clone)]
 pub struct Base {
@@ -19,15 +23,21 @@ pub struct Base {
 impl Base {
     pub fn open(path: &Path) -> Result<(Self, File)> {
         let open = || {
-            // Opening a FIFO would wait for its writer.
             let kind = FileKind::of(&fs::metadata(path)?);
             ensure!(
-                !matches!(
-                    kind,
-                    FileKind::Folder | FileKind::Pipe | FileKind::OtherDevice
-                ),
-                "it has to be a regular file or a block device"
+                !matches!(kind, FileKind::Folder | FileKind::OtherDevice),
+                "it has to be a regular file, a pipe or a block device"
             );
+            if kind == FileKind::Pipe {
+                let (pipe, _) = Stream::open(path)?;
+                let copy = || {
+                    let mut file = temporary_file()?;
+                    io::copy(&mut &pipe, &mut file).map(|_| file)
+                };
+                let file = copy().map_err(no_room)?;
+                let (path, metadata) = (path.to_owned(), pipe.metadata);
+                return Ok((Self { path, metadata }, file));
+            }
             let file = File::open(path)?;
             let (path, metadata) = (path.to_owned(), file.metadata()?);
             Ok((Self { path, metadata }, file))
@@ -41,6 +51,7 @@ impl Base {
 
     pub fn check_unchanged(&self) -> Result<()> {
         match fs::metadata(&self.path) {
+            _ if FileKind::of(&self.metadata) == FileKind::Pipe => Ok(()),
             Ok(now) if platform::is_unchanged(&self.metadata, &now) => Ok(()),
             _ => Err(anyhow!(Error::BaseChanged).context(self.name())),
         }
@@ -49,4 +60,32 @@ impl Base {
     pub fn name(&self) -> String {
         printable(&self.path)
     }
+
+    /// Words the `cause` of an [`Error::UnpackBase`].
+    pub fn cannot_unpack(&self, cause: Error) -> anyhow::Error {
+        let cause = match cause {
+            Error::Write(error) => no_room(error),
+            Error::BaseMissing { needed } => {
+                anyhow!("it needs a base itself ({needed}); decompress it first")
+            }
+            Error::OtherFormat { format } => {
+                anyhow!("{cause}; {} first", opener(format))
+            }
+            _ => anyhow!(cause),
+        };
+        cause.context(format!("{}: cannot unpack the base", self.name()))
+    }
+}
+
+/// For what a pipe or a compressed base holds. It has no name, and only its owner can read it.
+pub fn temporary_file() -> io::Result<File> {
+    let file = tempfile::tempfile()?;
+    #[cfg(unix)]
+    file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o600))?;
+    Ok(file)
+}
+
+fn no_room(error: io::Error) -> anyhow::Error {
+    let folder = printable(temp_dir());
+    anyhow!("cannot write a temporary file in {folder}: {error}; set TMPDIR to another folder")
 }

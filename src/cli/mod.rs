@@ -109,7 +109,8 @@ fn execute(request: Request) -> Result<Status> {
     plan.check_folders()?;
     if let Some(path) = base {
         let (base, file) = base::Base::open(&path)?;
-        (plan.base, plan.options) = (Some(base), plan.options.base(file));
+        let options = plan.options.unpack_base_into(base::temporary_file);
+        (plan.base, plan.options) = (Some(base), options.base(file));
     }
     // A bad HUFF_SIMD is one error, not one for each file.
     huff::kernel()?;

@@ -104,16 +104,18 @@ pub fn with_advice(error: clap::Error) -> clap::Error {
 
 /// Adds the input's name to an error of the library's, and the base's name or the way out.
 pub fn explain(error: Error, source: &Source) -> anyhow::Error {
-    let error = match (&error, &source.base) {
-        (Error::BaseMissing { .. }, _) => anyhow!("{error}; add --base FILE"),
-        (Error::WrongBase { .. } | Error::BaseChanged | Error::ReadBase(_), Some(base)) => {
-            anyhow!(error).context(base.name())
-        }
-        (Error::OtherFormat { format }, _) => anyhow!("{error}; {}", opener(format)),
+    let error = match (error, &source.base) {
+        (error @ Error::BaseMissing { .. }, _) => anyhow!("{error}; add --base FILE"),
+        (Error::UnpackBase(cause), Some(base)) => base.cannot_unpack(*cause),
+        (
+            error @ (Error::WrongBase { .. } | Error::BaseChanged | Error::ReadBase(_)),
+            Some(base),
+        ) => anyhow!(error).context(base.name()),
+        (error @ Error::OtherFormat { format }, _) => anyhow!("{error}; {}", opener(format)),
         (Error::GzipHasNoBlocks, _) => anyhow!(
             "a gzip file has no independent blocks, so --range and --salvage cannot read it"
         ),
-        _ => anyhow!(error),
+        (error, _) => anyhow!(error),
     };
     error.context(source.name.clone())
 }

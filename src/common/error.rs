@@ -20,7 +20,7 @@ use crate::common::summary::Fingerprint;
 /// | `Unsupported` | The CPU lacks the kernel, or a gzip file cannot be read in this way. |
 /// | `FileTooLarge` | The output would pass its limit. |
 /// | `OutOfMemory` | The address space or the limit on the window is too small. |
-/// | `Other` | The base cannot be read. |
+/// | `Other` | The base cannot be read or unpacked. |
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -83,6 +83,9 @@ pub enum Error {
     /// The base's reader failed.
     #[error("cannot read the base: {0}")]
     ReadBase(io::Error),
+    /// The base is compressed, and decompressing it gave this error.
+    #[error("cannot unpack the base: {0}")]
+    UnpackBase(Box<Error>),
 
     /// The gzip format has no place for a window or a base.
     #[error("a gzip file can have neither a long window nor a base")]
@@ -206,6 +209,7 @@ impl Error {
             Self::WrongBase { needed, found } => Self::WrongBase { needed, found },
             Self::BaseChanged => Self::BaseChanged,
             Self::ReadBase(ref error) => Self::ReadBase(copy(error)),
+            Self::UnpackBase(ref cause) => Self::UnpackBase(Box::new(cause.duplicate())),
             Self::GzipCannotCopy => Self::GzipCannotCopy,
             Self::Level { level } => Self::Level { level },
             Self::GzipMethod { method } => Self::GzipMethod { method },
@@ -238,7 +242,7 @@ impl From<Error> for io::Error {
                 ErrorKind::OutOfMemory
             }
             Error::OutputLimit { .. } => ErrorKind::FileTooLarge,
-            Error::ReadBase(_) => ErrorKind::Other,
+            Error::ReadBase(_) | Error::UnpackBase(_) => ErrorKind::Other,
             Error::Level { .. }
             | Error::GzipCannotCopy
             | Error::BaseMissing { .. }

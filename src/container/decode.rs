@@ -2,6 +2,8 @@
 //! block's bytes, on any thread, and [`complete`] then fills in the copies of those, in order.
 
 use std::mem::replace;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use super::needs::decoding_need;
 use super::reader::Block;
@@ -12,7 +14,7 @@ use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::{Damage, Error};
 use crate::common::limits::{Budget, Cap};
 use crate::common::summary::Fingerprint;
-use crate::far::base::{Base, BaseReader};
+use crate::far::base::BaseReader;
 use crate::far::history::History;
 use crate::far::payload::{self as far, Copies, FarCopy, Origin, kept_ranges};
 use crate::models::Model;
@@ -25,7 +27,13 @@ pub struct Reading {
     pub cap: Cap,
     pub budget: Budget,
     pub most_window: u64,
-    pub base: Option<Base>,
+    pub base: Option<Arc<dyn OpenBase>>,
+}
+
+/// The caller's base, which has two readings if it is compressed.
+pub trait OpenBase: Send + Sync + RefUnwindSafe {
+    /// The reading that is `needed`, or else the likeliest.
+    fn open(&self, needed: Option<Fingerprint>) -> Result<BaseReader, Error>;
 }
 
 impl Reading {
@@ -74,7 +82,8 @@ impl BlockDecoder {
         out: &mut Buffer,
     ) -> Result<(), Error> {
         if let Some(needed) = block.frame.base {
-            let found = self.open_base()?.ok_or(Error::BaseMissing { needed })?;
+            let found = self.open_base(Some(needed))?;
+            let found = found.ok_or(Error::BaseMissing { needed })?;
             if found != needed {
                 return Err(Error::WrongBase { needed, found });
             }
@@ -88,11 +97,14 @@ impl BlockDecoder {
     }
 
     /// What tells the caller's base from others, if there is one.
-    pub fn open_base(&mut self) -> Result<Option<Fingerprint>, Error> {
-        if let (None, Some(base)) = (&self.base, &self.reading.base) {
-            self.base = Some(base.open(self.reading.budget)?);
+    pub fn open_base(&mut self, needed: Option<Fingerprint>) -> Result<Option<Fingerprint>, Error> {
+        let open = self.base.as_ref().map(|base| base.digest.fingerprint);
+        match &self.reading.base {
+            Some(base) if open.is_none() || open != needed => Ok(Some(
+                self.base.insert(base.open(needed)?).digest.fingerprint,
+            )),
+            _ => Ok(open),
         }
-        Ok(self.base.as_ref().map(|base| base.digest.fingerprint))
     }
 
     /// Appends only the bytes that later blocks can copy. They need neither a base nor a window.

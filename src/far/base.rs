@@ -1,7 +1,6 @@
 //! The base: a file that the input is stored against. It is read once from end to end, and after
 //! that only by position.
 
-use std::fmt;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -25,7 +24,8 @@ pub const READER_NEED: usize = (CACHED_PAGES + PAGES_AT_ONCE) * PAGE;
 const BYTES_PER_ENTRY: u64 = 10 * ENTRY_SIZE as u64;
 const MIN_ENTRIES: u64 = 1 << 14;
 
-trait Input: Read + Seek + Send {}
+/// Lets code be compiled once, whatever the caller's reader.
+pub trait Input: Read + Seek + Send {}
 
 impl<R: Read + Seek + Send> Input for R {}
 
@@ -76,14 +76,20 @@ impl Base {
         Ok(BaseReader::new(self.clone(), digest))
     }
 
+    /// Lends `work` the caller's reader.
+    pub fn read_from_start<R>(&self, work: impl FnOnce(&mut dyn Input) -> R) -> Result<R, Error> {
+        let mut shared = self.lock();
+        shared.position = None;
+        shared.input.rewind().map_err(Error::ReadBase)?;
+        Ok(work(&mut shared.input))
+    }
+
+    pub fn is(&self, reader: &BaseReader) -> bool {
+        Arc::ptr_eq(&self.0, &reader.base.0)
+    }
+
     fn lock(&self) -> MutexGuard<'_, Shared> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl fmt::Debug for Base {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Base").finish_non_exhaustive()
     }
 }
 

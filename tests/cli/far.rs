@@ -116,3 +116,39 @@ fn no_input_is_stored_against_itself() {
         ["hard", "new.huff", "old", "old.huff", "patch", "soft"]
     );
 }
+
+#[test]
+fn a_compressed_or_piped_base_stands_for_its_content() {
+    let sandbox = with_patch();
+    let script = "set -e; huff old; huff --long -o long old; huff -o old.gz old; mkdir tmp; export TMPDIR=tmp; \
+        for base in old.huff long old.gz; do \
+            huff --base $base < new | cmp - patch; huff --base $base -dc patch | cmp - new; \
+            cat $base | huff --base /dev/stdin -c new | cmp - patch; \
+        done; \
+        mkfifo fifo; cat old > fifo & huff --base fifo -dc patch | cmp - new; rmdir tmp";
+    sandbox.shell(script).succeeds();
+}
+
+#[test]
+fn a_base_that_cannot_be_unpacked_is_an_error_before_any_output() {
+    let sandbox = with_patch();
+    sandbox.huff("old").succeeds();
+    let mut damaged = sandbox.read("old.huff");
+    damaged[5000] ^= 1;
+    sandbox.write("damaged", damaged);
+    sandbox.write("zstd", b"\x28\xb5\x2f\xfd and so on");
+    for (setup, base, message) in [
+        ("", "damaged", "damaged: cannot unpack the base: damaged"),
+        ("", "copy", "it needs a base itself (100000 bytes"),
+        ("", "zstd", "open it with 'zstd -d' first"),
+        ("TMPDIR=gone", "old.huff", "a temporary file in gone"),
+        ("ulimit -f 9;", "old.huff", "File too large"),
+        ("ulimit -f 9; cat old |", "/dev/stdin", "set TMPDIR"),
+    ] {
+        for task in ["-c new", "-dc patch"] {
+            let script = format!("cp patch copy; {setup} huff --base {base} {task} > out");
+            sandbox.shell(&script).says(1, message);
+            assert!(sandbox.read("out").is_empty());
+        }
+    }
+}

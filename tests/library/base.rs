@@ -41,6 +41,47 @@ fn any_base_serves_any_input() {
 }
 
 #[test]
+fn a_compressed_base_is_read_as_each_input_needs() {
+    let old = data::text(300_000);
+    let new = data::edited(&old, 5);
+    for format in [Format::Huff, Format::Gzip] {
+        let packed = compress(&old, &Options::new().format(format));
+        let (longer, options) = ([&packed[..], b"more"].concat(), against(&packed));
+        let by_content = through_every_route(&new, &options);
+        assert!(by_content == compress(&new, &against(&old)));
+        let by_bytes = through_every_route(&longer, &options);
+        assert!(by_bytes.len() < 100);
+
+        let (mut compressor, mut file) = (huff::Compressor::new(&options).unwrap(), Vec::new());
+        for (input, expected) in [
+            (&new, &by_content),
+            (&longer, &by_bytes),
+            (&new, &by_content),
+        ] {
+            compressor.compress(input, &mut file).unwrap();
+            assert!(&file == expected);
+        }
+        let (joined, options) = ([by_bytes, by_content].concat(), against(&packed));
+        let both = [&longer[..], &new].concat();
+        assert!(huff::decompress_to_vec(&joined, &options).unwrap() == both);
+        file.clear();
+        huff::salvage(&joined[..], &mut file, &options).unwrap();
+        assert!(file == both);
+    }
+}
+
+#[test]
+fn a_base_in_another_format_serves_only_its_like() {
+    let zip = [b"PK\x03\x04", &data::noise(9000)[..]].concat();
+    let file = compress(&zip, &against(&zip));
+    assert!(file.len() < 100 && huff::decompress_to_vec(&file, &against(&zip)).unwrap() == zip);
+    let error = huff::compress_to_vec(b"plain text", &against(&zip)).unwrap_err();
+    assert!(
+        matches!(&error, Error::UnpackBase(cause) if matches!(**cause, Error::OtherFormat { .. }))
+    );
+}
+
+#[test]
 fn close_numbers_are_stored_as_differences_behind_any_header() {
     for (width, heads) in [
         (1, [0, 0]),

@@ -43,10 +43,8 @@ pub struct Encoder<W> {
 impl<W: Write> Encoder<W> {
     /// Fails if the options cannot be used. It writes nothing yet.
     pub fn new(writer: W, options: &Options) -> Result<Self, Error> {
-        let settings = Settings::new(options)?;
         let state = State {
-            encoder: SerialEncoder::new(&settings),
-            settings,
+            encoder: SerialEncoder::new(Settings::new(options, 1)?),
             failure: None,
             chunk: Buffer::default(),
             start: 0,
@@ -157,7 +155,6 @@ impl<W: Write> fmt::Debug for AutoFinish<W> {
 }
 
 struct State {
-    settings: Settings,
     encoder: SerialEncoder,
     /// A chunk that could not be encoded ends the file. The error is only ever copied.
     failure: Option<AssertUnwindSafe<Error>>,
@@ -181,9 +178,9 @@ impl State {
             return Err(io::Error::other("the encoder has been finished"));
         }
         let offset = self.place.offset + self.gathered() as u64;
-        let room = self.settings.room_after(offset);
+        let room = self.encoder.settings.room_after(offset);
         let count = bytes.len().min(room);
-        self.settings.check_memory(offset + count as u64)?;
+        self.encoder.settings.check_memory(offset + count as u64)?;
         self.chunk.extend(&bytes[..count]);
         if count == room {
             self.encode_chunk();
@@ -195,8 +192,8 @@ impl State {
         let (place, end) = (&mut self.place, self.chunk.len());
         let new = end - self.start;
         place.follows_cut = place.is_cut;
-        place.is_cut = new < self.settings.room_after(place.offset) && !place.is_last;
-        place.history = self.start.min(self.settings.history_size);
+        place.is_cut = new < self.encoder.settings.room_after(place.offset) && !place.is_last;
+        place.history = self.start.min(self.encoder.settings.history_size);
         if self.failure.is_none() {
             let bytes = &self.chunk[self.start - place.history..];
             let encoded = self.encoder.encode(bytes, *place, &mut self.compressed);
@@ -204,8 +201,9 @@ impl State {
         }
         place.offset += new as u64;
         // Moving the history after each flush would take longer than encoding a line.
-        if end >= 2 * self.settings.history_size {
-            self.chunk.splice(0..end - self.settings.history_size, &[]);
+        if end >= 2 * self.encoder.settings.history_size {
+            self.chunk
+                .splice(0..end - self.encoder.settings.history_size, &[]);
         }
         self.start = self.chunk.len();
     }

@@ -18,8 +18,8 @@ pub struct Rescuer {
     restorer: Restorer,
     /// The last block's original, if it was intact.
     pub bytes: Buffer,
-    /// Opening a base reads all of it, so that is tried only once.
-    base: Option<Result<Option<Fingerprint>, Error>>,
+    /// Opening a base reads all of it, so what fails is not tried again.
+    base_error: Option<Error>,
     /// The kept bytes of blocks that failed their checksum, in order. Others may copy them still.
     suspect: Vec<Range<u64>>,
     /// The intact blocks of the latest group, as a file has them, and where they end. A block that
@@ -36,7 +36,7 @@ impl Rescuer {
         Self {
             restorer: Restorer::new(reading),
             bytes: Buffer::default(),
-            base: None,
+            base_error: None,
             suspect: Vec::new(),
             group: Buffer::default(),
             group_end: 0,
@@ -55,15 +55,18 @@ impl Rescuer {
         self.group.clear();
     }
 
-    fn open_base(&mut self) -> Result<Option<Fingerprint>, Error> {
-        let opened = (self.base).get_or_insert_with(|| self.restorer.decoder.open_base());
-        opened.as_ref().copied().map_err(Error::duplicate)
+    fn open_base(&mut self, needed: Option<Fingerprint>) -> Result<Option<Fingerprint>, Error> {
+        if let Some(error) = &self.base_error {
+            return Err(error.duplicate());
+        }
+        let opened = self.restorer.decoder.open_base(needed);
+        opened.inspect_err(|error| self.base_error = Some(error.duplicate()))
     }
 
     /// What is wrong with the caller's base, if `frame` has one.
     pub fn base_fault(&mut self, frame: Frame) -> Option<Error> {
         let needed = frame.base?;
-        match self.open_base() {
+        match self.open_base(Some(needed)) {
             Ok(Some(found)) => (found != needed).then_some(Error::WrongBase { needed, found }),
             Ok(None) => Some(Error::BaseMissing { needed }),
             Err(error) => Some(error),
@@ -80,7 +83,7 @@ impl Rescuer {
         let window = windows.find(|&window| budget.check(window_need(window)).is_ok());
         Frame {
             window: header.copied_before.and(window).unwrap_or(0),
-            base: self.open_base().ok().flatten(),
+            base: self.open_base(None).ok().flatten(),
             ..Frame::default()
         }
     }
