@@ -135,7 +135,7 @@ fn copies_and_an_earlier_archive_cost_little() {
         .shell("cp d/a d/b; huff d; huff -dc d.tar.huff > full.tar")
         .succeeds();
     assert!(sandbox.metadata("d.tar.huff").len() < 3 * MIB as u64 + 10_000);
-    for base in ["full.tar"] {
+    for base in ["d.tar.huff", "full.tar"] {
         let script = format!(
             "echo news > d/c; huff -f --base {base} -o changes d
             huff extract --base {base} changes -o out; diff -r d out; rm -r out"

@@ -218,49 +218,38 @@ impl Packer<'_> {
         Ok(())
     }
 
-    /// Gives 0 once it has let go of the file.
+    /// Lets go of the file once it has no more to give.
     fn read_content(&mut self, mut content: Content, buffer: &mut [u8]) -> usize {
-        let wanted = content.left.min(buffer.len() as u64) as usize;
-        let result = match wanted {
-            0 => Ok(0),
-            _ => content.file.read(&mut buffer[..wanted]),
+        // Asking for a byte too many shows growth, and takes no system call of its own.
+        let (size, left) = (content.size, content.left);
+        let wanted = (left + 1).min(buffer.len() as u64);
+        let result = content.file.read(&mut buffer[..wanted as usize]);
+        let count = *result.as_ref().unwrap_or(&0) as u64;
+        content.left = left.saturating_sub(count);
+        let has_more = match &result {
+            Ok(_) => count > 0 && (count < left || wanted == count && count == left),
+            Err(error) => error.kind() == ErrorKind::Interrupted,
         };
-        let Content {
-            ref path,
-            size,
-            left,
-            ..
-        } = content;
-        match result {
-            Ok(count @ 1..) => {
-                content.left -= count as u64;
-                self.content = Some(content);
-                return count;
-            }
-            Err(error) if error.kind() == ErrorKind::Interrupted => {
-                return self.read_content(content, buffer);
-            }
-            Err(error) => self.fail(
-                path,
-                format_args!("{error}; its last {left} bytes are packed as zeros"),
-            ),
-            Ok(_) if left > 0 => self.fail(
-                path,
-                format_args!(
-                    "it shrank while it was read; its last {left} bytes are packed as zeros"
-                ),
-            ),
-            Ok(_) => match content.file.metadata().map_or(size, |now| now.len()) {
-                now if now > size => self.warn(
-                    path,
-                    format_args!("it grew while it was read; its first {size} bytes are packed"),
-                ),
-                now if now < size => self.fail(path, "it shrank while it was read"),
-                _ => {}
-            },
+        if has_more {
+            self.content = Some(content);
+            return count as usize;
         }
-        self.zeros = left + size.wrapping_neg() % RECORD;
-        0
+        if count > left {
+            let message =
+                format_args!("it grew while it was read; its first {size} bytes are packed");
+            self.warn(&content.path, message);
+        } else if count < left {
+            let cause = result.map_or_else(
+                |it| it.to_string(),
+                |_| "it shrank while it was read".into(),
+            );
+            self.fail(
+                &content.path,
+                format_args!("{cause}; its last {left} bytes are packed as zeros"),
+            );
+        }
+        self.zeros = content.left + size.wrapping_neg() % RECORD;
+        count.min(left) as usize
     }
 
     /// Gives 0 if it has only moved on, and `None` at the end.
