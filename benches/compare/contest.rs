@@ -22,8 +22,7 @@ pub fn contest(set: &Set, huff: &mut dyn Codec, peer: &mut dyn Codec, rounds: us
     contest_in_pieces(set, usize::MAX, huff, peer, rounds)
 }
 
-/// Prints one row, with each `piece` bytes compressed by themselves. Every round trip is verified.
-/// A slow row is compressed in fewer rounds, but decompressed in all.
+/// Prints one row, with each `piece` bytes compressed by themselves.
 pub fn contest_in_pieces(
     set: &Set,
     piece: usize,
@@ -32,6 +31,32 @@ pub fn contest_in_pieces(
     rounds: usize,
 ) -> Result<()> {
     let mut sides = [Side::new(huff, set, piece), Side::new(peer, set, piece)];
+    let speeds = measure(set, &mut sides, rounds)?;
+    print_row(set, &sides, speeds);
+    Ok(())
+}
+
+/// The size, compress speed and decompress speed for a set of one file, as multiples of the peer's.
+pub fn ratios(
+    set: &Set,
+    huff: &mut dyn Codec,
+    peer: &mut dyn Codec,
+    rounds: usize,
+) -> Result<[f64; 3]> {
+    let mut sides = [
+        Side::new(huff, set, usize::MAX),
+        Side::new(peer, set, usize::MAX),
+    ];
+    let [encoding, decoding] = measure(set, &mut sides, rounds)?;
+    Ok([
+        sides[0].size(0) / sides[1].size(0),
+        encoding.ratio,
+        decoding.ratio,
+    ])
+}
+
+/// Every round trip is verified. A slow row is compressed in fewer rounds, but decompressed in all.
+fn measure(set: &Set, sides: &mut [Side; 2], rounds: usize) -> Result<[Comparison; 2]> {
     let (mut encoding, mut decoding) = (Vec::new(), Vec::new());
     for turn in 0..1 + 2 * rounds {
         let encodes = turn == 0 || turn < turns(rounds, encoding[0]);
@@ -55,12 +80,7 @@ pub fn contest_in_pieces(
         encoding.extend(encodes.then_some(encode));
         decoding.push(decode);
     }
-    print_row(
-        set,
-        &sides,
-        [&encoding, &decoding].map(|turns| Comparison::of(turns)),
-    );
-    Ok(())
+    Ok([&encoding, &decoding].map(|turns| Comparison::of(turns)))
 }
 
 fn print_row(set: &Set, sides: &[Side; 2], speeds: [Comparison; 2]) {

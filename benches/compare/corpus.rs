@@ -87,6 +87,8 @@ pub struct Corpus {
     pub weights: Option<Set>,
     /// Archives and checkpoints, for far repeats and bases alone.
     pub large: Option<Set>,
+    /// Real files of many kinds, in a folder for each.
+    pub wide: Option<Set>,
     /// The files outside `general`, `numbers` and `weights`, for the rows of single files.
     pub others: Option<Set>,
 }
@@ -121,13 +123,14 @@ impl Corpus {
             .filter_map(&mut take)
             .collect();
         let (numbers, weights, large) = (take("numbers"), take("weights"), take("large"));
+        let wide = take("wide");
         let mut others = Some(Set::summed("files", files));
         if general.is_empty() {
             general.extend(others.take().filter(|set| !set.files.is_empty()));
         }
         ensure!(
             !general.is_empty(),
-            "{} needs a file outside `numbers` and `weights`",
+            "{} needs a file outside `numbers`, `weights`, `large` and `wide`",
             folder.display()
         );
         Ok(Self {
@@ -140,6 +143,7 @@ impl Corpus {
             numbers,
             weights,
             large,
+            wide,
             others,
         })
     }
@@ -200,6 +204,7 @@ impl Corpus {
             numbers: None,
             weights: Some(Set::of_one("generated-bf16", weights)),
             large: None,
+            wide: None,
             others: None,
         }
     }

@@ -13,6 +13,7 @@ mod pcodec;
 mod processes;
 mod shell;
 mod timing;
+mod wide;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -21,6 +22,7 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
 
+use crate::codecs::{Huff, Zstd};
 use crate::corpus::Corpus;
 use crate::shell::Shell;
 
@@ -38,8 +40,8 @@ const TOOLS: [&str; 8] = [
 
 #[derive(Parser)]
 struct Arguments {
-    /// A folder with `silesia`, `ordinary`, `programs`, `text`, `numbers`, `weights` and `large` in
-    /// it, or with any files. Without one, the data is generated
+    /// A folder with `silesia`, `ordinary`, `programs`, `text`, `numbers`, `weights`, `large` and
+    /// `wide` in it, or with any files. Without one, the data is generated
     corpus: Option<PathBuf>,
     /// Run only these sections
     #[arg(long, value_delimiter = ',')]
@@ -59,6 +61,8 @@ struct Arguments {
 enum Section {
     /// Each kind of data beside gzip -6, zstd -3 and xz -6
     Kinds,
+    /// Each file and kind of `wide` beside zstd -3
+    Wide,
     /// The default level and level 2 beside lz4, zstd and level 1
     Default,
     /// Each file at the default level and at level 2
@@ -102,6 +106,9 @@ fn main() -> Result<()> {
         match section {
             Section::Kinds if lacks(&["gzip", "xz"]) => Ok(()),
             Section::Kinds => memory::kinds(corpus, rounds),
+            Section::Wide => corpus.wide.iter().try_for_each(|set| {
+                wide::by_kind(set, &mut Huff::by_default()?, &mut Zstd::new(3), rounds)
+            }),
             Section::Default => memory::default(corpus, rounds),
             Section::Files => memory::files(corpus, rounds),
             Section::Kernels => memory::kernels(corpus, rounds),

@@ -3,6 +3,7 @@
 //! The input is a byte of settings, a byte for the length, and the generator's script.
 #![no_main]
 
+#[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/library/generators/mod.rs"]
 mod generators;
 

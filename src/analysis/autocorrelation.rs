@@ -20,6 +20,8 @@ pub const EQUAL_SCORE: u8 = 7;
 /// Text has at most one byte in this many that is neither printable nor white space.
 const BYTES_PER_ODDITY: u32 = 32;
 
+// Each of these limits trades the time of a search that finds nothing against a gain that is missed.
+
 /// With fewer equal bytes than this, a block may be noise. Base64 has 1 in 64, machine code 1 in 30.
 const COLLISIONS_IN_NOISE: f32 = 1.0 / 45.0;
 
@@ -42,9 +44,6 @@ const NOISE_LIKENESS: f32 = 0.048;
 const NOISE_FLOOR: f32 = 0.03;
 /// A divisor of the best distance is a width too if its peaks have this share of the height.
 const DIVISOR_HEIGHT: f32 = 0.45;
-/// It is the only width if they have this share, less what luck can put between two equal peaks.
-const ABOUT_AS_HIGH: f32 = 0.95;
-const LUCK_BETWEEN_PEAKS: f32 = 0.2;
 
 #[derive(Clone, Copy, Default)]
 pub struct Autocorrelation {
@@ -80,9 +79,9 @@ pub enum Evidence {
 }
 
 impl Autocorrelation {
-    /// Whether nearly every byte is a surprise, so that there may be no repeats at all.
-    pub fn is_unpredictable(&self) -> bool {
-        self.collisions < COLLISIONS_IN_NOISE
+    /// Whether bytes are such a surprise that there may be no repeats at all.
+    pub fn may_be_noise(&self) -> bool {
+        self.has_noise || self.collisions < COLLISIONS_IN_NOISE
     }
 
     pub fn at(simd: Simd, block: &[u8]) -> Self {
@@ -104,7 +103,13 @@ impl Autocorrelation {
         let count = (block.len() / BYTES_PER_WINDOW).clamp(MIN_WINDOWS, MAX_WINDOWS);
         let starts = window_starts(block.len(), REACH, count);
         let windows = starts.filter_map(|start| block[start..].first_chunk::<REACH>());
-        let [mut runs, mut collisions, mut oddities, mut spaces] = [[0u8; WINDOW]; 4];
+        let [
+            mut runs,
+            mut collisions,
+            mut oddities,
+            mut spaces,
+            mut padding,
+        ] = [[0u8; WINDOW]; 5];
         for window in windows.clone() {
             // The scores read further, and are too slow for their loads to overlap.
             prefetch(&window[REACH - 1]);
@@ -114,12 +119,15 @@ impl Autocorrelation {
                 runs[position] += u8::from(byte == window[position + 1]);
                 collisions[position] += u8::from(byte == window[position + 24]);
                 spaces[position] += u8::from(is_space);
-                oddities[position] += u8::from(!is_space & !byte.is_ascii_graphic());
+                let is_padding = byte | window[position + 1] == 0;
+                padding[position] += u8::from(is_padding);
+                oddities[position] += u8::from(!is_space & !is_padding & !byte.is_ascii_graphic());
             }
         }
         let sum = |counts: [u8; WINDOW]| counts.iter().map(|&count| u32::from(count)).sum::<u32>();
         let total = (count * WINDOW) as u32;
-        let is_text = sum(spaces) > 0 && sum(oddities) * BYTES_PER_ODDITY <= total;
+        // The zeros between the files of an archive count neither way.
+        let is_text = sum(spaces) > 0 && sum(oddities) * BYTES_PER_ODDITY <= total - sum(padding);
         let mut look = Self {
             runs: sum(runs) as f32 / total as f32,
             collisions: (sum(runs) + sum(collisions)) as f32 / (2 * total) as f32,
@@ -127,7 +135,7 @@ impl Autocorrelation {
             has_noise: false,
             period: None,
         };
-        if !is_text && block.len() > PAGE {
+        if block.len() > PAGE {
             let mut scores = [0; MAX_WIDTH];
             let mut scored = 0;
             // Silence and padding are alike at every distance, and would only blur the peaks.
@@ -141,6 +149,9 @@ impl Autocorrelation {
                     .fold(u16::MAX, |least, &score| least.min(score));
                 look.has_noise = f32::from(floor) < NOISE_FLOOR * perfect_score(scored);
                 look.period = Period::of(&scores, scored, block.len() / MIN_RECORDS);
+                // Words and indents make low peaks in any text, but only lines of one width a high one.
+                look.period
+                    .take_if(|it| is_text && (it.evidence == Evidence::Weak || it.clearest < 3));
             }
         }
         look
@@ -197,8 +208,9 @@ impl Period {
         };
         // Bytes that are alike only in pairs are 8-bit numbers stretched to 16.
         let shortest = least_divisor(DIVISOR_HEIGHT).or((best == 1).then_some(2))?;
-        let luck = LUCK_BETWEEN_PEAKS * perfect / (windows as f32).sqrt();
-        let about_as_high = (ABOUT_AS_HIGH - luck / peak).max(DIVISOR_HEIGHT);
+        // It is the only width if its peaks are as high, but for what luck can put between them.
+        let luck = 4.0 * LUCK * perfect / (windows as f32).sqrt();
+        let about_as_high = (1.0 - luck / peak).max(DIVISOR_HEIGHT);
         let clearest =
             least_divisor(about_as_high).unwrap_or(if best <= widest { best } else { shortest });
         // Where neighbouring bytes are alike, as in 0.3 as a double, records are a lesser peak.

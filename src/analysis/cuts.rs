@@ -26,6 +26,8 @@ const PROBE_RECORDS: usize = 16;
 /// The profile to follow is the sum of this many probes.
 const REFERENCE_PROBES: usize = 4;
 
+// Stricter limits cut more often, which gains where arrays differ and costs tables and searches.
+
 /// Profiles are of one array if they correlate this well. Floats of 4 and of 8 bytes reach 0.65.
 const LEAST_CORRELATION: f32 = 0.75;
 /// Their bytes may differ in likeness by this much, as the root of the mean square.

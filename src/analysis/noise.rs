@@ -9,7 +9,8 @@ const WINDOW: usize = 64;
 /// A prime, so that the windows do not fall in with the rows of a matrix.
 const STEP: usize = 1021;
 
-/// Above this entropy, whole-bit codewords save next to nothing.
+/// Above this entropy, whole-bit codewords save next to nothing. A higher limit would count more
+/// noise, for a few tenths of a per cent.
 const NOISE_BITS_PER_BYTE: f32 = 7.93;
 
 /// Whether all of `bytes` look like noise. A few are quick to count, and never do.

@@ -1,5 +1,7 @@
 //! Samples of a block, and what they say about its coded size.
 
+use std::ops::Range;
+
 use crate::common::buffer::Buffer;
 use crate::huffman::frequency::{self, ByteCounts, Estimate, log2};
 use crate::simd::Simd;
@@ -8,8 +10,70 @@ use crate::simd::Simd;
 pub const CODE_SPAN: usize = 64 * 1024;
 const MAX_SPANS: usize = 8;
 
-/// Each run costs two codewords, so runs hardly ever pay if a larger share of the bytes change.
+/// A model may come to this share of what a first sample says, if that met a rough patch or missed
+/// repeats. A lower share would find a few more wins, and spend more attempts that lose.
+pub const LEAST_SHARE: f32 = 0.7;
+
+/// Each run costs two codewords, so runs hardly ever pay if a larger share of the bytes change. A
+/// higher one would only spend more samples.
 pub const MAX_CHANGES: f32 = 0.3;
+
+/// The windows of a segment that models run on in one round of a race.
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    len: usize,
+    round: usize,
+}
+
+impl Sample {
+    pub const MAX_WINDOWS: usize = 16;
+    pub const ROUNDS: usize = 3;
+    /// Each round's size, as a multiple of the first.
+    const GROWTH: [usize; Self::ROUNDS] = [1, 4, 11];
+    /// The first has one byte in so many, and at least so many.
+    const FIRST_SHARE: usize = 128;
+    pub const USUAL_LEAST: usize = 8 * 1024;
+    const SHORTEST: usize = 3 * 1024;
+    const MIN_SCALE: usize = 5;
+
+    pub fn first(len: usize) -> Self {
+        Self { len, round: 0 }
+    }
+
+    pub fn next(self) -> Option<Self> {
+        let round = self.round + 1;
+        (round < Self::ROUNDS).then_some(Self { round, ..self })
+    }
+
+    pub fn round(self) -> usize {
+        self.round
+    }
+
+    pub fn size(self) -> usize {
+        let first =
+            (self.len / Self::FIRST_SHARE).max(Self::USUAL_LEAST.min(self.len / Self::MIN_SCALE));
+        first * Self::GROWTH[self.round]
+    }
+
+    /// How many bytes each of its own stands for.
+    pub fn scale(self) -> f32 {
+        self.len as f32 / self.size() as f32
+    }
+
+    /// Whether it is long enough to tell, and so much shorter than the segment that it saves time.
+    pub fn is_worth_taking(self) -> bool {
+        (Self::SHORTEST..=self.len / Self::MIN_SCALE).contains(&self.size())
+    }
+
+    /// So many windows, in order and apart if it is worth taking.
+    pub fn windows(self, count: usize) -> impl Iterator<Item = Range<usize>> {
+        let (window, room) = (self.size() / count, self.len / Self::MIN_SCALE / count);
+        // Each round's windows start where those of the round before did.
+        let shifts = window_starts(self.len - count * room, 0, count);
+        let starts = (0..).zip(shifts).map(move |(index, it)| it + index * room);
+        starts.map(move |start| start..start + window)
+    }
+}
 
 /// How many spans [`plain_size`] samples.
 pub fn spans_sampled(len: usize) -> usize {
@@ -103,10 +167,10 @@ pub fn size_of_counts(simd: Simd, counts: &ByteCounts, scale: f32) -> f32 {
 /// the one before. It is for samples too short to show the runs themselves.
 #[inline(always)]
 pub fn bits_as_runs(changes: f32) -> f32 {
-    const BITS_PER_RUN: f32 = 5.3;
-    const SHARE_OF_LENGTH_BITS: f32 = 0.82;
+    /// Beyond the logarithm of its length. More would favour layouts whose planes are coded plainly.
+    const BITS_PER_RUN: f32 = 4.7;
     if changes > MAX_CHANGES {
         return f32::INFINITY;
     }
-    changes * (BITS_PER_RUN - SHARE_OF_LENGTH_BITS * log2(changes))
+    changes * (BITS_PER_RUN - log2(changes))
 }

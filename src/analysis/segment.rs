@@ -5,14 +5,13 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::autocorrelation::Autocorrelation;
-use super::repeats::Repeats;
-use super::{PIECE, Segmentation, noise, sample};
+use super::{PIECE, noise, sample};
 use crate::simd::Simd;
 
 /// What a parent knows of its child, which spares the chooser from finding out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hint {
-    /// Nothing: a part of the input.
+    /// Nothing: a segment of the input.
     Any,
     /// Bytes that a model has been through, in which only matches are left to find.
     Bytes,
@@ -25,50 +24,41 @@ pub enum Hint {
 pub struct Segment<'a> {
     pub bytes: &'a [u8],
     pub hint: Hint,
+    chunk: &'a [u8],
     /// Where it starts in its chunk, and in the input.
     start: usize,
     pub offset: u64,
-    survey: Option<&'a Segmentation<'a>>,
-    simd: Simd,
-    look: OnceCell<Autocorrelation>,
+    pub(super) simd: Simd,
+    autocorrelation: OnceCell<Autocorrelation>,
     plain_size: OnceCell<f32>,
     is_noise: OnceCell<bool>,
 }
 
 impl<'a> Segment<'a> {
-    /// A part that stands alone.
+    /// A segment that stands alone.
     pub fn new(simd: Simd, bytes: &'a [u8], hint: Hint) -> Self {
         Self {
             bytes,
             hint,
             start: 0,
             offset: 0,
-            survey: None,
+            chunk: bytes,
             simd,
-            look: OnceCell::new(),
+            autocorrelation: OnceCell::new(),
             plain_size: OnceCell::new(),
             is_noise: OnceCell::new(),
         }
     }
 
-    pub fn within(
-        survey: &'a Segmentation<'a>,
-        range: Range<usize>,
-        look: Option<Autocorrelation>,
-    ) -> Self {
+    /// Another range of the same chunk.
+    pub fn of_chunk(&self, range: Range<usize>, known: Option<Autocorrelation>) -> Self {
         Self {
+            chunk: self.chunk,
             start: range.start,
-            offset: survey.offset + range.start as u64,
-            survey: Some(survey),
-            look: look.map(OnceCell::from).unwrap_or_default(),
-            ..Self::new(survey.simd, &survey.chunk[range], Hint::Any)
+            offset: self.offset - self.start as u64 + range.start as u64,
+            autocorrelation: known.map(OnceCell::from).unwrap_or_default(),
+            ..Self::new(self.simd, &self.chunk[range], self.hint)
         }
-    }
-
-    /// From the start of this part to the end of a later one.
-    pub fn up_to(&self, last: &Self) -> Option<Self> {
-        let range = self.start..last.range().end;
-        (range != self.range()).then_some(Self::within(self.survey?, range, None))
     }
 
     pub fn len(&self) -> usize {
@@ -79,13 +69,8 @@ impl<'a> Segment<'a> {
         self.start..self.start + self.len()
     }
 
-    /// Whether the input has at least a whole piece.
-    pub fn is_in_long_input(&self) -> bool {
-        (self.survey).is_some_and(|it| it.offset + it.chunk.len() as u64 >= PIECE as u64)
-    }
-
     pub fn autocorrelation(&self) -> &Autocorrelation {
-        self.look
+        self.autocorrelation
             .get_or_init(|| Autocorrelation::at(self.simd, self.bytes))
     }
 
@@ -94,13 +79,12 @@ impl<'a> Segment<'a> {
         *(self.plain_size).get_or_init(|| sample::plain_size(self.simd, self.bytes))
     }
 
-    /// The same, but a child is spared the sample if `size` is far below a bit a byte.
-    pub fn plain_size_beside(&self, size: f32) -> f32 {
-        let bit_for_each_byte = self.len() as f32 / 8.0;
-        if self.hint != Hint::Any && size < bit_for_each_byte / 2.0 {
-            bit_for_each_byte
-        } else {
-            self.plain_size()
+    /// What it may come to, as a share of what a few short windows of it say. A short input has
+    /// fewer of those, and a second attempt at it takes no time to speak of.
+    pub fn least_share(&self) -> f32 {
+        match self.offset + (self.len() as u64) < PIECE as u64 / 8 {
+            true => sample::LEAST_SHARE / 2.0,
+            false => sample::LEAST_SHARE,
         }
     }
 
@@ -111,17 +95,5 @@ impl<'a> Segment<'a> {
             hint => hint == Hint::Plane,
         };
         *(self.is_noise).get_or_init(|| is_likely() && noise::fills(self.simd, self.bytes))
-    }
-
-    /// How much of it repeats itself or the parts before it. This scans the whole chunk, in a way
-    /// that suits records of `width` bytes.
-    pub fn repeats(&self, width: usize) -> Option<&'a Repeats> {
-        self.survey?.scan(width);
-        self.known_repeats()
-    }
-
-    /// The same, if some part has had the chunk scanned.
-    pub fn known_repeats(&self) -> Option<&'a Repeats> {
-        self.survey?.repeats_at(self.start)
     }
 }

@@ -1,15 +1,24 @@
-//! Decides which model codes which bytes, by one rule: the least size, with a price on time.
+//! Decides which model codes which bytes, by one rule: the least size, with a price on work.
 //!
-//! The best bid for each part wins, and neighbours that one model has won may become one block.
-//! Bids are only estimates, so a runner-up is tried too if it could still beat the result.
+//! Each segment has a [`race`]. Its favourite then codes all of it, with any neighbours that it has
+//! won too. The others get their turn if the result leaves them hope, and stop once they cannot win.
+//! Nothing here knows any model by name.
 
 pub mod parts;
+mod race;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
-use crate::analysis::{Hint, Segment, Segmentation};
-use crate::codec::{Basis, Bid, Encoding, ModelRef, STORED};
+use crate::analysis::{Hint, Segment, repeats, segmentation};
+use crate::codec::{Encoding, Entry, Height, Limit, ModelRef, Role, STORED};
 use crate::common::buffer::Buffer;
+use race::Race;
+
+/// A chunk is also raced as one segment if this share of it repeats from one block to another. A
+/// smaller share would find a little more, and spend more races that nothing wins.
+const MIN_SHARE_ACROSS: f32 = 0.015;
 
 /// How many bytes to leave for the header of the block that holds a range of the chunk.
 pub type HeaderSize<'a> = &'a dyn Fn(&Range<usize>) -> usize;
@@ -23,17 +32,22 @@ pub struct Block {
     pub payload_size: usize,
 }
 
-/// A part, and the bids for it that have not been tried, with the best last.
-struct Lot<'a> {
-    segment: Segment<'a>,
-    bids: Vec<Bid>,
-    /// Whether its best bid needs the part before in the same block.
-    is_tied: bool,
+/// Blocks in a row, and what they cost.
+#[derive(Default)]
+struct Outcome {
+    blocks: Vec<Block>,
+    cost: f32,
 }
 
 /// Holds a second attempt at the same bytes.
 #[derive(Default)]
 struct Rival(Buffer);
+
+/// Where blocks go.
+struct Output<'a> {
+    header_size: HeaderSize<'a>,
+    bytes: &'a mut Buffer,
+}
 
 impl Encoding {
     /// Appends the blocks for `chunk`, which starts at `offset` in the input and is not empty.
@@ -43,179 +57,175 @@ impl Encoding {
         chunk: &[u8],
         offset: u64,
         header_size: HeaderSize,
-        out: &mut Buffer,
+        bytes: &mut Buffer,
     ) -> Vec<Block> {
+        let (start, out) = (bytes.len(), &mut Output { header_size, bytes });
+        let mut whole = Segment::new(self.simd(), chunk, Hint::Any);
+        (whole.offset, self.work) = (offset, 0.0);
         if let Some(model) = forced {
-            let mut segment = Segment::new(self.simd(), chunk, Hint::Any);
-            segment.offset = offset;
-            return Vec::from_iter(self.write(model, &segment, None, header_size, out));
+            let outcome = self.write(Some((model, None)), &whole, Limit::None, out);
+            return outcome.expect("a forced model takes any bytes").blocks;
         }
-        let survey = Segmentation::of(self.simd(), chunk, offset);
-        let mut lots = Vec::new();
-        for segment in survey.parts() {
-            lots.push(self.auction(segment));
-            self.join_to_source(&mut lots);
+        let segments = segmentation(&whole).into_iter();
+        let mut races: Vec<_> = segments.map(|it| Race::new(it, |_| true, self)).collect();
+        let outcome = self.run(&mut races, out);
+        if outcome.blocks.len() == 1 || share_across(chunk, &outcome.blocks) < MIN_SHARE_ACROSS {
+            return outcome.blocks;
         }
-        self.settle(&mut lots, header_size, out)
+        let race = Race::new(whole, |codec| codec.reaches_far(), self);
+        self.challenge(&mut [race], outcome, start, out).blocks
     }
 
-    /// Appends the number of the model that suits `bytes`, and its payload. No bytes take none.
-    pub fn child(&mut self, bytes: &[u8], hint: Hint, out: &mut Buffer) {
-        if !bytes.is_empty() {
-            let start = out.len();
-            let lot = self.auction(Segment::new(self.simd(), bytes, hint));
-            out[start] = self.settle(&mut [lot], &|_| 1, out)[0].method;
-        }
-    }
-
-    /// The models that bid for `bytes`.
-    pub fn bidders(&mut self, bytes: &[u8]) -> impl Iterator<Item = ModelRef> + use<> {
-        let lot = self.auction(Segment::new(self.simd(), bytes, Hint::Any));
-        lot.bids.into_iter().map(|bid| bid.model)
-    }
-
-    /// The one rule. The price of time is a share of the size, as people judge sizes by ratio.
-    pub fn cost(&self, size: f32, time: f32) -> f32 {
-        size * (1.0 + self.level.price_of_time * time)
-    }
-
-    fn auction<'a>(&mut self, segment: Segment<'a>) -> Lot<'a> {
-        let mut bids = Vec::new();
-        for model in self.models {
-            let height = model.codec.height();
-            if self.height.holds(height) && height <= self.level.tallest {
-                let bid = model.codec.bid(&segment, &bids, self);
-                bids.extend(bid);
-            }
-        }
-        self.rank(&mut bids, |bid| bid.size);
-        Lot {
-            segment,
-            bids,
-            is_tied: false,
+    /// Appends the number of the model that suits `stream`, and its payload. No bytes take none.
+    pub fn child(&mut self, stream: &[u8], hint: Hint, bytes: &mut Buffer) {
+        if !stream.is_empty() {
+            let (start, header_size) = (bytes.len(), &|_: &Range<usize>| 1);
+            let race = Race::new(Segment::new(self.simd(), stream, hint), |_| true, self);
+            let outcome = self.run(&mut [race], &mut Output { header_size, bytes });
+            bytes[start] = outcome.blocks[0].method;
         }
     }
 
-    fn rank(&self, bids: &mut [Bid], size: fn(&Bid) -> f32) {
-        let cost = |bid: &Bid| self.cost(size(bid), bid.time);
-        bids.sort_by(|bid, other| cost(other).total_cmp(&cost(bid)));
+    /// The models that would enter a race for `bytes`.
+    pub fn entrants(&mut self, bytes: &[u8]) -> Vec<ModelRef> {
+        let segment = Segment::new(self.simd(), bytes, Hint::Any);
+        Race::new(segment, |_| true, self).models().collect()
     }
 
-    /// If the last part repeats an earlier one, gives all from there on to the model that can use
-    /// that, unless those between would lose more than it saves.
-    fn join_to_source(&self, lots: &mut [Lot]) {
-        let mut bids = lots.last().into_iter().flat_map(|lot| &lot.bids);
-        let Some((model, (start, saving))) = bids.find_map(|bid| Some((bid.model, bid.source?)))
-        else {
-            return;
+    /// Writes the winners of races for neighbouring segments.
+    fn run(&mut self, races: &mut [Race], out: &mut Output) -> Outcome {
+        races.iter_mut().for_each(|race| race.narrow(self));
+        let joins = |race: &Race, next: &Race| match (race.favourite(), next.favourite()) {
+            (Some(a), Some(b)) => a.model == b.model && a.model.codec.joins(&a.entry, &b.entry),
+            _ => false,
         };
-        let first = lots.partition_point(|lot| lot.segment.range().start < start);
-        let position = |lot: &Lot| lot.bids.iter().position(|bid| bid.model == model);
-        let loss = |lot: &Lot| Some(lot.bids[position(lot)?].size - lot.bids.last()?.size);
-        let losses: Option<f32> = lots[first..].iter().map(loss).sum();
-        if losses.is_some_and(|losses| losses < saving) {
-            for (index, lot) in lots[first..].iter_mut().enumerate() {
-                let position = position(lot).unwrap_or_default();
-                lot.bids[position..].rotate_left(1);
-                lot.is_tied |= index > 0;
-            }
+        let mut all = Outcome::default();
+        for group in races.chunk_by_mut(joins) {
+            let start = out.bytes.len();
+            let outcome = match self.write_favourite(group, Limit::None, out) {
+                Some(outcome) => self.challenge(group, outcome, start, out),
+                None => self.run(group, out),
+            };
+            all.blocks.extend(outcome.blocks);
+            all.cost += outcome.cost;
         }
+        all
     }
 
-    fn settle(
+    /// Replaces `best`, which is the output from `start` on, if the runners that are left do better.
+    fn challenge(
         &mut self,
-        lots: &mut [Lot],
-        header_size: HeaderSize,
-        out: &mut Buffer,
-    ) -> Vec<Block> {
-        let joins = |lot: &Lot, next: &Lot| {
-            let (bid, next_bid) = (
-                &lot.bids[lot.bids.len() - 1],
-                &next.bids[next.bids.len() - 1],
-            );
-            bid.model == next_bid.model && (next.is_tied || bid.model.codec.joins(bid, next_bid))
-        };
-        let groups = lots.chunk_by_mut(joins);
-        let blocks = groups.flat_map(|group| self.settle_group(group, header_size, out));
-        blocks.collect()
-    }
-
-    /// Writes parts that one model has won as one block, or as the runners-up do if that is smaller.
-    fn settle_group(
-        &mut self,
-        lots: &mut [Lot],
-        header_size: HeaderSize,
-        out: &mut Buffer,
-    ) -> Vec<Block> {
-        let winners: Vec<_> = lots.iter_mut().flat_map(|lot| lot.bids.pop()).collect();
-        let (bid, first, start) = (&winners[0], &lots[0].segment, out.len());
-        let joined = first.up_to(&lots[lots.len() - 1].segment);
-        let segment = joined.as_ref().unwrap_or(first);
-        let block = self.write(bid.model, segment, Some(bid), header_size, out);
-        let len = segment.len();
-        lots.iter_mut().for_each(|lot| lot.is_tied = false);
-        let Some(block) = block else {
-            return self.settle(lots, header_size, out);
-        };
-
-        let mut hope = 0.0;
-        for lot in &mut *lots {
-            self.rank(&mut lot.bids, |bid| bid.least);
-            (lot.bids.iter_mut()).for_each(|bid| bid.to_beat = Some(block.payload_size));
-            let best = lot.bids.last();
-            hope += best.map_or(f32::INFINITY, |bid| self.cost(bid.least, bid.time));
-        }
-        if bid.basis == Basis::Rivals || hope >= block.payload_size as f32 {
-            return vec![block];
-        }
-        self.with(|cx, Rival(rival)| {
-            rival.clear();
-            // Growing in steps would leave the smaller buffers with the allocator.
-            rival.spare(len);
-            let blocks = cx.settle(lots, header_size, rival);
-            if rival.len() > out.len() - start {
-                return vec![block];
+        races: &mut [Race],
+        mut best: Outcome,
+        start: usize,
+        out: &mut Output,
+    ) -> Outcome {
+        loop {
+            if let [race] = races {
+                race.set_result(best.cost);
+                race.narrow(self);
             }
-            out.truncate(start);
-            out.extend(rival);
-            blocks
-        })
+            let has_runners = races.iter().any(|race| race.favourite().is_some());
+            if !has_runners || races.iter().map(Race::hope).sum::<f32>() >= best.cost {
+                return best;
+            }
+            self.with(|cx, Rival(bytes)| {
+                bytes.clear();
+                let header_size = out.header_size;
+                let rival = &mut Output { header_size, bytes };
+                let outcome = match races.len() {
+                    1 => {
+                        let (to_beat, len) = (best.cost, races[0].segment.len());
+                        cx.write_favourite(races, Limit::Cost { to_beat, len }, rival)
+                    }
+                    _ => Some(cx.run(races, rival)),
+                };
+                if let Some(outcome) = outcome.filter(|it| it.cost < best.cost) {
+                    best = outcome;
+                    out.bytes.truncate(start);
+                    out.bytes.extend(bytes);
+                }
+            });
+            if races.len() > 1 {
+                return best;
+            }
+        }
     }
 
-    /// Appends room for a header, and a payload. What does not shrink is left as it is. A model that
-    /// withdraws its bid leaves nothing.
+    /// Writes the segments of `races` as one block, with the favourite that they share.
+    fn write_favourite(
+        &mut self,
+        races: &mut [Race],
+        limit: Limit,
+        out: &mut Output,
+    ) -> Option<Outcome> {
+        let runners: Vec<_> = races.iter_mut().flat_map(Race::take_favourite).collect();
+        let range = races[0].segment.range().start..races[races.len() - 1].segment.range().end;
+        let joined = (races.len() > 1).then(|| races[0].segment.of_chunk(range, None));
+        let segment = joined.as_ref().unwrap_or(&races[0].segment);
+        let Some(runner) = runners.first() else {
+            return self.write(None, segment, limit, out);
+        };
+        for &filter in self.models {
+            if filter.codec.role() == Role::Filter
+                && runner.model.codec.height() == Height::One
+                && self.may_use(filter)
+                && let Some(entry) = filter.codec.enter(segment, self)
+                && let Some(outcome) = self.write(Some((filter, Some(&entry))), segment, limit, out)
+            {
+                return Some(outcome);
+            }
+        }
+        let model = (runner.model, Some(&runner.entry));
+        self.write(Some(model), segment, limit, out)
+    }
+
+    /// Appends room for a header, and a payload. What does not shrink, or has no model, is left as
+    /// it is. A model that gives up leaves nothing.
     fn write(
         &mut self,
-        model: ModelRef,
+        model: Option<(ModelRef, Option<&Entry>)>,
         segment: &Segment,
-        bid: Option<&Bid>,
-        header_size: HeaderSize,
-        out: &mut Buffer,
-    ) -> Option<Block> {
-        let (start, room) = (out.len(), header_size(&segment.range()));
-        out.spare(room + segment.len());
-        out.advance(room);
-        let parent = std::mem::replace(&mut self.height, model.codec.height());
-        model.codec.encode(segment, bid, self, out);
-        self.height = parent;
-        let mut method = model.number;
-        match out.len() - start - room {
-            0 => {
-                out.truncate(start);
-                return None;
+        limit: Limit,
+        Output { header_size, bytes }: &mut Output,
+    ) -> Option<Outcome> {
+        let (start, room, len) = (bytes.len(), header_size(&segment.range()), segment.len());
+        let (mut method, work_before) = (STORED, self.work);
+        bytes.spare(room + len);
+        bytes.advance(room);
+        if let Some((model, entry)) = model {
+            self.as_model(model, limit, |cx| {
+                model.codec.encode(segment, entry, cx, bytes);
+            });
+            match bytes.len() - start - room {
+                0 => {
+                    bytes.truncate(start);
+                    return None;
+                }
+                // A forced model keeps a tie, since it may carry its state on to the next block.
+                size if size + usize::from(entry.is_some()) > len => bytes.truncate(start + room),
+                _ => method = model.number,
             }
-            // A forced model keeps a tie, since it may carry its state on to the next block.
-            size if size + usize::from(bid.is_some()) > segment.len() => {
-                out.truncate(start + room);
-                out.extend(segment.bytes);
-                method = STORED;
-            }
-            _ => {}
         }
-        Some(Block {
-            method,
-            range: segment.range(),
-            payload_size: out.len() - start - room,
+        if method == STORED {
+            bytes.extend(segment.bytes);
+        }
+        let (range, payload_size) = (segment.range(), bytes.len() - start - room);
+        Some(Outcome {
+            cost: (self.level).cost(payload_size as f32, self.work - work_before, len),
+            blocks: vec![Block {
+                method,
+                range,
+                payload_size,
+            }],
         })
     }
+}
+
+/// The share of `chunk` that is long repeats of an earlier block.
+fn share_across(chunk: &[u8], blocks: &[Block]) -> f32 {
+    let block_of = |position| blocks.partition_point(|block| block.range.end <= position);
+    repeats::share(chunk, repeats::LONGEST, |source, position, _| {
+        f32::from(block_of(source) != block_of(position))
+    })
 }

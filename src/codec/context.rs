@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::AssertUnwindSafe;
 
 use super::level::Level;
-use super::{Height, ModelRef};
+use super::{Height, ModelRef, Work};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use crate::huffman::stream::StreamCoder;
@@ -35,6 +35,23 @@ pub struct Encoding {
     pub spaces: Spaces,
     /// That of the model at work.
     pub height: Height,
+    /// All that the models have done for the chunk so far.
+    pub work: Work,
+    /// That of the model at work, and the work before it began.
+    limit: (Limit, Work),
+}
+
+/// What a model is up against.
+#[derive(Clone, Copy)]
+pub enum Limit {
+    None,
+    /// The cost to beat, for so many bytes.
+    Cost {
+        to_beat: f32,
+        len: usize,
+    },
+    /// The most that a trial may take.
+    Work(Work),
 }
 
 impl Encoding {
@@ -44,6 +61,8 @@ impl Encoding {
             coder: StreamCoder::new(simd),
             level,
             spaces: Spaces::default(),
+            work: 0.0,
+            limit: (Limit::None, 0.0),
             height: Height::Four,
         }
     }
@@ -61,6 +80,36 @@ impl Encoding {
         let result = work(self, &mut space);
         self.spaces.keep(space);
         result
+    }
+
+    /// Whether the format allows a model here, and the level has the time for it.
+    pub fn may_use(&self, model: ModelRef) -> bool {
+        let height = model.codec.height();
+        self.height.holds(height) && height <= self.level.tallest
+    }
+
+    pub fn as_model<R>(
+        &mut self,
+        model: ModelRef,
+        limit: Limit,
+        run: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        let parent = (self.height, self.limit);
+        (self.height, self.limit) = (model.codec.height(), (limit, self.work));
+        let result = run(self);
+        (self.height, self.limit) = parent;
+        result
+    }
+
+    /// Whether the model at work should give up. `size` gives the least that it will come to.
+    pub fn has_lost(&self, size: impl FnOnce() -> f32) -> bool {
+        let (limit, work_before) = self.limit;
+        let work = self.work - work_before;
+        match limit {
+            Limit::None => false,
+            Limit::Cost { to_beat, len } => self.level.cost(size(), work, len) >= to_beat,
+            Limit::Work(most) => work > most,
+        }
     }
 }
 

@@ -1,10 +1,10 @@
 //! All that a level means.
 
-use super::Height;
-use crate::analysis::{PIECE, Segment};
+use super::{Height, Work};
+use crate::analysis::PIECE;
 use crate::huffman::stream::Style;
 use crate::matcher::Parser::{Lazy, Optimal};
-use crate::matcher::Sampling::{Descents, Everywhere, LocalMinima};
+use crate::matcher::Sampling::{Descents, Everywhere, LocalMinima, Thinned};
 use crate::matcher::prices::BIT;
 use crate::matcher::{LazyParams, OptimalParams, Probe, Search};
 
@@ -13,17 +13,13 @@ pub struct Level {
     pub chunk_size: usize,
     /// The most address space that encoding takes for each byte of that.
     pub need_per_byte: usize,
-    /// The share of its size that a model must save for each nanosecond that it spends on a byte.
-    pub price_of_time: f32,
-    /// Runs and planes may come to this share of their estimates, if the sample met a rough patch in
-    /// calm data. Under 1, they get a second try more often.
-    least_share: f32,
-    /// No taller model bids, since even looking for its kind of data takes time.
+    /// The bytes that a unit of work has to save.
+    price_of_work: f32,
+    /// How many times its usual error a forecast may be out, from 1. More keeps models in the race longer.
+    pub doubt: f32,
+    /// No taller model enters, since even looking for its kind of data takes time.
     pub tallest: Height,
     pub has_matches: bool,
-    /// Whether numbers are searched even if a scan sees no repeats. It takes a search that uses
-    /// matches as short as one value.
-    pub always_searches: bool,
     /// How matches are found for huff's format, and for DEFLATE's short window.
     pub search: Search,
     pub deflate_search: Search,
@@ -36,6 +32,8 @@ pub struct Level {
 /// How hard to look for the best coding of a column.
 #[derive(Clone, Copy)]
 pub struct ColumnEffort {
+    /// The most fields in a section, which bounds the memory.
+    pub max_fields: usize,
     /// How many earlier columns are tried as its parent.
     pub parents: usize,
     /// They are tried on one value in so many, and at most on so many.
@@ -53,30 +51,13 @@ impl Level {
 
     /// The quickest with matches. A forced method gets at least this.
     pub const QUICK: &Self = &LEVELS[1];
-    /// For a slice that stands for a whole. Shorter matches make up for the far ones that it lacks.
-    pub const TRIAL: &Self = &Self {
-        search: Search {
-            probes: &[Probe {
-                hashed: 6,
-                sampling: LocalMinima,
-                table_bits: 16,
-            }],
-            parser: Lazy(LazyParams {
-                look_ahead: 1,
-                skips_from: 32,
-                retries_from: 32,
-                ..LAZY
-            }),
-        },
-        ..SECOND
-    };
 
-    /// A short input gets a small sample, and a second try takes no time to speak of.
-    pub fn least_share_of(&self, segment: &Segment) -> f32 {
-        match segment.offset + (segment.len() as u64) < PIECE as u64 / 8 {
-            true => FOURTH.least_share,
-            false => self.least_share,
-        }
+    /// The rule by which models are compared, for a result of `size` bytes from `len`.
+    pub fn cost(&self, size: f32, work: Work, len: usize) -> f32 {
+        /// People judge small results by their ratio, so below this share of the original the price
+        /// falls with the size. A higher share would spend more time on smaller gains there.
+        const SMALL_SHARE: f32 = 0.1;
+        size + self.price_of_work * work * size / (size + SMALL_SHARE * len as f32)
     }
 
     /// `number` is from 1 to 9.
@@ -85,19 +66,32 @@ impl Level {
     }
 }
 
+/// Where matches are long, the nearest that a short probe finds is seldom the longest.
+const LONG: Probe = Probe {
+    hashed: 24,
+    sampling: Thinned,
+    table_bits: 16,
+};
+
+const LONG_IN_WINDOW: Probe = Probe {
+    hashed: 32,
+    table_bits: 13,
+    ..LONG
+};
+
 const LAZY: LazyParams = LazyParams {
     shortest: 4,
     look_ahead: 4,
-    most_further: 6,
+    most_further: 3,
     skips_from: u32::MAX,
-    retries_from: 20,
+    repeat_patience: 100,
 };
 
 /// In DEFLATE's short window matches are short too, and the next one soon makes up for a few bytes.
 /// It has no cheap code for the last offset.
 const IN_WINDOW: LazyParams = LazyParams {
     most_further: 4,
-    retries_from: u32::MAX,
+    repeat_patience: 0,
     ..LAZY
 };
 
@@ -135,14 +129,13 @@ const EXHAUSTIVE: OptimalParams = OptimalParams {
 const SECOND: Level = Level {
     chunk_size: 2 * PIECE,
     need_per_byte: 8,
-    price_of_time: 0.07,
-    least_share: 1.0,
+    price_of_work: 0.015,
+    doubt: 1.0,
     tallest: Height::Two,
     has_matches: true,
-    always_searches: false,
     search: Search {
         probes: &[Probe { hashed: 7, sampling: LocalMinima, table_bits: 16 }],
-        parser: Lazy(LazyParams { look_ahead: 2, skips_from: 32, retries_from: 32, ..LAZY }),
+        parser: Lazy(LazyParams { look_ahead: 2, skips_from: 32, repeat_patience: 0, ..LAZY }),
     },
     deflate_search: Search {
         probes: &[Probe { hashed: 5, sampling: Descents, table_bits: 14 }],
@@ -151,6 +144,7 @@ const SECOND: Level = Level {
     style: Style::CLOSE,
     plain_style: Style::PLAIN,
     columns: ColumnEffort {
+        max_fields: 150_000,
         parents: 6,
         window_share: 16,
         window: 2048,
@@ -163,13 +157,14 @@ const SECOND: Level = Level {
 const FOURTH: Level = Level {
     chunk_size: 4 * PIECE,
     need_per_byte: 28,
-    price_of_time: 0.03,
-    least_share: 0.4,
+    price_of_work: 0.006,
+    doubt: 1.5,
     tallest: Height::Three,
     search: Search {
         probes: &[
             Probe { hashed: 5, sampling: Descents, table_bits: 16 },
             Probe { hashed: 8, sampling: Descents, table_bits: 18 },
+            LONG,
         ],
         parser: Lazy(LazyParams { look_ahead: 4, ..LAZY }),
     },
@@ -177,10 +172,12 @@ const FOURTH: Level = Level {
         probes: &[
             Probe { hashed: 4, sampling: Everywhere, table_bits: 15 },
             Probe { hashed: 7, sampling: Everywhere, table_bits: 15 },
+            LONG_IN_WINDOW,
         ],
         parser: Lazy(LazyParams { look_ahead: 4, ..IN_WINDOW }),
     },
     columns: ColumnEffort {
+        max_fields: 300_000,
         parents: 12,
         window_share: 8,
         window: 8192,
@@ -194,8 +191,8 @@ const FOURTH: Level = Level {
 const SEVENTH: Level = Level {
     chunk_size: 8 * PIECE,
     need_per_byte: 24,
-    price_of_time: 0.002,
-    always_searches: true,
+    price_of_work: 0.0004,
+    doubt: 3.0,
     search: Search {
         probes: &[
             Probe { hashed: 5, sampling: Everywhere, table_bits: 17 },
@@ -210,11 +207,12 @@ const SEVENTH: Level = Level {
             Probe { hashed: 5, sampling: Everywhere, table_bits: 16 },
             Probe { hashed: 8, sampling: Descents, table_bits: 15 },
             Probe { hashed: 16, sampling: Descents, table_bits: 15 },
+            Probe { hashed: 40, sampling: LocalMinima, table_bits: 14 },
         ],
         parser: Optimal(QUICK),
     },
     style: Style::CLOSEST,
-    columns: ColumnEffort { parents: 32, window_share: 1, window: 65536, tries_all: true, joins_constants: false },
+    columns: ColumnEffort { max_fields: usize::MAX, parents: 32, window_share: 1, window: 65536, tries_all: true, joins_constants: false },
     ..FOURTH
 };
 
@@ -222,8 +220,7 @@ const SEVENTH: Level = Level {
 const LEVELS: [Level; 9] = [
     Level {
         chunk_size: PIECE,
-        price_of_time: 0.08,
-        least_share: 0.7,
+        price_of_work: 0.02,
         has_matches: false,
         // For when matches are forced. Like GNU gzip's -1, it takes those of three bytes and hardly
         // waits for better ones, which is what suits raw numbers.
@@ -239,13 +236,13 @@ const LEVELS: [Level; 9] = [
     },
     SECOND,
     Level {
-        need_per_byte: 26,
-        price_of_time: 0.05,
-        least_share: 0.7,
+        chunk_size: 4 * PIECE,
+        need_per_byte: 18,
+        price_of_work: 0.01,
         tallest: Height::Three,
         search: Search {
-            probes: &[Probe { hashed: 6, sampling: Descents, table_bits: 17 }],
-            parser: Lazy(LazyParams { look_ahead: 3, skips_from: 96, retries_from: 32, ..LAZY }),
+            probes: &[Probe { hashed: 6, sampling: Descents, table_bits: 17 }, LONG],
+            parser: Lazy(LazyParams { look_ahead: 4, repeat_patience: 2, ..LAZY }),
         },
         deflate_search: Search {
             probes: &[
@@ -258,11 +255,12 @@ const LEVELS: [Level; 9] = [
     },
     FOURTH,
     Level {
-        price_of_time: 0.02,
+        price_of_work: 0.004,
         search: Search {
             probes: &[
                 Probe { hashed: 5, sampling: Everywhere, table_bits: 16 },
                 Probe { hashed: 9, sampling: Everywhere, table_bits: 18 },
+                LONG,
             ],
             parser: Lazy(LazyParams { look_ahead: 6, ..LAZY }),
         },
@@ -271,19 +269,21 @@ const LEVELS: [Level; 9] = [
                 Probe { hashed: 4, sampling: Everywhere, table_bits: 15 },
                 Probe { hashed: 6, sampling: Everywhere, table_bits: 15 },
                 Probe { hashed: 12, sampling: Everywhere, table_bits: 15 },
+                LONG_IN_WINDOW,
             ],
             parser: Lazy(LazyParams { look_ahead: 6, ..IN_WINDOW }),
         },
         ..FOURTH
     },
     Level {
-        price_of_time: 0.01,
-        always_searches: true,
+        price_of_work: 0.002,
+        doubt: 3.0,
         search: Search {
             probes: &[
                 Probe { hashed: 5, sampling: Everywhere, table_bits: 17 },
                 Probe { hashed: 7, sampling: Everywhere, table_bits: 18 },
                 Probe { hashed: 12, sampling: Everywhere, table_bits: 18 },
+                LONG,
             ],
             parser: Lazy(LazyParams { look_ahead: 10, ..LAZY }),
         },
@@ -293,6 +293,7 @@ const LEVELS: [Level; 9] = [
                 Probe { hashed: 5, sampling: Everywhere, table_bits: 15 },
                 Probe { hashed: 8, sampling: Everywhere, table_bits: 15 },
                 Probe { hashed: 16, sampling: Everywhere, table_bits: 14 },
+                LONG_IN_WINDOW,
             ],
             parser: Lazy(LazyParams { shortest: 3, look_ahead: 10, ..IN_WINDOW }),
         },
@@ -320,6 +321,7 @@ const LEVELS: [Level; 9] = [
                 Probe { hashed: 6, sampling: Everywhere, table_bits: 16 },
                 Probe { hashed: 10, sampling: Descents, table_bits: 16 },
                 Probe { hashed: 20, sampling: Descents, table_bits: 15 },
+                Probe { hashed: 40, sampling: Descents, table_bits: 15 },
             ],
             parser: Optimal(CAREFUL),
         },

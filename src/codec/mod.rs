@@ -2,14 +2,15 @@
 //! the settings of each [`level`].
 
 mod context;
+mod entry;
 pub mod level;
 
-pub use context::{Decoding, Encoding};
+pub use context::{Decoding, Encoding, Limit};
+pub use entry::{Entry, Forecast, Role, Work};
 
-use std::any::Any;
-use std::ops::Range;
 use std::panic::RefUnwindSafe;
 
+use crate::analysis::sample::Sample;
 use crate::analysis::{PIECE, Segment};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
@@ -31,20 +32,28 @@ impl PartialEq for ModelRef {
 }
 
 pub trait Codec: Sync + RefUnwindSafe {
-    /// What it expects to make of `segment`, judged from a sample, if that is its kind of data.
-    /// `rivals` are the bids so far.
-    fn bid(&self, _segment: &Segment, _rivals: &[Bid], _cx: &mut Encoding) -> Option<Bid> {
+    /// A quick look, which keeps the model out of data that is not its kind. In doubt, it enters.
+    fn enter(&self, _segment: &Segment, _cx: &mut Encoding) -> Option<Entry> {
         None
     }
 
-    /// Whether two neighbouring parts that it has won are better off as one block.
-    fn joins(&self, first: &Bid, next: &Bid) -> bool {
-        first.range.start / PIECE == next.range.start / PIECE
+    /// Runs on a sample of a segment that it has entered, unless that would tell nothing new.
+    fn trial(&self, _: &Segment, _: &Entry, _: Sample, _: &mut Encoding) -> Option<Forecast> {
+        None
     }
 
-    /// Appends the payload for `segment`, which is not empty. A model that won may find that its bid
-    /// was wrong, and write nothing. A forced one has no bid, and must take any bytes.
-    fn encode(&self, segment: &Segment, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer);
+    fn role(&self) -> Role {
+        Role::Contender
+    }
+
+    /// Whether two neighbouring segments that it has won are better off as one block.
+    fn joins(&self, first: &Entry, next: &Entry) -> bool {
+        self.reaches_far() || first.range.start / PIECE == next.range.start / PIECE
+    }
+
+    /// Appends the payload for `segment`, which is not empty, and adds its work to `cx`. A model that
+    /// has entered may give up and write nothing. A forced one has no entry, and takes any bytes.
+    fn encode(&self, segment: &Segment, entry: Option<&Entry>, cx: &mut Encoding, out: &mut Buffer);
 
     /// Appends the `len` bytes of the payload that `input` starts with, whatever that claims.
     /// After an error, `out` may end in garbage.
@@ -92,59 +101,5 @@ pub enum Height {
 impl Height {
     pub fn holds(self, child: Self) -> bool {
         child < self && child != Self::NotNestable
-    }
-}
-
-/// What a model worked out for its bid, and need not work out again.
-pub type Plan = Box<dyn Any>;
-
-/// Sizes are in bytes.
-pub struct Bid {
-    pub model: ModelRef,
-    /// The part, within its chunk.
-    pub range: Range<usize>,
-    pub size: f32,
-    /// The smallest that it could come to, if the sample has misled.
-    pub least: f32,
-    /// The nanoseconds for each byte that it takes over plain Huffman coding, roughly.
-    pub time: f32,
-    /// What another model has made of the part. It may give up once it cannot do better.
-    pub to_beat: Option<usize>,
-    pub basis: Basis,
-    pub plan: Option<Plan>,
-    /// If the part repeats an earlier one: where that starts, and what joining them would save.
-    pub source: Option<(usize, f32)>,
-}
-
-/// What a bid rests on, which tells its rivals how to answer it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Basis {
-    Guess,
-    /// Records of so many bytes.
-    Records(usize),
-    /// Lines that are alike.
-    Lines,
-    /// Its child is chosen among the rivals, so none of them can do better alone.
-    Rivals,
-}
-
-impl Bid {
-    /// A bid that is as sure as it can be.
-    pub fn new(model: impl Into<ModelRef>, segment: &Segment, size: f32, time: f32) -> Self {
-        Self {
-            model: model.into(),
-            range: segment.range(),
-            size,
-            least: size,
-            time,
-            to_beat: None,
-            basis: Basis::Guess,
-            plan: None,
-            source: None,
-        }
-    }
-
-    pub fn plan<T: Any>(&self) -> Option<&T> {
-        self.plan.as_ref()?.downcast_ref()
     }
 }

@@ -9,6 +9,7 @@ mod tables;
 pub use read::{GzipHeader, MemberReader};
 
 use std::mem::take;
+use std::ops::ControlFlow;
 
 use crate::codec::level::Level;
 use crate::common::buffer::Buffer;
@@ -133,9 +134,11 @@ impl Encoder {
         if let Some(effort) = self.effort {
             let mut writer = deflate::MatchWriter::new(&mut blocks, &mut self.items);
             let (pricer, emit) = (|| symbols::Counts::NONE, &mut |matches: &mut _| {
-                writer.write(matches)
+                writer.write(matches);
+                ControlFlow::Continue(())
             });
-            self.searcher
+            let _ = self
+                .searcher
                 .search(simd, data, start, effort, pricer, emit);
             writer.finish();
         } else {

@@ -3,16 +3,16 @@
 use std::ops::Range;
 
 use super::compare::{AHEAD, BEHIND, match_end};
+use super::lazy::LITERAL_BITS;
 use super::offsets::REPEATS;
 use super::prices::RepeatOffsets;
+use super::repeat_offsets::Schedule;
 use super::{Match, Matches};
 use crate::huffman::frequency::Estimate;
 use crate::simd::{Simd, pass};
 
-/// What a literal is taken to cost before any is known, and the least that it ever is.
-const FIRST_LITERAL_BITS: f32 = 6.0;
-const LEAST_LITERAL_BITS: f32 = 3.0;
-/// That cost is measured this far apart, on about this many literals, and on no fewer than these.
+/// A literal's cost is measured this far apart, on about this many literals, and on no fewer than
+/// these.
 const MEASURE_EVERY: u32 = 64 * 1024;
 const LITERALS_MEASURED: usize = 512;
 const MIN_MEASURED: usize = 64;
@@ -31,6 +31,7 @@ pub struct Batch<'a> {
     pub literal_bits: f32,
     /// The position from which on that is worth measuring again.
     next_measure: u32,
+    pub schedule: Schedule,
 }
 
 impl<'a> Batch<'a> {
@@ -43,15 +44,16 @@ impl<'a> Batch<'a> {
             repeats: RepeatOffsets::FIRST,
             last_offset: 1,
             matched: (0, 0),
-            literal_bits: FIRST_LITERAL_BITS,
+            literal_bits: LITERAL_BITS as f32,
             next_measure: start,
+            schedule: Schedule::default(),
         }
     }
 
-    /// Moves on to the next `size` positions that no match covers, if there are any.
-    pub fn advance(&mut self, size: u32) -> bool {
+    /// Moves on to the next `size` positions that no match covers, if there are any before `end`.
+    pub fn advance(&mut self, size: u32, end: u32) -> bool {
         let start = self.positions.end.max(self.covered);
-        self.positions = start..(start + size).min(self.data.len() as u32);
+        self.positions = start..(start + size).min(end);
         !self.positions.is_empty()
     }
 
@@ -94,7 +96,8 @@ impl<'a> Batch<'a> {
         if measured >= MIN_MEASURED {
             let estimate = Estimate::of(simd, &counts);
             let bits = (estimate.bits + estimate.overfit_bits()) / measured as f32;
-            self.literal_bits = bits.max(LEAST_LITERAL_BITS);
+            // No codeword is shorter than a bit.
+            self.literal_bits = bits.max(1.0);
         }
     }
 
@@ -120,12 +123,12 @@ impl<'a> Batch<'a> {
         let offsets = &chosen.offsets[first..chosen.len];
         let pairs = offsets.iter().zip(offsets.get(1..).unwrap_or_default());
         let repeated: u32 = pairs.map(|(offset, next)| u32::from(offset == next)).sum();
+        let matched = lengths
+            .clone()
+            .sum::<u32>()
+            .min(self.positions.len() as u32);
         self.matched = (
-            bytes / 4 * 3
-                + lengths
-                    .clone()
-                    .sum::<u32>()
-                    .min(self.positions.len() as u32),
+            bytes / 4 * 3 + matched,
             count * 3 / 4 + lengths.len() as u32 - repeated / 2,
         );
     }

@@ -9,6 +9,7 @@
 
 use std::hint::select_unpredictable;
 use std::mem::{replace, swap};
+use std::ops::Range;
 
 use super::MIN_MATCH;
 use super::batch::Batch;
@@ -23,12 +24,19 @@ use crate::simd::{Simd, pass, prefetch};
 /// The bytes of a candidate are fetched while so many before it are compared.
 const FETCH_AHEAD: usize = 24;
 
+/// A thinned probe is asked at one position in so many, and only while matches are so long on average.
+/// Among shorter ones it would gain a hundredth for a fifth of the time.
+const THINNING: u32 = 4;
+const SHORTEST_MEAN_FOR_THINNED: u32 = 12;
+
 /// Keeps its tables' memory between blocks.
 #[derive(Default)]
 pub struct MatchFinder {
     /// Each probe's table, one after another.
     tables: Vec<u32>,
     columns: Columns,
+    /// Those of a thinned probe. Its `shorter_offsets` say where in the others each belongs.
+    thinned: Columns,
     candidates: Matches,
 }
 
@@ -56,10 +64,40 @@ impl MatchFinder {
             .resize(effort.probes().map(Probe::table_size).sum(), 0);
         self.columns
             .make_room((2 * data.len()).min(effort.batch() as usize));
+        self.thinned
+            .make_room((2 * data.len()).min(effort.batch() as usize));
         let mut history = Batch::before(data, 0);
-        while history.positions.end < start {
-            history.advance(effort.batch().min(start - history.positions.end));
+        while history.advance(effort.batch(), start) {
             self.probe_each(simd, &history, effort, |_, _, _| {});
+        }
+    }
+
+    /// Notes one position in each `step` of `range`.
+    pub fn index_thinly(
+        &mut self,
+        simd: Simd,
+        data: &[u8],
+        range: Range<u32>,
+        step: u32,
+        effort: &Effort,
+    ) {
+        let (columns, mut positions) = (&mut self.columns, range.step_by(step as usize));
+        while positions.len() > 0 {
+            columns.listed = positions.len().min(effort.batch() as usize / 2);
+            let list = &mut columns.positions[LANES..][..columns.listed];
+            list.iter_mut()
+                .zip(&mut positions)
+                .for_each(|(entry, it)| *entry = it);
+            let mut tables = &mut self.tables[..];
+            for probe in effort
+                .probes()
+                .filter(|it| it.sampling != Sampling::Thinned)
+            {
+                let table;
+                (table, tables) = tables.split_at_mut(probe.table_size());
+                columns.hash_all(simd, data, probe, false);
+                columns.look_up(table);
+            }
         }
     }
 
@@ -68,7 +106,10 @@ impl MatchFinder {
     pub fn find(&mut self, simd: Simd, batch: &Batch, effort: &Effort) -> &mut Matches {
         self.candidates.clear();
         let wants_all = matches!(effort.parser, Parser::Optimal(_));
-        let mut probes_left = effort.probes().len();
+        let mut probes_left = effort
+            .probes()
+            .filter(|it| it.sampling != Sampling::Thinned)
+            .count();
         self.probe_each(simd, batch, effort, |probe, columns, candidates| {
             probes_left -= 1;
             if !wants_all && columns.has_shorter {
@@ -110,7 +151,8 @@ impl MatchFinder {
         let too_late = (data.len() as u32).saturating_sub(MIN_MATCH);
         let positions = batch.positions.start..batch.positions.end.min(too_late);
         let (mut sampling, padding) = (None, effort.statistics.padding);
-        for probe in effort.probes() {
+        let mut probes = effort.probes().peekable();
+        while let Some(probe) = probes.next() {
             let table;
             (table, tables) = tables.split_at_mut(probe.table_size());
             columns.has_shorter = sampling.replace(probe.sampling) == Some(probe.sampling);
@@ -126,18 +168,17 @@ impl MatchFinder {
                     list
                 ));
             }
-            // Each case gets a loop of its own, with nothing left to decide inside it.
-            pass!(
-                Hash,
-                simd,
-                |simd| match (probe.sampling, probe.hashed.div_ceil(8)) {
-                    (Sampling::Everywhere, 1) => columns.hash(simd, data, probe, true, 1),
-                    (Sampling::Everywhere, words) => columns.hash(simd, data, probe, true, words),
-                    (_, 1) => columns.hash(simd, data, probe, false, 1),
-                    (_, words) => columns.hash(simd, data, probe, false, words),
-                }
-            );
+            columns.hash_all(simd, data, probe, probe.sampling == Sampling::Everywhere);
             columns.look_up(table);
+            if let Some(long) = probes.next_if(|it| it.sampling == Sampling::Thinned)
+                && batch.mean_length() >= SHORTEST_MEAN_FOR_THINNED
+            {
+                let thinned = &mut self.thinned;
+                pass!(Thin, simd, |simd| thinned.pick_from(simd, columns));
+                thinned.hash_all(simd, data, long, false);
+                thinned.look_up(tables);
+                thinned.override_in(columns, effort.window);
+            }
             then(probe, columns, &mut self.candidates);
         }
     }
@@ -157,6 +198,58 @@ impl Columns {
         ] {
             column.resize(room, 0);
         }
+    }
+
+    /// Lists some of the positions of `all`, by their hashes, so that both copies of a repeat have them.
+    #[inline(always)]
+    fn pick_from(&mut self, simd: Simd, all: &Self) {
+        let (indices, positions) = (
+            all.indices.as_chunks::<LANES>().0,
+            all.positions[LANES..].as_chunks().0,
+        );
+        let mut count = 0;
+        for (first, (indices, positions)) in (0..all.listed as u32)
+            .step_by(LANES)
+            .zip(indices.iter().zip(positions))
+        {
+            let mut numbers = [0; LANES];
+            for lane in 0..LANES {
+                let number = first + lane as u32;
+                let is_picked = (indices[lane] % THINNING == 0) & (number < all.listed as u32);
+                numbers[lane] = if is_picked { LANES as u32 + number } else { 0 };
+            }
+            let kept = [
+                lanes_mut(&mut self.shorter_offsets, count),
+                lanes_mut(&mut self.positions, LANES + count),
+            ];
+            count += simd.keep_nonzero([&numbers, positions], kept);
+        }
+        self.listed = count;
+    }
+
+    /// Where this thinned probe has a hit, puts that in place of what the one before found.
+    #[inline(never)]
+    fn override_in(&self, all: &mut Self, window: u32) {
+        let hits = self.offsets[LANES..].iter().zip(&self.positions[LANES..]);
+        for (&number, (&offset, &position)) in self.shorter_offsets[..self.listed].iter().zip(hits)
+        {
+            let shorter = &mut all.offsets[number as usize];
+            *shorter = select_unpredictable(offset <= position.min(window), offset, *shorter);
+        }
+    }
+
+    fn hash_all(&mut self, simd: Simd, data: &[u8], probe: Probe, in_a_row: bool) {
+        // Each case gets a loop of its own, with nothing left to decide inside it.
+        pass!(
+            Hash,
+            simd,
+            |simd| match (in_a_row, probe.hashed.div_ceil(8)) {
+                (true, 1) => self.hash(simd, data, probe, true, 1),
+                (true, words) => self.hash(simd, data, probe, true, words),
+                (false, 1) => self.hash(simd, data, probe, false, 1),
+                (false, words) => self.hash(simd, data, probe, false, words),
+            }
+        );
     }
 
     /// Works out each position's index in the table, and leaves its entry in `offsets`.

@@ -3,7 +3,7 @@
 use super::batch::Batch;
 use super::lazy::LazyParams;
 use super::prices::Price;
-use super::sampling::Sampling::{self, Descents, Everywhere, LocalMinima};
+use super::sampling::Sampling::{self, Descents, Everywhere, LocalMinima, Thinned};
 use super::skip;
 use super::statistics::ByteStatistics;
 use crate::simd::GOLDEN_RATIO;
@@ -190,9 +190,14 @@ impl Effort {
                 };
                 // Sparse positions seldom fall in a short match, and later probes are for longer ones.
                 let may_shorten = index == 0 && sampling > LocalMinima;
-                let sampling = sampling.max(sparsest);
+                let sampling = if sampling == Thinned {
+                    sampling
+                } else {
+                    sampling.max(sparsest)
+                };
                 // Clearing a large table would take longer than searching a small input.
                 let most_bits = match sampling {
+                    Thinned => size_bits - 2,
                     LocalMinima | Descents => size_bits,
                     Everywhere => size_bits + 1,
                 };

@@ -14,8 +14,8 @@ use crate::simd::{Simd, pass};
 
 // The rule of thumb counts in bits. An offset takes as many as its logarithm.
 const MATCH_BITS: i32 = 13;
-/// What a literal costs that only waits for a better match.
-const LITERAL_BITS: i32 = 6;
+/// What a literal costs that only waits for a better match, and any before they are measured.
+pub const LITERAL_BITS: i32 = 6;
 /// A byte that a longer match would cover is worth less than a literal, since the match after the
 /// shorter one may cover it too.
 const FURTHER_BYTE_BITS: i32 = 4;
@@ -30,8 +30,8 @@ pub struct LazyParams {
     pub most_further: i32,
     /// From this mean length of matches on, the search skips ahead. That takes a single probe.
     pub skips_from: u32,
-    /// From this one on, the last offset is tried again for each match.
-    pub retries_from: u32,
+    /// How little gain keeps it trying repeat offsets. At 0 it never does.
+    pub repeat_patience: usize,
 }
 
 /// Keeps its working space between batches.

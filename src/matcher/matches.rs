@@ -1,5 +1,7 @@
 //! A list of matches, in columns so that vectors can work on it.
 
+use std::mem::replace;
+
 use crate::simd::lz::{LANES, Lanes};
 
 /// The bytes from `start` to `end` repeat those `offset` bytes earlier.
@@ -57,19 +59,26 @@ impl Matches {
 
     #[inline(always)]
     pub fn push(&mut self, found: Match) {
+        self.push_if(true, found);
+    }
+
+    /// Does not branch on `is_wanted`.
+    #[inline(always)]
+    pub fn push_if(&mut self, is_wanted: bool, found: Match) {
         self.reserve(1);
         self.starts[self.len] = found.start;
         self.ends[self.len] = found.end;
         self.offsets[self.len] = found.offset;
-        self.len += 1;
+        self.len += usize::from(is_wanted);
     }
 
-    #[inline(always)]
-    pub fn get(&self, index: usize) -> Match {
-        Match {
-            start: self.starts[index],
-            end: self.ends[index],
-            offset: self.offsets[index],
+    /// Appends the matches of `other` from `first` on, and removes them there.
+    pub fn take_from(&mut self, other: &mut Self, first: usize) {
+        let (start, taken) = (self.len, first..replace(&mut other.len, first));
+        self.reserve(taken.len());
+        self.len += taken.len();
+        for (column, other) in self.columns().into_iter().zip(other.columns()) {
+            column[start..][..taken.len()].copy_from_slice(&other[taken.clone()]);
         }
     }
 

@@ -80,6 +80,8 @@ impl Prices {
 pub trait Pricer {
     /// Counts `matches`, and the literals before each, from `covered` on.
     fn add(&mut self, simd: Simd, data: &[u8], covered: u32, matches: impl Iterator<Item = Match>);
+    /// Counts literals that no match follows, if it tells sizes as well as prices.
+    fn add_literals(&mut self, _literals: &[u8]) {}
     /// Makes what has been counted weigh less than what follows.
     fn age(&mut self);
     fn set_prices(&self, prices: &mut Prices);

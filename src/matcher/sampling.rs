@@ -9,6 +9,8 @@ use crate::simd::{Simd, prefetch, with_zeros};
 /// From the fewest to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sampling {
+    /// A quarter of those of the probe before. It is for the last probe of the lazy parser.
+    Thinned,
     /// Bytes under the one before and not over the next: about a third, and in text the spaces.
     LocalMinima,
     /// Bytes under the one before: about half.
@@ -89,6 +91,11 @@ impl Sampling {
             changes_soon |= changes_soon >> distance;
         }
         let run_starts = !changes_soon & !one_later(equal, slopes.equal);
+        // The last three bytes of a run, with what follows, tell it from other runs of that byte.
+        let in_run = one_later(equal, slopes.equal)
+            & (equal << 2 | slopes.equal >> 62)
+            & (equal << 3 | slopes.equal >> 61);
+        sampled |= in_run & equal & equal >> 1 & !equal >> 2;
         sampled |= run_starts | one_later(run_starts, slopes.run_starts);
         *slopes = Slopes {
             at_most,

@@ -9,7 +9,7 @@ use std::mem::replace;
 use super::batch::Batch;
 use super::compare::{BEHIND, equal_from, match_end};
 use super::effort::Probe;
-use super::{MIN_MATCH, Match, Matches};
+use super::{Match, Matches};
 use crate::simd::{Simd, prefetch};
 
 /// So many positions in a row are looked up, and the one that reaches furthest wins.
@@ -129,32 +129,6 @@ fn furthest(simd: Simd, data: &[u8], first: u32, mut offsets: Offsets, last: u32
         start: first + step,
         end: first + best / 4,
         offset: offsets[step as usize],
-    }
-}
-
-/// After the passes, replaces each match from `first` on where the last offset does about as well.
-#[inline(always)]
-pub fn keep_to_last_offset(simd: Simd, batch: &Batch, first: usize, chosen: &mut Matches) {
-    let (data, mut covered, mut last) = (batch.data, batch.covered, batch.last_offset);
-    for index in first..replace(&mut chosen.len, first) {
-        let mut found = chosen.get(index);
-        found.start = found.start.max(covered);
-        if found.start + MIN_MATCH >= found.end {
-            continue;
-        }
-        let mut again = next_match(simd, data, covered, last);
-        if again.end == covered + 64 {
-            again.end = match_end(
-                simd,
-                data,
-                again.end,
-                last,
-                batch.reach().end.max(again.end),
-            );
-        }
-        found = select_unpredictable(rivals(again, found), again, found);
-        chosen.push(found);
-        (covered, last) = (found.end, found.offset);
     }
 }
 

@@ -12,7 +12,7 @@ const WINDOWS: (usize, usize) = (12, 96);
 /// The bits that a byte carries in the data that the levels' probes are made for, such as text.
 const USUAL_BITS: (f32, f32) = (4.4, 5.6);
 
-/// A byte is the padding if its runs make up this share of the data.
+/// A byte is the padding if its runs make up this share of the data. Less would sample mere runs.
 const PADDING_SHARE: f32 = 0.2;
 
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,7 @@
 //! One-pass coding, with a tree that the next block of the same piece goes on with.
 
 use crate::analysis::{PIECE, Segment};
-use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use crate::huffman::adaptive::AdaptiveTree;
@@ -10,7 +10,7 @@ use crate::huffman::bits::{BitReader, BitWriter};
 pub struct Adaptive;
 
 impl Codec for Adaptive {
-    fn encode(&self, segment: &Segment, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+    fn encode(&self, segment: &Segment, _: Option<&Entry>, cx: &mut Encoding, out: &mut Buffer) {
         let start = out.len();
         cx.with(|_, tree: &mut AdaptiveTree| {
             if segment.offset.is_multiple_of(PIECE as u64) {

@@ -1,54 +1,75 @@
 //! The two models that change nothing: bytes under a Huffman code, and bytes as they are.
 
-use super::Model;
-use crate::analysis::sample::{CODE_SPAN, spans_sampled};
+use crate::analysis::sample::{CODE_SPAN, Sample, spans_sampled};
 use crate::analysis::{Hint, Segment};
-use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::codec::{Codec, Decoding, Encoding, Entry, Forecast, Height, Role, Work};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use crate::huffman::frequency::{Estimate, count_bytes, nearly_constant};
 use crate::huffman::stream::Style;
-use crate::simd::Simd;
 
-/// The share by which the sample of one span may be out. The errors of many spans cancel.
+/// The share by which the sample of one span may be out. The errors of many spans cancel. A higher
+/// one would spend more second attempts.
 const SAMPLE_ERROR: f32 = 0.15;
-/// An estimate under so many bits a byte has hit the floor of what a code can do.
-const NEAR_FLOOR: f32 = 1.05;
+const BYTES_PER_WORK: usize = 4;
 
 pub struct Bytes;
 
+fn work(segment: &Segment) -> Work {
+    (segment.len() / BYTES_PER_WORK) as Work
+}
+
 impl Codec for Bytes {
-    fn bid(&self, segment: &Segment, rivals: &[Bid], _: &mut Encoding) -> Option<Bid> {
+    fn enter(&self, segment: &Segment, _: &mut Encoding) -> Option<Entry> {
         // A sample tells noise sooner than the coder's counts.
-        if (rivals.is_empty() || segment.hint == Hint::Any) && segment.is_noise() {
-            return None;
-        }
-        let best = rivals.iter().map(|rival| rival.size).reduce(f32::min);
-        let size = best.map_or(segment.len() as f32, |best| segment.plain_size_beside(best));
-        // The coder goes below that floor if strays are rare, which a small sample cannot tell.
-        let is_unsure = segment.hint == Hint::Any
-            && segment.len() <= CODE_SPAN
-            && 8.0 * size < NEAR_FLOOR * segment.len() as f32;
-        let least = if is_unsure { 0.0 } else { size };
-        let error = SAMPLE_ERROR / (spans_sampled(segment.len()) as f32).sqrt();
-        Some(Bid {
-            least: (1.0 - error) * least,
-            ..Bid::new(Model::Bytes, segment, size, 0.0)
-        })
+        (!segment.is_noise()).then(|| Entry::open(segment))
+    }
+
+    /// First a sample of its own, and then all the counts if there is only one span.
+    fn trial(
+        &self,
+        segment: &Segment,
+        _: &Entry,
+        sample: Sample,
+        cx: &mut Encoding,
+    ) -> Option<Forecast> {
+        let (size, len, work) = (segment.plain_size(), segment.len(), work(segment));
+        let least = match sample.round() {
+            0 => {
+                let error = SAMPLE_ERROR / (spans_sampled(len) as f32).sqrt();
+                // A sample can miss that a span is nearly constant, and needs no bit for each byte.
+                size * (1.0 - error) - len.min(CODE_SPAN) as f32 / 8.0
+            }
+            1 if len <= CODE_SPAN => {
+                let counts = count_bytes(cx.simd(), segment.bytes);
+                let estimate = Estimate::of(cx.simd(), &counts);
+                // Strays that stand together cost much less than the estimate allows for.
+                let bits = nearly_constant(&counts).map_or(estimate.bits, |_| 0.0);
+                (bits + estimate.least_table_bits()) / 8.0
+            }
+            _ => return None,
+        };
+        let size = size.max(least);
+        Some(Forecast { size, least, work })
+    }
+
+    fn role(&self) -> Role {
+        Role::Baseline
     }
 
     /// Forced, it writes Huffman's own codes, which are a little smaller and slower.
-    fn encode(&self, segment: &Segment, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
-        match bid {
-            Some(&Bid {
-                to_beat: Some(size),
-                ..
-            }) if cannot_beat(cx.simd(), segment.bytes, size) => {}
-            Some(_) if segment.hint == Hint::Any => {
-                cx.coder.encode_in(cx.level.plain_style, segment.bytes, out)
-            }
-            Some(_) => cx.coder.encode(segment.bytes, out),
-            None => cx.coder.encode_in(Style::OPTIMAL, segment.bytes, out),
+    fn encode(
+        &self,
+        segment: &Segment,
+        entry: Option<&Entry>,
+        cx: &mut Encoding,
+        out: &mut Buffer,
+    ) {
+        cx.work += work(segment);
+        match (entry, segment.hint) {
+            (None, _) => cx.coder.encode_in(Style::OPTIMAL, segment.bytes, out),
+            (_, Hint::Any) => cx.coder.encode_in(cx.level.plain_style, segment.bytes, out),
+            _ => cx.coder.encode(segment.bytes, out),
         }
     }
 
@@ -67,31 +88,11 @@ impl Codec for Bytes {
     }
 }
 
-/// For so few bytes that counting them is much quicker than coding them.
-fn cannot_beat(simd: Simd, bytes: &[u8], size: usize) -> bool {
-    bytes.len() <= CODE_SPAN && {
-        let counts = count_bytes(simd, bytes);
-        let estimate = Estimate::of(simd, &counts);
-        // Strays that stand together cost much less than the estimate allows for.
-        estimate.bits + estimate.least_table_bits() >= 8.0 * size as f32
-            && nearly_constant(&counts).is_none()
-    }
-}
-
+/// It enters no race, since the chooser itself leaves what does not shrink as it is.
 pub struct Stored;
 
 impl Codec for Stored {
-    /// The last resort, which loses any tie.
-    fn bid(&self, segment: &Segment, _: &[Bid], _: &mut Encoding) -> Option<Bid> {
-        Some(Bid::new(
-            Model::Stored,
-            segment,
-            segment.len() as f32 + 1.0,
-            0.0,
-        ))
-    }
-
-    fn encode(&self, segment: &Segment, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
+    fn encode(&self, segment: &Segment, _: Option<&Entry>, _: &mut Encoding, out: &mut Buffer) {
         out.extend(segment.bytes);
     }
 

@@ -4,7 +4,7 @@ use super::Model;
 use super::lz;
 use crate::analysis::Segment;
 use crate::chooser::parts;
-use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use crate::matcher::Searcher;
@@ -49,12 +49,11 @@ pub fn encode(
             let (start, history, mut model) = (out.len(), past.len(), Model::LinkedLz);
             past.extend(bytes);
             lz::encode_after(past, history, searcher, cx, out);
-            let sees_more = |model| {
-                ![Model::Lz, Model::Bytes, Model::Stored]
-                    .map(Into::into)
-                    .contains(&model)
-            };
-            if may_choose && bytes.len() > lz::LONGEST_IN_LINE && cx.bidders(bytes).any(sees_more) {
+            let sees_more = |model| ![Model::Lz, Model::Bytes].map(Into::into).contains(model);
+            if may_choose
+                && bytes.len() > lz::LONGEST_IN_LINE
+                && cx.entrants(bytes).iter().any(sees_more)
+            {
                 rival.clear();
                 parts::encode(None, bytes, offset, cx, rival);
                 if rival.len() < out.len() - start {
@@ -74,7 +73,7 @@ pub fn encode(
 
 impl Codec for Linked {
     /// Only [`encode`] knows the group. Both layouts allow the bytes themselves.
-    fn encode(&self, segment: &Segment, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
+    fn encode(&self, segment: &Segment, _: Option<&Entry>, _: &mut Encoding, out: &mut Buffer) {
         out.extend(segment.bytes);
     }
 

@@ -47,7 +47,7 @@ macro_rules! models {
     };
 }
 
-// They bid in this order, and each sees the bids before its own. A name stands for its first row.
+// An earlier row wins a tie. A name stands for its first row.
 models! {
     Runs = 3, "runs", runs::Runs;
     Planes = 8, "planes", planes::Planes::Described;

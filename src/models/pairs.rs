@@ -1,7 +1,7 @@
 //! Byte pairs as one alphabet of 65,536 symbols, so that a code sees how a byte leads to the next.
 
 use crate::analysis::Segment;
-use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use crate::huffman::bits::{BitReader, BitWriter};
@@ -18,7 +18,7 @@ fn symbol(pair: &[u8; 2]) -> u16 {
 pub struct Pairs;
 
 impl Codec for Pairs {
-    fn encode(&self, segment: &Segment, _: Option<&Bid>, _: &mut Encoding, out: &mut Buffer) {
+    fn encode(&self, segment: &Segment, _: Option<&Entry>, _: &mut Encoding, out: &mut Buffer) {
         let (pairs, odd_byte) = segment.bytes.as_chunks();
         let code = CodeLengths::optimal(&frequency::count_pairs(pairs.iter().map(symbol)));
         let mut writer = BitWriter::new(out);

@@ -1,9 +1,9 @@
 //! Run-length coding, for data so skewed that even one bit a byte is too much.
 
-use super::{Model, lengths};
+use super::lengths;
 use crate::analysis::sample::{MAX_CHANGES, coded_size, take_windows};
 use crate::analysis::{Hint, Segment};
-use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::codec::{Codec, Decoding, Encoding, Entry, Forecast, Height, Work};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use crate::simd::{equal_bytes, pass, set_bits};
@@ -11,8 +11,7 @@ use crate::simd::{equal_bytes, pass, set_bits};
 /// Most runs are written as one store of this size; the next run overwrites the excess.
 const STRIDE: usize = 64;
 
-/// The time for each run.
-const TIME_PER_RUN: f32 = 6.0;
+const WORK_PER_RUN: usize = 6;
 
 /// A sample has a window for each so many bytes, within these limits.
 const WINDOW: usize = 256;
@@ -30,7 +29,7 @@ struct Space {
 pub struct Runs;
 
 impl Codec for Runs {
-    fn bid(&self, segment: &Segment, _: &[Bid], cx: &mut Encoding) -> Option<Bid> {
+    fn enter(&self, segment: &Segment, cx: &mut Encoding) -> Option<Entry> {
         let is_input = segment.hint == Hint::Any;
         if is_input && 1.0 - segment.autocorrelation().runs > MAX_CHANGES {
             return None;
@@ -58,18 +57,16 @@ impl Codec for Runs {
                 )
             })
         })?;
-        let bid = Bid {
-            least: if is_input {
-                cx.level.least_share_of(segment) * size
-            } else {
-                size
-            },
-            ..Bid::new(Model::Runs, segment, size, TIME_PER_RUN * changes)
+        let least = if is_input {
+            segment.least_share() * size
+        } else {
+            size
         };
-        (cx.cost(size, bid.time) < segment.plain_size_beside(size)).then_some(bid)
+        let work = (WORK_PER_RUN * segment.len()) as Work * changes;
+        Some(Entry::measured(segment, Forecast { size, least, work }))
     }
 
-    fn encode(&self, segment: &Segment, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+    fn encode(&self, segment: &Segment, _: Option<&Entry>, cx: &mut Encoding, out: &mut Buffer) {
         cx.with(|cx, space: &mut Space| {
             split(
                 segment.bytes,
@@ -77,6 +74,7 @@ impl Codec for Runs {
                 &mut space.counts,
                 &mut space.overflow,
             );
+            cx.work += (WORK_PER_RUN * space.values.len()) as Work;
             out.push_varint(space.values.len() as u64);
             cx.coder.encode(&space.values, out);
             cx.coder.encode(&space.counts, out);

@@ -119,7 +119,7 @@ fn any_bytes_come_back_when_it_is_forced() {
 
 #[test]
 fn a_program_of_several_blocks_gains_in_each() {
-    let original = Machine::X86.program(2 * MIB + 100_000);
+    let original = Machine::X86.program(4 * MIB + 100_000);
     let file = compress(&original, &Options::new());
     let models: Vec<_> = blocks(&file).iter().map(|it| it.0.model).collect();
     assert_eq!(models, [Model::Code; 2]);

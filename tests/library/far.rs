@@ -79,9 +79,9 @@ fn the_window_is_as_long_as_asked_and_copies_do_not_use_it_up() {
 
 #[test]
 fn numbers_stay_in_step_around_a_copy() {
-    let numbers = data::walks::<4>(4 * MIB, 1);
+    let numbers = data::walks::<4>(6 * MIB, 1);
     let mut original = numbers.clone();
-    for (index, start) in (2 * MIB..4 * MIB).step_by(100_000).enumerate() {
+    for (index, start) in (4 * MIB..6 * MIB).step_by(100_000).enumerate() {
         original.copy_within(5000 * index..5000 * index + 3001, start);
     }
     assert!(compress(&original, &long()).len() < compress(&original, &Options::new()).len());

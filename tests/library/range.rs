@@ -80,11 +80,11 @@ fn a_range_reads_only_its_own_block_and_the_headers() {
 
 #[test]
 fn a_range_at_the_default_level_reads_only_its_own_block() {
-    let original = data::text(MIB).repeat(7);
+    let original = data::text(MIB).repeat(9);
     let file = compress(&original, &Options::new());
     let payloads = blocks(&file).into_iter().map(|(_, payload)| payload.len());
     let largest = payloads.max().unwrap();
-    for range in [5..50, 2 * MIB - 9..2 * MIB, 7 * MIB - 1..7 * MIB] {
+    for range in [5..50, 4 * MIB - 9..4 * MIB, 9 * MIB - 1..9 * MIB] {
         let mut bytes_read = 0;
         assert!(extract(&file, range.clone(), &mut bytes_read).unwrap() == original[range]);
         assert!(bytes_read < largest + 64 * 1024 && bytes_read < file.len() / 2);

@@ -12,7 +12,7 @@ use std::ops::Range;
 use crate::analysis::Segment;
 use crate::chooser::parts;
 use crate::codec::ModelRef;
-use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 
@@ -111,7 +111,7 @@ pub fn decode_kept(
 pub struct Far;
 
 impl Codec for Far {
-    fn encode(&self, segment: &Segment, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+    fn encode(&self, segment: &Segment, _: Option<&Entry>, cx: &mut Encoding, out: &mut Buffer) {
         encode(None, segment.bytes, segment.offset, &[], cx, out);
     }
 

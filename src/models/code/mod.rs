@@ -6,19 +6,14 @@
 mod bcj;
 mod regions;
 
-use super::Model;
 use crate::analysis::{Hint, Segment};
-use crate::codec::{Basis, Bid, Codec, Decoding, Encoding, Height};
+use crate::codec::{Codec, Decoding, Encoding, Entry, Height, Role, Work};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use bcj::{Direction, Machine};
 use regions::Region;
 
-const TIME: f32 = 0.4;
-/// Roughly what is saved for each call, with the loads that come with it.
-const BYTES_PER_CALL: f32 = 1.5;
-/// The filter hardly ever saves more than this share.
-const MAX_SAVING: f32 = 0.2;
+const BYTES_PER_WORK: usize = 2;
 
 /// More regions than this would be shorter than their descriptions are worth.
 const MAX_REGIONS: usize = 4096;
@@ -29,32 +24,27 @@ struct Filtered(Buffer);
 pub struct Code;
 
 impl Codec for Code {
-    fn bid(&self, segment: &Segment, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
-        if segment.hint != Hint::Any || segment.autocorrelation().is_text {
-            return None;
-        }
-        let calls =
-            regions::Calls::estimate(cx.simd(), segment.bytes).worth_a_look(segment.len())?;
-        let cost = |bid: &&Bid| cx.cost(bid.size, bid.time);
-        let children = rivals
-            .iter()
-            .filter(|bid| self.height().holds(bid.model.codec.height()));
-        let rival = children.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
-        let size = rival.size - (BYTES_PER_CALL * calls).min(MAX_SAVING * rival.size);
-        Some(Bid {
-            basis: Basis::Rivals,
-            ..Bid::new(Model::Code, segment, size, rival.time + TIME)
-        })
+    fn enter(&self, segment: &Segment, cx: &mut Encoding) -> Option<Entry> {
+        let may_be_code = segment.hint == Hint::Any
+            && !segment.autocorrelation().is_text
+            && regions::Calls::estimate(cx.simd(), segment.bytes).are_many(segment.len());
+        may_be_code.then(|| Entry::open(segment))
     }
 
-    fn joins(&self, _: &Bid, _: &Bid) -> bool {
-        true
+    fn role(&self) -> Role {
+        Role::Filter
     }
 
-    fn encode(&self, segment: &Segment, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+    fn encode(
+        &self,
+        segment: &Segment,
+        entry: Option<&Entry>,
+        cx: &mut Encoding,
+        out: &mut Buffer,
+    ) {
         let mut regions = cx.with(|cx, space| regions::find(cx.simd(), segment.bytes, space));
         if regions.is_empty() {
-            if bid.is_some() {
+            if entry.is_some() {
                 return;
             }
             regions.push(Region {
@@ -62,6 +52,7 @@ impl Codec for Code {
                 range: 0..segment.len(),
             });
         }
+        cx.work += (segment.len() / BYTES_PER_WORK) as Work;
         out.push_varint(regions.len() as u64);
         cx.with(|cx, Filtered(filtered)| {
             filtered.clear();

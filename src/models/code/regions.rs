@@ -17,7 +17,8 @@ const LEAST_GAIN: i32 = 4;
 const SAMPLE_WINDOW: usize = 128;
 const BYTES_PER_WINDOW: usize = 4096;
 const SAMPLE_WINDOWS: (usize, usize) = (8, 96);
-/// Machine code has a call in about 50 bytes, and noise seems to have one in 16,000.
+/// Machine code has a call in about 50 bytes, and noise seems to have one in 16,000. More would
+/// find smaller programs in an archive, and weigh more blocks in vain.
 const BYTES_PER_CALL: f32 = 1000.0;
 /// In fewer bytes than this, too few targets recur.
 const SHORTEST: usize = 16 * 1024;
@@ -71,9 +72,9 @@ impl Calls {
         }
     }
 
-    /// Their number, if it is more than chance would give.
-    pub fn worth_a_look(&self, len: usize) -> Option<f32> {
-        Some(self.x86 + self.arm64).filter(|calls| calls * BYTES_PER_CALL > len as f32)
+    /// Whether they are more than chance would give.
+    pub fn are_many(&self, len: usize) -> bool {
+        (self.x86 + self.arm64) * BYTES_PER_CALL > len as f32
     }
 }
 

@@ -11,9 +11,9 @@ use crate::codec::level::ColumnEffort;
 use crate::huffman::frequency::log2;
 use crate::simd::{Simd, pass};
 
-/// A slower rule must leave less than this share of the bits.
+/// A slower rule must leave less than this share of the bits. More would buy size with decoding time.
 const MUST_LEAVE: f32 = 0.96;
-/// With fewer bits than this in the whole column, there is nothing left to gain.
+/// With fewer bits than this in the whole column, trying on costs more than it gains.
 const FEW_BITS: f32 = 256.0;
 const SHORTEST_WINDOW: usize = 48;
 

@@ -8,7 +8,6 @@
 //! or those that a [`template`] prints. [`predict`] guesses each of them, [`symbols`] says what is
 //! left, and [`integers`] hands that on.
 
-mod bid;
 mod dictionary;
 mod digits;
 mod exceptions;
@@ -26,6 +25,7 @@ mod split;
 mod summary;
 mod symbols;
 mod template;
+mod trial;
 mod value;
 mod write;
 mod write_column;
@@ -33,7 +33,8 @@ mod write_column;
 use std::ops::Range;
 
 use crate::analysis::Segment;
-use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::analysis::sample::Sample;
+use crate::codec::{Codec, Decoding, Encoding, Entry, Forecast, Height, Work};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use split::{Splitter, Syntax};
@@ -48,9 +49,6 @@ const TEXT_PER_FIELD: usize = 52;
 /// The decoder's lists of values, keys and the like, for each field. A child of integers can be a
 /// little longer than a short block, which this covers too.
 const LISTS_PER_FIELD: usize = 100;
-
-/// The encoder keeps a section to one field for so many bytes of a chunk, which bounds its memory.
-const BYTES_PER_FIELD: usize = 14;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Coding {
@@ -92,20 +90,48 @@ struct Space {
     writer: write::Writer,
 }
 
+/// Of all the sections of a payload.
+#[derive(Default)]
+struct Counts {
+    columns: usize,
+    fields: usize,
+    surprises: usize,
+}
+
 pub struct Columns;
 
 impl Codec for Columns {
-    fn bid(&self, segment: &Segment, _: &[Bid], cx: &mut Encoding) -> Option<Bid> {
-        bid::bid(segment, cx)
+    fn enter(&self, segment: &Segment, cx: &mut Encoding) -> Option<Entry> {
+        trial::enter(segment, cx)
     }
 
-    fn joins(&self, _: &Bid, _: &Bid) -> bool {
-        true
+    fn trial(
+        &self,
+        segment: &Segment,
+        entry: &Entry,
+        sample: Sample,
+        cx: &mut Encoding,
+    ) -> Option<Forecast> {
+        trial::run(segment, entry, sample, cx)
     }
 
-    fn encode(&self, segment: &Segment, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
-        let syntaxes = split::survey(cx.simd(), segment.bytes);
-        cx.with(|cx, space| encode(segment.bytes, &syntaxes, space, cx, out));
+    fn encode(
+        &self,
+        segment: &Segment,
+        entry: Option<&Entry>,
+        cx: &mut Encoding,
+        out: &mut Buffer,
+    ) {
+        let own_entry = entry.filter(|entry| entry.range == segment.range());
+        match own_entry.and_then(Entry::notes::<trial::Notes>) {
+            Some(notes) => encode(segment.bytes, &notes.syntaxes, cx, out),
+            None => encode(
+                segment.bytes,
+                &split::survey(cx.simd(), segment.bytes),
+                cx,
+                out,
+            ),
+        };
     }
 
     fn decode(
@@ -151,13 +177,29 @@ fn with_margins(bytes: &[u8], text: &mut Buffer) {
     }
 }
 
+/// Writes nothing if it gives up.
 fn encode(
+    bytes: &[u8],
+    syntaxes: &Syntaxes,
+    cx: &mut Encoding,
+    out: &mut Buffer,
+) -> Option<Counts> {
+    let start = out.len();
+    let counts = cx.with(|cx, space| write_sections(bytes, syntaxes, space, cx, out));
+    if counts.is_none() {
+        out.truncate(start);
+    }
+    counts
+}
+
+/// Stops short once it cannot win.
+fn write_sections(
     bytes: &[u8],
     syntaxes: &Syntaxes,
     space: &mut Space,
     cx: &mut Encoding,
     out: &mut Buffer,
-) {
+) -> Option<Counts> {
     let Space {
         text,
         splitter,
@@ -167,8 +209,8 @@ fn encode(
     let summary_start = out.len();
     out.extend(&[0; Summary::SIZE]);
     let mut summary = Summary::default();
-    let most_fields = most_fields(bytes.len()).min(cx.level.chunk_size / BYTES_PER_FIELD);
-    let mut start = 0;
+    let most_fields = most_fields(bytes.len()).min(cx.level.columns.max_fields);
+    let (mut start, mut counts) = (0, Counts::default());
     while start < bytes.len() {
         let (limit, mut end) = (start + MAX_SECTION_SIZE, start);
         splitter.start(most_fields, cx.level.columns.joins_constants);
@@ -181,9 +223,21 @@ fn encode(
                 break;
             }
         }
-        let kinds = writer.write(text, MARGIN + start, &splitter.fields, cx, out);
+        cx.work += (end - start) as Work + splitter.fields.work();
+        let kinds = writer.write(
+            text,
+            MARGIN + start,
+            &splitter.fields,
+            summary_start,
+            cx,
+            out,
+        )?;
         summary = summary.max(Summary::of(is_table, &kinds));
         start = end;
+        counts.columns += kinds.len();
+        counts.fields += splitter.fields.order.len();
+        counts.surprises += splitter.fields.surprises;
     }
     out[summary_start..][..Summary::SIZE].copy_from_slice(&summary.to_bytes());
+    Some(counts)
 }

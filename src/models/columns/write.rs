@@ -6,8 +6,8 @@ use super::value::{MARGIN, Value, sized};
 use super::write_column::Column;
 use super::{Kind, integers, slot_bytes};
 use crate::analysis::Hint;
-use crate::codec::Encoding;
 use crate::codec::level::ColumnEffort;
+use crate::codec::{Encoding, Work};
 use crate::common::buffer::Buffer;
 use crate::simd::{pass, prefetch};
 
@@ -15,6 +15,8 @@ use crate::simd::{pass, prefetch};
 const MIN_VALUES: usize = 12;
 /// A parent has no more than this many values for each of its child's, nor the child for its.
 const MAX_DISPARITY: usize = 16;
+
+pub const WORK_PER_COLUMN: usize = 8000;
 
 #[derive(Default)]
 pub struct Writer {
@@ -61,29 +63,34 @@ impl Layout {
 }
 
 impl Writer {
-    /// The section starts at `start` of `text`. Returns the kind of each column and its size.
+    /// The section starts at `start` of `text`. Returns the kind of each column and its size, unless
+    /// the payload, which starts at `payload_start` of `out`, can no longer win.
     pub fn write(
         &mut self,
         text: &[u8],
         start: usize,
         fields: &Fields,
+        payload_start: usize,
         cx: &mut Encoding,
         out: &mut Buffer,
-    ) -> Vec<(Kind, usize)> {
+    ) -> Option<Vec<(Kind, usize)>> {
         let effort = &cx.level.columns;
         let layout = Layout::of(fields);
         let count = fields.order.len();
+        cx.work += (WORK_PER_COLUMN * layout.counts.len()) as Work;
         out.push_varint(u64::from(fields.ends[count - 1]) - start as u64);
         out.push_varint(fields.slots.len() as u64);
         self.write_slots(text, fields, &layout, cx, out);
         pass!(SortValues, cx.simd(), || self.sort(start, fields, &layout));
         self.write_rows(fields, effort, cx, out);
-
         let columns_start = out.len();
         let (mut values, mut keys) = (&self.values[..count], sized(&mut self.keys, count));
         let (mut earlier, mut parents) = (Vec::<Parent>::new(), Vec::new());
         let (mut distances, mut kinds) = (Vec::new(), Vec::new());
         for (index, &count) in layout.counts.iter().enumerate() {
+            if cx.has_lost(|| (out.len() - payload_start) as f32) {
+                return None;
+            }
             let (own_values, own_keys);
             (own_values, values) = values.split_at(count);
             (own_keys, keys) = keys.split_at_mut(count);
@@ -120,7 +127,7 @@ impl Writer {
         self.bytes.clear();
         integers::write(&mut distances, cx, &mut self.bytes);
         out.splice(columns_start..columns_start, &self.bytes);
-        kinds
+        Some(kinds)
     }
 
     fn write_slots(

@@ -17,19 +17,18 @@ use crate::simd::pass;
 
 /// Fewer values than this are text.
 const MIN_TO_MODEL: usize = 6;
-/// A column is numbers if this share of it fits a template.
+/// A column is numbers if this share of it fits a template. Less would store more exceptions.
 const MUST_FIT: f32 = 0.4;
 /// By the share of a sample that is distinct: a dictionary is sure to suit it, or has no chance.
+/// Between them both are tried, so a wider gap buys size with time.
 const FEW_DISTINCT: f32 = 0.25;
 const ALL_DISTINCT: f32 = 0.98;
-/// With fewer distinct values than this for each run of equal ones, they recur.
+/// With fewer distinct values than this for each value, or each run of equal ones, they recur. A
+/// higher share would make more dictionaries, which are slow, for what matches find too.
 const RECURRING: f32 = 0.8;
-/// The same for the whole of a column that would else be text, where matches find repeats too.
-const MAX_DISTINCT_TEXT: f32 = 0.8;
-/// Numbers that take fewer bits are their own dictionary.
+/// Numbers that take fewer bits are their own dictionary, and an entry loses about half as many with
+/// its neighbours. Fewer would try more dictionaries that lose.
 const SMALL_NUMBER_BITS: f32 = 4.0;
-/// What a number is taken to cost more as an entry, where it has lost its neighbours.
-const BITS_FOR_ENTRY: f32 = 2.0;
 
 #[derive(Clone, Copy)]
 pub struct Column<'a> {
@@ -141,11 +140,13 @@ impl<'a> Column<'a> {
             if is_worth_a_dictionary {
                 self.number_entries(self.values, entries, cx);
                 let share = entries.rest.len() as f32 / self.values.len() as f32;
-                if share < MAX_DISTINCT_TEXT || coding.is_some() {
+                if share < RECURRING || coding.is_some() {
                     let guess = (entries.rest.len() > 1)
                         .then(|| self.guess(Coding::Dictionary, entries, cx));
                     let bits = guess.map_or(0.0, |it| it.bits);
-                    if number_bits.is_none_or(|own| bits + share * (own + BITS_FOR_ENTRY) < own) {
+                    if number_bits
+                        .is_none_or(|own| bits + share * (own + SMALL_NUMBER_BITS / 2.0) < own)
+                    {
                         let kind = self.write_dictionary(entries, guess, keys, cx, out);
                         return Written {
                             can_be_reference: guess.is_some(),

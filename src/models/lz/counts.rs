@@ -1,6 +1,7 @@
 //! Counts the symbols that matches make in huff's own streams, to tell the search their prices.
 
 use super::tokens::{self, FULL, LONG_MATCH, MANY_LITERALS};
+use crate::analysis::sample::size_of_counts;
 use crate::huffman::frequency::ByteCounts;
 use crate::matcher::offsets::{OffsetCodes, REPEATS};
 use crate::matcher::prices::{self, BIT, Price, Pricer, Prices, RepeatOffsets};
@@ -27,6 +28,30 @@ impl SymbolCounts {
             long: [[0; _]; 2],
         }
     }
+
+    pub fn matches(&self) -> usize {
+        self.tokens.iter().sum::<u32>() as usize
+    }
+
+    /// The size of a payload with `scale` times these symbols.
+    pub fn coded_size(&self, simd: Simd, scale: f32) -> f32 {
+        let [long_literals, long_matches] = &self.long;
+        let streams = [
+            &self.literals,
+            &self.tokens,
+            &self.codes,
+            long_literals,
+            long_matches,
+        ];
+        let coded = streams.map(|counts| {
+            size_of_counts(simd, counts, scale).min(scale * counts.iter().sum::<u32>() as f32)
+        });
+        let codes = (0..=u8::MAX).zip(self.codes);
+        let extra_bits: u32 = codes
+            .map(|(code, count)| count * self.offset_codes.range(code).1)
+            .sum();
+        coded.iter().sum::<f32>() + scale * extra_bits as f32 / 8.0
+    }
 }
 
 impl Pricer for SymbolCounts {
@@ -39,9 +64,7 @@ impl Pricer for SymbolCounts {
         matches: impl Iterator<Item = Match>,
     ) {
         for found in matches {
-            for &byte in &data[covered as usize..found.start as usize] {
-                self.literals[usize::from(byte)] += 1;
-            }
+            self.add_literals(&data[covered as usize..found.start as usize]);
             let amounts = [found.start - covered, found.len()];
             self.tokens[usize::from(tokens::join(amounts[0], amounts[1]))] += 1;
             for field in 0..2 {
@@ -57,6 +80,13 @@ impl Pricer for SymbolCounts {
             }] += 1;
             self.repeats = self.repeats.with(simd, found.offset);
             covered = found.end;
+        }
+    }
+
+    #[inline(always)]
+    fn add_literals(&mut self, literals: &[u8]) {
+        for &byte in literals {
+            self.literals[usize::from(byte)] += 1;
         }
     }
 

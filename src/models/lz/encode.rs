@@ -1,14 +1,15 @@
 //! Matches to byte streams.
 
+use std::ops::ControlFlow;
+
 use super::counts::SymbolCounts;
 use super::decode::Header;
 use super::tokens::{self, FIELDS, FULL};
 use super::{LONGEST_IN_LINE, Streams, in_line};
-use crate::codec::Encoding;
-use crate::codec::level::Level;
+use crate::analysis::sample::plain_size;
+use crate::codec::{Encoding, Work};
 use crate::common::buffer::Buffer;
 use crate::huffman::bits::BitWriter;
-use crate::huffman::stream::StreamCoder;
 use crate::matcher::Matches;
 use crate::matcher::matches::lanes;
 use crate::matcher::offsets::{FIRST_REPEATS, OffsetCodes, REPEATS};
@@ -24,9 +25,28 @@ const GROUP: usize = 64;
 /// In a shorter block, codes for an offset's low bits cost more table than they save.
 const SHORTEST_FOR_LOW_BITS: usize = 32 * 1024;
 
-pub fn encode(block: &[u8], level: &Level, cx: &mut Encoding, out: &mut Buffer) {
+/// A search that has a cost to beat asks so many times whether it still can.
+const CHECKS: usize = 16;
+
+/// What it takes to search so many bytes, and to write so many matches.
+pub fn work(len: usize, matches: usize) -> Work {
+    (len + 18 * matches) as Work
+}
+
+pub fn offset_codes_for(len: usize) -> OffsetCodes {
+    OffsetCodes {
+        repeats: REPEATS as u32,
+        low_bits: if len < SHORTEST_FOR_LOW_BITS {
+            0
+        } else {
+            OffsetCodes::MAX_LOW_BITS
+        },
+    }
+}
+
+pub fn encode(block: &[u8], cx: &mut Encoding, out: &mut Buffer) {
     cx.with(|cx, (searcher, streams)| {
-        search_and_write(block, 0, level, searcher, streams, &mut cx.coder, out);
+        search_and_write(block, 0, searcher, streams, cx, out);
     });
 }
 
@@ -39,36 +59,28 @@ pub fn encode_after(
     out: &mut Buffer,
 ) {
     if data.len() - start > LONGEST_IN_LINE {
-        return cx.with(|cx, streams| {
-            search_and_write(data, start, cx.level, searcher, streams, &mut cx.coder, out)
-        });
+        return cx.with(|cx, streams| search_and_write(data, start, searcher, streams, cx, out));
     }
     let (effort, new_counts) = (Effort::new(cx.level.search, u32::MAX), || {
         SymbolCounts::new(Header::FIXED.offset_codes)
     });
-    searcher.search(cx.simd(), data, start, effort, new_counts, &mut |_| {});
+    let _ = searcher.search(cx.simd(), data, start, effort, new_counts, &mut |_| {
+        ControlFlow::Continue(())
+    });
     in_line::write(data, start, searcher.chosen.iter_from(0), out);
 }
 
 fn search_and_write(
     block: &[u8],
     start: usize,
-    level: &Level,
     searcher: &mut Searcher,
     Streams(streams): &mut Streams,
-    coder: &mut StreamCoder,
+    cx: &mut Encoding,
     out: &mut Buffer,
 ) {
     streams.iter_mut().for_each(Buffer::clear);
-    let simd = coder.simd;
-    let offset_codes = OffsetCodes {
-        repeats: REPEATS as u32,
-        low_bits: if block.len() - start < SHORTEST_FOR_LOW_BITS {
-            0
-        } else {
-            OffsetCodes::MAX_LOW_BITS
-        },
-    };
+    let (simd, level, len) = (cx.simd(), cx.level, block.len() - start);
+    let offset_codes = offset_codes_for(len);
     let effort = Effort::new(level.search, u32::MAX);
     let [
         literals,
@@ -90,15 +102,28 @@ fn search_and_write(
         offset_bits: BitWriter::new(offset_bits),
     };
     let new_counts = || SymbolCounts::new(offset_codes);
-    searcher.search(simd, block, start, effort, new_counts, &mut |matches| {
+    let (work_before, mut next_check) = (cx.work, start + len / CHECKS);
+    let flow = searcher.search(simd, block, start, effort, new_counts, &mut |matches| {
         if matches.len >= 8 * GROUP {
             let whole_groups = matches.len / GROUP * GROUP;
             writer.write(simd, matches, whole_groups);
             matches.remove_first(whole_groups);
         }
+        if writer.covered as usize >= next_check {
+            next_check = writer.covered as usize + len / CHECKS + 1;
+            cx.work = work_before + work(len, writer.tokens.len());
+            if cx.has_lost(|| writer.size_so_far(simd)) {
+                return ControlFlow::Break(());
+            }
+        }
+        ControlFlow::Continue(())
     });
+    if flow.is_break() {
+        return;
+    }
     let rest = &searcher.chosen;
     writer.write(simd, rest, rest.len);
+    cx.work = work_before + work(len, writer.tokens.len());
     writer.literals.extend(&block[writer.covered as usize..]);
     writer.offset_bits.align();
 
@@ -113,7 +138,7 @@ fn search_and_write(
         out.push_varint(stream.len() as u64);
     }
     for stream in [literals, tokens, codes, long_literals, long_matches] {
-        coder.encode_in(level.style, stream, out);
+        cx.coder.encode_in(level.style, stream, out);
     }
     out.extend(offset_bits);
 }
@@ -133,6 +158,14 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    /// A little less than what its streams would be coded to.
+    fn size_so_far(&self, simd: Simd) -> f32 {
+        let streams = [&self.literals, &self.tokens, &self.codes];
+        let coded = streams.into_iter().filter(|stream| stream.len() > 0);
+        let estimate: f32 = coded.map(|stream| plain_size(simd, stream)).sum();
+        self.offset_bits.size() as f32 + 0.9 * estimate
+    }
+
     /// Only the block's last matches may be less than a whole number of groups.
     fn write(&mut self, simd: Simd, matches: &Matches, count: usize) {
         pass!(WriteMatches, simd, |simd| {

@@ -3,19 +3,20 @@
 //! The [`matcher`](crate::matcher) finds the matches, for gzip too. [`encode`] turns them into byte
 //! streams, and [`decode`] turns those back into the block.
 
-mod bid;
 mod counts;
 mod decode;
 mod encode;
 mod in_line;
 mod tokens;
+mod trial;
 
 pub use decode::decode_after;
 pub use encode::encode_after;
 pub use in_line::LONGEST_IN_LINE;
 
 use crate::analysis::Segment;
-use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::analysis::sample::Sample;
+use crate::codec::{Codec, Decoding, Encoding, Entry, Forecast, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use decode::Header;
@@ -31,16 +32,22 @@ pub enum Lz {
 }
 
 impl Codec for Lz {
-    fn bid(&self, segment: &Segment, rivals: &[Bid], cx: &mut Encoding) -> Option<Bid> {
-        bid::bid(segment, rivals, cx)
+    fn enter(&self, segment: &Segment, cx: &mut Encoding) -> Option<Entry> {
+        trial::enter(segment, cx)
     }
 
-    fn joins(&self, _: &Bid, _: &Bid) -> bool {
-        true
+    fn trial(
+        &self,
+        segment: &Segment,
+        entry: &Entry,
+        sample: Sample,
+        cx: &mut Encoding,
+    ) -> Option<Forecast> {
+        trial::run(segment, entry, sample, cx)
     }
 
-    fn encode(&self, segment: &Segment, _: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
-        encode::encode(segment.bytes, cx.level, cx, out);
+    fn encode(&self, segment: &Segment, _: Option<&Entry>, cx: &mut Encoding, out: &mut Buffer) {
+        encode::encode(segment.bytes, cx, out);
     }
 
     fn decode(

@@ -7,8 +7,8 @@
 //! A [`RecordLayout`] describes the record, and [`search`] finds one. [`split`] turns a field into
 //! planes, and [`join`] turns them back. Each plane is a child.
 
-mod bid;
 mod describe;
+mod entry;
 mod join;
 pub mod layout;
 mod scale;
@@ -20,7 +20,7 @@ use std::ops::Range;
 
 use super::Model;
 use crate::analysis::{Hint, Segment};
-use crate::codec::{Bid, Codec, Decoding, Encoding, Height};
+use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
 use crate::common::buffer::{ALIGNMENT, Buffer, Cursor};
 use crate::common::error::Damage;
 use join::Joiner;
@@ -51,18 +51,25 @@ pub enum Planes {
 }
 
 impl Codec for Planes {
-    fn bid(&self, segment: &Segment, _: &[Bid], cx: &mut Encoding) -> Option<Bid> {
-        bid::bid(segment, cx)
+    fn enter(&self, segment: &Segment, cx: &mut Encoding) -> Option<Entry> {
+        entry::enter(segment, cx)
     }
 
-    fn joins(&self, first: &Bid, next: &Bid) -> bool {
-        bid::joins(first, next)
+    fn joins(&self, first: &Entry, next: &Entry) -> bool {
+        entry::joins(first, next)
     }
 
-    fn encode(&self, segment: &Segment, bid: Option<&Bid>, cx: &mut Encoding, out: &mut Buffer) {
+    fn encode(
+        &self,
+        segment: &Segment,
+        entry: Option<&Entry>,
+        cx: &mut Encoding,
+        out: &mut Buffer,
+    ) {
         cx.with(|cx, space| {
-            let planned = bid.and_then(Bid::plan).cloned();
-            let layout = planned.unwrap_or_else(|| bid::best_layout(cx.simd(), space, segment));
+            let planned = entry.and_then(Entry::notes).cloned();
+            let layout = planned.unwrap_or_else(|| entry::best_layout(cx.simd(), space, segment));
+            cx.work += entry::work(segment);
             encode(segment.bytes, &layout, cx, space, out);
         });
     }
@@ -165,7 +172,7 @@ fn encode(
         cx.child(plane, Hint::Plane, out);
         if let Some(number) = out.get_mut(start) {
             let position = PLANE_MODELS.iter().position(|&it| it as u8 == *number);
-            *number = position.expect("no other model bids for a plane") as u8;
+            *number = position.expect("no other model enters for a plane") as u8;
         }
     };
     for (field, Splitter { exceptions, .. }) in layout.fields.iter().zip(&splitters) {

@@ -1,5 +1,5 @@
-//! Text with a structure, made up from a seed. The fuzzer includes this folder too, so it may
-//! depend on nothing but `fastrand`.
+//! Data with a structure, made up from a seed: text, and binary [`shapes`]. The fuzzer includes
+//! this folder too, so it may depend on nothing but `fastrand`.
 //!
 //! A kind of text is a file with a [`Records`], and a row in [`KINDS`]. It fills its fields from
 //! [`values`]. [`layout`] does what all kinds share: line ends, gaps, the encoding and the stop.
@@ -8,6 +8,7 @@ mod dice;
 mod json;
 mod layout;
 mod log;
+pub mod shapes;
 mod table;
 mod values;
 

@@ -11,10 +11,14 @@ pub use syntax::{Syntax, survey};
 use std::ops::Range;
 
 use super::value::Value;
+use crate::codec::Work;
 use crate::simd::Simd;
 
 /// The number of a slot fits two bytes of seven bits.
 pub const MAX_SLOTS: usize = 1 << 14;
+
+const WORK_PER_FIELD: usize = 20;
+const WORK_PER_SURPRISE: usize = 300;
 
 /// Some constant text, and the column that the value after it goes to.
 #[derive(Clone, Copy)]
@@ -33,9 +37,16 @@ pub struct Fields {
     pub ends: Vec<u32>,
     most: usize,
     joins_constants: bool,
+    /// How many of them had a slot that was not guessed.
+    pub surprises: usize,
 }
 
 impl Fields {
+    /// What it takes to find them and to model their values.
+    pub fn work(&self) -> Work {
+        (WORK_PER_FIELD * self.order.len() + WORK_PER_SURPRISE * self.surprises) as Work
+    }
+
     /// A slot with a column of its own, unless it is given one.
     fn add_slot(&mut self, text: Value, column: Option<u16>) -> u16 {
         let number = self.slots.len() as u16;
@@ -59,7 +70,7 @@ impl Splitter {
         self.fields.slots.clear();
         self.fields.order.clear();
         self.fields.ends.clear();
-        self.fields.most = most_fields;
+        (self.fields.most, self.fields.surprises) = (most_fields, 0);
         self.tables.clear();
         self.words.clear();
     }

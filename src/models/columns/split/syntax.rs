@@ -27,8 +27,6 @@ const WIDE_SAMPLE: usize = 32 * 1024;
 const MAX_CONTROLS: u32 = 5;
 const MIN_LINES: usize = 5;
 
-/// In a table, this share of the lines are as wide as the one before.
-const STEADY_SHARE: f32 = 0.5;
 /// Lines of up to so many fields are a table only with numbers, and if the fields are this short. A
 /// log may have a comma in each line too.
 const FEW_FIELDS: usize = 4;
@@ -145,9 +143,6 @@ fn is_table(simd: Simd, sample: &[u8], dialect: Dialect, has_numbers: bool) -> b
         fields += field_ends.count_ones() as usize;
     }
     let is_dense = last_width > FEW_FIELDS || has_numbers && fields * SHORT_FIELD >= sample.len();
-    // In a log, numbers stand among words.
-    lines >= 3
-        && 2 * amid_words <= fields
-        && steady as f32 >= STEADY_SHARE * (lines - 1) as f32
-        && is_dense
+    // In a table, most lines are as wide as the one before. In a log, numbers stand among words.
+    lines >= 3 && 2 * amid_words <= fields && 2 * steady >= lines - 1 && is_dense
 }

@@ -158,6 +158,7 @@ impl Words {
         last: u16,
         fields: &mut Fields,
     ) -> (u16, usize) {
+        fields.surprises += 1;
         let (own, expects, end) = next_field(text, range);
         let bytes = own.of(text);
         let line_start = bytes.iter().rposition(|&byte| byte == LINE_END);

@@ -6,29 +6,25 @@ use crate::models::planes::layout::{Coding, Delta, Field, Scale};
 
 // Costs are in bits for each record.
 
-/// A field takes time, and so does each step of its coding. These small charges settle near ties
-/// in favour of the simpler layout, which a sample is also less likely to flatter.
+/// A field takes time, and a sample is more likely to flatter many. Higher charges would give up
+/// more size for a simpler layout.
 const FIELD_CHARGE: f32 = 0.12;
-const STEP_CHARGE: f32 = 0.04;
-const SCALE_CHARGE: f32 = 0.25;
-/// Some numbers cost the same if read from the wrong byte on: in the other order, or with a factor
-/// that is out by 256. These favour what is commoner, little-endian and round factors.
-const BIG_ENDIAN_CHARGE: f32 = 0.02;
+/// Settles near ties: for fewer steps of prediction, for little-endian, and for rotating a float,
+/// which gathers its noise into planes that are quick to store.
+pub const TIE_CHARGE: f32 = 0.03;
+/// Some numbers cost the same if read from the wrong byte on, with a factor that is out by 256. This
+/// favours round factors, and more of it would outweigh real gains.
 const UNROUND_CHARGE: f32 = 0.003;
-/// Rotating a float gathers its noise into whole planes, which are quick to store. It gains too
-/// little size for a sample to show.
-const FLOAT_BONUS: f32 = 0.03;
+
+// These spare the search codings that cannot be. Looser ones would find a few more, in more time.
 
 /// A byte that costs more than this is noise, and cannot be the high end of a number.
 const NOISE: f32 = 7.7;
-/// Above this, a byte may start a number of its own even after a noisier one.
-const CALM: f32 = 3.5;
-/// The low byte of a float costs at least this, or it is better taken apart.
-const FLOAT_LOW_BYTE: f32 = 4.0;
-/// A byte may cost this much more than the one below it, because of carries.
-const CARRY: f32 = 1.5;
-/// A coding is tried on a number if on its bytes it came within this of the better one.
-const WITHIN_REACH: f32 = 1.0;
+/// Above this, a byte is lively: it may be the low end of a float, or start a number of its own even
+/// after a noisier one.
+const CALM: f32 = 3.7;
+/// What carries can add to a byte's cost: over the byte below it, or over its cost in a number.
+const CARRY: f32 = 1.3;
 
 pub const BYTE: Field = Field {
     size: 1,
@@ -114,33 +110,23 @@ pub fn best_coding(
     if as_it_is == 0.0 {
         return Some(best);
     }
-    let may_be_level = as_it_is < differences + WITHIN_REACH;
+    let may_be_level = as_it_is < differences + CARRY;
     // Over noise, a varied top byte gains no more from a prediction of the number than by itself.
     let is_top_alone =
         own[..size - 1].iter().all(|byte| byte.least() > NOISE) && own[size - 1].least() > CARRY;
-    let may_drift = differences
-        < as_it_is
-            + if is_top_alone {
-                FIELD_CHARGE
-            } else {
-                WITHIN_REACH
-            };
+    let may_drift = differences < as_it_is + if is_top_alone { FIELD_CHARGE } else { CARRY };
     let is_plain_number = own[0].as_it_is > 0.0 && own.windows(2).all(calms);
     if size == 1 {
-        if differences + STEP_CHARGE < as_it_is {
+        if differences + TIE_CHARGE < as_it_is {
             let scale = Scale::from_base(middle(sampled, offset, field));
             best.field = field.predicted(scale, Delta::First);
-            best.cost = differences + FIELD_CHARGE + STEP_CHARGE;
+            best.cost = differences + FIELD_CHARGE + TIE_CHARGE;
             best.consider(sampled, field.predicted(scale, Delta::Second));
         }
         return Some(best);
     }
     if is_plain_number {
-        if may_be_level
-            && size != 3
-            && own[0].as_it_is > FLOAT_LOW_BYTE
-            && own[size - 1].as_it_is > 0.0
-        {
+        if may_be_level && size != 3 && own[0].as_it_is > CALM && own[size - 1].as_it_is > 0.0 {
             best.consider(
                 sampled,
                 Field {
@@ -200,24 +186,21 @@ fn scales_with_gaps(
 
 /// What is charged for a field beyond its bits.
 pub fn charge(field: &Field) -> f32 {
-    let order = if field.big_endian {
-        BIG_ENDIAN_CHARGE
-    } else {
-        0.0
-    };
+    let order = if field.big_endian { TIE_CHARGE } else { 0.0 };
     FIELD_CHARGE
         + order
         + match field.coding {
             Coding::AsItIs => 0.0,
-            Coding::Float => -FLOAT_BONUS,
+            Coding::Float => -TIE_CHARGE,
             Coding::Predicted(prediction) => {
                 let steps = prediction.delta as u8 + u8::from(prediction.less_neighbour);
                 let scale = if prediction.scale.has_gaps() {
-                    SCALE_CHARGE + UNROUND_CHARGE * unroundness(prediction.scale.factor)
+                    // It takes a conversion, and a plane of corrections.
+                    2.0 * FIELD_CHARGE + UNROUND_CHARGE * unroundness(prediction.scale.factor)
                 } else {
                     0.0
                 };
-                STEP_CHARGE * f32::from(steps.max(1)) + scale
+                TIE_CHARGE * f32::from(steps.max(1)) + scale
             }
         }
 }
@@ -299,7 +282,7 @@ impl Candidate {
             let cost = sampled.cost_after(&neighbour.field, offset, &field) + charge(&field);
             if cost < best.cost {
                 (best.field, best.cost) = (field, cost);
-            } else if cost > best.cost + WITHIN_REACH {
+            } else if cost > best.cost + CARRY {
                 break;
             }
         }

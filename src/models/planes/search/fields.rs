@@ -6,11 +6,8 @@
 
 use super::candidate::{BYTE, ByteCost, Candidate, best_coding, charge};
 use super::sampled::RecordSample;
+use crate::analysis::sample::LEAST_SHARE;
 use crate::models::planes::layout::{FIELD_SIZES, Field};
-
-/// Fields of one kind may be channels, which gain from their neighbours. They are tried if they
-/// come within this much of the cheapest fields before that.
-const GAIN_FROM_NEIGHBOURS: f32 = 1.2;
 
 /// The cheapest fields, in order. The last may run on into the next record.
 pub fn cheapest(sampled: &mut RecordSample) -> Vec<Candidate> {
@@ -42,7 +39,8 @@ pub fn cheapest(sampled: &mut RecordSample) -> Vec<Candidate> {
                 .iter()
                 .any(|it| it.offset == one.offset && it.field == one.field)
         });
-        if is_new && cost(&channels) < GAIN_FROM_NEIGHBOURS * cost(&tiled) {
+        // Fields of one kind may be channels, which gain from their neighbours.
+        if is_new && LEAST_SHARE * cost(&channels) < cost(&tiled) {
             let linked = link(sampled, &channels);
             if cost(&linked) < cost(&best) {
                 best = linked;

@@ -8,7 +8,7 @@ mod scales;
 use super::Workspace;
 use super::layout::RecordLayout;
 use crate::simd::Simd;
-use candidate::{BYTE, ByteCost, Candidate};
+use candidate::{BYTE, ByteCost, Candidate, TIE_CHARGE};
 use sampled::RecordSample;
 
 /// A sample has a window for each so many records, within these limits. Wide records have many
@@ -25,11 +25,8 @@ const BYTES_TO_TELL: usize = 12;
 const WIDEST_TO_DRIFT: usize = 8;
 
 /// More planes mean more tables, and more room for a sample to flatter them. A wider record must
-/// save this share, and the second over the number of windows.
-const WIDER_MUST_SAVE: f32 = 0.015;
-const WIDER_LUCK: f32 = 0.6;
-/// It must also save this many bits a byte, since a smaller cost rests on a few rare values.
-const WIDER_LEAST_BITS: f32 = 0.02;
+/// save this share over the root of the number of windows. Less would take wide ones by luck.
+const WIDER_LUCK: f32 = 0.23;
 
 /// Channels that are much alike, as in stereo or colour, look like one. These counts are tried.
 const CHANNELS: [usize; 2] = [2, 3];
@@ -121,12 +118,12 @@ fn improves(
     best: Option<&Found>,
     block: &[u8],
 ) -> bool {
-    let must_reach = 1.0 - WIDER_MUST_SAVE - WIDER_LUCK / sampled.windows.max(MIN_WINDOWS) as f32;
+    let must_reach = 1.0 - WIDER_LUCK / (sampled.windows.max(MIN_WINDOWS) as f32).sqrt();
     match best {
         None => true,
         // Two samples differ by more than the gain that matters, so both are costed on this one.
         Some(Found { layout, .. }) if sampled.width.is_multiple_of(layout.width()) => {
-            let bits = fields::bits(fields) + WIDER_LEAST_BITS * sampled.width as f32;
+            let bits = fields::bits(fields) + TIE_CHARGE * sampled.width as f32;
             bits < must_reach * sampled.cost_of_narrower(layout)
         }
         Some(best) => Found::new(fields, block).size < must_reach * best.size,
