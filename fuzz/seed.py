@@ -43,6 +43,8 @@ for path in Path(sys.argv[1]).glob("*.huff"):
         payload = file[header.end() :][: size + 65536 * (method == 11) - saving]
         save("payload", bytes([method]) + size.to_bytes(3, "little") + payload)
         save("round_trip", bytes([method, method, 160]) + payload[:300])
+        if method == 14:
+            save("primed", size.to_bytes(2, "little") + payload)
         if method in (0, 1, 3, 7, 8):
             # The same as the child of machine code, with one region for each machine.
             regions = bytes([3, 0, 0, 9, 1, 0, 9, 2, 1, 9, method])

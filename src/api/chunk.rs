@@ -10,6 +10,7 @@ use crate::container::frame::Tally;
 use crate::container::record::{BlockHeader, Frame, Record};
 use crate::far::finder::{self, Found};
 use crate::gzip;
+use crate::models::primed::encode::MAX_MESSAGE;
 
 impl Settings {
     pub fn finder(&self) -> ChunkFinder {
@@ -23,7 +24,10 @@ impl Settings {
                 has_matches,
             ))
         };
-        ChunkFinder(is_needed.then(new))
+        ChunkFinder {
+            finder: is_needed.then(new),
+            has_dictionary: self.base.is_some() && has_matches,
+        }
     }
 
     pub fn encoder(&self) -> ChunkEncoder {
@@ -34,7 +38,7 @@ impl Settings {
             Format::Huff => {
                 let (has_window, base) = (self.frame.window > 0, self.base.clone());
                 let encoder = BlockEncoder::new(self.simd, self.strategy, has_window, base);
-                ChunkEncoder::Huff(self.frame, Box::new(encoder))
+                ChunkEncoder::Huff(self.frame, Box::new(encoder), self.finder())
             }
         }
     }
@@ -54,16 +58,37 @@ pub struct ChunkPosition {
 }
 
 /// Gets every chunk in order, before an encoder does.
-pub struct ChunkFinder(Option<Box<finder::CopyFinder>>);
+pub struct ChunkFinder {
+    finder: Option<Box<finder::CopyFinder>>,
+    has_dictionary: bool,
+}
 
 impl ChunkFinder {
+    /// A message seldom needs copies, so its encoder looks for them itself if it does.
+    fn is_message(&self, bytes: &[u8], place: ChunkPosition) -> bool {
+        let is_whole = place.offset == 0 && place.is_last;
+        self.has_dictionary && is_whole && (1..=MAX_MESSAGE).contains(&bytes.len())
+    }
+
     pub fn find(
         &mut self,
         bytes: &[u8],
         place: ChunkPosition,
         found: &mut Found,
     ) -> Result<(), Error> {
-        let (Some(finder), bytes) = (&mut self.0, &bytes[place.history..]) else {
+        match self.is_message(bytes, place) {
+            true => Ok(()),
+            false => self.search(bytes, place, found),
+        }
+    }
+
+    fn search(
+        &mut self,
+        bytes: &[u8],
+        place: ChunkPosition,
+        found: &mut Found,
+    ) -> Result<(), Error> {
+        let (Some(finder), bytes) = (&mut self.finder, &bytes[place.history..]) else {
             return Ok(());
         };
         if place.offset == 0 {
@@ -78,7 +103,7 @@ impl ChunkFinder {
 }
 
 pub enum ChunkEncoder {
-    Huff(Frame, Box<BlockEncoder>),
+    Huff(Frame, Box<BlockEncoder>, ChunkFinder),
     Gzip(Box<gzip::Encoder>),
 }
 
@@ -93,11 +118,19 @@ impl ChunkEncoder {
     ) -> Result<Receipt, Error> {
         let (is_first, is_flushed) = (place.offset == 0, place.follows_cut || place.is_cut);
         let checks = match self {
-            Self::Huff(frame, encoder) => {
+            Self::Huff(frame, encoder, finder) => {
                 if is_first {
                     Record::Frame(*frame).write(out);
                 }
-                Checks::Huff(encoder.encode(bytes, place.offset, is_flushed, found, out)?)
+                Checks::Huff(if finder.is_message(bytes, place) {
+                    let mut found = Found::default();
+                    let find = || finder.search(bytes, place, &mut found).map(|()| found);
+                    encoder.encode_message(bytes, find, out)?
+                } else if is_flushed {
+                    encoder.encode(bytes, place.offset, true, found, out)?
+                } else {
+                    encoder.encode_whole(bytes, place.offset, place.is_last, found, out)?
+                })
             }
             Self::Gzip(encoder) => {
                 if is_first {

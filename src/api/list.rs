@@ -36,7 +36,7 @@ pub struct Listing {
     pub blocks: u64,
     /// The number of blocks of each method, by [its name](crate::Method::name). A block that did
     /// not shrink is `stored`, unless it has copies (`far`) or was flushed (`linked`). A gzip member
-    /// is `deflate`.
+    /// is `deflate`. A block whose matches reach into the base is `primed`.
     pub methods: BTreeMap<&'static str, u64>,
     /// The blocks of each method that says what it found, counted by a phrase such as "machine
     /// code for ARM64". The wording is for people, and may change. Only a method's first hundred

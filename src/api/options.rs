@@ -147,6 +147,10 @@ impl Options {
     /// The base is read through once for these options and their clones, and then by position.
     /// Compression keeps an index of a tenth of its size.
     ///
+    /// A file of samples is a dictionary for short messages. Its last 1 MiB is prepared once, for
+    /// every [`Compressor`](crate::Compressor) and [`Decompressor`](crate::Decompressor) that is made
+    /// from these options, on any thread.
+    ///
     /// A base of huff or gzip data stands for its content, unless the input is such data too.
     /// Decompression takes the reading that the file needs. The content is kept in memory, or see
     /// [`unpack_base_into`](Self::unpack_base_into). A base in another compressed format serves

@@ -106,6 +106,9 @@ impl Settings {
 
     /// Refuses an input of `size` bytes, if one thread may not have the memory for it.
     pub fn check_memory(&self, size: u64) -> Result<(), Error> {
+        if self.budget.0.is_none() {
+            return Ok(());
+        }
         self.budget
             .check(self.need(size).saturating_add(self.shared_need()))
     }

@@ -18,6 +18,7 @@ use crate::far::base::BaseReader;
 use crate::far::history::History;
 use crate::far::payload::{self as far, Copies, FarCopy, Origin, kept_ranges};
 use crate::models::Model;
+use crate::models::primed;
 use crate::simd::Simd;
 
 /// Options for decompressing that have been checked.
@@ -44,6 +45,9 @@ impl Reading {
             let (window, limit) = (frame.window, self.most_window);
             return Err(Error::WindowLimit { window, limit });
         }
+        if self.budget.0.is_none() {
+            return Ok(());
+        }
         let need = decoding_need(header.model, header.size, held);
         self.budget.check(need.saturating_add(frame.need()))
     }
@@ -53,6 +57,7 @@ pub struct BlockDecoder {
     pub reading: Reading,
     decoding: Decoding,
     unmasked: Buffer,
+    primed_space: Buffer,
     base: Option<BaseReader>,
     /// Under a limit, only one model keeps its working space: that of the last block.
     last_model: Model,
@@ -66,6 +71,7 @@ impl BlockDecoder {
             decoding: Decoding::new(reading.simd),
             reading,
             unmasked: Buffer::default(),
+            primed_space: Buffer::default(),
             base: None,
             last_model: Model::Stored,
             open_group: None,
@@ -81,19 +87,24 @@ impl BlockDecoder {
         copies: &mut Vec<FarCopy>,
         out: &mut Buffer,
     ) -> Result<(), Error> {
-        if let Some(needed) = block.frame.base {
-            let found = self.open_base(Some(needed))?;
-            let found = found.ok_or(Error::BaseMissing { needed })?;
-            if found != needed {
-                return Err(Error::WrongBase { needed, found });
-            }
-        }
+        self.check_base(block)?;
         let start = out.len();
         let decoded = match block.header.model {
             Model::Far => self.decode_far(block, payload, copies, out),
             _ => self.decode_plain(block, payload, out),
         };
         decoded.inspect_err(|_| out.truncate(start))
+    }
+
+    fn check_base(&mut self, block: &Block) -> Result<(), Error> {
+        let Some(needed) = block.frame.base else {
+            return Ok(());
+        };
+        match self.open_base(Some(needed))? {
+            None => Err(Error::BaseMissing { needed }),
+            Some(found) if found != needed => Err(Error::WrongBase { needed, found }),
+            Some(_) => Ok(()),
+        }
     }
 
     /// What tells the caller's base from others, if there is one.
@@ -107,7 +118,8 @@ impl BlockDecoder {
         }
     }
 
-    /// Appends only the bytes that later blocks can copy. They need neither a base nor a window.
+    /// Appends only the bytes that later blocks can copy. They need no window, and only in a primed
+    /// block a base.
     pub fn decode_kept(
         &mut self,
         block: &Block,
@@ -141,6 +153,15 @@ impl BlockDecoder {
         out: &mut Buffer,
     ) -> Result<(), Error> {
         let (header, start) = (&block.header, out.len());
+        if header.model == Model::Primed && block.frame.base.is_some() {
+            self.check_base(block)?;
+            self.enter(block)?;
+            let payload = (unmask(header, payload, &mut self.unmasked), block.position);
+            let base = self.base.as_mut().expect("it has been checked");
+            let (cx, space) = (&mut self.decoding, &mut self.primed_space);
+            primed::decode(payload, header.size, base, cx, space, out)?;
+            return verify(header, &out[start..]).map_err(|cause| cause.at(block.position));
+        }
         self.run(block, payload, |cx, payload| {
             cx.block(header.model, payload, header.size, out)?;
             verify(header, &out[start..])
@@ -177,11 +198,21 @@ impl BlockDecoder {
     /// Hands `work` the payload as its model wrote it.
     fn run(
         &mut self,
+        block: &Block,
+        payload: &[u8],
+        work: impl FnOnce(&mut Decoding, &[u8]) -> Result<(), Damage>,
+    ) -> Result<(), Error> {
+        self.enter(block)?;
+        let payload = unmask(&block.header, payload, &mut self.unmasked);
+        work(&mut self.decoding, payload).map_err(|cause| cause.at(block.position))
+    }
+
+    /// Checks a block's place in its group, and readies the working space.
+    fn enter(
+        &mut self,
         Block {
             header, position, ..
         }: &Block,
-        payload: &[u8],
-        work: impl FnOnce(&mut Decoding, &[u8]) -> Result<(), Damage>,
     ) -> Result<(), Error> {
         let can_continue = self.open_group.take() == Some((header.group(), header.offset));
         let fits_group = header.offset / GROUP_SIZE == (header.end() - 1) / GROUP_SIZE;
@@ -190,18 +221,21 @@ impl BlockDecoder {
         }
         let is_new = replace(&mut self.last_model, header.model) != header.model;
         if is_new && !header.continues && self.reading.budget.0.is_some() {
-            self.decoding.spaces = Default::default();
+            (self.decoding.spaces, self.primed_space) = Default::default();
         }
         self.decoding.continues = header.continues;
-        let mut payload = payload;
-        if header.masked {
-            self.unmasked.clear();
-            self.unmasked.extend(payload);
-            (self.unmasked.iter_mut()).for_each(|byte| *byte = byte.wrapping_sub(1));
-            payload = &self.unmasked;
-        }
-        work(&mut self.decoding, payload).map_err(|cause| cause.at(*position))
+        Ok(())
     }
+}
+
+fn unmask<'a>(header: &BlockHeader, payload: &'a [u8], space: &'a mut Buffer) -> &'a [u8] {
+    if !header.masked {
+        return payload;
+    }
+    space.clear();
+    space.extend(payload);
+    (space.iter_mut()).for_each(|byte| *byte = byte.wrapping_sub(1));
+    space
 }
 
 fn verify(header: &BlockHeader, bytes: &[u8]) -> Result<(), Damage> {

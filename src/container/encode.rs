@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use super::priming::Priming;
 use super::record::{BlockHeader, GROUP_SIZE, Record};
 use super::strategy::Strategy;
 use crate::analysis::PIECE;
 use crate::chooser::Block;
 use crate::codec::Encoding;
+use crate::codec::level::Level;
 use crate::common::buffer::Buffer;
 use crate::common::error::Error;
 use crate::far::base::BaseReader;
@@ -25,6 +27,7 @@ pub struct BlockEncoder {
     base: Option<BaseReader>,
     encoding: Encoding,
     scratch: Buffer,
+    priming: Priming,
     /// Where the last block ended, if the next may continue it.
     open_group_end: Option<u64>,
 }
@@ -38,7 +41,69 @@ impl BlockEncoder {
             base,
             encoding: Encoding::new(simd, strategy.level()),
             scratch: Buffer::default(),
+            priming: Priming::default(),
             open_group_end: None,
+        }
+    }
+
+    /// Appends the blocks for a whole input that is short. `find` gives its copies, if they are needed.
+    pub fn encode_message(
+        &mut self,
+        message: &[u8],
+        find: impl FnOnce() -> Result<Found, Error>,
+        out: &mut Buffer,
+    ) -> Result<Vec<BlockHeader>, Error> {
+        let draft = self.draft(0, 0);
+        let base = self.base.as_mut().expect("only a base makes a message");
+        let is_good = (self.priming).message(message, draft, base, &mut self.encoding)?;
+        let (start, headers) = (out.len(), self.priming.headers.clone());
+        out.extend(&self.priming.blocks);
+        if is_good && self.strategy.level <= Level::DEFAULT {
+            return Ok(headers);
+        }
+        let (packed, others) = (
+            start..out.len(),
+            self.encode_whole(message, 0, true, &find()?, out)?,
+        );
+        if out.len() - packed.end < packed.len() {
+            out.splice(packed, &[]);
+            return Ok(others);
+        }
+        out.truncate(packed.end);
+        Ok(headers)
+    }
+
+    /// What [`encode`](Self::encode) does for a chunk that no flush has cut, which may be primed.
+    pub fn encode_whole(
+        &mut self,
+        chunk: &[u8],
+        offset: u64,
+        is_last: bool,
+        found: &Found,
+        out: &mut Buffer,
+    ) -> Result<Vec<BlockHeader>, Error> {
+        let (start, draft) = (out.len(), self.draft(offset, found.kept_before));
+        let headers = self.encode(chunk, offset, false, found, out)?;
+        // With a window, later blocks count on these copies. Nothing beats those of numbers.
+        let is_settled = (self.has_window && !is_last && !found.copies.is_empty())
+            || (found.copies.iter()).any(|copy| matches!(copy.origin, Origin::Numbers(_)));
+        let may_prime = self.strategy.has_matches() && !is_settled && !chunk.is_empty();
+        let (chunk, to_beat) = ((chunk, is_last && offset == 0), out.len() - start);
+        if let Some(base) = self.base.as_mut().filter(|_| may_prime)
+            && (self.priming).chunk(chunk, draft, to_beat, base, &mut self.encoding)?
+        {
+            out.truncate(start);
+            out.extend(&self.priming.blocks);
+            return Ok(self.priming.headers.clone());
+        }
+        Ok(headers)
+    }
+
+    /// The header of a block at `offset`, as far as its place decides that.
+    fn draft(&self, offset: u64, kept_before: u64) -> BlockHeader {
+        BlockHeader {
+            copied_before: self.has_window.then(|| offset - kept_before),
+            ..BlockHeader::stored(offset, 0)
         }
     }
 
@@ -189,7 +254,7 @@ impl BlockEncoder {
 
 /// Salvage must never mistake a .huff file inside this one for its own blocks. Says whether the
 /// payload had to change for that.
-fn mask(payload: &mut [u8]) -> bool {
+pub fn mask(payload: &mut [u8]) -> bool {
     let holds_record = Record::is_anywhere_in(payload);
     if holds_record {
         (payload.iter_mut()).for_each(|byte| *byte = byte.wrapping_add(1));

@@ -11,6 +11,7 @@ pub mod encode;
 pub mod frame;
 pub mod losses;
 pub mod needs;
+mod priming;
 pub mod reader;
 pub mod record;
 pub mod salvage;

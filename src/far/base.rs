@@ -2,10 +2,11 @@
 //! that only by position.
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crc32fast::Hasher;
 
+use super::dictionary::Dictionary;
 use super::index::{self, ENTRY_SIZE, Index, STEP};
 use crate::common::error::Error;
 use crate::common::limits::Budget;
@@ -44,7 +45,8 @@ pub struct Digest {
     pub fingerprint: Fingerprint,
     /// The CRC of all that comes before each page, and then of the whole.
     crcs: Vec<u32>,
-    pub(super) index: Option<Index>,
+    pub index: Option<Index>,
+    pub(super) dictionary: OnceLock<Dictionary>,
 }
 
 impl Base {
@@ -129,6 +131,7 @@ impl Shared {
             fingerprint: Fingerprint { size, crc },
             crcs,
             index,
+            dictionary: OnceLock::new(),
         })
     }
 

@@ -29,7 +29,7 @@ pub const ENTRY_SIZE: usize = size_of::<u64>();
 #[derive(Clone, Copy)]
 pub struct Anchor {
     pub place: usize,
-    hash: u64,
+    pub hash: u64,
 }
 
 /// Anchors are listed for at most this many bytes at a time.

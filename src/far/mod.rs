@@ -2,13 +2,15 @@
 //!
 //! [`history`] is the window and [`base`] the base. To compress, [`finder`] looks the input up in
 //! an [`index`] of each, [`search`] makes copies of the hits, and [`base_values`] finds numbers
-//! that are only close to those of the base. [`payload`] stores the result.
+//! that are only close to those of the base. [`payload`] stores the result. Short messages are
+//! matched against the base's [`dictionary`] instead.
 
 pub mod base;
 mod base_values;
+pub mod dictionary;
 pub mod finder;
 pub mod history;
-mod index;
+pub mod index;
 pub mod payload;
 mod search;
 mod sources;

@@ -17,7 +17,7 @@ use super::compare::{AHEAD, BEHIND, equal_around, equal_from, match_end};
 use super::effort::{Effort, POSITION_BITS, Parser, Probe};
 use super::matches::{Matches, lanes, lanes_mut};
 use super::sampling::Sampling;
-use super::skip::skip_ahead;
+use super::skip::{skip_ahead, swap_in};
 use crate::simd::lz::LANES;
 use crate::simd::{Simd, pass, prefetch};
 
@@ -134,8 +134,8 @@ impl MatchFinder {
     pub fn skip_ahead(&mut self, simd: Simd, batch: &Batch, probe: Probe, chosen: &mut Matches) {
         let table = &mut self.tables[..];
         pass!(SkipAhead, simd, |simd| match probe.hashed {
-            ..=8 => skip_ahead(simd, batch, (probe, 1), table, chosen),
-            _ => skip_ahead(simd, batch, (probe, 2), table, chosen),
+            ..=8 => skip_ahead(simd, batch, swap_in((probe, 1), table), chosen),
+            _ => skip_ahead(simd, batch, swap_in((probe, 2), table), chosen),
         });
     }
 

@@ -50,6 +50,16 @@ impl Probe {
         hashes
     }
 
+    /// The same for the one position at which `bytes` start.
+    #[inline(always)]
+    pub fn hash(self, words: u32, bytes: &[u8]) -> u32 {
+        let [hash] = self.hashes(words, |skipped| {
+            let word = u64::from_le_bytes(bytes[skipped as usize..].as_chunks().0[0]);
+            [(word.wrapping_mul(self.factor()) >> 32) as u32]
+        });
+        hash
+    }
+
     /// A position's index in the table, and its entry.
     #[inline(always)]
     pub fn entry(self, position: u32, hash: u32) -> (u32, u32) {

@@ -6,6 +6,7 @@
 mod batch;
 mod candidates;
 mod compare;
+pub mod dictionary;
 mod effort;
 mod lazy;
 pub mod matches;

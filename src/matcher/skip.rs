@@ -34,14 +34,15 @@ const FETCH_AHEAD: usize = 1024;
 pub const MARGIN: u32 = 256;
 /// The most bytes that its probe may hash.
 pub const MAX_HASHED: u32 = 16;
+type Hashed = [u8; MAX_HASHED as usize];
 
-/// Appends the matches of `batch` to `chosen`. `words` is that of the probe, as a constant.
+/// Appends the matches of `batch` to `chosen`. `look_up` gives the offset of a candidate for a position
+/// and its bytes, or one that is too large.
 #[inline(always)]
 pub fn skip_ahead(
     simd: Simd,
     batch: &Batch,
-    (probe, words): (Probe, u32),
-    table: &mut [u32],
+    mut look_up: impl FnMut(u32, &Hashed) -> u32,
     chosen: &mut Matches,
 ) {
     let (data, mut covered, mut last) = (batch.data, batch.covered, batch.last_offset);
@@ -54,9 +55,12 @@ pub fn skip_ahead(
             position = covered;
             continue;
         }
-        let mut offsets;
+        let mut offsets = Offsets::default();
         let next = loop {
-            offsets = look_up(data, position, (probe, words), table);
+            let bytes = &data[position as usize..][..(TRIED + MAX_HASHED) as usize];
+            for (step, offset) in (0..).zip(&mut offsets) {
+                *offset = look_up(position + step, &bytes[step as usize..].as_chunks().0[0]);
+            }
             let skipped = MIN_SKIPPED + (position - covered) / LITERALS_PER_SKIP;
             let next = position + TRIED + skipped.min(MAX_SKIPPED);
             if (offsets.into_iter().fold(u32::MAX, u32::min) <= position) | (next > again.start) {
@@ -96,22 +100,15 @@ fn take(simd: Simd, data: &[u8], mut found: Match, limit: u32, chosen: &mut Matc
     found.end
 }
 
-/// Swaps the positions from `first` on into the table. A miss gives an offset that is too large.
+/// Swaps a position into the table, and gives its distance from the one that was there. `words` is
+/// that of the probe, as a constant.
 #[inline(always)]
-fn look_up(data: &[u8], first: u32, (probe, words): (Probe, u32), table: &mut [u32]) -> Offsets {
-    let bytes = &data[first as usize..][..(TRIED + MAX_HASHED) as usize];
-    let mut offsets = [0; _];
-    for (step, offset) in (0..).zip(&mut offsets) {
-        let [hash] = probe.hashes(words, |skipped| {
-            let word = bytes[(step + skipped.min(MAX_HASHED - 8)) as usize..]
-                .as_chunks()
-                .0[0];
-            [(u64::from_le_bytes(word).wrapping_mul(probe.factor()) >> 32) as u32]
-        });
-        let (index, entry) = probe.entry(first + step, hash);
-        *offset = entry.wrapping_sub(replace(&mut table[index as usize], entry));
+pub fn swap_in((probe, words): (Probe, u32), table: &mut [u32]) -> impl FnMut(u32, &Hashed) -> u32 {
+    #[inline(always)]
+    move |position, bytes| {
+        let (index, entry) = probe.entry(position, probe.hash(words, bytes));
+        entry.wrapping_sub(replace(&mut table[index as usize], entry))
     }
-    offsets
 }
 
 /// The match that reaches furthest, as far as one comparison shows. `last` stands in for a miss.

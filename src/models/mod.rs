@@ -12,6 +12,7 @@ pub mod linked;
 pub mod lz;
 mod pairs;
 pub mod planes;
+pub mod primed;
 mod runs;
 
 use crate::codec::level::Level;
@@ -63,6 +64,7 @@ models! {
     Far = 11, "far", far::Far;
     Linked = 12, "linked", linked::Linked::Parts;
     LinkedLz = 13, "linked", linked::Linked::Matches;
+    Primed = 14, "primed", primed::Primed;
 }
 
 impl From<Model> for ModelRef {

@@ -10,7 +10,7 @@ use crate::far::through_every_route;
 use crate::routes::read_every_way;
 use crate::support::{compress, try_decompress};
 
-fn against(base: &[u8]) -> Options {
+pub fn against(base: &[u8]) -> Options {
     Options::new().base(Cursor::new(base.to_vec()))
 }
 

@@ -44,6 +44,10 @@ const FILES: &[(&str, usize, u32)] = &[
     ("far-base", 24437, 0xb4fd_b56b),
     ("linked", 6241, 0xf0e0_4a0c),
     ("folder", 9216, 0x9b84_c039),
+    ("primed-message", 614, 0x89d3_e642),
+    ("primed-literals", 802, 0xf6ee_6f2e),
+    ("primed-runs", 1560, 0x707c_a261),
+    ("primed-slice", 19500, 0xc3f1_1a9e),
 ];
 
 #[test]

@@ -23,6 +23,7 @@ mod memory;
 mod numbers;
 mod optimality;
 mod padding;
+mod primed;
 mod programs;
 mod range;
 mod records;

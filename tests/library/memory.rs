@@ -3,12 +3,14 @@
 use std::io;
 
 use allocation_counter::measure;
-use huff::internals::{BlockHeader, Buffer, Decoding, Frame, Model, Simd};
+use huff::internals::{BlockHeader, Buffer, Decoding, Frame, Model, Record, Simd};
 use huff::{Compressor, Decompressor, Error, Method, Options, Summary};
 
 use crate::data::{self, MIB};
 use crate::programs::Machine;
-use crate::support::{blocks, compress, compress_with, forge, forge_in, header_for, varint};
+use crate::support::{
+    blocks, compress, compress_with, forge, forge_in, header_for, records, varint,
+};
 
 const SIZE: usize = 8 * MIB;
 
@@ -113,6 +115,7 @@ fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
                 .map(|it| [varint(SIZE), vec![0; 7], it].concat())
                 .collect()
         }
+        Model::Primed => unreachable!("it needs a base, and has a test of its own"),
         // Their memory depends on the alphabet, and not on the size.
         Model::Pairs | Model::Adaptive | Model::Linked | Model::LinkedLz => Vec::new(),
     }
@@ -144,9 +147,34 @@ fn worst_blocks(model: Model) -> Vec<(BlockHeader, Vec<u8>)> {
     vec![(header, payload.to_vec())]
 }
 
+fn models_without_base() -> impl Iterator<Item = Model> {
+    Model::ALL.iter().copied().filter(|&it| it != Model::Primed)
+}
+
+#[test]
+fn the_longest_slice_of_a_base_fits_the_stated_memory() {
+    let base = || {
+        Options::new()
+            .threads(1)
+            .base(io::Cursor::new(vec![0; 2 * MIB]))
+    };
+    let Record::Frame(frame) = records(&compress(b"", &base()))[0].0 else {
+        panic!("no frame");
+    };
+    let header = header_for(Model::Primed, &vec![0; SIZE]);
+    for matches in worst_payloads(Model::Lz) {
+        let payload = [varint(2 * 2 * MIB), varint(0), matches].concat();
+        let file = forge_in(frame, [(header, &payload[..])]);
+        let (taken, allowed) = at_the_least_limit(base(), |options| {
+            huff::decompress(&file[..], io::sink(), options)
+        });
+        assert!(taken <= allowed, "{taken} of {allowed}");
+    }
+}
+
 #[test]
 fn no_model_takes_more_working_space_than_it_states() {
-    for &model in Model::ALL {
+    for model in models_without_base() {
         let (blocks, mut out) = (worst_blocks(model), Buffer::default());
         let size = blocks[0].0.size;
         out.spare(size + MIB);
@@ -175,7 +203,7 @@ fn no_model_takes_more_working_space_than_it_states() {
 
 /// The worst blocks of every model, with `copies` of each in a row.
 fn worst_file(copies: usize) -> Vec<u8> {
-    let blocks: Vec<_> = Model::ALL.iter().flat_map(|&it| worst_blocks(it)).collect();
+    let blocks: Vec<_> = models_without_base().flat_map(worst_blocks).collect();
     let blocks = blocks
         .iter()
         .map(|(header, payload)| (*header, &payload[..]));
@@ -230,7 +258,7 @@ fn the_most_copies_fit_the_stated_memory() {
 
 #[test]
 fn the_least_address_space_that_is_accepted_is_enough() {
-    let alone = Model::ALL.iter().map(|&model| {
+    let alone = models_without_base().map(|model| {
         let blocks = worst_blocks(model);
         forge(
             blocks

@@ -9,10 +9,10 @@ use huff::{Damage, Error, Options};
 use super::verdicts::damage;
 use crate::data;
 use crate::reference::{self, WrongCrc};
-use crate::support::{blocks, compress_in_pieces, forge_in, records, try_decompress};
+use crate::support::{blocks, compress, compress_in_pieces, forge_in, records, try_decompress};
 
-/// Files with every origin of a copy and every kind of linked block.
-fn samples() -> [(&'static str, Vec<u8>); 3] {
+/// Files with every origin of a copy and every kind of linked and primed block.
+fn samples() -> [(&'static str, Vec<u8>); 7] {
     let (base, text) = (data::frozen_base(), data::text(900));
     let versions = [
         text.clone(),
@@ -35,11 +35,41 @@ fn samples() -> [(&'static str, Vec<u8>); 3] {
         [&text[..50], b"!"].concat(),
     ]);
     let long = Options::new().level(1).long(1000);
+    // These repeats are too short for copies.
+    let scrambled = |len: usize| {
+        Vec::from_iter(
+            base.chunks(12)
+                .take(len / 12)
+                .flat_map(|it| [it, b"-"].concat()),
+        )
+    };
+    let primed = |input: &[u8]| compress(input, &Options::new().base(Cursor::new(base.clone())));
+    let message = [
+        &base[500..900],
+        b"12:30:59.125",
+        &base[912..990],
+        b"abcabcabcabc",
+        &base[19_900..],
+    ]
+    .concat();
     [
+        (
+            "primed-message",
+            primed(&[&message[..], &message[..9], b"end"].concat()),
+        ),
+        (
+            "primed-literals",
+            primed(&[&text[..200], &message].concat()),
+        ),
+        (
+            "primed-runs",
+            primed(&[&base[19_000..], &[base[19_999]; 300], &scrambled(240)].concat()),
+        ),
+        ("primed-slice", primed(&scrambled(18_000))),
         ("far-window", compress_in_pieces(&versions, &long)),
         (
             "far-base",
-            compress_in_pieces(&changes, &long.base(Cursor::new(base))),
+            compress_in_pieces(&changes, &long.base(Cursor::new(base.clone()))),
         ),
         ("linked", compress_in_pieces(&lines, &Options::new())),
     ]
@@ -53,7 +83,11 @@ fn damaged_copies_and_links_get_the_same_verdict() {
     for (name, file) in samples() {
         assert!(decode(&file).unwrap() == try_decompress(&file, options).0);
         let is_new = |model| [Model::Far, Model::Linked, Model::LinkedLz].contains(&model);
-        assert!(blocks(&file).iter().filter(|it| is_new(it.0.model)).count() > 1);
+        let models = Vec::from_iter(blocks(&file).iter().map(|it| it.0.model));
+        assert!(
+            models == [Model::Primed] || models.iter().filter(|&&it| is_new(it)).count() > 1,
+            "{name}"
+        );
         let (rounds, mut accepted) = (if name == "far-base" { 150 } else { 500 }, 0);
         for _ in 0..rounds {
             let (Record::Frame(mut frame), mut blocks) = (records(&file)[0].0, blocks(&file))

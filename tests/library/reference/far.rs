@@ -11,7 +11,7 @@ use super::frames::read_parts;
 pub struct Sources<'a> {
     pub window: Option<u64>,
     pub kept: Vec<u8>,
-    pub base: &'a [u8],
+    pub base: Option<&'a [u8]>,
 }
 
 struct Copy {
@@ -42,7 +42,7 @@ pub fn read_far(
         let origin = match copy.origin {
             0 if sources.window.is_some() && copy.source >= oldest => &sources.kept,
             0 => bail!("a copy starts before the window"),
-            _ => sources.base,
+            _ => sources.base.context("the frame has no base")?,
         };
         let from = origin.get(usize::try_from(copy.source)?..);
         let bytes = from.and_then(|it| it.get(..copy.length as usize));

@@ -6,7 +6,7 @@ use super::adaptive::{self, Tree};
 use super::children::FAR;
 use super::conventions::{MIB, Reader, crc};
 use super::far::{self, Sources};
-use super::{children, linked, lz, methods, planes};
+use super::{children, linked, lz, methods, planes, primed};
 
 const RECORD_START: &[u8] = b"\xf8\x68";
 const FRAME_HEADER: &[u8] = b"\xf8\x68\x75\x66\x01";
@@ -54,7 +54,7 @@ pub fn read_frame(reader: &mut Reader, base: Option<&[u8]>) -> Result<Vec<u8>> {
     if flags & 2 != 0 {
         let needed = (reader.varint()?, read_crc(reader)?);
         has_its_base = base.map(|it| (it.len() as u64, crc(it))) == Some(needed);
-        sources.base = base.unwrap_or_default();
+        sources.base = base;
     }
     if flags != 0 {
         read_check(reader, start)?;
@@ -183,6 +183,7 @@ fn decode_payload(
         }
         (_, Some(_)) => bail!("a block continues a group of another method"),
         (FAR, None) => far::read_far(reader, size, header.copied, sources),
+        (14, None) => primed::read_primed(reader, size, sources.base.context("no base")?),
         (_, None) => read_alone(reader, method, size, saving),
     })
 }

@@ -13,10 +13,16 @@ pub fn read_linked(
     saving: u64,
     group: &[u8],
 ) -> Result<Vec<u8>> {
-    match (saving, method, size) {
-        (0, ..) => Ok(reader.bytes(size)?.to_vec()),
-        (_, 12, _) => frames::read_parts(reader, size),
-        (.., 256..) => lz::read_lz_after(reader, size, group),
+    match (saving, method) {
+        (0, _) => Ok(reader.bytes(size)?.to_vec()),
+        (_, 12) => frames::read_parts(reader, size),
+        _ => read_after(reader, size, group),
+    }
+}
+
+pub fn read_after(reader: &mut Reader, size: u64, group: &[u8]) -> Result<Vec<u8>> {
+    match size {
+        256.. => lz::read_lz_after(reader, size, group),
         _ => read_in_line(reader, size, group),
     }
 }

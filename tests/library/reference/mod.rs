@@ -13,6 +13,7 @@ mod linked;
 mod lz;
 mod methods;
 mod planes;
+mod primed;
 mod records;
 mod streams;
 mod tables;
