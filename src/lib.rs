@@ -37,8 +37,9 @@
 //!
 //! Unless you flush, every way of compressing writes the same bytes, on any CPU and with any
 //! number of threads, and every way of decompressing reads them. Files that are joined end to end
-//! decompress as one. Only [`compress`], [`decompress`] and [`decompress_range`] start threads;
-//! the rest work on the caller's, and their readers and writers need not be `Send`.
+//! decompress as one. Only [`compress`], [`decompress`], [`decompress_range`] and
+//! [`Encoder::with_threads`] start threads, and only the first three need readers and writers that
+//! are `Send`.
 //!
 //! An [`Encoder`] has to be finished, or its file is incomplete:
 //!

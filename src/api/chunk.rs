@@ -11,6 +11,7 @@ use crate::container::record::{BlockHeader, Frame, Record};
 use crate::far::finder::{self, Found};
 use crate::gzip;
 use crate::models::primed::encode::MAX_MESSAGE;
+use crate::pipeline::{self, Next, Stop};
 
 impl Settings {
     pub fn finder(&self) -> ChunkFinder {
@@ -182,17 +183,78 @@ impl SerialEncoder {
         place: ChunkPosition,
         out: &mut Buffer,
     ) -> Result<(), Error> {
+        self.start_if_first(bytes, place)?;
+        let start = out.len();
+        self.finder.find(bytes, place, &mut self.found)?;
+        let receipt = self.encoder.encode(bytes, place, &self.found, out);
+        self.ending
+            .add(receipt.inspect_err(|_| out.truncate(start))?, out);
+        Ok(())
+    }
+
+    /// Does the same for several chunks, and shares those that no flush has cut among threads.
+    pub fn encode_all(
+        &mut self,
+        chunks: &[(&[u8], ChunkPosition)],
+        threads: usize,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        for run in
+            chunks.chunk_by(|(_, one), (_, next)| !(one.follows_cut || one.is_cut || next.is_cut))
+        {
+            match *run {
+                [(bytes, place)] => self.encode(bytes, place, out)?,
+                _ => self.encode_on_threads(run, threads, out)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn encode_on_threads<'a>(
+        &mut self,
+        chunks: &[(&'a [u8], ChunkPosition)],
+        threads: usize,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        type Job<'a> = (Option<(&'a [u8], ChunkPosition)>, Found);
+        type Encoded = (Buffer, Option<Receipt>);
+        self.start_if_first(chunks[0].0, chunks[0].1)?;
+        let mut taken = 0;
+        let read = |(chunk, found): &mut Job<'a>| {
+            let (bytes, place) = chunks[taken];
+            (*chunk, taken) = (None, taken + 1);
+            self.finder.find(bytes, place, found)?;
+            *chunk = Some((bytes, place));
+            Ok(match taken < chunks.len() {
+                true => Next::AnyWorker,
+                false => Next::End,
+            })
+        };
+        let new_worker = || {
+            let mut encoder = self.settings.encoder();
+            move |(chunk, found): &Job, (part, receipt): &mut Encoded| {
+                part.clear();
+                let encoded = chunk.map(|(bytes, place)| encoder.encode(bytes, place, found, part));
+                encoded.transpose().map(|done| *receipt = done)
+            }
+        };
+        let write = |(part, receipt): &mut Encoded| {
+            if let Some(receipt) = receipt.take() {
+                out.extend(part);
+                self.ending.add(receipt, out);
+            }
+            Ok(())
+        };
+        pipeline::run(threads, &Stop::default(), read, new_worker, write)
+    }
+
+    fn start_if_first(&mut self, bytes: &[u8], place: ChunkPosition) -> Result<(), Error> {
         if place.offset == 0 {
             self.ending = Ending::default();
             if let Some(settings) = self.settings.for_input(bytes)? {
                 *self = Self::new(settings);
             }
         }
-        let start = out.len();
-        self.finder.find(bytes, place, &mut self.found)?;
-        let receipt = self.encoder.encode(bytes, place, &self.found, out);
-        self.ending
-            .add(receipt.inspect_err(|_| out.truncate(start))?, out);
         Ok(())
     }
 }

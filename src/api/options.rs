@@ -74,8 +74,9 @@ impl Options {
     }
 
     /// The most threads to use; 0 means one for each core. The output does not depend on it.
-    /// Only [`compress`](crate::compress), [`decompress`](crate::decompress) and
-    /// [`decompress_range`](crate::decompress_range) start threads.
+    /// Only [`compress`](crate::compress), [`decompress`](crate::decompress),
+    /// [`decompress_range`](crate::decompress_range) and
+    /// [`Encoder::with_threads`](crate::Encoder::with_threads) start threads.
     ///
     /// A failure is returned once every thread is done, and one of them may be waiting in the
     /// reader. A reader that can wait for long should return

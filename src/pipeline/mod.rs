@@ -18,7 +18,7 @@ use crate::common::error::Error;
 use crate::common::limits::thread_count;
 
 /// More would only cost memory.
-const MOST_THREADS: usize = 256;
+pub const MOST_THREADS: usize = 256;
 
 /// What follows the job that was just read.
 #[derive(Clone, Copy, PartialEq, Eq)]

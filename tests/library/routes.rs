@@ -79,6 +79,37 @@ fn every_route_writes_the_same_bytes_and_reads_them_back() {
     }
 }
 
+#[test]
+fn an_encoder_with_threads_writes_the_same_bytes_however_it_is_flushed() {
+    let original = data::text(MIB + 1).repeat(18);
+    let write = |mut encoder: Encoder<Vec<u8>>, ends: &[usize]| {
+        let mut start = 0;
+        for &end in ends {
+            if start > 0 {
+                encoder.flush().unwrap();
+            }
+            encoder.write_all(&original[start..end]).unwrap();
+            start = end;
+        }
+        encoder.finish().unwrap()
+    };
+    let quick = || Options::new().level(1).threads(2);
+    let flushed = [10, 4 * MIB + 5, 4 * MIB + 9, 8 * MIB, 11 * MIB];
+    let cases = [
+        (quick(), &[original.len()][..]),
+        (quick(), &[0]),
+        (quick().level(2), &flushed),
+        (quick().level(2).format(Format::Gzip), &flushed[..3]),
+        (quick().long(4 << 20), &[3 * MIB]),
+        (quick().base(Cursor::new(data::text(MIB))), &[3 * MIB + 1]),
+    ];
+    for (options, ends) in cases {
+        let threaded = write(Encoder::with_threads(Vec::new(), &options).unwrap(), ends);
+        let serial = write(Encoder::new(Vec::new(), &options).unwrap(), ends);
+        assert!(threaded == serial, "{options:?}, {ends:?}");
+    }
+}
+
 /// Each cut, a flip in each byte, and things that may or may not follow a file.
 fn variants(file: &[u8]) -> Vec<Vec<u8>> {
     let padding = vec![0; file.len().wrapping_neg() % 512];

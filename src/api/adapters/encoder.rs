@@ -9,6 +9,8 @@ use crate::api::options::Options;
 use crate::api::settings::Settings;
 use crate::common::buffer::Buffer;
 use crate::common::error::Error;
+use crate::common::limits::{MAX_BLOCK_SIZE, thread_count};
+use crate::pipeline::MOST_THREADS;
 
 /// Compresses what is written to it, and writes that to another writer.
 ///
@@ -45,6 +47,7 @@ impl<W: Write> Encoder<W> {
     pub fn new(writer: W, options: &Options) -> Result<Self, Error> {
         let state = State {
             encoder: SerialEncoder::new(Settings::new(options, 1)?),
+            threads: 1,
             failure: None,
             chunk: Buffer::default(),
             start: 0,
@@ -53,6 +56,16 @@ impl<W: Write> Encoder<W> {
             sent: 0,
         };
         Ok(Self { writer, state })
+    }
+
+    /// An encoder that uses [`Options::threads`], and writes the same bytes. It gathers 8 MiB for
+    /// each thread. The threads end before the call that started them returns.
+    pub fn with_threads(writer: W, options: &Options) -> Result<Self, Error> {
+        let mut encoder = Self::new(writer, options)?;
+        // Under a limit, each thread takes a second share for what is gathered and its result.
+        let shares = 2 * thread_count(options.threads).min(MOST_THREADS);
+        encoder.state.threads = (encoder.state.encoder.settings.threads(shares) / 2).max(1);
+        Ok(encoder)
     }
 
     /// Writes the rest of the file, flushes the inner writer and returns it.
@@ -64,8 +77,7 @@ impl<W: Write> Encoder<W> {
     /// again after an error. No more data can be written once it has been called.
     pub fn try_finish(&mut self) -> io::Result<()> {
         if !self.state.place.is_last {
-            self.state.place.is_last = true;
-            self.state.encode_chunk();
+            self.state.encode_gathered(true);
         }
         self.flush()
     }
@@ -109,7 +121,7 @@ impl<W: Write> Write for Encoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         if self.state.gathered() > 0 {
-            self.state.encode_chunk();
+            self.state.encode_gathered(false);
         }
         self.state.send(&mut self.writer)?;
         loop {
@@ -156,6 +168,7 @@ impl<W: Write> fmt::Debug for AutoFinish<W> {
 
 struct State {
     encoder: SerialEncoder,
+    threads: usize,
     /// A chunk that could not be encoded ends the file. The error is only ever copied.
     failure: Option<AssertUnwindSafe<Error>>,
     /// The history, and from `start` on the bytes that wait to be encoded.
@@ -182,24 +195,34 @@ impl State {
         let count = bytes.len().min(room);
         self.encoder.settings.check_memory(offset + count as u64)?;
         self.chunk.extend(&bytes[..count]);
-        if count == room {
-            self.encode_chunk();
+        let has_work_for_all =
+            self.threads == 1 || self.gathered() >= self.threads * MAX_BLOCK_SIZE;
+        if count == room && has_work_for_all {
+            self.encode_gathered(false);
         }
         Ok(count)
     }
 
-    fn encode_chunk(&mut self) {
-        let (place, end) = (&mut self.place, self.chunk.len());
-        let new = end - self.start;
-        place.follows_cut = place.is_cut;
-        place.is_cut = new < self.encoder.settings.room_after(place.offset) && !place.is_last;
-        place.history = self.start.min(self.encoder.settings.history_size);
+    fn encode_gathered(&mut self, ends_file: bool) {
+        let (place, end, mut chunks) = (&mut self.place, self.chunk.len(), Vec::new());
+        while self.start < end || (ends_file && !place.is_last) {
+            let room = self.encoder.settings.room_after(place.offset);
+            let new = room.min(end - self.start);
+            place.follows_cut = place.is_cut;
+            place.is_cut = new < room && !ends_file;
+            place.is_last = new < room && ends_file;
+            place.history = self.start.min(self.encoder.settings.history_size);
+            chunks.push((
+                &self.chunk[self.start - place.history..self.start + new],
+                *place,
+            ));
+            place.offset += new as u64;
+            self.start += new;
+        }
         if self.failure.is_none() {
-            let bytes = &self.chunk[self.start - place.history..];
-            let encoded = self.encoder.encode(bytes, *place, &mut self.compressed);
+            let encoded = (self.encoder).encode_all(&chunks, self.threads, &mut self.compressed);
             self.failure = encoded.err().map(AssertUnwindSafe);
         }
-        place.offset += new as u64;
         // Moving the history after each flush would take longer than encoding a line.
         if end >= 2 * self.encoder.settings.history_size {
             self.chunk
