@@ -45,7 +45,7 @@ def decompress(data: Buffer, *, threads: int = 0, base: Base | None = None, max_
 
 def _fill(most: int, write: Callable[[memoryview], int]) -> bytes:
     # BytesIO lends out its bytes, shrinks them and gives them up, all without a copy.
-    output = io.BytesIO(bytes(most))
+    output = io.BytesIO(_native.uncleared(most))
     with output.getbuffer() as view:
         size = write(view)
     output.truncate(size)

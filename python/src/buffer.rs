@@ -1,10 +1,12 @@
 //! Python's buffers as slices, which can be used without the GIL.
 #![allow(unsafe_code)]
 
-use std::slice;
+use std::io::{self, Write};
+use std::{ptr, slice};
 
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyBufferError;
+use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -34,16 +36,44 @@ impl AsRef<[u8]> for Bytes {
     }
 }
 
+/// Writes to a buffer that the Python half has made with [`uncleared`], and shown to nobody else.
+pub struct Filling<'a> {
+    buffer: &'a PyBuffer<u8>,
+    filled: usize,
+}
+
 impl Bytes {
-    /// For an output that the Python half has just made, and shown to nobody else.
-    pub fn as_output(&mut self) -> PyResult<&mut [u8]> {
-        match self.0.len_bytes() {
-            0 => Ok(&mut []),
-            _ if self.0.readonly() => Err(PyBufferError::new_err("the buffer is read-only")),
-            // SAFETY: as above, and the bytes are writable and have no other user.
-            len => Ok(unsafe { slice::from_raw_parts_mut(self.0.buf_ptr().cast(), len) }),
+    pub fn fill(&mut self) -> PyResult<Filling<'_>> {
+        let buffer = &self.0;
+        match buffer.readonly() {
+            true => Err(PyBufferError::new_err("the buffer is read-only")),
+            false => Ok(Filling { buffer, filled: 0 }),
         }
     }
+}
+
+impl Write for Filling<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = bytes.len().min(self.buffer.len_bytes() - self.filled);
+        // SAFETY: the buffer is contiguous and writable, and has room for `count` more bytes.
+        unsafe {
+            let end = self.buffer.buf_ptr().cast::<u8>().add(self.filled);
+            end.copy_from(bytes.as_ptr(), count);
+        }
+        self.filled += count;
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A `bytes` with arbitrary contents. Clearing a large one would keep the GIL for long.
+#[pyfunction]
+pub fn uncleared(py: Python<'_>, size: isize) -> PyResult<Bound<'_, PyAny>> {
+    // SAFETY: with no source, the call only allocates. It gives a new reference, or sets an error.
+    unsafe { Bound::from_owned_ptr_or_err(py, ffi::PyBytes_FromStringAndSize(ptr::null(), size)) }
 }
 
 /// Raises `MemoryError` where `PyBytes::new` would panic.

@@ -22,6 +22,7 @@ mod work;
 mod _native {
     #[pymodule_export]
     use crate::{
+        buffer::uncleared,
         decoder::{Decoder, wait_for_threads},
         encoder::Encoder,
         errors::{HuffError, OutputLimitError},

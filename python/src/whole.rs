@@ -18,7 +18,7 @@ pub fn compress_into(
     mut output: Bytes,
 ) -> PyResult<u64> {
     let (options, allowance) = settings.for_encoding();
-    let (input, output) = (data.as_ref(), output.as_output()?);
+    let (input, output) = (data.as_ref(), output.fill()?);
     run(py, allowance, None, || {
         let summary = huff::compress(Interruptible(input), Interruptible(output), &options)?;
         Ok(summary.compressed_size)
@@ -49,7 +49,7 @@ pub fn decompress_into(
 ) -> PyResult<u64> {
     let (options, allowance) = settings.for_decoding(settings.threads);
     let input = Interruptible(Cursor::new(data.as_ref()));
-    let output = Interruptible(output.as_output()?);
+    let output = Interruptible(output.fill()?);
     run(py, allowance, None, || {
         Ok(huff::decompress_range(input, output, .., &options)?.original_size)
     })
