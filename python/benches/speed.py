@@ -1,6 +1,6 @@
 """Measures the installed package. Usage: python speed.py LOG FILE...
 
-LOG is a text file of over 2 MiB, and each FILE has 10 MB or more. It needs cargo, Linux and the package zstandard.
+LOG is a text file in UTF-8, and each FILE has 10 MB or more. It needs cargo, Linux and the package zstandard.
 The sides take turns, and the best time of each counts.
 """
 
@@ -76,10 +76,13 @@ def two_python_threads(path):
 
 
 def lines(log, folder):
-    # Neither format finds a repeat that is further back than its blocks or its window are long.
-    text = log.read_bytes() * (1 + 50_000_000 // log.stat().st_size)
-    (folder / "ours").write_bytes(huff.compress(text))
-    (folder / "theirs").write_bytes(zstandard.compress(text))
+    # Each copy is a frame of its own, so that neither format gains from the repeats.
+    text = log.read_bytes()
+    copies = 1 + 50_000_000 // len(text)
+    for module, name in (huff, "ours"), (zstandard, "theirs"):
+        (folder / name).write_bytes(module.compress(text) * copies)
+        with module.open(folder / name, "rt", encoding="utf-8") as file:
+            assert sum(line.endswith("\n") for line in file) == text.count(b"\n") * copies
 
     def iterate(module, name):
         with module.open(folder / name, "rt", encoding="utf-8") as file:

@@ -63,7 +63,6 @@ class HuffFile(io.BufferedIOBase):
         self._writer: Writer | None = None
         # The text file that `open` has put around it, which then sees to closing it.
         self._text: weakref.ref[io.TextIOWrapper] | None = None
-        self._skips_flushes = False
         self._claims_to_seek = False
 
         path = os.fspath(file) if isinstance(file, str | bytes | os.PathLike) else None
@@ -183,11 +182,11 @@ class HuffFile(io.BufferedIOBase):
     def flush(self) -> None:
         """Pass on all that has been written, in a form that can be decompressed at once.
 
-        That ends a block early, which costs some compression.
+        That ends a block early, which costs some compression if it is done often.
         """
         with self._lock:
             self._check_open()
-            if self._writer and not self._skips_flushes:
+            if self._writer:
                 self._writer.flush()
 
     def close(self) -> None:

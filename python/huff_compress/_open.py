@@ -23,7 +23,7 @@ class _Keywords(TypedDict, total=False):
 
 
 class _TextWriter(io.TextIOWrapper):
-    """Closes without ending a block early, and is finished before its binary file is."""
+    """When both are collected, it passes its text on before its binary file is closed."""
 
     _binary: HuffFile | None = None
 
@@ -33,11 +33,6 @@ class _TextWriter(io.TextIOWrapper):
         super().__init__(cast(Any, binary), **text_options)
         binary._claims_to_seek = False
         self._binary, binary._text = binary, weakref.ref(self)
-
-    def close(self) -> None:
-        if self._binary:
-            self._binary._skips_flushes = True
-        super().close()
 
     def detach(self) -> Any:
         binary = super().detach()

@@ -1,9 +1,9 @@
 """Teaches other packages the suffix .huff."""
 
 import importlib.util
-from typing import Any
+from typing import Any, cast
 
-from ._file import BinaryMode, HuffFile
+from ._file import HuffFile
 
 
 def register() -> None:
@@ -14,21 +14,14 @@ def register() -> None:
     if importlib.util.find_spec("fsspec"):
         from fsspec.compression import register_compression
 
-        register_compression("huff", _wrap, "huff", force=True)
+        register_compression("huff", HuffFile, "huff", force=True)
     if importlib.util.find_spec("smart_open"):
         from smart_open import compression
 
         if ".huff" not in compression.get_supported_extensions():
-            compression.register_compressor(".huff", _wrap)
+            compression.register_compressor(".huff", cast(Any, HuffFile))
 
 
 def dask_setup(process: object) -> None:
     """Dask calls this in each process that is given `--preload huff_compress`."""
     register()
-
-
-def _wrap(file: Any, mode: BinaryMode = "rb", **keywords: Any) -> Any:
-    wrapped = HuffFile(file, mode, **keywords)
-    # Both packages flush before they close, which would make a short table much larger.
-    wrapped._skips_flushes = True
-    return wrapped

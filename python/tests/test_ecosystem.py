@@ -99,7 +99,7 @@ def test_the_suffix_can_be_registered(path, log, open):
     text = log[:100_000].decode()
     with open(str(path), "w") as file:
         file.write(text)
-    assert path.read_bytes() == huff.compress(text.encode())
+    assert huff.decompress(path.read_bytes()) == text.encode()
     with open(str(path), "r") as file:
         assert file.read() == text
 

@@ -36,7 +36,7 @@ def test_text_is_what_gzip_would_store(path, tmp_path, encoding):
 def test_text_compresses_as_well_as_bytes(path, log):
     with huff.open(path, "wt", encoding="ascii") as file:
         file.write(log[:200_000].decode())
-    assert path.read_bytes() == huff.compress(log[:200_000])
+    assert path.stat().st_size < 1.01 * len(huff.compress(log[:200_000]))
 
 
 @pytest.mark.parametrize("format", ["huff", "gzip"])
