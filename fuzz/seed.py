@@ -18,6 +18,11 @@ def number(varint):
     return sum((byte & 0x7F) << 7 * place for place, byte in enumerate(varint))
 
 
+def size_of(header):
+    size = number(header[5])
+    return size // 64 % 2**24 if header[1][0] & 0xF == 15 else size
+
+
 def save(target, seed):
     folder = Path(sys.argv[2], target)
     folder.mkdir(parents=True, exist_ok=True)
@@ -32,20 +37,22 @@ for path in Path(sys.argv[1]).glob("*.huff"):
     file = path.read_bytes()
     headers = list(BLOCK_HEADER.finditer(file))
     # Large originals only slow the search down.
-    small = [header for header in headers if number(header[5]) < 70_000]
+    small = [header for header in headers if size_of(header) < 70_000]
     if small == headers:
         save("container", file)
         # These give stored, fixed and dynamic blocks, and two members in a row.
         for level, size in ((0, 100), (9, 40), (9, 2000)):
             save("container", 2 * gzip.compress(file[:size].hex().encode(), level, mtime=0))
     for header in small:
-        method, size, saving = header[1][0] & 0xF, number(header[5]), number(header[6])
+        method, size, saving = header[1][0] & 0xF, size_of(header), number(header[6])
+        if method == 15:
+            method = number(header[5]) % 64
         payload = file[header.end() :][: size + 65536 * (method == 11) - saving]
         save("payload", bytes([method]) + size.to_bytes(3, "little") + payload)
         save("round_trip", bytes([method, method, 160]) + payload[:300])
         if method == 14:
             save("primed", size.to_bytes(2, "little") + payload)
-        if method in (0, 1, 3, 7, 8):
+        if method in (0, 1, 3, 7, 8, 15):
             # The same as the child of machine code, with one region for each machine.
             regions = bytes([3, 0, 0, 9, 1, 0, 9, 2, 1, 9, method])
             save("payload", bytes([9]) + size.to_bytes(3, "little") + regions + payload)

@@ -9,10 +9,11 @@ mod race;
 #[cfg(test)]
 mod tests;
 
+use std::mem::{replace, take};
 use std::ops::Range;
 
 use crate::analysis::{Hint, Segment, repeats, segmentation};
-use crate::codec::{Encoding, Entry, Height, Limit, ModelRef, Role, STORED};
+use crate::codec::{ESCAPE, Encoding, Entry, Height, Limit, ModelRef, Role, STORED};
 use crate::common::buffer::Buffer;
 use race::Race;
 
@@ -20,12 +21,16 @@ use race::Race;
 /// smaller share would find a little more, and spend more races that nothing wins.
 const MIN_SHARE_ACROSS: f32 = 0.015;
 
-/// How many bytes to leave for the header of the block that holds a range of the chunk.
-pub type HeaderSize<'a> = &'a dyn Fn(&Range<usize>) -> usize;
+/// How many bytes to leave for the header of the block that holds a range of the chunk, by whether
+/// that is likely to be escaped.
+pub type HeaderSize<'a> = &'a dyn Fn(&Range<usize>, bool) -> usize;
 
 /// A payload that has been written, after the room for its header.
 pub struct Block {
     pub method: u8,
+    pub is_escaped: bool,
+    /// The bytes that are left for its header.
+    pub room: usize,
     /// What it holds of the chunk.
     pub range: Range<usize>,
     /// Never more than the length of that.
@@ -79,10 +84,11 @@ impl Encoding {
     /// Appends the number of the model that suits `stream`, and its payload. No bytes take none.
     pub fn child(&mut self, stream: &[u8], hint: Hint, bytes: &mut Buffer) {
         if !stream.is_empty() {
-            let (start, header_size) = (bytes.len(), &|_: &Range<usize>| 1);
+            let (start, header_size) = (bytes.len(), &|_: &Range<usize>, _| 1);
             let race = Race::new(Segment::new(self.simd(), stream, hint), |_| true, self);
             let outcome = self.run(&mut [race], &mut Output { header_size, bytes });
             bytes[start] = outcome.blocks[0].method;
+            self.is_escaped |= outcome.blocks[0].is_escaped;
         }
     }
 
@@ -189,14 +195,22 @@ impl Encoding {
         limit: Limit,
         Output { header_size, bytes }: &mut Output,
     ) -> Option<Outcome> {
-        let (start, room, len) = (bytes.len(), header_size(&segment.range()), segment.len());
+        let is_likely_escaped =
+            |it: ModelRef| it.number >= ESCAPE || it.codec.height() > Height::Two;
+        let room = header_size(
+            &segment.range(),
+            model.is_some_and(|it| is_likely_escaped(it.0)),
+        );
+        let (start, len, mut has_escaped_child) = (bytes.len(), segment.len(), false);
         let (mut method, work_before) = (STORED, self.work);
         bytes.spare(room + len);
         bytes.advance(room);
         if let Some((model, entry)) = model {
+            let was_escaped = take(&mut self.is_escaped);
             self.as_model(model, limit, |cx| {
                 model.codec.encode(segment, entry, cx, bytes);
             });
+            has_escaped_child = replace(&mut self.is_escaped, was_escaped);
             match bytes.len() - start - room {
                 0 => {
                     bytes.truncate(start);
@@ -215,6 +229,8 @@ impl Encoding {
             cost: (self.level).cost(payload_size as f32, self.work - work_before, len),
             blocks: vec![Block {
                 method,
+                is_escaped: method >= ESCAPE || has_escaped_child && method != STORED,
+                room,
                 range,
                 payload_size,
             }],

@@ -20,7 +20,14 @@ pub fn encode(
     // The payload's size gets as many bytes as the part's, so that nothing has to move.
     let digits = |range: &Range<usize>| varint_size(range.len() as u64);
     let mut position = out.len();
-    for part in cx.chunk(forced, bytes, offset, &|range| 1 + 2 * digits(range), out) {
+    for part in cx.chunk(
+        forced,
+        bytes,
+        offset,
+        &|range, _| 1 + 2 * digits(range),
+        out,
+    ) {
+        cx.is_escaped |= part.is_escaped;
         out[position] = part.method;
         position += 1;
         for size in [part.range.len(), part.payload_size] {

@@ -111,7 +111,7 @@ fn race(level: u8, models: &[StandIn]) -> (u8, Vec<(u8, Step)>) {
         });
     let (simd, out) = (Simd::supported()[0], &mut Buffer::default());
     let mut cx = Encoding::among(Vec::from_iter(rows).leak(), simd, Level::numbered(level));
-    let blocks = cx.chunk(None, &b"word ".repeat(PIECE / 5), 0, &|_| 0, out);
+    let blocks = cx.chunk(None, &b"word ".repeat(PIECE / 5), 0, &|_, _| 0, out);
     let [
         Block {
             method,

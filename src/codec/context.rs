@@ -37,6 +37,8 @@ pub struct Encoding {
     pub height: Height,
     /// All that the models have done for the chunk so far.
     pub work: Work,
+    /// Whether the payload so far has a child that needs the [`ESCAPE`](super::ESCAPE).
+    pub is_escaped: bool,
     /// That of the model at work, and the work before it began.
     limit: (Limit, Work),
 }
@@ -62,6 +64,7 @@ impl Encoding {
             level,
             spaces: Spaces::default(),
             work: 0.0,
+            is_escaped: false,
             limit: (Limit::None, 0.0),
             height: Height::Four,
         }

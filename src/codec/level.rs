@@ -26,7 +26,21 @@ pub struct Level {
     /// How closely the codes follow the streams of matches, and input that no model has changed.
     pub style: Style,
     pub plain_style: Style,
+    pub contexts: ContextEffort,
     pub columns: ColumnEffort,
+}
+
+/// How hard to look for contexts that pay.
+#[derive(Clone, Copy)]
+pub struct ContextEffort {
+    /// A section ends after so many matches. Longer ones share their tables, and take more memory.
+    pub section_matches: usize,
+    /// The shortest section that is looked at.
+    pub shortest: usize,
+    /// About how many symbols the contexts are clustered by.
+    pub sample: usize,
+    /// Whether each source is judged by all of those, and not by a quick look.
+    pub is_thorough: bool,
 }
 
 /// How hard to look for the best coding of a column.
@@ -143,6 +157,7 @@ const SECOND: Level = Level {
     },
     style: Style::CLOSE,
     plain_style: Style::PLAIN,
+    contexts: ContextEffort { section_matches: 64 * 1024, shortest: usize::MAX, sample: 0, is_thorough: false },
     columns: ColumnEffort {
         max_fields: 150_000,
         parents: 6,
@@ -159,6 +174,7 @@ const FOURTH: Level = Level {
     need_per_byte: 28,
     price_of_work: 0.006,
     doubt: 1.5,
+    contexts: ContextEffort { section_matches: 64 * 1024, shortest: 32 * 1024, sample: 32 * 1024, is_thorough: false },
     tallest: Height::Three,
     search: Search {
         probes: &[
@@ -212,6 +228,7 @@ const SEVENTH: Level = Level {
         parser: Optimal(QUICK),
     },
     style: Style::CLOSEST,
+    contexts: ContextEffort { section_matches: 256 * 1024, shortest: 2048, sample: 128 * 1024, is_thorough: true },
     columns: ColumnEffort { max_fields: usize::MAX, parents: 32, window_share: 1, window: 65536, tries_all: true, joins_constants: false },
     ..FOURTH
 };
@@ -239,6 +256,7 @@ const LEVELS: [Level; 9] = [
         chunk_size: 4 * PIECE,
         need_per_byte: 18,
         price_of_work: 0.01,
+        contexts: ContextEffort { section_matches: 64 * 1024, shortest: 128 * 1024, sample: 16 * 1024, is_thorough: false },
         tallest: Height::Three,
         search: Search {
             probes: &[Probe { hashed: 6, sampling: Descents, table_bits: 17 }, LONG],
@@ -329,6 +347,7 @@ const LEVELS: [Level; 9] = [
     },
     Level {
         need_per_byte: 44,
+        style: Style::SMALLEST,
         search: Search {
             probes: &[
                 Probe { hashed: 3, sampling: Everywhere, table_bits: 14 },

@@ -18,6 +18,10 @@ use crate::common::error::Damage;
 /// The method of bytes that are left as they are.
 pub const STORED: u8 = 0;
 
+/// Older releases know no method from this one on. A block that has one anywhere in it says so in its
+/// header, so that they refuse it as newer and not as damaged.
+pub const ESCAPE: u8 = 15;
+
 /// A model as the layers below the models know it: by its method number, and what it can do.
 #[derive(Clone, Copy)]
 pub struct ModelRef {

@@ -166,14 +166,21 @@ impl BlockEncoder {
             copied_before,
             ..BlockHeader::stored(offset + range.start as u64, range.len())
         };
-        let room = |range: &Range<usize>| draft(range).stored_size();
+        let room = |range: &Range<usize>, escaped| {
+            BlockHeader {
+                escaped,
+                ..draft(range)
+            }
+            .stored_size()
+        };
         // An adaptive tree starts afresh where it is told that a group does.
         let is_fresh = self.forced == Some(Model::Adaptive) && !continues;
         let (mut start, told_offset) = (out.len(), if is_fresh { 0 } else { offset });
         let blocks = if copied == 0 && !is_linked {
             (self.encoding).chunk(self.forced.map(Into::into), chunk, told_offset, &room, out)
         } else {
-            let (range, room) = (0..chunk.len(), room(&(0..chunk.len())));
+            let (range, room) = (0..chunk.len(), room(&(0..chunk.len()), copied > 0));
+            self.encoding.is_escaped = false;
             out.spare(room + chunk.len());
             out.advance(room);
             let model = if is_linked {
@@ -192,14 +199,17 @@ impl BlockEncoder {
             let payload_size = out.len() - start - room;
             vec![Block {
                 method: model as u8,
+                is_escaped: self.encoding.is_escaped,
+                room,
                 range,
                 payload_size,
             }]
         };
         let write_header = |block: Block| {
-            let room = room(&block.range);
+            let room = block.room;
             let header = BlockHeader {
                 model: Model::from_number(block.method).expect("it is from the same table"),
+                escaped: block.is_escaped,
                 continues,
                 masked: mask(&mut out[start + room..][..block.payload_size]),
                 payload_size: block.payload_size,

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use bitvec::prelude::*;
 
+use crate::codec::ESCAPE;
 use crate::common::buffer::{Buffer, Cursor, varint_size};
 use crate::common::error::{Damage, Error};
 use crate::common::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, window_need};
@@ -23,6 +24,10 @@ pub const GROUP_SIZE: u64 = 1 << 20;
 const FRAME_KIND: u8 = MAGIC[2];
 const END_KIND: u8 = b'e';
 const METHOD_BITS: Range<usize> = 0..4;
+/// In an escaped header, the low bits of the size's varint are the method. The size follows, and then
+/// how many bytes are copies. So the header has the fields that older releases expect.
+const ESCAPED_METHOD_BITS: u32 = 6;
+const SIZE_BITS: u32 = 24;
 const CONTINUES_BIT: usize = 4;
 const MASKED_BIT: usize = 5;
 const WINDOWED_BIT: usize = 7;
@@ -74,6 +79,8 @@ impl Frame {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BlockHeader {
     pub model: Model,
+    /// Its method stands with its size, as it must from [`ESCAPE`] on.
+    pub escaped: bool,
     /// It goes on with the tree or the bytes that the block before it left.
     pub continues: bool,
     /// One was added to each byte of the payload, because it held something like a record.
@@ -101,6 +108,7 @@ impl BlockHeader {
     pub fn stored(offset: u64, size: usize) -> Self {
         Self {
             model: Model::Stored,
+            escaped: false,
             continues: false,
             masked: false,
             offset,
@@ -117,11 +125,22 @@ impl BlockHeader {
         FIXED_FIELDS + self.varints().map(varint_size).sum::<usize>()
     }
 
+    fn is_escaped(&self) -> bool {
+        self.escaped || self.model as u8 >= ESCAPE
+    }
+
     fn varints(&self) -> impl Iterator<Item = u64> {
         // As a saving, the payload's size cannot pass its limit, and is short for noise.
         let saving = longest_payload(self.model, self.size) - self.payload_size;
         let copied = (self.model == Model::Far).then_some(self.copied as u64);
-        [self.offset, self.size as u64, saving as u64]
+        let (size, copied) = match self.is_escaped() {
+            true => {
+                let sizes = copied.unwrap_or(0) << SIZE_BITS | self.size as u64;
+                (sizes << ESCAPED_METHOD_BITS | self.model as u64, None)
+            }
+            false => (self.size as u64, copied),
+        };
+        [self.offset, size, saving as u64]
             .into_iter()
             .chain(copied)
             .chain(self.copied_before)
@@ -190,7 +209,11 @@ impl Record {
             }
             Self::Block(block) => {
                 let mut kind = BitArray::<u8, Lsb0>::ZERO;
-                kind[METHOD_BITS].store(block.model as u8);
+                kind[METHOD_BITS].store(if block.is_escaped() {
+                    ESCAPE
+                } else {
+                    block.model as u8
+                });
                 kind.set(CONTINUES_BIT, block.continues);
                 kind.set(MASKED_BIT, block.masked);
                 kind.set(WINDOWED_BIT, block.copied_before.is_some());
@@ -343,7 +366,18 @@ impl Fields {
                 crc,
             } => {
                 let kind = kind.view_bits::<Lsb0>();
-                let method = kind[METHOD_BITS].load();
+                let escaped = kind[METHOD_BITS].load::<u8>() == ESCAPE;
+                let (method, size, copied) = match (escaped, size >> ESCAPED_METHOD_BITS) {
+                    (true, sizes) => {
+                        let method = size % (1 << ESCAPED_METHOD_BITS);
+                        (
+                            method as u8,
+                            sizes % (1 << SIZE_BITS),
+                            Some(sizes >> SIZE_BITS),
+                        )
+                    }
+                    (false, _) => (kind[METHOD_BITS].load(), size, copied),
+                };
                 let unknown = Error::UnknownMethod {
                     method,
                     offset: position,
@@ -359,13 +393,17 @@ impl Fields {
                 let longest = longest_payload(model, size);
                 Ok(Record::Block(BlockHeader {
                     model,
+                    escaped,
                     continues: kind[CONTINUES_BIT],
                     masked: kind[MASKED_BIT],
                     offset,
                     size,
                     payload_size: longest - limited(saving, longest - 1)?,
                     crc,
-                    copied: limited(copied.unwrap_or(0), size)?,
+                    copied: limited(
+                        copied.unwrap_or(0),
+                        if model == Model::Far { size } else { 0 },
+                    )?,
                     copied_before,
                 }))
             }

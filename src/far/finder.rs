@@ -17,6 +17,9 @@ use crate::simd::Simd;
 /// So much is searched before its kept bytes join the window.
 const STRETCH: usize = 64 * 1024;
 
+/// Repeats from this near are left to a chunk's own matches, whose tables forget what is further.
+const LEFT_TO_MATCHES: u64 = 2 << 20;
+
 /// The bounds on the entries in the window's index.
 const ENTRIES: (u64, u64) = (1 << 10, 1 << 21);
 pub const INDEX_NEED: usize = ENTRIES.1 as usize * ENTRY_SIZE;
@@ -85,10 +88,12 @@ impl CopyFinder {
         *kept_before = self.sources.reach.end;
         self.sources.reach.start = kept_before.saturating_sub(self.window);
         // After a flush, matches reach back to the start of the piece.
-        let matched_from = kept_before.saturating_sub(offset % PIECE as u64);
+        let piece_start = kept_before.saturating_sub(offset % PIECE as u64);
         let mut start = 0;
         while start < bytes.len() {
             let first = copies.len();
+            let matched_from =
+                piece_start.max(self.sources.reach.end.saturating_sub(LEFT_TO_MATCHES));
             let mut end = self.search(bytes, start, matched_from, copies)?;
             if let Some(base) = &mut self.sources.base {
                 let stretch = &mut Stretch {

@@ -234,8 +234,13 @@ impl Pricer for Counts {
             )))
         }));
         prices.least_offset = 1;
-        for (entry, symbol) in prices.offsets.iter_mut().zip(FIRST_DISTANCE..SYMBOLS) {
+        for (entry, symbol) in prices.offsets[0]
+            .new
+            .iter_mut()
+            .zip(FIRST_DISTANCE..SYMBOLS)
+        {
             *entry = price(symbol);
         }
+        prices.offsets = [prices.offsets[0]; _];
     }
 }

@@ -83,6 +83,12 @@ impl Style {
             node: 5.0,
         },
     };
+
+    /// The same with Huffman's own codes, which take a fifth longer to decode.
+    pub const SMALLEST: Self = Self {
+        shortest_shaped: usize::MAX,
+        ..Self::CLOSEST
+    };
 }
 
 /// Below this, an optimal code has so many nodes that the pivot layout's padding at each costs more

@@ -101,14 +101,6 @@ impl Matches {
             column[reversed.clone()].reverse();
         }
     }
-
-    pub fn remove_first(&mut self, count: usize) {
-        let rest = count..self.len;
-        self.len = rest.len();
-        for column in self.columns() {
-            column.copy_within(rest.clone(), 0);
-        }
-    }
 }
 
 /// One vector of a column.

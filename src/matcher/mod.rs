@@ -211,7 +211,8 @@ impl Parsers {
         learn(simd, batch, &trial, 0, &mut new_pricer(), &mut prices);
         for _ in 0..params.trial_rounds {
             if prices.repeat_count > 0 {
-                (prices.offsets.iter_mut()).for_each(|price| *price += NEW_OFFSET_ON_TRIAL);
+                (prices.offsets.iter_mut().flat_map(|it| &mut it.new))
+                    .for_each(|price| *price += NEW_OFFSET_ON_TRIAL);
             }
             trial.clear();
             self.optimal

@@ -13,7 +13,7 @@ use std::mem::{replace, take};
 use super::batch::Batch;
 use super::compare::{equal_from, match_end};
 use super::effort::OptimalParams;
-use super::prices::{Price, Prices, RepeatOffsets};
+use super::prices::{Price, Prices, RepeatOffsets, length_class, literal_class};
 use super::{MIN_MATCH, Match, Matches};
 use crate::simd::{Simd, pass, prefetch};
 
@@ -180,9 +180,12 @@ impl OptimalParser {
         for (start, end) in bounds.clone() {
             furthest[start as usize] = furthest[start as usize].max(end);
         }
-        let (mut sum, mut so_far) = (0, 0);
+        let (mut sum, mut so_far, mut before) = (0, 0, 0);
         for ((&byte, as_literals), furthest) in bytes.iter().zip(as_literals).zip(&mut *furthest) {
-            sum += prices.literals[usize::from(byte)];
+            let own = (prices.by_context.as_ref()).map_or(&prices.literals, |it| {
+                &it[literal_class(replace(&mut before, byte))]
+            });
+            sum += own[usize::from(byte)];
             so_far = so_far.max(*furthest);
             (*as_literals, *furthest) = (sum, so_far);
         }
@@ -308,7 +311,8 @@ impl Graph<'_> {
         let (simd, origin, repeats) = (self.simd, self.origin, &self.node_repeats[self.count]);
         let offset = repeats.get(age);
         let equal = equal_from(simd, self.data, (origin + position).into(), offset);
-        let literals = (equal & equal >> 1 & equal >> 2).trailing_zeros();
+        let shortest = self.prices.shortest_repeat;
+        let literals = (equal & equal >> 1 & equal >> (shortest - 1)).trailing_zeros();
         if literals >= MAX_LITERALS_TO_REPEAT || repeats.age_of(simd, offset) < age {
             return;
         }
@@ -319,8 +323,9 @@ impl Graph<'_> {
             end = match_end(simd, self.data, origin + end, offset, limit) - origin;
         }
         let end = end.min(self.size);
-        if end >= start + MIN_MATCH {
-            let cost = self.cost_with(cost + self.prices.repeats[age], literals, start, end);
+        if end >= start + shortest {
+            let cost = cost + self.prices.offsets[length_class(end - start)].repeats[age];
+            let cost = self.cost_with(cost, literals, start, end);
             let way = &mut self.by_repeat[end as usize];
             *way = Way::new(cost, self.count, literals, age).min(*way);
             self.ends[end as usize / 64] |= 1 << (end % 64);
@@ -332,7 +337,9 @@ impl Graph<'_> {
     fn best_way(&self, found: Match) -> Way {
         let Ranks { bits, earlier } = self.ranks[found.start as usize / 64];
         let up_to_start = (earlier + (bits << (63 - found.start % 64)).count_ones()) as usize;
-        let as_new = self.prices.new_offset(found.offset);
+        let as_new = self
+            .prices
+            .new_offset(length_class(found.len()), found.offset);
         // If it wins, its offset is tried again from here.
         let after_source = (self.origin + found.end - found.offset) as usize;
         prefetch(self.data.as_ptr().wrapping_add(after_source));
@@ -356,7 +363,7 @@ impl Graph<'_> {
         let Node { last, cost, .. } = self.nodes[before];
         let start = found.start.max(last.end);
         let age = self.node_repeats[before].age_of(self.simd, found.offset);
-        let cost = cost + self.prices.offset(age, as_new);
+        let cost = cost + self.prices.offset(length_class(found.len()), age, as_new);
         let cost = self.cost_with(cost, start - last.end, start, found.end);
         select_unpredictable(
             start + MIN_MATCH <= found.end,

@@ -2,8 +2,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::Match;
 use super::offsets::{FIRST_REPEATS, OffsetCodes, REPEATS};
+use super::{MIN_MATCH, Match};
 use crate::huffman::frequency::{log2, whole};
 use crate::simd::Simd;
 use crate::simd::lz::Lanes;
@@ -20,18 +20,45 @@ const MAX_LITERALS: usize = 7;
 /// Each batch takes one part in 2 to this power off the older counts.
 const AGEING_BITS: u32 = 3;
 
+pub const LITERAL_CLASSES: usize = 32;
+pub const LENGTH_CLASSES: usize = 4;
+
+/// That of a literal after this byte.
+#[inline(always)]
+pub fn literal_class(before: u8) -> usize {
+    usize::from(before) / (256 / LITERAL_CLASSES)
+}
+
+#[inline(always)]
+pub fn length_class(length: u32) -> usize {
+    usize::from(length > 3) + usize::from(length > 5) + usize::from(length > 11)
+}
+
+#[derive(Clone, Copy)]
+pub struct OffsetPrices {
+    /// By age.
+    pub repeats: [Price; REPEATS],
+    /// With their extra bits. The index is the offset less `least_offset`, as a code with so many
+    /// low bits.
+    pub new: [Price; 256],
+}
+
+/// By the class of the byte before.
+pub type LiteralPrices = [[Price; 256]; LITERAL_CLASSES];
+
 pub struct Prices {
     pub literals: [Price; 256],
     /// What so many literals in a row cost beyond their own prices and the next match's.
     pub literal_runs: [Price; 256],
     /// By the number of literals before the match, then by its length.
     pub lengths: [[Price; LONGEST_PRICED + 1]; MAX_LITERALS + 1],
-    /// How many of the latest offsets have a code of their own, and their prices by age.
+    /// If the format has contexts, these take the place of `literals`.
+    pub by_context: Option<Box<LiteralPrices>>,
+    /// How many of the latest offsets have a code of their own, and the shortest match with one.
     pub repeat_count: usize,
-    pub repeats: [Price; REPEATS],
-    /// The price of any other offset, with its extra bits. The index is the offset less
-    /// `least_offset`, as a code with so many low bits.
-    pub offsets: [Price; 256],
+    pub shortest_repeat: u32,
+    /// By the class of the match's length.
+    pub offsets: [OffsetPrices; LENGTH_CLASSES],
     pub least_offset: u32,
     pub low_bits: u32,
 }
@@ -43,8 +70,12 @@ impl Default for Prices {
             literal_runs: [0; _],
             lengths: [[0; _]; _],
             repeat_count: 0,
-            repeats: [0; _],
-            offsets: [0; _],
+            by_context: None,
+            shortest_repeat: MIN_MATCH,
+            offsets: [OffsetPrices {
+                repeats: [0; _],
+                new: [0; _],
+            }; _],
             least_offset: 0,
             low_bits: 0,
         }
@@ -61,18 +92,22 @@ impl Prices {
     }
 
     #[inline(always)]
-    pub fn new_offset(&self, offset: u32) -> Price {
+    pub fn new_offset(&self, class: usize, offset: u32) -> Price {
         let codes = OffsetCodes {
             repeats: 1,
             low_bits: self.low_bits,
         };
-        self.offsets[usize::from(codes.split(offset - self.least_offset).0)]
+        self.offsets[class].new[usize::from(codes.split(offset - self.least_offset).0)]
     }
 
     /// The price of an offset that was last used at `age`, and would otherwise cost `as_new`.
     #[inline(always)]
-    pub fn offset(&self, age: usize, as_new: Price) -> Price {
-        select_unpredictable(age < self.repeat_count, self.repeats[age % REPEATS], as_new)
+    pub fn offset(&self, class: usize, age: usize, as_new: Price) -> Price {
+        select_unpredictable(
+            age < self.repeat_count,
+            self.offsets[class].repeats[age % REPEATS],
+            as_new,
+        )
     }
 }
 

@@ -53,13 +53,14 @@ models! {
     Runs = 3, "runs", runs::Runs;
     Planes = 8, "planes", planes::Planes::Described;
     Columns = 10, "columns", columns::Columns;
-    Lz = 7, "lz", lz::Lz::WithHeader;
+    Lz = 15, "lz", lz::Lz::Sections;
     Code = 9, "code", code::Code;
     Bytes = 1, "bytes", bytes::Bytes;
     Stored = 0, "stored", bytes::Stored;
     Pairs = 4, "pairs", pairs::Pairs;
     Adaptive = 5, "adaptive", adaptive::Adaptive;
     SimplePlanes = 2, "planes", planes::Planes::Simple;
+    PlainLz = 7, "lz", lz::Lz::WithHeader;
     FixedLz = 6, "lz", lz::Lz::Fixed;
     Far = 11, "far", far::Far;
     Linked = 12, "linked", linked::Linked::Parts;
@@ -104,7 +105,9 @@ impl Model {
     /// The most working memory that it takes to decode `len` bytes, with any children.
     pub fn decoding_memory(self, len: usize) -> usize {
         let codec = self.codec();
-        let others = Self::ALL.iter().map(|model| model.codec());
+        // The layouts of one model share its space.
+        let firsts = (Self::ALL.iter()).filter(|&&it| Self::named(it.name()) == Some(it));
+        let others = firsts.map(|model| model.codec());
         let children = others.filter(|child| codec.height().holds(child.height()));
         // Each model keeps its own space, so those of different children add up.
         codec.memory(len) + children.map(|child| child.memory(len)).sum::<usize>()

@@ -223,14 +223,14 @@ fn signals_work_where_the_system_does_not_tell_which_are_ignored() {
 #[test]
 fn a_failure_ends_the_run_while_the_input_is_quiet() {
     let sandbox = Sandbox::new();
-    sandbox.write("a", noise(2 * MIB + 100));
+    sandbox.write("a", noise(4 * MIB + 100));
     let good = sandbox.huff("-c a").succeeds();
     let mut damaged = good.clone();
     damaged[good.len() - 1000] ^= 1;
     let trailed = [&good[..], b"x"].concat();
     for (arguments, input) in [
-        ("-o /dev/full", &noise(2 * MIB + 100)[..]),
-        ("--flush-timeout 999999 -o /dev/full", &noise(2 * MIB + 100)),
+        ("-o /dev/full", &noise(4 * MIB + 100)[..]),
+        ("--flush-timeout 999999 -o /dev/full", &noise(4 * MIB + 100)),
         ("-do /dev/full", &good),
         ("-t", &damaged),
         ("-t", &trailed),

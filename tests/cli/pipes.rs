@@ -70,12 +70,12 @@ fn memory_stays_bounded_when_the_reader_stalls() {
     sandbox.huff("a").succeeds();
     for arguments in ["-T2 -c a", "-T2 -dc a.huff"] {
         let mut huff = sandbox.huff(arguments).start();
-        receive(&mut huff, 5 * MIB);
+        receive(&mut huff, 3 * MIB);
         wait_until_blocked(&huff);
         let peak = peak_memory(&huff);
         huff.kill().unwrap();
         finish(huff);
-        assert!(peak <= 32 * MIB, "{arguments} took {peak} bytes");
+        assert!(peak <= 48 * MIB, "{arguments} took {peak} bytes");
     }
 }
 

@@ -152,16 +152,6 @@ fn what_is_not_huff_is_named() {
     }
 }
 
-/// `file` with one byte of its first block header replaced, and the header's check made good.
-fn with_header_byte(file: &[u8], place: usize, byte: u8) -> Vec<u8> {
-    let mut file = file.to_vec();
-    let check = 6 + Record::parse(&file[6..], 0).unwrap().unwrap().1 - 2;
-    file[6 + place] = byte;
-    let crc = crc32fast::hash(&file[6..check]).to_le_bytes();
-    file[check..check + 2].copy_from_slice(&crc[..2]);
-    file
-}
-
 #[test]
 fn what_a_later_release_might_write_is_refused_by_name() {
     let file = compress_with(Method::Auto, b"hello");
@@ -178,13 +168,6 @@ fn what_a_later_release_might_write_is_refused_by_name() {
         Error::UnknownFlags {
             flags: 128,
             offset: 0
-        }
-    ));
-    assert!(matches!(
-        error_of(&with_header_byte(&file, 2, 15)),
-        Error::UnknownMethod {
-            method: 15,
-            offset: 6
         }
     ));
 }

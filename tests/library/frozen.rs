@@ -48,6 +48,11 @@ const FILES: &[(&str, usize, u32)] = &[
     ("primed-literals", 802, 0xf6ee_6f2e),
     ("primed-runs", 1560, 0x707c_a261),
     ("primed-slice", 19500, 0xc3f1_1a9e),
+    ("lz-sources", 3510, 0xd5d3_b9fd),
+    ("lz-deltas", 50400, 0x322e_f78f),
+    ("lz-scaled", 96000, 0x75a5_e89d),
+    ("lz-contexts", 55755, 0x41c1_4825),
+    ("code-escaped", 34795, 0xc4e6_cec3),
 ];
 
 #[test]

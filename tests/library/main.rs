@@ -7,6 +7,7 @@ mod callers;
 mod chooser;
 mod code;
 mod columns;
+mod contexts;
 mod damage;
 mod data;
 mod far;

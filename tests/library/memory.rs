@@ -58,9 +58,24 @@ fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
                 [sizes(2, matches), repeated(0, 2), tokens, zeros(matches)].concat(),
             ]
         }
-        Model::Lz => (worst_payloads(Model::FixedLz).into_iter())
+        Model::PlainLz => (worst_payloads(Model::FixedLz).into_iter())
             .map(|it| with_first(0, it))
             .collect(),
+        // The same, and then matches of two bytes whose tokens and codes are split.
+        Model::Lz => {
+            let (matches, literals) = (MIB, SIZE - 2 * MIB);
+            let sizes = [literals, matches, 0, 0, 0].map(varint).concat();
+            let split = |stream: Vec<u8>| [repeated(0, 256), vec![0], stream].concat();
+            let tokens = split([vec![0, 2 << 5], zeros(matches - 1)].concat());
+            let section = [
+                vec![0x40, 0b10_1010],
+                sizes,
+                repeated(0, literals),
+                tokens,
+                split(zeros(matches)),
+            ];
+            [worst_payloads(Model::PlainLz), vec![section.concat()]].concat()
+        }
         Model::Code => {
             let regions = [varint(4096), [1, 0, 9].repeat(4096)].concat();
             let children = [Model::Planes, Model::Runs, Model::Lz].map(as_children);
@@ -162,7 +177,7 @@ fn the_longest_slice_of_a_base_fits_the_stated_memory() {
         panic!("no frame");
     };
     let header = header_for(Model::Primed, &vec![0; SIZE]);
-    for matches in worst_payloads(Model::Lz) {
+    for matches in worst_payloads(Model::PlainLz) {
         let payload = [varint(2 * 2 * MIB), varint(0), matches].concat();
         let file = forge_in(frame, [(header, &payload[..])]);
         let (taken, allowed) = at_the_least_limit(base(), |options| {

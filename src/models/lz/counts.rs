@@ -1,5 +1,7 @@
 //! Counts the symbols that matches make in huff's own streams, to tell the search their prices.
 
+use super::contexts::prices::ContextCounts;
+use super::header::Header;
 use super::tokens::{self, FULL, LONG_MATCH, MANY_LITERALS};
 use crate::analysis::sample::size_of_counts;
 use crate::huffman::frequency::ByteCounts;
@@ -10,6 +12,8 @@ use crate::simd::Simd;
 
 pub struct SymbolCounts {
     offset_codes: OffsetCodes,
+    shortening: u32,
+    by_context: Option<Box<ContextCounts>>,
     repeats: RepeatOffsets,
     literals: ByteCounts,
     tokens: ByteCounts,
@@ -18,9 +22,11 @@ pub struct SymbolCounts {
 }
 
 impl SymbolCounts {
-    pub fn new(offset_codes: OffsetCodes) -> Self {
+    pub fn new(header: Header, has_contexts: bool) -> Self {
         Self {
-            offset_codes,
+            offset_codes: header.offset_codes,
+            shortening: header.shortening,
+            by_context: has_contexts.then(ContextCounts::new),
             repeats: RepeatOffsets::FIRST,
             literals: [0; _],
             tokens: [0; _],
@@ -65,7 +71,7 @@ impl Pricer for SymbolCounts {
     ) {
         for found in matches {
             self.add_literals(&data[covered as usize..found.start as usize]);
-            let amounts = [found.start - covered, found.len()];
+            let amounts = [found.start - covered, found.len() + self.shortening];
             self.tokens[usize::from(tokens::join(amounts[0], amounts[1]))] += 1;
             for field in 0..2 {
                 let rest = amounts[field].wrapping_sub(FULL[field]).min(255);
@@ -73,11 +79,12 @@ impl Pricer for SymbolCounts {
             }
             let new_code = self.offset_codes.split(found.offset).0.into();
             let code = self.repeats.age_of(simd, found.offset);
-            self.codes[if code < self.offset_codes.repeats as usize {
-                code
-            } else {
-                new_code
-            }] += 1;
+            let is_repeat = code < self.offset_codes.repeats as usize;
+            let code = if is_repeat { code } else { new_code };
+            self.codes[code] += 1;
+            if let Some(counts) = &mut self.by_context {
+                counts.add(data, covered, found, code);
+            }
             self.repeats = self.repeats.with(simd, found.offset);
             covered = found.end;
         }
@@ -92,6 +99,9 @@ impl Pricer for SymbolCounts {
 
     #[inline(always)]
     fn age(&mut self) {
+        if let Some(counts) = &mut self.by_context {
+            counts.age();
+        }
         let [long_literals, long_matches] = &mut self.long;
         for counts in [
             &mut self.literals,
@@ -128,13 +138,26 @@ impl Pricer for SymbolCounts {
                 .zip(rests)
                 .for_each(|(price, rest)| *price = long_token + rest);
             (MIN_MATCH..LONG_MATCH).for_each(|length| row[length as usize] = token(length));
+            row.copy_within(self.shortening as usize.., 0);
         }
         let codes = prices_of(&self.codes);
         let OffsetCodes { repeats, low_bits } = self.offset_codes;
         (prices.low_bits, prices.repeat_count) = (low_bits, repeats as usize);
-        prices.repeats.copy_from_slice(&codes[..REPEATS]);
-        for (code, price) in (repeats as u8 - 1..=u8::MAX).zip(&mut prices.offsets) {
-            *price = codes[usize::from(code)] + BIT * self.offset_codes.range(code).1;
+        prices.shortest_repeat = MIN_MATCH - self.shortening;
+        for (class, own) in prices.offsets.iter_mut().enumerate() {
+            let codes = (self.by_context.as_ref()).map_or(codes, |it| it.codes(class, &codes));
+            own.repeats.copy_from_slice(&codes[..REPEATS]);
+            for (code, price) in (repeats as u8 - 1..=u8::MAX).zip(&mut own.new) {
+                *price = codes[usize::from(code)] + BIT * self.offset_codes.range(code).1;
+            }
+        }
+        if let Some(counts) = &self.by_context {
+            counts.set_literals(
+                &prices.literals,
+                prices
+                    .by_context
+                    .get_or_insert_with(|| Box::new([[0; _]; _])),
+            );
         }
     }
 }

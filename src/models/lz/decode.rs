@@ -1,46 +1,45 @@
 //! Byte streams to matches, and matches to the block.
 
+use super::contexts::{literals, sequences};
+use super::header::Header;
 use super::tokens::{self, FIELDS, LONG_MATCH, MANY_LITERALS};
-use super::{LONGEST_IN_LINE, Streams, in_line};
+use super::{LONGEST_IN_LINE, MAX_MATCHES_WITH_OPTIONS, in_line};
 use crate::codec::Decoding;
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
 use crate::huffman::stream::StreamCoder;
-use crate::matcher::MIN_MATCH;
-use crate::matcher::offsets::{self, OffsetCodes, REPEATS};
+use crate::matcher::{MIN_MATCH, offsets};
 use crate::models::lengths;
-use crate::simd::lz::copy::{BATCH, COPY_SLACK, Copier, MatchBatch};
+use crate::simd::lz::copy::{BATCH, COPY_SLACK, Copier, Literals, MatchBatch};
 use crate::simd::{Simd, pass, set_bits};
 
-/// What a block says of its layout before its sizes.
-#[derive(Clone, Copy)]
-pub struct Header {
-    pub(super) offset_codes: OffsetCodes,
+#[derive(Default)]
+pub struct Space {
+    literals: Buffer,
+    tokens: Buffer,
+    codes: Buffer,
+    long: [Buffer; 2],
+    /// The tokens and the codes, while they are split.
+    split: [Buffer; 2],
 }
 
-impl Header {
-    /// What the first LZ method, which stores no header, always uses.
-    pub const FIXED: Self = Self {
-        offset_codes: OffsetCodes {
-            repeats: 1,
-            low_bits: 2,
-        },
-    };
-
-    pub(super) fn write(self, out: &mut Buffer) {
-        let OffsetCodes { repeats, low_bits } = self.offset_codes;
-        out.push(((repeats - 1) | low_bits << 4) as u8);
-    }
-
-    pub fn read(input: &mut Cursor) -> Result<Self, Damage> {
-        let byte = input.byte()?;
-        let low_bits = Damage::check_size((byte >> 4).into(), OffsetCodes::MAX_LOW_BITS as usize)?;
-        let offset_codes = OffsetCodes {
-            repeats: u32::from(byte) % REPEATS as u32 + 1,
-            low_bits: low_bits as u32,
-        };
-        Ok(Self { offset_codes })
-    }
+pub fn decode_sections(
+    input: &mut Cursor,
+    len: usize,
+    cx: &mut Decoding,
+    out: &mut Buffer,
+) -> Result<(), Damage> {
+    let start = out.len();
+    out.spare(len + COPY_SLACK);
+    cx.with(|cx, space| {
+        while out.len() - start < len {
+            let done = out.len() - start;
+            let header = Header::read_section(input, len - done)?;
+            let size = header.size.unwrap_or(len - done);
+            decode(header, input, done, size, &mut cx.coder, space, out)?;
+        }
+        Ok(())
+    })
 }
 
 /// Appends a block whose matches may point to all that `out` holds.
@@ -54,7 +53,7 @@ pub fn decode_after(
         return in_line::read(input, len, out);
     }
     let header = Header::read(input)?;
-    cx.with(|cx, streams| decode(header, input, out.len(), len, &mut cx.coder, streams, out))
+    cx.with(|cx, space| decode(header, input, out.len(), len, &mut cx.coder, space, out))
 }
 
 /// Matches may point to the last `history` bytes of `out`.
@@ -64,38 +63,69 @@ pub fn decode(
     history: usize,
     len: usize,
     coder: &mut StreamCoder,
-    Streams(streams): &mut Streams,
+    space: &mut Space,
     out: &mut Buffer,
 ) -> Result<(), Damage> {
-    // These limits keep the streams together under 4/3 of the block.
+    // These limits keep the streams in proportion to the block.
     let literal_count = input.size(len)?;
-    let match_count = input.size((len - literal_count) / MIN_MATCH as usize)?;
+    let room = (len - literal_count) / (MIN_MATCH - header.shortening) as usize;
+    let limit = if header.options() > 0 {
+        MAX_MATCHES_WITH_OPTIONS
+    } else {
+        room
+    };
+    let match_count = input.size(room.min(limit))?;
     let long_literals_size = input.size(literal_count / MANY_LITERALS as usize)?;
     let long_matches_size = input.size(len / (LONG_MATCH - MIN_MATCH) as usize)?;
     let offset_bits_size = input.size(len)?;
 
-    let [literals, tokens, codes, long_literals, long_matches, ..] = streams;
-    for (stream, count) in [
-        (&mut *literals, literal_count),
-        (tokens, match_count),
-        (codes, match_count),
-    ] {
-        stream.clear();
-        coder.decode(input, count, stream)?;
-        // A token and a code of zero take nothing from the other streams.
-        stream.extend(&[0; COPY_SLACK]);
+    let Space {
+        literals,
+        tokens,
+        codes,
+        long: [long_literals, long_matches],
+        split,
+    } = space;
+    [&mut *literals, tokens, codes]
+        .into_iter()
+        .for_each(Buffer::clear);
+    let (mut by_context, mut in_order) = (None, &[][..]);
+    if header.splits_literals {
+        by_context = Some(literals::Reader::new(
+            input,
+            literal_count,
+            coder,
+            literals,
+        )?);
+    } else {
+        coder.decode(input, literal_count, literals)?;
+        literals.extend(&[0; COPY_SLACK]);
+        in_order = literals;
     }
+    if header.sources == [sequences::Source::None; 2] {
+        coder.decode(input, match_count, tokens)?;
+        coder.decode(input, match_count, codes)?;
+    } else {
+        sequences::read(
+            input,
+            header.sources,
+            match_count,
+            coder,
+            split,
+            [tokens, codes],
+        )?;
+    }
+    // A token and a code of zero take nothing from the other streams.
+    tokens.extend(&[0; COPY_SLACK]);
+    codes.extend(&[0; COPY_SLACK]);
     let mut long = [
         Cursor::new(coder.view(input, long_literals_size, long_literals)?),
         Cursor::new(coder.view(input, long_matches_size, long_matches)?),
     ];
     let mut offsets = offsets::Reader::new(header.offset_codes, input.take(offset_bits_size)?);
 
-    let mut copier = Copier::new(
-        literals,
-        out.spare_after(history, len + COPY_SLACK),
-        history,
-    );
+    let block = out.spare_after(history, len + COPY_SLACK);
+    let mut copier = Copier::new(literal_count, block, history);
     let mut batch = MatchBatch {
         literals: [0; BATCH],
         lengths: [0; BATCH],
@@ -114,9 +144,36 @@ pub fn decode(
             codes,
             &mut batch.offsets
         ));
-        pass!(CopyMatches, simd, |simd| copier.copy(simd, &batch, count))?;
+        if let Some(scale) = header.scale {
+            pass!(ScaleOffsets, simd, || batch
+                .offsets
+                .iter_mut()
+                .for_each(|it| *it = scale.restore(*it)));
+        }
+        if header.shortening > 0 {
+            batch
+                .lengths
+                .iter_mut()
+                .for_each(|it| *it = it.wrapping_sub(1));
+        }
+        match &mut by_context {
+            Some(reader) => pass!(CopyByContext, simd, |simd| copier
+                .copy_with(simd, &batch, count, reader)),
+            None => pass!(CopyMatches, simd, |simd| copier
+                .copy(simd, &batch, count, in_order)),
+        }?;
     }
-    copier.finish()?;
+    let (block, start) = copier.finish()?;
+    match &mut by_context {
+        Some(reader) => {
+            reader.fill(block, start);
+            reader.finish()?;
+        }
+        None => {
+            let rest = &mut block[start..];
+            rest.copy_from_slice(&in_order[literal_count - rest.len()..literal_count]);
+        }
+    }
     let is_used_up = long.iter().all(|stream| stream.rest().is_empty());
     if !is_used_up || offsets.size() != offset_bits_size {
         return Err(Damage::WrongLength);

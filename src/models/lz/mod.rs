@@ -1,12 +1,17 @@
 //! LZ77: repeats become matches that point back into the block, and the rest stays as literals.
 //!
 //! The [`matcher`](crate::matcher) finds the matches, for gzip too. [`encode`] turns them into byte
-//! streams, and [`decode`] turns those back into the block.
+//! [`streams`], some of which it may split by their [`contexts`], and [`decode`] turns those back
+//! into the block.
 
+mod contexts;
 mod counts;
 mod decode;
 mod encode;
+mod header;
 mod in_line;
+mod scale;
+mod streams;
 mod tokens;
 mod trial;
 
@@ -19,21 +24,21 @@ use crate::analysis::sample::Sample;
 use crate::codec::{Codec, Decoding, Encoding, Entry, Forecast, Height};
 use crate::common::buffer::{Buffer, Cursor};
 use crate::common::error::Damage;
-use decode::Header;
+use header::Header;
 
-/// Literals, tokens, offset codes, the two kinds of long amounts, and extra bits.
-#[derive(Default)]
-struct Streams([Buffer; 6]);
+/// The format's limit for a section, which bounds the decoder's memory.
+const MAX_MATCHES_WITH_OPTIONS: usize = 1 << 20;
 
 pub enum Lz {
+    Sections,
+    /// The two earlier layouts, which are only read.
     WithHeader,
-    /// The first layout, which is only read.
     Fixed,
 }
 
 impl Codec for Lz {
     fn enter(&self, segment: &Segment, cx: &mut Encoding) -> Option<Entry> {
-        trial::enter(segment, cx)
+        matches!(self, Self::Sections).then(|| trial::enter(segment, cx))?
     }
 
     fn trial(
@@ -58,22 +63,25 @@ impl Codec for Lz {
         out: &mut Buffer,
     ) -> Result<(), Damage> {
         let header = match self {
+            Self::Sections => return decode::decode_sections(input, len, cx, out),
             Self::WithHeader => Header::read(input)?,
             Self::Fixed => Header::FIXED,
         };
-        cx.with(|cx, streams| decode::decode(header, input, 0, len, &mut cx.coder, streams, out))
+        cx.with(|cx, space| decode::decode(header, input, 0, len, &mut cx.coder, space, out))
     }
 
     fn height(&self) -> Height {
         match self {
-            Self::WithHeader => Height::One,
+            Self::Sections | Self::WithHeader => Height::One,
             Self::Fixed => Height::NotNestable,
         }
     }
 
-    /// One child may have only literals, and the next only matches.
+    /// One child may have only literals, and the next only matches, with a token and a code each.
+    /// Those that are split are held twice.
     fn memory(&self, len: usize) -> usize {
-        2 * len
+        let (long_amounts, split) = (len / 5, (len / 2).min(MAX_MATCHES_WITH_OPTIONS));
+        len + long_amounts + 2 * (len / 3).max(split) + 2 * split
     }
 
     fn reaches_far(&self) -> bool {

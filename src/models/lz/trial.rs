@@ -1,9 +1,9 @@
 //! What matches are likely to make of a segment: a quick look for repeats, and then real searches
 //! of samples.
 
-use super::Streams;
 use super::counts::SymbolCounts;
-use super::encode::{offset_codes_for, work};
+use super::encode::work;
+use super::header::Header;
 use crate::analysis::sample::{LEAST_SHARE, Sample};
 use crate::analysis::{Hint, Segment, repeats};
 use crate::codec::{Encoding, Entry, Forecast};
@@ -54,8 +54,8 @@ pub fn run(
         return None;
     }
     let (simd, effort) = (cx.simd(), Effort::new(cx.level.search, u32::MAX));
-    let new_counts = || SymbolCounts::new(offset_codes_for(segment.len()));
-    let counts = cx.with(|_, (searcher, _): &mut (Searcher, Streams)| {
+    let new_counts = || SymbolCounts::new(Header::for_block(segment.len()), false);
+    let counts = cx.with(|_, searcher: &mut Searcher| {
         searcher.sample(simd, segment.bytes, sample, effort, new_counts)
     });
     let (seen, len) = (
@@ -67,9 +67,15 @@ pub fn run(
     let size = seen * (1.0 - most_missed / 3.0 * (1.0 - seen / len));
     // The ends of each window cut a match.
     let cuts = Sample::MAX_WINDOWS as f32 * MATCH_BITS / 8.0 * sample.scale();
+    // A level with the time for it also allows for what contexts may save.
+    let with_contexts = if cx.level.contexts.is_thorough {
+        LEAST_SHARE * LEAST_SHARE
+    } else {
+        1.0
+    };
     Some(Forecast {
         size,
-        least: ((seen - cuts) * (1.0 - most_missed))
+        least: ((seen - cuts) * (1.0 - most_missed) * with_contexts)
             .max(entry.notes().copied().unwrap_or(0.0))
             .min(size),
         work: sample.scale() * work(sample.size(), counts.matches()),

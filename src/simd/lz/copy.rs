@@ -1,7 +1,7 @@
 //! The copy loops of LZ77. They are plain Rust, for a [`pass!`](crate::simd::pass) to
 //! compile with wide moves.
 
-use std::ptr;
+use std::{ptr, slice};
 
 use crate::common::buffer::Buffer;
 use crate::common::error::Damage;
@@ -34,88 +34,154 @@ pub struct MatchBatch {
     pub offsets: [u32; BATCH],
 }
 
+/// Literals that are not in order, and depend on the bytes before them.
+pub trait Literals {
+    /// Fills `block` from `start` on.
+    fn fill(&mut self, block: &mut [u8], start: usize);
+    fn note_offset(&mut self, offset: usize);
+}
+
 /// A block that is being filled from its literals and matches.
 pub struct Copier<'a> {
-    literals: &'a [u8],
     block: &'a mut [u8],
+    literal_count: usize,
     literals_used: usize,
     filled: usize,
 }
 
+/// A batch that fits what is left of the literals and the block, with each source before its match.
+struct Checked<'a> {
+    batch: &'a MatchBatch,
+    count: usize,
+    sources: Sources,
+    /// Where its literals start, and its bytes in the block.
+    first_literal: usize,
+    start: usize,
+}
+
 impl<'a> Copier<'a> {
-    /// Both slices end in [`COPY_SLACK`] bytes that are not theirs. The first `filled` of `block`
-    /// are only there for matches to point to.
-    pub fn new(literals: &'a [u8], block: &'a mut [u8], filled: usize) -> Self {
-        assert!(literals.len() >= COPY_SLACK && block.len() >= COPY_SLACK);
-        assert!(filled <= block.len() - COPY_SLACK);
+    /// `block` ends in [`COPY_SLACK`] bytes that are not its own. Its first `filled` are only there
+    /// for matches to point to.
+    pub fn new(literal_count: usize, block: &'a mut [u8], filled: usize) -> Self {
+        assert!(block.len() >= COPY_SLACK && filled <= block.len() - COPY_SLACK);
         assert!(u32::try_from(block.len()).is_ok());
         Self {
-            literals,
             block,
+            literal_count,
             literals_used: 0,
             filled,
         }
     }
 
-    /// Appends the first `count` matches of `batch`, each after its literals.
+    /// Appends the first `count` matches of `batch`, each after its literals. `literals` are all of
+    /// those, and then [`COPY_SLACK`] bytes.
     #[inline(always)]
-    pub fn copy(&mut self, simd: Simd, batch: &MatchBatch, count: usize) -> Result<(), Damage> {
-        let (literals, lengths) = (&batch.literals[..count], &batch.lengths[..count]);
+    pub fn copy(
+        &mut self,
+        simd: Simd,
+        batch: &MatchBatch,
+        count: usize,
+        literals: &[u8],
+    ) -> Result<(), Damage> {
+        assert!(literals.len().checked_sub(COPY_SLACK) == Some(self.literal_count));
+        let checked = self.admit(simd, batch, count)?;
+        let mut from = literals[checked.first_literal..].as_ptr();
+        let place = |_: *mut u8, to: *mut u8, index: usize| {
+            let count = batch.literals[index] as usize;
+            // SAFETY: the batch's literals are within both slices, and a copy reaches at most two
+            // strides further, which is the slack.
+            unsafe {
+                copy_strides::<1>(from, to, count);
+                from = from.add(count);
+            }
+        };
+        // Where many matches need a second stride, copying it for all is quicker than guessing which.
+        let lengths = batch.lengths[..count].iter();
+        let long: u32 = lengths.map(|&len| u32::from(len > STRIDE as u32)).sum();
+        if MATCHES_PER_LONG * long as usize > count {
+            self.copy_each::<2>(&checked, place);
+        } else {
+            self.copy_each::<1>(&checked, place);
+        }
+        Ok(())
+    }
+
+    /// The same, with literals that are worked out one at a time.
+    #[inline(always)]
+    pub fn copy_with(
+        &mut self,
+        simd: Simd,
+        batch: &MatchBatch,
+        count: usize,
+        literals: &mut impl Literals,
+    ) -> Result<(), Damage> {
+        let checked = self.admit(simd, batch, count)?;
+        self.copy_each::<1>(
+            &checked,
+            #[inline(always)]
+            |block: *mut u8, to: *mut u8, index: usize| {
+                let (start, count) = (to.addr() - block.addr(), batch.literals[index] as usize);
+                // SAFETY: the batch's literals are within the block, and nothing else refers to that
+                // while this slice lives.
+                literals.fill(
+                    unsafe { slice::from_raw_parts_mut(block, start + count) },
+                    start,
+                );
+                literals.note_offset(batch.offsets[index] as usize);
+            },
+        );
+        Ok(())
+    }
+
+    /// Checks a batch, and counts it as copied.
+    #[inline(always)]
+    fn admit<'b>(
+        &mut self,
+        simd: Simd,
+        batch: &'b MatchBatch,
+        count: usize,
+    ) -> Result<Checked<'b>, Damage> {
         let sum = |values: &[u32]| values.iter().copied().map(u64::from).sum::<u64>();
-        let (literal_bytes, match_bytes) = (sum(literals), sum(lengths));
-        if literal_bytes > (self.literals.len() - COPY_SLACK - self.literals_used) as u64
+        let (literal_bytes, match_bytes) =
+            (sum(&batch.literals[..count]), sum(&batch.lengths[..count]));
+        if literal_bytes > (self.literal_count - self.literals_used) as u64
             || literal_bytes + match_bytes > (self.block.len() - COPY_SLACK - self.filled) as u64
         {
             return Err(Damage::WrongLength);
         }
-        let sources = self.find_sources(simd, batch, count)?;
-        // Where many matches need a second stride, copying it for all is quicker than guessing which.
-        let long: u32 = lengths
-            .iter()
-            .map(|&len| u32::from(len > STRIDE as u32))
-            .sum();
-        // SAFETY: the sums keep the batch within both slices, and each source is before its match.
-        unsafe {
-            if MATCHES_PER_LONG * long as usize > count {
-                self.copy_each::<2>(batch, &sources, count);
-            } else {
-                self.copy_each::<1>(batch, &sources, count);
-            }
-        }
+        let checked = Checked {
+            batch,
+            count,
+            sources: self.find_sources(simd, batch, count)?,
+            first_literal: self.literals_used,
+            start: self.filled,
+        };
         self.literals_used += literal_bytes as usize;
         self.filled += (literal_bytes + match_bytes) as usize;
-        Ok(())
+        Ok(checked)
     }
 
-    /// The batch must fit what is left of both slices, and `sources` must be its own.
+    /// `place` gets the block's start, and where the literals of the match at an index go.
     #[inline(always)]
-    unsafe fn copy_each<const STRIDES: usize>(
+    fn copy_each<const STRIDES: usize>(
         &mut self,
-        batch: &MatchBatch,
-        sources: &Sources,
-        count: usize,
+        checked: &Checked,
+        mut place: impl FnMut(*mut u8, *mut u8, usize),
     ) {
-        let block = self.block.as_mut_ptr();
+        let (Checked { batch, sources, .. }, block) = (checked, self.block.as_mut_ptr());
         let fetch = |source: u32| prefetch(block.wrapping_add(source as usize));
         sources[..SOURCES_AHEAD].iter().copied().for_each(fetch);
-        let mut from = self.literals[self.literals_used..].as_ptr();
-        let mut to = block.wrapping_add(self.filled);
-        for index in 0..count.min(BATCH) {
-            let (literals, length) = (
-                batch.literals[index] as usize,
-                batch.lengths[index] as usize,
-            );
+        let mut to = block.wrapping_add(checked.start);
+        for index in 0..checked.count.min(BATCH) {
+            let (length, offset) = (batch.lengths[index] as usize, batch.offsets[index] as usize);
             fetch(sources[index + SOURCES_AHEAD]);
             prefetch(to.wrapping_add(FETCH_AHEAD));
-            // SAFETY: the whole batch is within both slices, a copy reaches at most two strides
-            // further, which is the slack, and each source is before its match.
+            place(block, to, index);
+            // SAFETY: this copier has checked that the whole batch is within its block, and that each
+            // source is before its match. A copy reaches at most two strides further, which is the slack.
             unsafe {
-                copy_strides::<1>(from, to, literals);
-                (from, to) = (from.add(literals), to.add(literals));
-                let (source, offset) = (
-                    block.add(sources[index] as usize),
-                    batch.offsets[index] as usize,
-                );
+                to = to.add(batch.literals[index] as usize);
+                let source = block.add(sources[index] as usize);
                 if offset >= length.min(STRIDE) {
                     copy_strides::<STRIDES>(source, to, length);
                 } else {
@@ -158,17 +224,13 @@ impl<'a> Copier<'a> {
         }
     }
 
-    /// Appends the literals after the last match, which must fill the block exactly.
-    pub fn finish(self) -> Result<(), Damage> {
-        let (rest, room) = (
-            &self.literals[self.literals_used..],
-            &mut self.block[self.filled..],
-        );
-        if rest.len() != room.len() {
-            return Err(Damage::WrongLength);
+    /// The block, and where the literals after the last match start. They must fill it exactly.
+    pub fn finish(self) -> Result<(&'a mut [u8], usize), Damage> {
+        let end = self.block.len() - COPY_SLACK;
+        match self.literal_count - self.literals_used == end - self.filled {
+            true => Ok((&mut self.block[..end], self.filled)),
+            false => Err(Damage::WrongLength),
         }
-        room.copy_from_slice(rest);
-        Ok(())
     }
 }
 

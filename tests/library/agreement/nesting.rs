@@ -39,7 +39,7 @@ fn a_child_is_lower_than_its_parent() {
         let (header, payload) = blocks(&file)[0];
         let number = header.model as u8;
         let payload = code(&[], &[&[number], payload].concat());
-        if [1, 3, 7, 8].contains(&number) {
+        if [1, 3, 7, 8, 15].contains(&number) {
             assert!(
                 both_accept(&[block(Model::Code, 400, &payload)]),
                 "{method}"
@@ -48,7 +48,7 @@ fn a_child_is_lower_than_its_parent() {
             assert_refuses_child(&payload, 400, number);
         }
     }
-    for number in [2, 4, 5, 6].into_iter().chain(9..=255) {
+    for number in [2, 4, 5, 6].into_iter().chain(9..15).chain(16..=255) {
         assert_refuses_child(&code(&[], &[number]), 400, number);
     }
 }

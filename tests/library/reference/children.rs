@@ -12,7 +12,7 @@ pub const FAR: u8 = 11;
 /// The table of heights. A method that has none is never a child.
 fn height(method: u8) -> Option<u8> {
     match method {
-        0 | 1 | 3 | 7 => Some(1),
+        0 | 1 | 3 | 7 | 15 => Some(1),
         8 => Some(2),
         CODE | COLUMNS => Some(3),
         FAR => Some(4),
@@ -43,6 +43,7 @@ pub fn read_payload(reader: &mut Reader, method: u8, size: u64) -> Result<Vec<u8
         8 => records::read_records(reader, size)?,
         CODE => code::read_code(reader, size)?,
         COLUMNS => columns::read_columns(reader, size)?,
+        15 => lz::read_sections(reader, size)?,
         unknown => bail!("there is no method {unknown}"),
     };
     ensure!(bytes.len() as u64 == size, "a payload yields another size");

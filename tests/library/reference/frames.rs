@@ -11,6 +11,7 @@ use super::{children, linked, lz, methods, planes, primed};
 const RECORD_START: &[u8] = b"\xf8\x68";
 const FRAME_HEADER: &[u8] = b"\xf8\x68\x75\x66\x01";
 const END_MARKER: u8 = 0x65;
+const ESCAPE: u8 = 15;
 const ADAPTIVE: u8 = 5;
 
 /// A payload broke no rule, but yielded other bytes than its header promised.
@@ -100,21 +101,31 @@ pub fn read_frame(reader: &mut Reader, base: Option<&[u8]>) -> Result<Vec<u8>> {
 fn read_block_header(reader: &mut Reader, kind: u8) -> Result<BlockHeader> {
     ensure!(kind & (1 << 6) == 0, "a block sets a reserved bit");
     let offset = reader.varint()?;
-    let size = reader.varint_at_most(8 * MIB)?;
-    ensure!(size > 0, "a block is empty");
-    let method = kind & 0b1111;
+    let (mut method, mut size, mut copied) = (kind & 0b1111, reader.varint()?, None);
+    if method == ESCAPE {
+        (method, size, copied) = (size as u8 % 64, size / 64 % (1 << 24), Some(size >> 30));
+    }
+    ensure!(
+        (1..=8 * MIB).contains(&size),
+        "a block is empty or too long"
+    );
+    let saving = reader.varint_at_most(longest_payload(method, size) - 1)?;
+    let copied = match copied {
+        None if method == FAR => reader.varint()?,
+        _ => copied.unwrap_or(0),
+    };
+    ensure!(
+        copied <= if method == FAR { size } else { 0 },
+        "too many copies"
+    );
     Ok(BlockHeader {
         method,
         continues: kind & (1 << 4) != 0,
         masked: kind & (1 << 5) != 0,
         offset,
         size,
-        saving: reader.varint_at_most(longest_payload(method, size) - 1)?,
-        copied: if method == FAR {
-            reader.varint_at_most(size)?
-        } else {
-            0
-        },
+        saving,
+        copied,
         copied_before: (kind >> 7 == 1).then(|| reader.varint()).transpose()?,
         crc: read_crc(reader)?,
     })

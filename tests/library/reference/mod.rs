@@ -6,6 +6,7 @@ mod adaptive;
 mod children;
 mod code;
 mod columns;
+mod contexts;
 mod conventions;
 mod far;
 mod frames;

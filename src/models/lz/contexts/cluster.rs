@@ -1,0 +1,118 @@
+//! Groups contexts whose symbols are alike, by k-means. It adds a group for as long as the context
+//! that fits worst loses more than a table costs.
+
+use super::split::MAX_STREAMS;
+use crate::analysis::sample::size_of_counts;
+use crate::huffman::frequency::{self, ByteCounts, Estimate, log2};
+use crate::simd::{Simd, pass};
+
+const ROUNDS: usize = 2;
+/// What a stream takes besides its table: its size, its share of the map, and padding.
+const BITS_PER_STREAM: usize = 160;
+
+/// The bits that each symbol takes in a group's code.
+type Lengths = [f32; 256];
+
+pub struct Clusters {
+    /// The stream of each context.
+    pub map: Vec<u8>,
+    /// What the streams are likely to come to.
+    pub size: f32,
+}
+
+/// The bits that a context's symbols take with the code of their source. Half a table is added, which
+/// keeps many sparse contexts from looking good. Each symbol stands for `scale`.
+pub fn bits_with_table(simd: Simd, counts: &ByteCounts, scale: f32) -> f32 {
+    let estimate = Estimate::of(simd, counts);
+    estimate.bits + 2.0 * estimate.overfit_bits() + estimate.table_bits() / (2.0 * scale)
+}
+
+/// Each symbol that is counted in `contexts` stands for `scale`.
+pub fn of(simd: Simd, contexts: &[ByteCounts], scale: f32) -> Clusters {
+    let used: Vec<_> = (0..).zip(contexts).filter(|it| *it.1 != [0; 256]).collect();
+    let alone: Vec<_> = used
+        .iter()
+        .map(|it| bits_with_table(simd, it.1, f32::INFINITY))
+        .collect();
+    let all = (used.iter()).fold([0; 256], |all, it| frequency::sum(&all, it.1));
+    // For each context that is used, the bits in its nearest group, and that group.
+    let mut nearest = vec![(f32::INFINITY, 0); used.len()];
+    let offer = |group: usize, counts: &ByteCounts, nearest: &mut [(f32, u8)]| {
+        pass!(OfferGroup, simd, || {
+            let lengths = lengths_for(counts);
+            for (best, (_, own)) in nearest.iter_mut().zip(&used) {
+                let bits = bits_with(&lengths, own);
+                *best = if bits < best.0 {
+                    (bits, group as u8)
+                } else {
+                    *best
+                };
+            }
+        })
+    };
+    offer(0, &all, &mut nearest);
+    let mut groups = vec![all];
+    while groups.len() < MAX_STREAMS {
+        let losses = (0..used.len()).map(|index| (nearest[index].0 - alone[index], index));
+        let Some((loss, index)) = losses.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            break;
+        };
+        // Others will join it, so its own loss need only pay for half of a table.
+        let table = Estimate::of(simd, used[index].1).table_bits() + BITS_PER_STREAM as f32;
+        if 2.0 * scale * loss < table {
+            break;
+        }
+        offer(groups.len(), used[index].1, &mut nearest);
+        nearest[index] = (alone[index], groups.len() as u8);
+        groups.push([0; 256]);
+    }
+    for round in 0..=ROUNDS {
+        groups.fill([0; 256]);
+        for (&(_, group), (_, counts)) in nearest.iter().zip(&used) {
+            let group = &mut groups[usize::from(group)];
+            *group = frequency::sum(group, counts);
+        }
+        if round < ROUNDS {
+            groups.retain(|counts| *counts != [0; 256]);
+            nearest.fill((f32::INFINITY, 0));
+            (groups.iter().enumerate()).for_each(|(group, it)| offer(group, it, &mut nearest));
+        }
+    }
+    let mut map = vec![0; contexts.len()];
+    for (&(_, group), &(context, _)) in nearest.iter().zip(&used) {
+        map[context] = group;
+    }
+    let tables = (groups.len() * BITS_PER_STREAM / 8 + used.len() / 2) as f32;
+    let sizes = groups.iter().map(|it| size_of_counts(simd, it, scale));
+    let size = tables + sizes.sum::<f32>();
+    Clusters { map, size }
+}
+
+#[inline(always)]
+fn lengths_for(counts: &ByteCounts) -> Lengths {
+    // A symbol that has not occurred counts as a quarter.
+    let total = log2(counts.iter().sum::<u32>() as f32 + 16.0);
+    counts.map(|count| (total - log2(count as i32 as f32 + 0.25)).max(1.0))
+}
+
+#[inline(always)]
+fn bits_with(lengths: &Lengths, counts: &ByteCounts) -> f32 {
+    // Fixed lanes fix the order of the additions, so every kernel rounds alike.
+    let mut lanes = [0.0; 32];
+    for (lengths, counts) in lengths
+        .as_chunks::<32>()
+        .0
+        .iter()
+        .zip(counts.as_chunks::<32>().0)
+    {
+        for lane in 0..32 {
+            lanes[lane] += lengths[lane] * counts[lane] as i32 as f32;
+        }
+    }
+    for half in [16, 8, 4, 2, 1] {
+        for lane in 0..half {
+            lanes[lane] += lanes[lane + half];
+        }
+    }
+    lanes[0]
+}

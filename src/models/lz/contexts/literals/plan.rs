@@ -1,0 +1,266 @@
+//! Finds the contexts that suit a section's literals, from a sample, and splits them by those.
+
+use std::ops::Range;
+
+use super::{CLASSES, IS_DELTA, Record, Scheme, Source, Surroundings, base};
+use crate::analysis::sample::{size_of_counts, window_starts};
+use crate::codec::{Encoding, Work};
+use crate::common::buffer::Buffer;
+use crate::huffman::frequency::ByteCounts;
+use crate::matcher::Matches;
+use crate::models::lz::contexts::split::Tagged;
+use crate::models::lz::contexts::{MIN_SYMBOLS, Plain, cluster};
+use crate::simd::{Simd, pass};
+
+/// The work for each literal and each run of them, of which most is the decoder's. It counts that
+/// several times over, since huff is read more often than it is written, and is far quicker at it.
+const WORK_PER_LITERAL: usize = 8;
+const WORK_PER_RUN: usize = 24;
+
+/// A sample is made of windows of so many bytes.
+const WINDOW: usize = 512;
+/// The first look has so many literals, and tells so many contexts apart.
+const FIRST_LOOK: usize = 4096;
+const FIRST_CONTEXTS: usize = 16;
+
+impl Record {
+    /// The commonest short offset if that is common, or else what most alignments divide.
+    fn of(matches: &Matches) -> Self {
+        let offsets = matches.offsets[..matches.len]
+            .iter()
+            .step_by(matches.len / 512 + 1);
+        let (mut counts, sampled) = ([0; 257], offsets.len());
+        offsets.for_each(|&it| counts[if it <= 256 { it as usize } else { 0 }] += 1);
+        let commonest = (3..=256).max_by_key(|&size| counts[size]);
+        let size = commonest
+            .filter(|&size| 16 * counts[size] > sampled)
+            .unwrap_or(16);
+        Self::new(if size.is_power_of_two() {
+            size.max(16)
+        } else {
+            size
+        })
+    }
+}
+
+/// A section's bytes within their block, and its matches.
+pub struct Section<'a> {
+    pub block: &'a [u8],
+    pub range: Range<usize>,
+    pub matches: &'a Matches,
+    pub literals: usize,
+}
+
+impl Section<'_> {
+    /// Hands each literal in `range` to `visit`, with its class.
+    #[inline(always)]
+    fn for_each(
+        &self,
+        range: Range<usize>,
+        record: Record,
+        mut visit: impl FnMut(usize, &Surroundings, u8),
+    ) {
+        let Matches {
+            starts,
+            ends,
+            offsets,
+            len,
+        } = self.matches;
+        let first = starts[..*len].partition_point(|&it| it as usize <= range.start);
+        for next in first..=*len {
+            let (start, last_offset) = match next.checked_sub(1) {
+                Some(last) => (ends[last] as usize, offsets[last] as usize),
+                None => (self.range.start, 1),
+            };
+            if start >= range.end {
+                break;
+            }
+            let end = starts[..*len]
+                .get(next)
+                .map_or(self.range.end, |&it| it as usize);
+            let from = start.max(range.start);
+            let mut around = Surroundings::at(self.block, from, last_offset, record);
+            for &literal in &self.block[from..end.min(range.end).max(from)] {
+                visit(usize::from(around.position > start), &around, literal);
+                around.advance(self.block, literal, record);
+            }
+        }
+    }
+
+    /// Fills `sample` with about `wanted` literals.
+    fn take_sample(&self, wanted: usize, record: Record, sample: &mut Sample) {
+        sample.iter_mut().for_each(Vec::clear);
+        let mut take = |range| {
+            self.for_each(range, record, |class, around, byte| {
+                sample[class].push(Literal {
+                    symbols: [byte, byte.wrapping_sub(around.prediction)],
+                    contexts: Source::ALL.map(|source| around.context(source)),
+                });
+            });
+        };
+        if 2 * wanted >= self.literals {
+            return take(self.range.clone());
+        }
+        let windows = (self.range.len() / WINDOW * (256 * wanted / self.literals)).div_ceil(256);
+        for start in window_starts(self.range.len(), WINDOW, windows.max(1)) {
+            take(self.range.start + start..self.range.start + start + WINDOW);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Literal {
+    /// As it is, and as a delta.
+    symbols: [u8; 2],
+    contexts: [u8; Source::ALL.len()],
+}
+
+type Sample = [Vec<Literal>; CLASSES];
+
+#[derive(Default)]
+pub struct Space {
+    sample: Sample,
+    /// For each context, the counts of both forms.
+    counts: Vec<[ByteCounts; 2]>,
+    chosen: Vec<ByteCounts>,
+    tagged: Tagged,
+}
+
+/// How a section's literals are to be split.
+pub struct Plan {
+    scheme: Scheme,
+    map: Vec<u8>,
+}
+
+impl Space {
+    /// Contexts for the literals of `section`, if they repay their work.
+    pub fn plan(&mut self, section: &Section, plain: Plain, cx: &mut Encoding) -> Option<Plan> {
+        let (simd, effort) = (cx.simd(), cx.level.contexts);
+        let runs = section.matches.len.min(section.literals);
+        let work = (WORK_PER_LITERAL * section.literals + WORK_PER_RUN * runs) as Work;
+        if section.literals < MIN_SYMBOLS
+            || !plain.is_beaten(section.literals as f32 / 2.0, work, cx)
+        {
+            return None;
+        }
+        let record = Record::of(section.matches);
+        let (wanted, contexts) = match effort.is_thorough {
+            true => (effort.sample, 256),
+            false => (FIRST_LOOK, FIRST_CONTEXTS),
+        };
+        section.take_sample(wanted, record, &mut self.sample);
+        let (size, scale) = self.plain_size(simd, section.literals);
+        // A quick look tries only the first three sources, since the others mix those.
+        let sources = &Source::ALL[..if effort.is_thorough {
+            Source::ALL.len()
+        } else {
+            3
+        }];
+        let best = [0, 1].map(|class| {
+            let rated =
+                (sources.iter()).map(|&it| (self.rate(simd, class, it, contexts, scale), it));
+            rated.fold(
+                (f32::INFINITY, sources[0]),
+                |a, b| if b.0 < a.0 { b } else { a },
+            )
+        });
+        if !plain.may_be_beaten(size - scale * (best[0].0 + best[1].0) / 8.0, work, cx) {
+            return None;
+        }
+        if !effort.is_thorough {
+            section.take_sample(effort.sample, record, &mut self.sample);
+        }
+        let (size, scale) = self.plain_size(simd, section.literals);
+        let (sources, mut forms) = (best.map(|it| it.1), Vec::new());
+        self.chosen.clear();
+        for (class, source) in sources.into_iter().enumerate() {
+            self.count(class, source, 256);
+            for counts in &self.counts {
+                let is_delta = cheaper_form(simd, counts, scale).1;
+                self.chosen.push(counts[usize::from(is_delta)]);
+                forms.push(u8::from(is_delta) * IS_DELTA);
+            }
+        }
+        let clusters = cluster::of(simd, &self.chosen, scale);
+        plain.is_beaten(size - clusters.size, work, cx).then(|| {
+            cx.work += (section.literals + runs) as Work;
+            let map = clusters
+                .map
+                .iter()
+                .zip(forms)
+                .map(|(stream, form)| stream | form);
+            let (scheme, map) = (Scheme { sources, record }, map.collect());
+            Plan { scheme, map }
+        })
+    }
+
+    /// What `count` literals like those of the sample take with one code, and how many each stands for.
+    fn plain_size(&self, simd: Simd, count: usize) -> (f32, f32) {
+        let mut counts = [0; 256];
+        (self.sample.iter().flatten()).for_each(|it| counts[usize::from(it.symbols[0])] += 1);
+        let scale = count as f32 / (self.sample[0].len() + self.sample[1].len()).max(1) as f32;
+        (size_of_counts(simd, &counts, scale), scale)
+    }
+
+    /// With fewer than 256 `contexts`, several share their counts.
+    fn count(&mut self, class: usize, source: Source, contexts: usize) {
+        self.counts.clear();
+        self.counts.resize(contexts, [[0; 256]; 2]);
+        let mask = if contexts < 256 { 0xff } else { 0 };
+        for literal in &self.sample[class] {
+            let context = usize::from(literal.contexts[source as usize]);
+            let counts = &mut self.counts[(context ^ (context >> 4 & mask)) & (contexts - 1)];
+            counts[0][usize::from(literal.symbols[0])] += 1;
+            counts[1][usize::from(literal.symbols[1])] += 1;
+        }
+    }
+
+    /// The bits of a class of the sample.
+    fn rate(
+        &mut self,
+        simd: Simd,
+        class: usize,
+        source: Source,
+        contexts: usize,
+        scale: f32,
+    ) -> f32 {
+        self.count(class, source, contexts);
+        self.counts
+            .iter()
+            .map(|it| cheaper_form(simd, it, scale).0)
+            .sum()
+    }
+
+    pub fn write(&mut self, section: &Section, plan: &Plan, cx: &mut Encoding, out: &mut Buffer) {
+        let (Scheme { sources, record }, count) = (plan.scheme, section.literals);
+        out.extend(&[sources[0] as u8, sources[1] as u8, (record.size - 1) as u8]);
+        let Tagged { symbols, entries } = &mut self.tagged;
+        symbols.clear();
+        entries.clear();
+        let mut slots = symbols.spare(count).iter_mut().zip(entries.spare(count));
+        let (maps, _) = plan.map.as_chunks::<256>();
+        pass!(TagLiterals, cx.simd(), || section.for_each(
+            section.range.clone(),
+            record,
+            #[inline(always)]
+            |class, around, byte| {
+                let entry = maps[class][usize::from(around.context(sources[class]))];
+                if let Some(slots) = slots.next() {
+                    (*slots.0, *slots.1) = (byte.wrapping_sub(base(entry, around)), entry);
+                }
+            }
+        ));
+        symbols.advance(count);
+        entries.advance(count);
+        self.tagged.write(&plan.map, cx, out);
+    }
+}
+
+/// The bits of the cheaper form, and whether that is the delta.
+fn cheaper_form(simd: Simd, counts: &[ByteCounts; 2], scale: f32) -> (f32, bool) {
+    if counts[0] == [0; 256] {
+        return (0.0, false);
+    }
+    let [plain, delta] = [0, 1].map(|form| cluster::bits_with_table(simd, &counts[form], scale));
+    (plain.min(delta), delta < plain)
+}
