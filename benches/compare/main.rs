@@ -24,6 +24,7 @@ use clap::{Parser, ValueEnum};
 
 use crate::codecs::{Huff, Zstd};
 use crate::corpus::Corpus;
+use crate::filter::Filter;
 use crate::shell::Shell;
 
 /// What the whole-process sections run, beyond the tools that every Unix has.
@@ -63,6 +64,8 @@ enum Section {
     Kinds,
     /// Each file and kind of `wide` beside zstd -3
     Wide,
+    /// The same at level 9, beside xz -6
+    WideBest,
     /// The default level and level 2 beside lz4, zstd and level 1
     Default,
     /// Each file at the default level and at level 2
@@ -108,6 +111,10 @@ fn main() -> Result<()> {
             Section::Kinds => memory::kinds(corpus, rounds),
             Section::Wide => corpus.wide.iter().try_for_each(|set| {
                 wide::by_kind(set, &mut Huff::by_default()?, &mut Zstd::new(3), rounds)
+            }),
+            Section::WideBest if lacks(&["xz"]) => Ok(()),
+            Section::WideBest => corpus.wide.iter().try_for_each(|set| {
+                wide::by_kind(set, &mut Huff::at(9)?, &mut { Filter::XZ }, rounds)
             }),
             Section::Default => memory::default(corpus, rounds),
             Section::Files => memory::files(corpus, rounds),
