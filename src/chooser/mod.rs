@@ -135,27 +135,37 @@ impl Encoding {
             if !has_runners || races.iter().map(Race::hope).sum::<f32>() >= best.cost {
                 return best;
             }
-            self.with(|cx, Rival(bytes)| {
-                bytes.clear();
-                let header_size = out.header_size;
-                let rival = &mut Output { header_size, bytes };
-                let outcome = match races.len() {
-                    1 => {
-                        let (to_beat, len) = (best.cost, races[0].segment.len());
-                        cx.write_favourite(races, Limit::Cost { to_beat, len }, rival)
-                    }
-                    _ => Some(cx.run(races, rival)),
-                };
-                if let Some(outcome) = outcome.filter(|it| it.cost < best.cost) {
-                    best = outcome;
-                    out.bytes.truncate(start);
-                    out.bytes.extend(bytes);
+            self.keep_cheaper(&mut best, start, out, |cx, to_beat, rival| match races {
+                [race] => {
+                    let len = race.segment.len();
+                    cx.write_favourite(races, Limit::Cost { to_beat, len }, rival)
                 }
+                _ => Some(cx.run(races, rival)),
             });
             if races.len() > 1 {
                 return best;
             }
         }
+    }
+
+    /// Replaces `best`, which is the output from `start` on, if `attempt` beats its cost.
+    fn keep_cheaper(
+        &mut self,
+        best: &mut Outcome,
+        start: usize,
+        out: &mut Output,
+        attempt: impl FnOnce(&mut Self, f32, &mut Output) -> Option<Outcome>,
+    ) {
+        self.with(|cx, Rival(bytes)| {
+            bytes.clear();
+            let header_size = out.header_size;
+            let outcome = attempt(cx, best.cost, &mut Output { header_size, bytes });
+            if let Some(outcome) = outcome.filter(|it| it.cost < best.cost) {
+                *best = outcome;
+                out.bytes.truncate(start);
+                out.bytes.extend(bytes);
+            }
+        });
     }
 
     /// Writes the segments of `races` as one block, with the favourite that they share.
@@ -172,18 +182,31 @@ impl Encoding {
         let Some(runner) = runners.first() else {
             return self.write(None, segment, limit, out);
         };
-        for &filter in self.models {
-            if filter.codec.role() == Role::Filter
-                && runner.model.codec.height() == Height::One
-                && self.may_use(filter)
-                && let Some(entry) = filter.codec.enter(segment, self)
-                && let Some(outcome) = self.write(Some((filter, Some(&entry))), segment, limit, out)
-            {
-                return Some(outcome);
-            }
+        let (model, start) = (Some((runner.model, Some(&runner.entry))), out.bytes.len());
+        // A model of plain bytes only gains from a filter. To any other, the filter is a rival.
+        if runner.model.codec.height() == Height::One {
+            let filtered = self.write_filtered(segment, limit, out);
+            return filtered.or_else(|| self.write(model, segment, limit, out));
         }
-        let model = (runner.model, Some(&runner.entry));
-        self.write(Some(model), segment, limit, out)
+        let mut best = self.write(model, segment, limit, out)?;
+        self.keep_cheaper(&mut best, start, out, |cx, _, rival| {
+            cx.write_filtered(segment, limit, rival)
+        });
+        Some(best)
+    }
+
+    /// Writes `segment` behind the first filter that takes it.
+    fn write_filtered(
+        &mut self,
+        segment: &Segment,
+        limit: Limit,
+        out: &mut Output,
+    ) -> Option<Outcome> {
+        self.models.iter().find_map(|&filter| {
+            let is_filter = filter.codec.role() == Role::Filter && self.may_use(filter);
+            let entry = is_filter.then(|| filter.codec.enter(segment, self))??;
+            self.write(Some((filter, Some(&entry))), segment, limit, out)
+        })
     }
 
     /// Appends room for a header, and a payload. What does not shrink, or has no model, is left as

@@ -66,7 +66,7 @@ fn peak_memory(child: &Child) -> usize {
 #[test]
 fn memory_stays_bounded_when_the_reader_stalls() {
     let sandbox = Sandbox::new();
-    sandbox.write("a", text(MIB).repeat(80));
+    sandbox.write("a", text(4 * MIB).repeat(20));
     sandbox.huff("a").succeeds();
     for arguments in ["-T2 -c a", "-T2 -dc a.huff"] {
         let mut huff = sandbox.huff(arguments).start();

@@ -74,6 +74,17 @@ fn offsets_between_records_are_scaled() {
 }
 
 #[test]
+fn regular_lines_are_smallest_at_level_9() {
+    let clock = |it: u32| format!("{:02}:{:02} INFO job={} ok\n", it / 60, it % 60, 1000 + it);
+    let report = |it| format!("line {it:06} of the report is fine\n");
+    for line in [&clock as &dyn Fn(u32) -> String, &report] {
+        let lines: String = (0..5000).map(line).collect();
+        let [seventh, ninth] = [7, 9].map(|level| with_matches(level, lines.as_bytes()).len());
+        assert!(ninth <= seventh, "{ninth} and {seventh}");
+    }
+}
+
+#[test]
 fn every_kernel_writes_and_reads_the_same_contexts() {
     for seed in 0..12 {
         let (name, original) = shape(seed, 40_000 + 10_000 * seed as usize);

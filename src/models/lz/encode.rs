@@ -153,7 +153,7 @@ fn write_section(
         if has_options {
             let coded = [literals, tokens, codes]
                 .into_iter()
-                .filter(|it| it.len() > 0);
+                .filter(|it| !it.is_empty());
             let size =
                 coded.map(|it| plain_size(cx.simd(), it)).sum::<f32>() + offset_bits.len() as f32;
             let plain = Plain { size, len };
