@@ -18,13 +18,16 @@ const WIDEST: usize = 8;
 /// A shift is sought for so many bytes.
 const PROBE: usize = 512;
 
-/// Roughly what a copy takes in its list.
+/// Roughly what a copy takes in its list. More would favour differences over short copies.
 const COPY_SIZE: f32 = 4.0;
-/// Copies that get a stretch under this share of its size are left alone.
+/// Copies that get a stretch under this share of its size are left alone. Less would spend more
+/// time on stretches with little to gain.
 const NOT_WORTH_A_LOOK: f32 = 0.002;
 /// Differences must get a stretch under this share of its other estimate, which knows no matches.
+/// More would take them where matches do better.
 const MARGIN: f32 = 0.97;
-/// A line-up is not questioned while its differences grow by less than this.
+/// A line-up is not questioned while its differences grow by less than this. Less would find a new
+/// one sooner, and search more often in vain.
 const DRIFT: f32 = 1.15;
 
 /// Sweeps of the base for a new shift go this far each way, each after the one before has failed.

@@ -14,9 +14,11 @@ const REALIGNED: (f32, f32) = (24.0, 48.0);
 /// The same addition, as a share, if the kept bytes get no matches.
 const SHARE_WITHOUT_MATCHES: f32 = 1.0 / 16.0;
 
-/// About so many of the latest bytes tell whether a place is amid copies.
+/// About so many of the latest bytes tell whether a place is amid copies. Fewer would follow a
+/// change sooner, and be misled by one gap.
 const MEMORY: f32 = 32768.0;
-/// Under this share of copies among them, only a long copy will do, and that has many hits.
+/// Under this share of copies among them, only a long copy will do, and that has many hits. A
+/// higher one would save more time, and miss short copies.
 const POOR: f32 = 0.2;
 /// Under this share, a copy and those that resume it must come to so many bytes, unless they are
 /// noise. Cutting them out moves all that follows, which costs machine code more than they save.
