@@ -23,6 +23,8 @@ pub struct Level {
     /// How matches are found for huff's format, and for DEFLATE's short window.
     pub search: Search,
     pub deflate_search: Search,
+    /// A plainer search, which very regular data gets as well.
+    pub second_search: Option<Search>,
     /// How closely the codes follow the streams of matches, and input that no model has changed.
     pub style: Style,
     pub plain_style: Style,
@@ -155,6 +157,7 @@ const SECOND: Level = Level {
         probes: &[Probe { hashed: 5, sampling: Descents, table_bits: 14 }],
         parser: Lazy(LazyParams { look_ahead: 2, ..IN_WINDOW }),
     },
+    second_search: None,
     style: Style::CLOSE,
     plain_style: Style::PLAIN,
     contexts: ContextEffort { section_matches: 64 * 1024, shortest: usize::MAX, sample: 0, is_thorough: false },
@@ -320,6 +323,7 @@ const LEVELS: [Level; 9] = [
     SEVENTH,
     Level {
         need_per_byte: 30,
+        second_search: Some(SEVENTH.search),
         search: Search {
             probes: &[
                 Probe { hashed: 4, sampling: Everywhere, table_bits: 17 },
@@ -347,6 +351,7 @@ const LEVELS: [Level; 9] = [
     },
     Level {
         need_per_byte: 44,
+        second_search: Some(SEVENTH.search),
         style: Style::SMALLEST,
         search: Search {
             probes: &[

@@ -12,7 +12,7 @@ use super::{LONGEST_IN_LINE, in_line};
 use crate::analysis::sample::plain_size;
 use crate::codec::{Encoding, Work};
 use crate::common::buffer::Buffer;
-use crate::matcher::{Effort, Matches, Parser, Searcher};
+use crate::matcher::{Effort, Matches, Parser, Search, Searcher};
 
 #[derive(Default)]
 struct Space {
@@ -28,11 +28,31 @@ pub fn work(len: usize, matches: usize) -> Work {
 
 /// Writes nothing if it cannot win.
 pub fn encode(block: &[u8], cx: &mut Encoding, out: &mut Buffer) {
+    /// The parser prices each match by those before it. Where a block shrinks this many times, a few
+    /// symbols make up each stream, and more candidates can lure it into a dearer pattern for good.
+    const VERY_REGULAR: usize = 32;
+    let start = out.len();
+    encode_with(cx.level.search, block, cx, out);
+    let (end, size) = (out.len(), out.len() - start);
+    if let Some(search) = cx.level.second_search
+        && (1..block.len() / VERY_REGULAR).contains(&size)
+    {
+        encode_with(search, block, cx, out);
+        let second_size = out.len() - end;
+        if (1..size).contains(&second_size) {
+            out.copy_within(end.., start);
+            return out.truncate(start + second_size);
+        }
+        out.truncate(end);
+    }
+}
+
+fn encode_with(search: Search, block: &[u8], cx: &mut Encoding, out: &mut Buffer) {
     let (mut header, effort) = (
         Header::for_block(block.len()),
-        Effort::new(cx.level.search, u32::MAX),
+        Effort::new(search, u32::MAX),
     );
-    let is_optimal = matches!(cx.level.search.parser, Parser::Optimal(_));
+    let is_optimal = matches!(search.parser, Parser::Optimal(_));
     // The optimal parser can tell where two bytes at a repeat offset pay.
     header.shortening = u32::from(is_optimal && block.len() >= cx.level.contexts.shortest);
     let new_counts = || SymbolCounts::new(header, header.shortening > 0);
