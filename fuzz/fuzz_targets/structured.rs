@@ -4,13 +4,13 @@
 #![no_main]
 
 #[allow(dead_code, reason = "the tests use the rest")]
-#[path = "../../tests/library/generators/mod.rs"]
-mod generators;
+#[path = "../../tests/library/generators/text/mod.rs"]
+mod text;
 
 use huff::internals::{Simd, with_kernel};
 use huff::{Method, Options};
 
-use generators::{Dice, structured_text};
+use text::{Dice, structured_text};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&[settings, length], script)) = input.split_first_chunk() else {

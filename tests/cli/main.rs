@@ -3,15 +3,15 @@
 
 mod arguments;
 mod changing_inputs;
+mod conventions;
 mod descriptors;
 mod extraction;
 mod failures;
 mod far;
+mod finishing_outputs;
 mod folders;
 mod gzip;
 mod gzip_name;
-mod habits;
-mod last_step;
 mod limits;
 mod live;
 mod many_files;

@@ -11,7 +11,7 @@ use huff::{
     Compressor, Decoder, Decompressor, Encoder, Error, Format, Method, Options, SeekableDecoder,
 };
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{Trickle, compress, decompress, drain, error_of, try_decompress};
 
 /// A pipe that is not `Send`. Reading it while it is empty gives `WouldBlock`.

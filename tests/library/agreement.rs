@@ -10,7 +10,7 @@ use fastrand::Rng;
 use huff::internals::BlockHeader;
 use huff::{Method, Options};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::reference;
 use crate::support::{blocks, compress, compress_live, compress_with};
 

@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex};
 
 use huff::{Decompressor, Encoder, Error, Format, Options};
 
-use crate::data::{self, MIB};
+use crate::entry_points::read_every_way;
 use crate::far::through_every_route;
-use crate::routes::read_every_way;
+use crate::generators::data::{self, MIB};
 use crate::support::{compress, try_decompress};
 
 pub fn against(base: &[u8]) -> Options {

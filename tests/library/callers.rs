@@ -6,7 +6,7 @@ use std::thread;
 
 use huff::{Error, Format, Options};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::compress;
 
 /// Every read or write runs the closure.

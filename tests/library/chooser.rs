@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use huff::{Method, Options};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::generators::shapes::shape;
 use crate::support::{compress, decompress};
 

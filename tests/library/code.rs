@@ -4,8 +4,8 @@ use fastrand::Rng;
 use huff::internals::{Model, Simd, with_kernel};
 use huff::{Method, Options};
 
-use crate::data::{self, MIB};
-use crate::programs::{Machine, tangle};
+use crate::generators::data::{self, MIB};
+use crate::generators::programs::{Machine, tangle};
 use crate::reference;
 use crate::support::{blocks, compress, compress_with, decompress};
 

@@ -4,9 +4,9 @@ use fastrand::Rng;
 use huff::internals::{Buffer, Decoding, Model, Simd, with_kernel};
 use huff::{Method, Options};
 
-use crate::data::{self, MIB};
-use crate::generators::{Dice, structured_text};
-use crate::records::{json, log, rows, sql, table};
+use crate::generators::data::{self, MIB};
+use crate::generators::orders::{json, log, rows, sql, table};
+use crate::generators::text::{Dice, structured_text};
 use crate::reference;
 use crate::support::{blocks, compress, compress_with, decompress, error_of, forge, header_for};
 

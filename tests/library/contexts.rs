@@ -4,7 +4,7 @@ use fastrand::Rng;
 use huff::internals::{Model, Simd, with_kernel};
 use huff::{Error, Method, Options};
 
-use crate::data;
+use crate::generators::data;
 use crate::generators::shapes::shape;
 use crate::reference;
 use crate::support::{blocks, compress, decompress, forge, header_for, varint};
@@ -149,7 +149,7 @@ fn every_source_is_read_as_the_format_says() {
 /// Older releases know the escape only as a method that they lack, and must meet it first.
 #[test]
 fn a_block_with_a_newer_method_anywhere_in_it_is_escaped() {
-    let program = crate::programs::Machine::X86.program(100_000);
+    let program = crate::generators::programs::Machine::X86.program(100_000);
     let repeated = [data::text(50_000), data::noise(3 << 20)]
         .concat()
         .repeat(2);

@@ -3,8 +3,8 @@
 use huff::internals::{BlockHeader, Buffer, Model, Record, Simd, with_kernel};
 use huff::{Damage, Error, Method, Options};
 
-use crate::data::{self, MIB};
-use crate::programs::Machine;
+use crate::generators::data::{self, MIB};
+use crate::generators::programs::Machine;
 use crate::support::*;
 
 /// A small file for each model and layout, with its original.

@@ -8,8 +8,8 @@ use huff::{
     Compressor, Decompressor, Encoder, Error, Extent, Format, Method, Options, SeekableDecoder,
 };
 
-use crate::data::{self, MIB};
-use crate::routes::read_every_way;
+use crate::entry_points::read_every_way;
+use crate::generators::data::{self, MIB};
 use crate::support::{Seekable, blocks, compress, compress_in_pieces, records, try_decompress};
 
 fn long() -> Options {

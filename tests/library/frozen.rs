@@ -8,7 +8,7 @@ use std::path::Path;
 use huff::Options;
 use huff::internals::{Simd, with_kernel};
 
-use crate::data;
+use crate::generators::data;
 use crate::support::try_decompress;
 
 /// Each file's name, and the size and CRC-32 of its original.

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use huff::internals::{Simd, Stream, with_kernel};
 use huff::{Error, Format, Method, Options, decompress_range, list, salvage};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{Trickle, compress, error_of, try_decompress};
 
 fn decompress(file: &[u8]) -> Vec<u8> {

@@ -6,7 +6,7 @@ use std::io;
 use huff::internals::{Model, Stream};
 use huff::{Method, Options, salvage};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{blocks, compress, compress_with, decompress, forge, header_for, records};
 
 fn original_size(file: &[u8]) -> u64 {

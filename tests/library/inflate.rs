@@ -7,7 +7,7 @@ use flate2::{Compression, Decompress, FlushDecompress, GzBuilder, Status};
 use huff::internals::{Simd, with_kernel};
 use huff::{Error, Format, Options};
 
-use crate::data;
+use crate::generators::data;
 use crate::support::{Trickle, compress, decompress, error_of, try_decompress};
 
 /// A flush after each piece ends a block, so short pieces take the fixed code.

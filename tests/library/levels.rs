@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use huff::internals::{Simd, with_kernel};
 use huff::{Compressor, Format, Method, Options};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{compress, decompress};
 
 /// A table or a header may differ by a few bytes, which is more than any share of a tiny file.

@@ -4,8 +4,8 @@ use std::io::{self, Cursor, Seek, SeekFrom, Write};
 
 use huff::{Compressor, Decompressor, Encoder, Error, Format, Options, SeekableDecoder};
 
-use crate::data::{self, MIB};
-use crate::routes::read_every_way;
+use crate::entry_points::read_every_way;
+use crate::generators::data::{self, MIB};
 use crate::support::{compress, compress_at_level_1, records};
 
 fn capped(limit: usize) -> Options {

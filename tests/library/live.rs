@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use huff::{Extent, Format, Method, Options};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{
     Seekable, Trickle, blocks, compress, compress_in_pieces, compress_live, decompress, records,
 };

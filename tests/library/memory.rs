@@ -6,8 +6,8 @@ use allocation_counter::measure;
 use huff::internals::{BlockHeader, Buffer, Decoding, Frame, Model, Record, Simd};
 use huff::{Compressor, Decompressor, Error, Method, Options, Summary};
 
-use crate::data::{self, MIB};
-use crate::programs::Machine;
+use crate::generators::data::{self, MIB};
+use crate::generators::programs::Machine;
 use crate::support::{
     blocks, compress, compress_with, forge, forge_in, header_for, records, varint,
 };

@@ -4,7 +4,7 @@ use huff::Method;
 use huff::internals::canonical;
 use huff::internals::tree::Tree;
 
-use crate::data;
+use crate::generators::data;
 use crate::support::{blocks, compress_with};
 
 /// The least total length, by dynamic programming rather than by Huffman's greedy merges: some

@@ -3,7 +3,7 @@
 use huff::internals::Stream;
 use huff::{Error, Options, decompress_range, list, salvage};
 
-use crate::data;
+use crate::generators::data;
 use crate::support::{Trickle, compress, decompress, error_of};
 
 fn padded(file: &[u8], len: usize) -> Vec<u8> {

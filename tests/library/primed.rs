@@ -9,8 +9,8 @@ use huff::internals::Stream;
 use huff::{Compressor, Decompressor, Error, Options};
 
 use crate::base::against;
-use crate::data::{self, MIB};
 use crate::far::through_every_route;
+use crate::generators::data::{self, MIB};
 use crate::reference;
 use crate::support::{blocks, compress};
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use huff::internals::Stream;
 use huff::{Error, Method, Options, decompress_range, list_seekable};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{
     Seekable, blocks, compress, compress_at_level_1, compress_live, compress_with,
 };

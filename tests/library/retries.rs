@@ -5,7 +5,7 @@ use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
 
 use huff::{Decoder, Error, Format, Method, Options, SeekableDecoder};
 
-use crate::data;
+use crate::generators::data;
 use crate::support::{compress, compress_in_pieces, compress_live, compress_with};
 
 /// Gives a few bytes at a time, and fails each read or seek for which `fails` says so.

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use huff::internals::{Simd, with_kernel};
 use huff::{Compressor, Error, Format, Method, Options};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{Trickle, compress, decompress, try_decompress};
 
 /// Every kernel must write the same file, and read it back.

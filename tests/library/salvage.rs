@@ -6,7 +6,7 @@ use std::ops::Range;
 use huff::internals::Record;
 use huff::{Error, Extent, Method, Options, salvage, salvage_seekable};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{
     compress, compress_in_pieces, compress_live, compress_with, decompress, rearranged, records,
 };

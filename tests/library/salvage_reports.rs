@@ -8,7 +8,7 @@ use fastrand::Rng;
 use huff::internals::Record;
 use huff::{Extent, Method, Options, Salvage};
 
-use crate::data;
+use crate::generators::data;
 use crate::salvage::BadDisk;
 use crate::support::{blocks, compress_in_pieces, records};
 

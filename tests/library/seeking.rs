@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use huff::{Method, Options, SeekableDecoder};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{Seekable, compress_at_level_1, compress_live, compress_with, drain};
 
 fn read_at(reader: &mut (impl Read + Seek), to: SeekFrom, size: u64) -> io::Result<Vec<u8>> {

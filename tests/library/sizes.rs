@@ -3,7 +3,7 @@
 use huff::internals::Model;
 use huff::{Method, Options};
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{blocks, compress, compress_at_level_1, compress_with, decompress};
 
 fn size(method: Method, original: &[u8]) -> f64 {

@@ -7,7 +7,7 @@ use huff::internals::{Model, Record};
 use huff::{Damage, Error, Options};
 
 use super::verdicts::damage;
-use crate::data;
+use crate::generators::data;
 use crate::reference::{self, WrongCrc};
 use crate::support::{blocks, compress, compress_in_pieces, forge_in, records, try_decompress};
 

@@ -4,7 +4,7 @@ use bitvec::prelude::*;
 use huff::internals::{BlockHeader, Model};
 
 use super::verdicts::{assert_same_verdict, forge_with_true_crcs};
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 
 type Block<'a> = (BlockHeader, &'a [u8]);
 

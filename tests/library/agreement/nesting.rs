@@ -5,7 +5,7 @@ use huff::internals::Model;
 use huff::{Damage, Error, Method};
 
 use super::edges::{block, both_accept};
-use crate::programs::tangle;
+use crate::generators::programs::tangle;
 use crate::support::{blocks, compress_with, error_of, forge, varint};
 
 /// A payload of method 9. Each region is a machine, a gap and a length.

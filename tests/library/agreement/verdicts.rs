@@ -4,8 +4,8 @@ use fastrand::Rng;
 use huff::internals::BlockHeader;
 use huff::{Damage, Error, Method, Options};
 
-use crate::data;
-use crate::programs::Machine;
+use crate::generators::data;
+use crate::generators::programs::Machine;
 use crate::reference::{self, WrongCrc};
 use crate::support::{blocks, compress_live, compress_with, forge, try_decompress};
 

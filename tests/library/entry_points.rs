@@ -6,7 +6,7 @@ use huff::{
     Compressor, Decoder, Decompressor, Encoder, Error, Format, Method, Options, SeekableDecoder,
 };
 
-use crate::data::{self, MIB};
+use crate::generators::data::{self, MIB};
 use crate::support::{Trickle, compress, compress_live, compress_with, drain, try_decompress};
 
 pub type Outcome = (Vec<u8>, Result<(), Error>);
@@ -37,7 +37,7 @@ pub fn read_every_way(
 }
 
 #[test]
-fn every_route_writes_the_same_bytes_and_reads_them_back() {
+fn every_entry_point_writes_the_same_bytes_and_reads_them_back() {
     let long = [data::text(2 * MIB), data::f32s(300_000)].concat();
     let gzip = || Options::new().format(Format::Gzip);
     let quick = [
@@ -128,7 +128,7 @@ fn variants(file: &[u8]) -> Vec<Vec<u8>> {
 }
 
 #[test]
-fn every_route_gives_the_same_bytes_and_verdict_on_damage() {
+fn every_entry_point_gives_the_same_bytes_and_verdict_on_damage() {
     let (text, options) = (data::text(200), Options::new());
     let frames = [
         compress_live(Method::Adaptive, &text, 70),

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use huff::internals::{Simd, with_kernel};
 use huff::{Method, Options};
 
-use crate::data;
+use crate::generators::data;
 use crate::support::{compress, compress_at_level_1, compress_with, decompress};
 
 /// Each record is the one before, with so many bytes changed.
