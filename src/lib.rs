@@ -1,12 +1,14 @@
-//! A very fast, safe compressor built on Huffman coding. It writes its own checksummed format or
-//! standard gzip, and reads both.
+//! A very fast, safe compressor that finds out what the data is. With no settings it finds the
+//! columns of a log or a table, the machine code in a program and the numbers in an array, and
+//! prepares each for Huffman coding in its own way. It writes its own checksummed format or standard
+//! gzip, which has no place for those findings, and reads both.
 //!
 //! The package is `huff-compress`, and its library is `huff`. The package also holds the `huff`
 //! command, whose dependencies you leave out by turning off the default features:
 //!
 //! ```toml
 //! [dependencies]
-//! huff-compress = { git = "URL", default-features = false } # the URL of huff's repository
+//! huff-compress = { path = "../huff", default-features = false } # a clone, or use `git`
 //! ```
 //!
 //! # A first example
@@ -24,6 +26,21 @@
 //! [`Options`] sets the level, the method and the format. You need not know them to decompress.
 //! [`Options::long`] finds repeats far apart, and [`Options::base`] stores only what a file adds to
 //! another.
+//!
+//! # Which level to use
+//!
+//! Start with the default, and try others on your own data with [`Options::level`].
+//!
+//! | Level | Suits |
+//! | --- | --- |
+//! | 1 | Data without repeats, such as model weights. It finds numbers and runs, but no matches. |
+//! | 2 | Logs and JSON when time matters more than size. It finds matches, but no columns or machine code. |
+//! | 3, the default | Most data. It is the first level that looks for every kind. |
+//! | 4 to 6 | Somewhat smaller files, for a wider search. 6 is the default for gzip. |
+//! | 7 to 9 | Files that are written once and kept. Compressing takes many times as long, and more memory. |
+//!
+//! Decompression stays fast at every level. For messages of a few kilobytes, a
+//! [`base`](Options::base) of samples usually gains more than a higher level.
 //!
 //! # Which function to use
 //!
