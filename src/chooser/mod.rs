@@ -2,7 +2,7 @@
 //!
 //! Each segment has a [`race`]. Its favourite then codes all of it, with any neighbours that it has
 //! won too. The others get their turn if the result leaves them hope, and stop once they cannot win.
-//! Nothing here knows any model by name.
+//! Models are known here by their role and height, and only `stored` by its number.
 
 pub mod parts;
 mod race;

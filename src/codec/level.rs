@@ -1,4 +1,4 @@
-//! All that a level means.
+//! The settings of each level. The container's `Strategy` says which of them applies to a chunk.
 
 use super::{Height, Work};
 use crate::analysis::PIECE;

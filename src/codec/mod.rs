@@ -69,7 +69,7 @@ pub trait Codec: Sync + RefUnwindSafe {
         out: &mut Buffer,
     ) -> Result<(), Damage>;
 
-    /// What it found, in a phrase, from the start of a payload.
+    /// What it found, in a phrase, from the start of a payload. At height one, nothing asks.
     fn describe(&self, _input: &mut Cursor, _len: usize, _cx: &mut Decoding) -> Option<String> {
         None
     }

@@ -6,6 +6,11 @@
 //! Kernels work in whole vectors, so they may read and overwrite up to [`SLACK`] bytes past the
 //! data. The lengths checked here cover the worst case for *any* contents, so no damaged bitmap
 //! can lead a kernel outside its slices.
+//!
+//! To add a kernel, write the coder's primitives in a file here, and LZ77's in `lz/`, which has a
+//! `portable.rs` too. Any may be the portable one. Add it to `Kernel`, `dispatch!`, `supported` and
+//! the names below, and to `pass.rs`. `cargo test` compares it with plain loops: every kernel must
+//! write the same bytes.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]

@@ -21,7 +21,7 @@ use crate::pipeline::MOST_THREADS;
 ///
 /// It gathers a block of a few MiB before it writes, so neither side needs a buffer.
 /// [`flush`](Write::flush) passes on all that has been written so far, in a form that can be
-/// decompressed at once. That costs about 20 bytes, and later matches still reach across it.
+/// decompressed at once. That costs about 15 bytes, and later matches still reach across it.
 ///
 /// An error from the inner writer loses nothing. After [`WouldBlock`](ErrorKind::WouldBlock), for
 /// example, make the same call again.
