@@ -144,3 +144,12 @@ def test_the_examples_in_the_docs_run(tmp_path, monkeypatch):
     names = {"table": TABLE, "array": GRID}
     for example in examples:
         exec(example, names)
+
+
+def test_the_example_in_the_readme_runs(tmp_path, monkeypatch, capsys):
+    page = (Path(__file__).parents[2] / "README.md").read_bytes()
+    (example,) = re.findall(r"```python\n(.*?)```", page.decode(), re.DOTALL)
+    monkeypatch.chdir(tmp_path)
+    Path("README.md.huff").write_bytes(huff.compress(page))
+    exec(example, {})
+    assert capsys.readouterr().out.startswith("# huff\n")
