@@ -272,7 +272,7 @@ pub fn complete(
     }
     history.enter(block.frame_start, block.frame.window)?;
     let kept = kept_ranges(copies, 0..bytes.len()).map(|range| &bytes[range]);
-    history.keep(block.header.kept().start, kept);
+    history.keep(block.header.kept().start, kept)?;
     let mut is_verified = true;
     for copy in copies.iter().filter(|copy| copy.origin == Origin::Window) {
         if !history.holds(&copy.source_range()) {

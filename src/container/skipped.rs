@@ -154,7 +154,7 @@ impl Skipped {
         );
         if decoded.is_ok() && self.kept.len() as u64 == kept.end - kept.start {
             let start = oldest.clamp(kept.start, kept.end);
-            history.keep(start, [&self.kept[(start - kept.start) as usize..]]);
+            history.keep(start, [&self.kept[(start - kept.start) as usize..]])?;
         }
         Ok(())
     }

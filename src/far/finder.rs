@@ -115,7 +115,7 @@ impl CopyFinder {
                 &mut copies[first..],
                 start as u64 + *kept_before - self.sources.reach.end,
             );
-            self.keep(bytes, start..end, &copies[first..]);
+            self.keep(bytes, start..end, &copies[first..])?;
             start = end;
         }
         Ok(())
@@ -172,11 +172,16 @@ impl CopyFinder {
     }
 
     /// Adds the kept bytes of a stretch to the window.
-    fn keep(&mut self, bytes: &[u8], stretch: Range<usize>, copies: &[FarCopy]) {
+    fn keep(
+        &mut self,
+        bytes: &[u8],
+        stretch: Range<usize>,
+        copies: &[FarCopy],
+    ) -> Result<(), Error> {
         let Sources { history, reach, .. } = &mut self.sources;
         let ranges = || kept_ranges(copies, stretch.clone());
         if self.index.is_some() {
-            history.keep(reach.end, ranges().map(|range| &bytes[range]));
+            history.keep(reach.end, ranges().map(|range| &bytes[range]))?;
         }
         let mut anchors = self.anchors.iter().peekable();
         for range in ranges() {
@@ -189,6 +194,7 @@ impl CopyFinder {
             }
             reach.end += range.len() as u64;
         }
+        Ok(())
     }
 }
 

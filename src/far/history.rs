@@ -36,7 +36,8 @@ impl History {
         self.forget();
         self.held.clear();
         let capacity = window_need(window);
-        if self.ring.as_ref().is_none_or(|ring| ring.len() < capacity) {
+        // Windows sets memory aside for all of a map at once, so there the ring grows as it fills.
+        if !cfg!(windows) && self.ring().len() < capacity {
             self.ring = None;
             self.ring = Some(map(capacity)?);
         }
@@ -45,22 +46,38 @@ impl History {
     }
 
     /// Takes at most a block's bytes, which belong at `start`.
-    pub fn keep<'a>(&mut self, start: u64, pieces: impl IntoIterator<Item = &'a [u8]>) {
-        let ring = self.ring.as_deref_mut().unwrap_or_default();
-        let ring = &mut ring[..self.capacity as usize];
-        let (mut end, mut place) = (start, (start % self.capacity) as usize);
-        for mut piece in pieces {
+    pub fn keep<'a>(
+        &mut self,
+        start: u64,
+        pieces: impl IntoIterator<Item = &'a [u8]>,
+    ) -> Result<(), Error> {
+        let mut end = start;
+        for piece in pieces {
+            let place = (end % self.capacity) as usize;
+            let (first, rest) = piece.split_at(piece.len().min(self.capacity as usize - place));
+            let ring = self.ring_of_at_least(place + first.len())?;
+            ring[place..][..first.len()].copy_from_slice(first);
+            ring[..rest.len()].copy_from_slice(rest);
             end += piece.len() as u64;
-            if let Some((first, rest)) = piece.split_at_checked(ring.len() - place) {
-                ring[place..].copy_from_slice(first);
-                (piece, place) = (rest, 0);
-            }
-            ring[place..][..piece.len()].copy_from_slice(piece);
-            place += piece.len();
         }
         if start < end {
             self.hold(start..end);
         }
+        Ok(())
+    }
+
+    fn ring(&self) -> &[u8] {
+        self.ring.as_deref().unwrap_or_default()
+    }
+
+    fn ring_of_at_least(&mut self, len: usize) -> Result<&mut [u8], Error> {
+        let old = self.ring();
+        if old.len() < len {
+            let mut grown = map(len.saturating_mul(2).min(self.capacity as usize))?;
+            grown[..old.len()].copy_from_slice(old);
+            self.ring = Some(grown);
+        }
+        Ok(self.ring.as_deref_mut().unwrap_or_default())
     }
 
     fn hold(&mut self, new: Range<u64>) {
@@ -92,7 +109,7 @@ impl History {
 
     /// The bytes of `range`, which it holds, before and after the end of the ring.
     pub fn pieces(&self, range: Range<u64>) -> [&[u8]; 2] {
-        let ring = &self.ring.as_deref().unwrap_or_default()[..self.capacity as usize];
+        let ring = &self.ring()[..self.ring().len().min(self.capacity as usize)];
         let (before, from) = ring.split_at((range.start % self.capacity) as usize);
         let len = (range.end - range.start) as usize;
         let first = &from[..len.min(from.len())];
@@ -105,13 +122,29 @@ mod tests {
     use super::*;
 
     #[test]
+    #[cfg(windows)]
+    fn the_ring_is_mapped_as_it_fills() {
+        let mut history = History::default();
+        history.enter(0, 1 << 31).unwrap();
+        for start in (0..100_000).step_by(1000) {
+            history
+                .keep(start, [&[(start / 1000) as u8; 1000][..]])
+                .unwrap();
+        }
+        assert!(history.ring().len() <= 200_000);
+        assert_eq!(history.pieces(1999..2001).concat(), [1, 2]);
+    }
+
+    #[test]
     fn what_it_claims_to_hold_was_not_overwritten() {
         const UNIT: u64 = 1 << 20;
         let (mut history, mut rng) = (History::default(), fastrand::Rng::with_seed(20));
         history.enter(0, 3 * UNIT + 5).unwrap();
         for _ in 0..100 {
             let newest = rng.u64(..30);
-            history.keep(newest * UNIT, [&vec![newest as u8; UNIT as usize][..]]);
+            history
+                .keep(newest * UNIT, [&vec![newest as u8; UNIT as usize][..]])
+                .unwrap();
             for unit in 0..30 {
                 let range = unit * UNIT..(unit + 1) * UNIT;
                 assert!(history.holds(&range) || unit != newest);
