@@ -30,6 +30,7 @@ pub const EXAMPLES: &str = "  \
 #[derive(Parser)]
 #[command(
     name = "huff",
+    bin_name = "huff",
     override_usage = USAGE,
     after_help = format!("Examples:\n{EXAMPLES}"),
     args_conflicts_with_subcommands = true,

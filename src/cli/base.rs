@@ -1,7 +1,7 @@
 //! The file of `--base`, which huff only ever reads.
 
 use std::env::temp_dir;
-use std::fs::{self, File, Metadata};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use huff::Error;
 
 use super::escape::printable;
-use super::platform::{self, FileKind};
+use super::platform::{FileInfo, FileKind};
 use super::stream::Stream;
 use super::suggest::opener;
 
@@ -17,42 +17,42 @@ use super::suggest::opener;
 pub struct Base {
     path: PathBuf,
     /// As it was when the file was opened.
-    metadata: Metadata,
+    info: FileInfo,
 }
 
 impl Base {
     pub fn open(path: &Path) -> Result<(Self, File)> {
         let open = || {
-            let kind = FileKind::of(&fs::metadata(path)?);
+            let kind = FileInfo::behind(path)?.kind;
             ensure!(
                 !matches!(kind, FileKind::Folder | FileKind::OtherDevice),
                 "it has to be a regular file, a pipe or a block device"
             );
-            if kind == FileKind::Pipe {
+            let (file, info) = if kind == FileKind::Pipe {
                 let (pipe, _) = Stream::open(path)?;
                 let copy = || {
                     let mut file = temporary_file()?;
                     io::copy(&mut &pipe, &mut file).map(|_| file)
                 };
-                let file = copy().map_err(no_room)?;
-                let (path, metadata) = (path.to_owned(), pipe.metadata);
-                return Ok((Self { path, metadata }, file));
-            }
-            let file = File::open(path)?;
-            let (path, metadata) = (path.to_owned(), file.metadata()?);
-            Ok((Self { path, metadata }, file))
+                (copy().map_err(no_room)?, pipe.info)
+            } else {
+                let stream = Stream::new(File::open(path)?)?;
+                (stream.file, stream.info)
+            };
+            let path = path.to_owned();
+            Ok((Self { path, info }, file))
         };
         open().with_context(|| format!("{}: cannot use it as the base", printable(path)))
     }
 
-    pub fn is(&self, file: &Metadata) -> bool {
-        platform::is_same_file(&self.metadata, file)
+    pub fn is(&self, file: &FileInfo) -> bool {
+        self.info.is_same_file(file)
     }
 
     pub fn check_unchanged(&self) -> Result<()> {
-        match fs::metadata(&self.path) {
-            _ if FileKind::of(&self.metadata) == FileKind::Pipe => Ok(()),
-            Ok(now) if platform::is_unchanged(&self.metadata, &now) => Ok(()),
+        match FileInfo::behind(&self.path) {
+            _ if self.info.kind == FileKind::Pipe => Ok(()),
+            Ok(now) if self.info.is_unchanged(&now) => Ok(()),
             _ => Err(anyhow!(Error::BaseChanged).context(self.name())),
         }
     }
@@ -87,5 +87,6 @@ pub fn temporary_file() -> io::Result<File> {
 
 fn no_room(error: io::Error) -> anyhow::Error {
     let folder = printable(temp_dir());
-    anyhow!("cannot write a temporary file in {folder}: {error}; set TMPDIR to another folder")
+    let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+    anyhow!("cannot write a temporary file in {folder}: {error}; set {variable} to another folder")
 }

@@ -13,7 +13,7 @@ use super::escape::printable;
 use super::folder::pack;
 use super::folder::restore::{self, Extraction};
 use super::plan::{Action, Conversion, Plan, Target};
-use super::platform::{self, FileId, FileKind};
+use super::platform::{self, FileId, FileInfo, FileKind};
 use super::progress::Progress;
 use super::report::{self, Status, Verbosity};
 use super::sink::Sink;
@@ -76,15 +76,17 @@ impl UnreadInputs {
     }
 
     fn file_at(path: &Path) -> Option<FileId> {
-        let real_path = path.canonicalize().ok();
-        FileId::at(&real_path.filter(|_| !is_standard_stream(path))?)
+        FileInfo::behind(path)
+            .ok()?
+            .id
+            .filter(|_| !is_standard_stream(path))
     }
 }
 
 /// The user asked for this, so only `-v` tells of it.
 fn is_excluded(path: &Path, conversion: &Conversion, plan: &Plan) -> bool {
     let is_excluded =
-        conversion.excludes_compressed && suffix::is_compressed(path) && path.is_file();
+        conversion.excludes_compressed && suffix::is_compressed(path) && platform::is_file(path);
     if is_excluded && plan.verbosity == Verbosity::Verbose {
         report::problem(&printable(path), "skipped: already compressed");
     }
@@ -92,7 +94,7 @@ fn is_excluded(path: &Path, conversion: &Conversion, plan: &Plan) -> bool {
 }
 
 fn compress_once(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> {
-    if conversion.may_compress_again || inputs::is_wanted(path, plan) || !path.is_file() {
+    if conversion.may_compress_again || inputs::is_wanted(path, plan) || !platform::is_file(path) {
         return convert(path, conversion, plan);
     }
     let advice = "skipped for its suffix; use -d to decompress it, or -z to compress it again";
@@ -127,10 +129,7 @@ fn restore_once(
 pub fn test(path: &Path, plan: &Plan) -> Result<Status> {
     let source = Source::open(path, plan)?;
     let start = Instant::now();
-    let progress = match plan.verbosity {
-        Verbosity::Quiet => Progress::hidden(),
-        _ => Progress::new(&source.name, source.length),
-    };
+    let progress = Progress::new(&source.name, source.length, plan.verbosity);
     let summary =
         huff::decompress_range(source.reader(progress, None), io::sink(), .., &plan.options)
             .map_err(|error| suggest::explain(error, &source))?;
@@ -221,7 +220,7 @@ fn folder_to_restore(
         return Ok(None);
     };
     // An output that suits neither a file nor a folder is refused without waiting for a pipe.
-    if source.length.is_none() && output.symlink_metadata().is_ok() && !output.is_dir() {
+    if source.length.is_none() && FileInfo::at(&output).is_ok() && !platform::is_folder(&output) {
         Destination::open(conversion, source, plan)?;
     }
     let holds_folder = source.holds_folder().with_context(|| source.name.clone())?;
@@ -247,9 +246,9 @@ fn progress<'a>(
         Sink::File(_) | Sink::LiveFile(_) => false,
     };
     match action {
-        _ if shares_the_screen || verbosity == Verbosity::Quiet => Progress::hidden(),
-        Action::Range(_) => Progress::new(&source.name, None),
-        _ => Progress::new(&source.name, source.length),
+        _ if shares_the_screen => Progress::hidden(),
+        Action::Range(_) => Progress::new(&source.name, None, verbosity),
+        _ => Progress::new(&source.name, source.length, verbosity),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Decides where an output goes, and whether it may go there.
 
-use std::fs::{self, File, Metadata};
+use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf, is_separator};
 
@@ -9,7 +9,7 @@ use huff::Error;
 
 use super::escape::printable;
 use super::plan::{Conversion, Plan, Target};
-use super::platform::{self, Direction, FileId, FileKind};
+use super::platform::{Direction, FileId, FileInfo, FileKind};
 use super::sink::Sink;
 use super::source::Source;
 use super::sparse::SparseWriter;
@@ -72,16 +72,16 @@ pub fn refuse_appending_to_an_input(plan: &Plan) -> Result<()> {
     if plan.inputs.len() < 2 && !plan.recursive {
         return Ok(());
     }
-    let stdout = Stream::stdout().context(STDOUT)?.metadata;
-    if !stdout.is_file() || stdout.len() == 0 {
+    let stdout = Stream::stdout().context(STDOUT)?.info;
+    if !stdout.is_file() || stdout.size == 0 {
         return Ok(());
     }
     for path in inputs::all(plan) {
         let input = match is_standard_stream(&path) {
-            true => Stream::stdin().map(|stdin| stdin.metadata),
-            false => fs::metadata(&path),
+            true => Stream::stdin().map(|stdin| stdin.info),
+            false => FileInfo::behind(&path),
         };
-        if input.is_ok_and(|input| platform::is_same_file(&input, &stdout)) {
+        if input.is_ok_and(|input| input.is_same_file(&stdout)) {
             bail!("{}: {SAME_FILE}", printable(&path));
         }
     }
@@ -91,9 +91,7 @@ pub fn refuse_appending_to_an_input(plan: &Plan) -> Result<()> {
 /// Whether `path` leads to a descriptor, a FIFO or a device.
 pub fn is_stream(path: &Path) -> bool {
     matches!(links::follow(path), Ok((_, Some(_))))
-        || path
-            .metadata()
-            .is_ok_and(|it| !it.is_file() && !it.is_dir())
+        || FileInfo::behind(path).is_ok_and(|it| it.is_special())
 }
 
 fn path_beside(input: &Path, source: &Source, plan: &Plan) -> Result<PathBuf> {
@@ -126,7 +124,7 @@ fn open_stream(
     conversion: &Conversion,
 ) -> Result<Sink<'static>> {
     let stream = stream?;
-    refuse_same_file(source, &stream.metadata)?;
+    refuse_same_file(source, &stream.info)?;
     Ok(Sink::Stream(stream, SparseWriter::new(conversion.zeros)))
 }
 
@@ -153,27 +151,21 @@ fn open_path<'a>(
         |file: io::Result<File>| open_stream(file.and_then(Stream::new), source, conversion);
     let real_path = match links {
         Links::Follow => match links::follow(path)? {
-            (name, Some(descriptor)) => {
-                return stream(platform::open_descriptor(
-                    descriptor,
-                    &name,
-                    Direction::Write,
-                ));
-            }
+            (name, Some(descriptor)) => return stream(descriptor.open(&name, Direction::Write)),
             (real_path, None) => real_path,
         },
         Links::Replace => path.to_owned(),
     };
-    let Some(entry) = if_present(path.symlink_metadata())? else {
+    let Some(entry) = if_present(FileInfo::at(path))? else {
         let names_folder = path.to_string_lossy().ends_with(is_separator);
         ensure!(!names_folder, "there is no such folder");
         return stage(path);
     };
-    let is_link = entry.is_symlink();
+    let is_link = entry.is_link();
     let existing = match links {
         _ if !is_link => Some(entry),
-        Links::Follow => if_present(path.metadata())?,
-        Links::Replace => path.metadata().ok(),
+        Links::Follow => if_present(FileInfo::behind(path))?,
+        Links::Replace => FileInfo::behind(path).ok(),
     };
     if let Some(existing) = &existing {
         refuse_same_file(source, existing)?;
@@ -186,7 +178,7 @@ fn open_path<'a>(
     }
 
     match &existing {
-        Some(folder) if folder.is_dir() => bail!("is a folder; OUT names a file"),
+        Some(folder) if folder.is_folder() => bail!("is a folder; OUT names a file"),
         Some(special) if !special.is_file() => {
             // A stray FIFO would make huff wait for ever, at a name that nobody typed.
             let is_meant = force || links == Links::Follow;
@@ -241,18 +233,18 @@ fn has_same_extension(output: &Path, source: &Source) -> bool {
     extension.is_some() && extension == output.extension()
 }
 
-pub fn refuse_same_file(source: &Source, output: &Metadata) -> Result<()> {
+pub fn refuse_same_file(source: &Source, output: &FileInfo) -> Result<()> {
     // A terminal, a socket or the null device can be read and written at once.
-    let is_two_way = FileKind::of(output) == FileKind::OtherDevice;
-    let is_same = platform::is_same_file(&source.stream.metadata, output);
+    let is_two_way = output.kind == FileKind::OtherDevice;
+    let is_same = source.stream.info.is_same_file(output);
     ensure!(is_two_way || !is_same, SAME_FILE);
     let is_base = source.base.as_ref().is_some_and(|base| base.is(output));
     ensure!(!is_base, "is the base, which huff never changes");
     Ok(())
 }
 
-pub fn if_present(metadata: io::Result<Metadata>) -> io::Result<Option<Metadata>> {
-    match metadata {
+pub fn if_present(info: io::Result<FileInfo>) -> io::Result<Option<FileInfo>> {
+    match info {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         other => other.map(Some),
     }

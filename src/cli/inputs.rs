@@ -7,6 +7,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::escape::printable;
 use super::plan::Plan;
+use super::platform;
 use super::report::{self, Status};
 use super::stream::is_standard_stream;
 
@@ -47,7 +48,7 @@ pub fn all(plan: &Plan) -> impl Iterator<Item = PathBuf> {
 }
 
 fn is_walked(operand: &Path, plan: &Plan) -> bool {
-    plan.recursive && !is_standard_stream(operand) && operand.is_dir()
+    plan.recursive && !is_standard_stream(operand) && platform::is_folder(operand)
 }
 
 fn walk(folder: &Path, plan: &Plan) -> impl Iterator<Item = Result<PathBuf>> {

@@ -8,12 +8,12 @@ use super::platform::Descriptor;
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
 
-/// The end of a chain of links. It stops at a descriptor, such as `/dev/fd/3`, since that is more
-/// than the file behind it.
+/// The end of a chain of links. It stops at a descriptor, such as `/dev/fd/3` or `NUL`, since that
+/// is more than the file behind it.
 pub fn follow(path: &Path) -> io::Result<(PathBuf, Option<Descriptor>)> {
     let mut path = path.to_owned();
     for _ in 0..=MOST_LINKS {
-        if let Some(descriptor) = descriptor_spelled(&path) {
+        if let Some(descriptor) = Descriptor::named(&path) {
             return Ok((path, Some(descriptor)));
         }
         let Ok(next) = path.read_link() else {
@@ -21,7 +21,7 @@ pub fn follow(path: &Path) -> io::Result<(PathBuf, Option<Descriptor>)> {
         };
         let folder = folder_of(&path);
         if let (Ok(real_folder), Some(name)) = (folder.canonicalize(), path.file_name())
-            && let Some(descriptor) = descriptor_spelled(&real_folder.join(name))
+            && let Some(descriptor) = Descriptor::named(&real_folder.join(name))
         {
             return Ok((path, Some(descriptor)));
         }
@@ -33,30 +33,4 @@ pub fn follow(path: &Path) -> io::Result<(PathBuf, Option<Descriptor>)> {
 pub fn folder_of(path: &Path) -> &Path {
     let parent = path.parent().filter(|parent| *parent != Path::new(""));
     parent.unwrap_or(Path::new("."))
-}
-
-fn descriptor_spelled(path: &Path) -> Option<Descriptor> {
-    let parts = path.strip_prefix("/").ok()?.iter();
-    let parts: Vec<_> = parts.map(|part| part.to_str()).collect::<Option<_>>()?;
-    let (process, number) = match parts[..] {
-        ["dev", "stdin"] => ("self", "0"),
-        ["dev", "stdout"] => ("self", "1"),
-        ["dev", "stderr"] => ("self", "2"),
-        ["dev", "fd", number] => ("self", number),
-        ["proc", process, "fd", number] | ["proc", process, "task", _, "fd", number] => {
-            (process, number)
-        }
-        _ => return None,
-    };
-    // In a container, `/proc` may know this process by another number than its own.
-    let is_own = matches!(process, "self" | "thread-self")
-        || Path::new("/proc/self").read_link().ok()? == Path::new(process);
-    Some(Descriptor {
-        process: if is_own {
-            None
-        } else {
-            Some(process.parse().ok()?)
-        },
-        number: number.parse().ok()?,
-    })
 }

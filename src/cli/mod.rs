@@ -2,6 +2,7 @@
 
 mod args;
 mod base;
+mod clock;
 mod convert;
 mod destination;
 mod escape;
@@ -43,21 +44,8 @@ use name::Name;
 use plan::{Plan, Task};
 use report::Status;
 
-/// Rust's start-up code reopens closed streams and ignores SIGPIPE, so this has to look first.
-#[cfg(unix)]
-#[ctor::ctor]
-fn before_main() {
-    platform::plug_closed_streams();
-    // Under gzip's names, a parent that ignores SIGPIPE has its way.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if let Name::Gzip(_) = Name::of_process() {
-        platform::heed_inherited_pipe_signal();
-    }
-}
-
 /// Runs the command that the process's arguments describe.
 pub fn run() -> ExitCode {
-    platform::survive_file_size_limit();
     match Name::of_process() {
         Name::Gzip(flags) => gzip::run(flags),
         Name::Huff(flags) => dispatch(flags).unwrap_or_else(report::failure).into(),
@@ -65,7 +53,7 @@ pub fn run() -> ExitCode {
 }
 
 fn dispatch(implied_flags: Option<&'static str>) -> Result<Status> {
-    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let mut arguments: Vec<OsString> = platform::arguments().collect();
     if let Some(flags) = implied_flags {
         // After a flag no word is a subcommand, so `huffcat list` reads the file of that name.
         arguments.insert(1, flags.into());

@@ -12,7 +12,12 @@ pub enum Name {
 impl Name {
     pub fn of_process() -> Self {
         let program = PathBuf::from(std::env::args_os().next().unwrap_or_default());
-        match program.file_stem().and_then(|stem| stem.to_str()) {
+        let mut stem = program.file_stem().unwrap_or_default().to_owned();
+        // These systems find a program by its name in any letter case.
+        if cfg!(any(windows, target_os = "macos")) {
+            stem.make_ascii_lowercase();
+        }
+        match stem.to_str() {
             Some("unhuff") => Self::Huff(Some("-d")),
             Some("huffcat") => Self::Huff(Some("-dc")),
             Some("gzip") => Self::Gzip(None),

@@ -136,7 +136,7 @@ impl Plan {
     /// The name with its suffix added, or removed if it has one.
     pub fn usual_output(&self, input: &Path) -> Option<PathBuf> {
         match self.compresses_to() {
-            Some(format) if input.is_dir() => {
+            Some(format) if platform::is_folder(input) => {
                 let mut tar = pack::named(input)?.into_os_string();
                 tar.push(".tar");
                 Some(self.suffixes.added(tar.as_ref(), format))
@@ -151,7 +151,7 @@ impl Plan {
         let (Task::Convert(conversion), Some(_)) = (&self.task, self.compresses_to()) else {
             return Ok(());
         };
-        let is_folder = |path: &&PathBuf| !is_standard_stream(path) && path.is_dir();
+        let is_folder = |path: &&PathBuf| !is_standard_stream(path) && platform::is_folder(path);
         let Some(name) = self.inputs.iter().find(is_folder).map(printable) else {
             return Ok(());
         };

@@ -5,7 +5,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use super::report::decimal_bytes;
+use super::report::{Verbosity, decimal_bytes};
 
 const DELAY: Duration = Duration::from_millis(500);
 const REDRAW: Duration = Duration::from_millis(100);
@@ -27,22 +27,20 @@ pub struct Progress<'a> {
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(name: &'a str, total: Option<u64>) -> Self {
+    pub fn new(name: &'a str, total: Option<u64>, verbosity: Verbosity) -> Self {
         Self {
             name,
             total,
             done: 0,
             files: 0,
             start: Instant::now(),
-            next_draw: Some(DELAY),
+            next_draw: (verbosity != Verbosity::Quiet).then_some(DELAY),
             is_on_screen: false,
         }
     }
 
     pub fn hidden() -> Self {
-        let mut progress = Self::new("", None);
-        progress.next_draw = None;
-        progress
+        Self::new("", None, Verbosity::Quiet)
     }
 
     pub fn count_file(&mut self) {
@@ -103,6 +101,10 @@ impl Drop for Progress<'_> {
 }
 
 fn can_draw() -> bool {
+    #[cfg(windows)]
+    if super::platform::turn_on_escapes(&io::stderr()) == Some(false) {
+        return false;
+    }
     io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
@@ -133,7 +135,7 @@ mod tests {
     #[test]
     fn the_line_gives_rate_and_time_left() {
         let line = |total, seconds| {
-            let mut progress = Progress::new("big", total);
+            let mut progress = Progress::new("big", total, Verbosity::Normal);
             progress.done = 250_000_000;
             progress.line(seconds)
         };
@@ -147,7 +149,7 @@ mod tests {
 
     #[test]
     fn the_line_of_a_folder_counts_files() {
-        let mut progress = Progress::new("docs", None);
+        let mut progress = Progress::new("docs", None, Verbosity::Normal);
         (progress.done, progress.files) = (4000, 44);
         assert_eq!(progress.line(2.0), "docs 44 files, 4.0 kB, 2.0 kB/s, 0:02");
     }

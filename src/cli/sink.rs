@@ -1,10 +1,9 @@
 //! An output that is open.
 
 use std::ffi::OsString;
-use std::fs::Metadata;
 use std::io::{self, Write};
 
-use super::platform::{self, FileKind, Privacy};
+use super::platform::{self, FileInfo, FileKind, Privacy};
 use super::sparse::SparseWriter;
 use super::staged::{Durability, StagedFile};
 use super::stream::Stream;
@@ -23,20 +22,20 @@ impl Sink<'_> {
         !matches!(self, Self::Stream(stream, _) if stream.kind() != FileKind::Regular)
     }
 
-    pub fn metadata(&self) -> io::Result<Metadata> {
+    pub fn info(&self) -> io::Result<FileInfo> {
         match self {
-            Self::Stream(stream, _) => stream.file.metadata(),
-            Self::File(file) | Self::LiveFile(file) => file.metadata(),
+            Self::Stream(stream, _) => Ok(stream.info),
+            Self::File(file) | Self::LiveFile(file) => file.info(),
         }
     }
 
     /// The name and the state of the file that it will replace.
-    pub fn replaced(&self) -> Option<(OsString, Metadata)> {
+    pub fn replaced(&self) -> Option<(OsString, FileInfo)> {
         let Self::File(file) = self else {
             return None;
         };
         let path = file.path();
-        Some((path.file_name()?.into(), path.symlink_metadata().ok()?))
+        Some((path.file_name()?.into(), FileInfo::at(path).ok()?))
     }
 
     /// A stream's permissions are up to whoever opened it.

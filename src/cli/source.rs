@@ -1,6 +1,5 @@
 //! One input: opening it, reading it for the library, and removing it.
 
-use std::fs;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -12,7 +11,7 @@ use super::base::Base;
 use super::escape::printable;
 use super::live::FlushTimer;
 use super::plan::Plan;
-use super::platform::{self, Direction, FileKind};
+use super::platform::{self, FileInfo, FileKind};
 use super::progress::Progress;
 use super::report::Verbosity;
 use super::stream::{STDIN, Stream, is_standard_stream};
@@ -45,7 +44,8 @@ impl<'a> Source<'a> {
     pub fn open(operand: &'a Path, plan: &Plan) -> Result<Self> {
         let path = (!is_standard_stream(operand)).then_some(operand);
         let name = path.map_or_else(|| STDIN.into(), printable);
-        let (stream, is_descriptor) = open_stream(path).with_context(|| name.clone())?;
+        let opened = path.map_or_else(|| Ok((Stream::stdin()?, true)), Stream::open);
+        let (stream, is_descriptor) = opened.with_context(|| name.clone())?;
         let length = length_left(&stream, is_descriptor).with_context(|| name.clone())?;
         if stream.kind() == FileKind::Folder {
             ensure!(!is_descriptor, "{name}: is a folder; give its name instead");
@@ -120,7 +120,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn is_base(&self) -> bool {
-        (self.base.as_ref()).is_some_and(|base| base.is(&self.stream.metadata))
+        (self.base.as_ref()).is_some_and(|base| base.is(&self.stream.info))
     }
 
     /// An output may fit no file that exists, if the base changed behind the library's back.
@@ -132,7 +132,7 @@ impl<'a> Source<'a> {
     /// device frees no space, and could take `/dev/stdin` away from everyone.
     pub fn removable_path(&self) -> Option<&Path> {
         self.path.filter(|path| {
-            self.stream.kind() == FileKind::Regular && !self.is_descriptor && !path.is_symlink()
+            self.stream.info.is_file() && !self.is_descriptor && !platform::is_link(path)
         })
     }
 
@@ -140,13 +140,14 @@ impl<'a> Source<'a> {
     /// how many other names the file has.
     pub fn remove_if_unchanged(&self, path: &Path, bytes_read: u64) -> Result<u64> {
         let not_removed = || format!("{}: not removed", self.name);
-        let now = path.symlink_metadata().with_context(not_removed)?;
-        if now.len() != bytes_read || !platform::is_unchanged(&self.stream.metadata, &now) {
+        let _held = platform::hold_for_removal(path).with_context(not_removed)?;
+        let now = FileInfo::at(path).with_context(not_removed)?;
+        if now.size != bytes_read || !self.stream.info.is_unchanged(&now) {
             bail!("{}: it changed while it was read", not_removed());
         }
         self.check_base().with_context(not_removed)?;
-        fs::remove_file(path).with_context(not_removed)?;
-        Ok(platform::hard_links(&now).saturating_sub(1))
+        platform::remove_file(path).with_context(not_removed)?;
+        Ok(now.links.saturating_sub(1))
     }
 
     /// Does that for `--rm`, and warns of the other names.
@@ -161,11 +162,6 @@ impl<'a> Source<'a> {
     }
 }
 
-/// Also says whether the stream is a descriptor that was open before.
-fn open_stream(path: Option<&Path>) -> io::Result<(Stream, bool)> {
-    path.map_or_else(|| Ok((Stream::stdin()?, true)), Stream::open)
-}
-
 fn length_left(stream: &Stream, is_descriptor: bool) -> io::Result<Option<u64>> {
     if stream.kind() != FileKind::Regular {
         return Ok(None);
@@ -175,7 +171,7 @@ fn length_left(stream: &Stream, is_descriptor: bool) -> io::Result<Option<u64>> 
         true => (&stream.file).stream_position()?,
         false => 0,
     };
-    Ok(Some(stream.metadata.len().saturating_sub(position)))
+    Ok(Some(stream.info.size.saturating_sub(position)))
 }
 
 pub struct Reader<'a> {
@@ -196,14 +192,14 @@ impl Reader<'_> {
     /// lets it end a run that has failed on another thread.
     fn wait_for_input(&mut self) -> io::Result<()> {
         let flush_in = self.timer.as_ref().and_then(FlushTimer::time_left);
-        // Only Unix can end a wait early.
-        let patience = cfg!(unix).then_some(self.patience);
-        let timeout = flush_in.into_iter().chain(patience).min();
+        let timeout = flush_in.map_or(self.patience, |it| it.min(self.patience));
+        // A Windows console gives whole lines, and does not tell whether it has another.
+        let is_quiet = cfg!(windows) && flush_in.is_some() && self.stream.is_terminal();
         let start = Instant::now();
-        let is_ready = platform::wait_until_ready(&self.stream.file, Direction::Read, timeout)?;
+        let is_ready = !is_quiet && platform::wait_until_readable(&self.stream.file, timeout)?;
         if let Some(timer) = &mut self.timer {
             timer.record_wait(start.elapsed());
-            if !is_ready && timeout == flush_in {
+            if is_quiet || !is_ready && Some(timeout) == flush_in {
                 timer.restart();
                 return Err(ErrorKind::WouldBlock.into());
             }
@@ -220,6 +216,9 @@ impl Reader<'_> {
 impl Read for Reader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.left_after_stop.is_none() && platform::is_stopping() {
+            if self.is_regular {
+                return Err(platform::stopped());
+            }
             self.left_after_stop = Some(platform::unread_bytes(&self.stream.file));
         }
         if self.left_after_stop == Some(0) {

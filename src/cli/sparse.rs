@@ -4,8 +4,6 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use super::platform;
-
 /// The unit in which most file systems give out space.
 const PAGE: usize = 4096;
 
@@ -50,8 +48,7 @@ impl SparseWriter {
             file.seek(SeekFrom::Start(start - skipped))?;
             file.write_all(&vec![0; skipped as usize])?;
         }
-        // Appending ignores the offset.
-        if holes.is_empty() || platform::is_appending(file) {
+        if holes.is_empty() || !super::platform::may_leave_holes(file) {
             return file.write_all(bytes);
         }
         // A seek over old content would let it show through.

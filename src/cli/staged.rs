@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::links::folder_of;
-use super::platform::{self, Access, Privacy, Undo};
+use super::platform::{self, Access, FileInfo, Privacy, Undo};
 use super::sparse::{SparseWriter, Zeros};
 use super::stream::Stream;
 
@@ -42,19 +42,18 @@ impl Overwrite {
     /// Claims the file at `path`, if that is as `mktemp` leaves it.
     pub fn placeholder(path: &Path) -> Option<Self> {
         // Even opening another file for writing could wake whoever watches it.
-        path.symlink_metadata().ok().filter(is_placeholder)?;
+        FileInfo::at(path).ok().filter(is_placeholder)?;
         let file = platform::open_existing(path).ok()?;
         let is_free = !platform::is_mount_point(&file) && file.try_lock().is_ok();
         Some(Self::Placeholder(file)).filter(|claim| is_free && claim.allows(path))
     }
 
     fn allows(&self, path: &Path) -> bool {
-        match (self, path.symlink_metadata()) {
+        match (self, FileInfo::at(path)) {
             (Self::Anything, _) | (_, Err(_)) => true,
             (Self::Nothing, Ok(_)) => false,
             (Self::Placeholder(file), Ok(now)) => {
-                is_placeholder(&now)
-                    && (file.metadata()).is_ok_and(|it| platform::is_unchanged(&it, &now))
+                is_placeholder(&now) && FileInfo::of(file).is_ok_and(|it| it.is_unchanged(&now))
             }
         }
     }
@@ -98,7 +97,7 @@ impl<'a> StagedFile<'a> {
         zeros: Zeros,
         input: &'a Stream,
     ) -> io::Result<Self> {
-        let access = Access::for_output(&input.file, &input.metadata, path);
+        let access = Access::for_output(&input.file, &input.info, path);
         let (file, stage) = match access.create_unnamed(folder_of(path)) {
             Some(file) => (file, Stage::Unnamed),
             None => create_guarded(path, &overwrite, &access)?,
@@ -117,8 +116,8 @@ impl<'a> StagedFile<'a> {
         })
     }
 
-    pub fn metadata(&self) -> io::Result<fs::Metadata> {
-        self.file.metadata()
+    pub fn info(&self) -> io::Result<FileInfo> {
+        FileInfo::of(&self.file)
     }
 
     pub fn path(&self) -> &Path {
@@ -133,10 +132,7 @@ impl<'a> StagedFile<'a> {
         let mut write = || self.writer.write_all(&self.file, bytes);
         match self.stage {
             // No write may land after a signal has emptied the file.
-            Stage::InPlace => platform::uninterrupted(|undo| match undo {
-                Some(_) => write(),
-                None => Err(emptied()),
-            }),
+            Stage::InPlace => platform::uninterrupted(|_| write()),
             _ => write(),
         }
     }
@@ -168,7 +164,7 @@ impl<'a> StagedFile<'a> {
         platform::heed_signals();
         match self.stage {
             Stage::Unnamed if platform::link_unnamed(&self.file, &self.path).is_ok() => {}
-            Stage::InPlace => drop(platform::uninterrupted(Option::take).ok_or_else(emptied)?),
+            Stage::InPlace => drop(platform::uninterrupted(Option::take)),
             _ => platform::uninterrupted(|undo| self.move_into_place(undo.take(), durability))?,
         }
         self.stage = Stage::Published;
@@ -178,6 +174,16 @@ impl<'a> StagedFile<'a> {
     /// All that follows the last write.
     fn complete(&mut self, durability: Durability) -> io::Result<()> {
         platform::check_close(&self.file)?;
+        #[cfg(target_os = "macos")]
+        if self.input.info.is_file() {
+            let copied = platform::macos::copy_extended_attributes(&self.input.file, &self.file);
+            // The input may go only if its resource fork lives on.
+            copied.or_else(|error| {
+                (durability == Durability::Cached)
+                    .then_some(())
+                    .ok_or(error)
+            })?;
+        }
         let dated = self.copy_times();
         self.attribute_error = self.access.grant_on(&self.file).and(dated).err();
         match durability {
@@ -187,13 +193,19 @@ impl<'a> StagedFile<'a> {
     }
 
     fn copy_times(&self) -> io::Result<()> {
-        let input = &self.input.metadata;
-        if !input.is_file() {
+        let input = &self.input.info;
+        let (true, Some(accessed), Some(modified)) = (
+            input.is_file(),
+            input.accessed,
+            self.modified.or(input.modified),
+        ) else {
             return Ok(());
-        }
-        let times = fs::FileTimes::new().set_accessed(input.accessed()?);
-        let modified = self.modified.unwrap_or(input.modified()?);
-        self.file.set_times(times.set_modified(modified))
+        };
+        self.file.set_times(
+            fs::FileTimes::new()
+                .set_accessed(accessed)
+                .set_modified(modified),
+        )
     }
 
     /// Only a rename replaces a file in one step. Where that is refused, as in a sticky folder or
@@ -208,7 +220,7 @@ impl<'a> StagedFile<'a> {
             }
         };
         let renamed = named.and_then(|()| self.rename_into_place(&temporary));
-        let _ = fs::remove_file(&temporary);
+        let _ = platform::remove_file(&temporary);
         match renamed {
             Err(error) if is_refusal(&error) => match platform::open_existing(&self.path) {
                 Ok(target) if target.metadata()?.is_file() => {
@@ -231,15 +243,15 @@ impl<'a> StagedFile<'a> {
 
     /// It may leave `temporary` as a second name.
     fn rename_into_place(&self, temporary: &Path) -> io::Result<()> {
-        // Unlike a rename, a link cannot replace a file that has just appeared.
-        if fs::hard_link(temporary, &self.path).is_ok() {
+        // This cannot replace a file that has just appeared.
+        if platform::take_free_name(temporary, &self.path).is_ok() {
             return Ok(());
         }
         // The name was checked before the work, but that may be long ago.
         if !self.overwrite.allows(&self.path) {
             return Err(already_exists());
         }
-        fs::rename(temporary, &self.path)
+        platform::replace_file(temporary, &self.path)
     }
 
     fn fill(&mut self, target: File, durability: Durability) -> io::Result<()> {
@@ -285,10 +297,6 @@ pub fn already_exists() -> io::Error {
         ErrorKind::AlreadyExists,
         "already exists; use -f to replace it",
     )
-}
-
-fn emptied() -> io::Error {
-    io::Error::other("emptied after a signal")
 }
 
 /// Starts a file that others can see, together with the way to take it back. If nothing can watch
@@ -343,24 +351,24 @@ pub fn temporary_beside(path: &Path) -> PathBuf {
     folder_of(path).join(format!(".huff-{random:016x}"))
 }
 
-/// Whether the trouble is with the name alone, so that writing to the file itself may work.
+/// Whether the trouble is with the name alone, so that writing to the file itself may work. On
+/// Windows it means that another program has the file open, and must not see it change.
 fn is_refusal(error: &io::Error) -> bool {
-    matches!(
-        error.kind(),
-        ErrorKind::PermissionDenied
-            | ErrorKind::ReadOnlyFilesystem
-            | ErrorKind::ResourceBusy
-            | ErrorKind::CrossesDevices
-            | ErrorKind::Unsupported
-    )
+    cfg!(unix)
+        && matches!(
+            error.kind(),
+            ErrorKind::PermissionDenied
+                | ErrorKind::ReadOnlyFilesystem
+                | ErrorKind::ResourceBusy
+                | ErrorKind::CrossesDevices
+                | ErrorKind::Unsupported
+        )
 }
 
-fn is_placeholder(file: &fs::Metadata) -> bool {
-    let is_empty = file.is_file() && file.len() == 0;
-    is_empty && platform::is_private(file) && platform::hard_links(file) == 1
+fn is_placeholder(file: &FileInfo) -> bool {
+    file.is_file() && file.size == 0 && file.links == 1 && platform::is_private(file)
 }
 
 fn is_empty_file(path: &Path) -> bool {
-    path.symlink_metadata()
-        .is_ok_and(|entry| entry.is_file() && entry.len() == 0)
+    FileInfo::at(path).is_ok_and(|entry| entry.is_file() && entry.size == 0)
 }

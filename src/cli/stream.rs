@@ -1,6 +1,6 @@
 //! An open file of any kind, read and written without a buffer.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::links;
-use super::platform::{self, Direction, FileKind};
+use super::platform::{self, Direction, FileInfo, FileKind};
 use super::shrinking::SizeWatch;
 
 /// The name that stands for stdin or stdout.
@@ -23,11 +23,10 @@ pub const STDOUT: &str = "stdout";
 const FAST_BYTES: usize = 4 << 20;
 const FAST_TIME: Duration = Duration::from_millis(250);
 
-/// Blocks as usual even if another program left the descriptor in non-blocking mode.
 pub struct Stream {
     pub file: File,
     /// As it was when the file was opened.
-    pub metadata: Metadata,
+    pub info: FileInfo,
     /// `None` unless this is a pipe that has yet to be enlarged.
     flow: Mutex<Option<Flow>>,
     /// `None` unless this is a regular file with content.
@@ -51,13 +50,13 @@ impl Flow {
 
 impl Stream {
     pub fn new(file: File) -> io::Result<Self> {
-        let metadata = file.metadata()?;
-        let flow = Mutex::new((FileKind::of(&metadata) == FileKind::Pipe).then(Flow::new));
-        let has_content = metadata.is_file() && metadata.len() > 0;
-        let size_watch = has_content.then(|| SizeWatch::new(metadata.len()).into());
+        let info = FileInfo::of(&file)?;
+        let flow = Mutex::new((info.kind == FileKind::Pipe).then(Flow::new));
+        let has_content = info.is_file() && info.size > 0;
+        let size_watch = has_content.then(|| SizeWatch::new(info.size).into());
         Ok(Self {
             file,
-            metadata,
+            info,
             flow,
             size_watch,
         })
@@ -67,43 +66,31 @@ impl Stream {
     pub fn open(path: &Path) -> io::Result<(Self, bool)> {
         let (name, descriptor) = links::follow(path)?;
         let file = match descriptor {
-            Some(descriptor) => platform::open_descriptor(descriptor, &name, Direction::Read)?,
-            None => File::open(path)?,
+            Some(descriptor) => descriptor.open(&name, Direction::Read)?,
+            None => platform::open_input(path)?,
         };
         Ok((Self::new(file)?, descriptor.is_some()))
     }
 
     pub fn stdin() -> io::Result<Self> {
-        Self::standard(platform::duplicate(io::stdin())?, Direction::Read)
+        Self::new(platform::duplicate(io::stdin(), Direction::Read)?)
     }
 
     pub fn stdout() -> io::Result<Self> {
-        Self::standard(platform::duplicate(io::stdout())?, Direction::Write)
-    }
-
-    fn standard(file: File, direction: Direction) -> io::Result<Self> {
-        platform::check_open_for(&file, direction)?;
-        Self::new(file)
+        Self::new(platform::duplicate(io::stdout(), Direction::Write)?)
     }
 
     pub fn kind(&self) -> FileKind {
-        FileKind::of(&self.metadata)
+        self.info.kind
     }
 
     pub fn is_terminal(&self) -> bool {
-        self.kind() == FileKind::OtherDevice && self.file.is_terminal()
+        self.info.is_special() && self.file.is_terminal()
     }
 
-    fn when_ready(
-        &self,
-        direction: Direction,
-        mut transfer: impl FnMut(&File) -> io::Result<usize>,
-    ) -> io::Result<usize> {
+    fn transfer(&self, mut step: impl FnMut() -> io::Result<usize>) -> io::Result<usize> {
         loop {
-            match transfer(&self.file) {
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    platform::wait_until_ready(&self.file, direction, None)?;
-                }
+            match step() {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 result => return result.inspect(|&bytes| self.record_flow(bytes)),
             }
@@ -127,7 +114,7 @@ impl Stream {
 
 impl Read for &Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.when_ready(Direction::Read, |mut file| file.read(buffer))?;
+        let count = self.transfer(|| platform::read(&self.file, buffer))?;
         if let Some(watch) = &self.size_watch {
             let mut watch = watch.lock().unwrap_or_else(PoisonError::into_inner);
             watch.check(&self.file, &buffer[..count])?;
@@ -138,7 +125,7 @@ impl Read for &Stream {
 
 impl Write for Stream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let result = self.when_ready(Direction::Write, |mut file| file.write(bytes));
+        let result = self.transfer(|| platform::write(&self.file, bytes));
         result.inspect_err(|error| {
             if error.kind() == ErrorKind::BrokenPipe {
                 platform::die_of_closed_pipe();

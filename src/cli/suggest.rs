@@ -8,6 +8,7 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use huff::Error;
 
 use super::escape::printable;
+use super::platform::FileInfo;
 use super::report::usage_error;
 use super::source::Source;
 
@@ -37,7 +38,7 @@ pub fn refuse_mistyped_command(operands: &[PathBuf]) -> Result<(), clap::Error> 
     let follows_double_dash = std::env::args_os()
         .take_while(|argument| argument != first.as_os_str())
         .any(|argument| argument == "--");
-    if follows_double_dash || first.symlink_metadata().is_ok() {
+    if follows_double_dash || FileInfo::at(first).is_ok() {
         return Ok(());
     }
     let name = printable(first);

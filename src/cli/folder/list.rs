@@ -5,21 +5,19 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use serde_json::json;
-use tz::{DateTime, TimeZone};
 
 use super::archive::{self, Entry, Kind};
 use crate::cli::escape::{printable, printable_json};
-use crate::cli::inputs;
-use crate::cli::list::local_zone;
 use crate::cli::plan::{ListStyle, Plan};
 use crate::cli::progress::Progress;
 use crate::cli::report::Status;
 use crate::cli::source::Source;
 use crate::cli::stream::{STDOUT, Stream};
+use crate::cli::{clock, inputs};
 
 pub fn list_all(style: ListStyle, plan: &Plan) -> Result<Status> {
     let mut out = BufWriter::new(Stream::stdout().context(STDOUT)?);
-    let (zone, mut is_first) = (local_zone(), true);
+    let mut is_first = true;
     let status = inputs::for_each(plan, |path| {
         let source = Source::open(path, plan)?;
         if matches!(style, ListStyle::Table) && (plan.inputs.len() > 1 || plan.recursive) {
@@ -32,7 +30,7 @@ pub fn list_all(style: ListStyle, plan: &Plan) -> Result<Status> {
                 ","
             };
             match style {
-                ListStyle::Table => writeln!(out, "{}", line(&entry, &zone)),
+                ListStyle::Table => writeln!(out, "{}", line(&entry)),
                 ListStyle::Json => write!(out, "{start}\n  {}", object(&entry, path)),
             }
             .context(STDOUT)
@@ -58,10 +56,10 @@ fn kind_and_target(kind: &Kind) -> (&'static str, Option<&Path>) {
     }
 }
 
-fn line(entry: &Entry, zone: &TimeZone) -> String {
+fn line(entry: &Entry) -> String {
     let (kind, target) = kind_and_target(&entry.kind);
     let (mode, size) = (entry.attributes.mode, entry.content.size());
-    let time = DateTime::from_timespec(entry.attributes.modified.0, 0, zone.as_ref());
+    let time = clock::local_time(entry.attributes.modified.0);
     let time = time.map_or("????-??-?? ??:??".into(), |it| {
         let (year, month, day) = (it.year(), it.month(), it.month_day());
         format!(

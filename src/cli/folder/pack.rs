@@ -4,9 +4,10 @@
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::fmt::Display;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::time::UNIX_EPOCH;
 
 use huff::Error;
 use tar::{Builder, EntryType, Header};
@@ -14,7 +15,7 @@ use tar::{Builder, EntryType, Header};
 use super::RECORD;
 use crate::cli::escape::printable;
 use crate::cli::plan::Plan;
-use crate::cli::platform::{self, FileId, Privacy};
+use crate::cli::platform::{self, FileId, FileInfo, FileKind, Privacy};
 use crate::cli::progress::Progress;
 use crate::cli::report::{self, Verbosity};
 use crate::cli::sink::Sink;
@@ -51,16 +52,16 @@ pub fn run(
         content: None,
         zeros: 0,
         first_names: HashMap::new(),
-        output: sink.metadata().map_err(Error::Write)?,
+        output: sink.info().map_err(Error::Write)?,
         replaced: sink.replaced(),
-        privacy: Privacy::new(&source.stream.metadata),
+        privacy: Privacy::new(&source.stream.info),
         progress,
         verbosity: plan.verbosity,
         is_whole: true,
     };
     // A folder that cannot be listed at all gets no archive.
     let name = name.unwrap_or_else(|| ".".into());
-    (packer.add_folder(&folder.join(""), &name, &source.stream.metadata)).map_err(Error::Read)?;
+    (packer.add_folder(&folder.join(""), &name, &source.stream.info)).map_err(Error::Read)?;
     let summary = huff::compress(&mut packer, &mut *sink, &options)?;
     sink.restrict(packer.privacy);
     Ok(match packer.is_whole {
@@ -94,9 +95,9 @@ struct Packer<'a> {
     zeros: u64,
     /// Of the files that have several.
     first_names: HashMap<FileId, PathBuf>,
-    output: Metadata,
+    output: FileInfo,
     /// The file that the output will replace, which is no part of the folder from then on.
-    replaced: Option<(OsString, Metadata)>,
+    replaced: Option<(OsString, FileInfo)>,
     privacy: Privacy,
     progress: Progress<'a>,
     verbosity: Verbosity,
@@ -128,25 +129,23 @@ impl Packer<'_> {
 
     fn add(&mut self, path: &Path, name: &Path, is_file: bool) -> io::Result<()> {
         let file = is_file.then(|| platform::open_unfollowed(path)).transpose();
-        let metadata = match &file {
-            Ok(Some(file)) => file.metadata()?,
-            _ => path.symlink_metadata()?,
+        let info = match &file {
+            Ok(Some(file)) => FileInfo::of(file)?,
+            _ => FileInfo::at(path)?,
         };
-        if self.is_output(path, &metadata) {
+        if self.is_output(path, &info) {
             return Ok(());
         }
-        let file = file?.filter(|_| metadata.is_file());
-        if metadata.is_dir() {
-            return self.add_folder(path, name, &metadata);
+        let file = file?.filter(|_| info.is_file());
+        if info.is_folder() {
+            return self.add_folder(path, name, &info);
         }
-        if file.is_none() && !metadata.is_symlink() {
+        if file.is_none() && !info.is_link() {
             self.warn(path, "left out: it is a socket, a FIFO or a device");
             return Ok(());
         }
-        let mut header = header_for(&metadata);
-        let id = (platform::hard_links(&metadata) > 1)
-            .then(|| FileId::at(path))
-            .flatten();
+        let mut header = header_for(&info);
+        let id = info.id.filter(|_| info.links > 1);
         if let Some(first) = id.as_ref().and_then(|id| self.first_names.get(id)).cloned() {
             header.set_entry_type(EntryType::Link);
             header.set_size(0);
@@ -154,8 +153,8 @@ impl Packer<'_> {
         }
         if let Some(file) = file {
             self.append(header, name, None)?;
-            self.privacy.include(&file, &metadata);
-            let (path, size) = (path.to_owned(), metadata.len());
+            self.privacy.include(&file, &info);
+            let (path, size) = (path.to_owned(), info.size);
             self.content = Some(Content {
                 file,
                 path,
@@ -169,17 +168,16 @@ impl Packer<'_> {
         Ok(())
     }
 
-    fn is_output(&self, path: &Path, file: &Metadata) -> bool {
-        let is_replaced = |(name, old): &(OsString, Metadata)| {
-            platform::is_same_file(old, file) && path.file_name() == Some(name)
+    fn is_output(&self, path: &Path, file: &FileInfo) -> bool {
+        let is_replaced = |(name, old): &(OsString, FileInfo)| {
+            old.is_same_file(file) && path.file_name() == Some(name)
         };
-        platform::is_same_file(&self.output, file)
-            || self.replaced.as_ref().is_some_and(is_replaced)
+        self.output.is_same_file(file) || self.replaced.as_ref().is_some_and(is_replaced)
     }
 
-    fn add_folder(&mut self, path: &Path, name: &Path, metadata: &Metadata) -> io::Result<()> {
-        self.append(header_for(metadata), &name.join(""), None)?;
-        self.privacy.include_folder(path, metadata);
+    fn add_folder(&mut self, path: &Path, name: &Path, info: &FileInfo) -> io::Result<()> {
+        self.append(header_for(info), &name.join(""), None)?;
+        self.privacy.include_folder(path, info);
         let children = fs::read_dir(path)?.map(|child| {
             let child = child?;
             Ok((
@@ -202,11 +200,7 @@ impl Packer<'_> {
         let mut append_as = |name: &Path| {
             let mut header = header.clone();
             // `append_link` tidies a short target, and a link has to keep its spelling.
-            let mut fits = |it: &Path| {
-                header
-                    .set_link_name_literal(it.as_os_str().as_encoded_bytes())
-                    .is_ok()
-            };
+            let mut fits = |it: &Path| header.set_link_name_literal(with_slashes(it)).is_ok();
             match target.filter(|it| !fits(it)) {
                 Some(long_target) => self.builder.append_link(&mut header, name, long_target),
                 None => self.builder.append_data(&mut header, name, io::empty()),
@@ -295,13 +289,42 @@ impl Read for Packer<'_> {
     }
 }
 
-fn header_for(metadata: &Metadata) -> Header {
+fn with_slashes(path: &Path) -> Vec<u8> {
+    let slash = |&byte| {
+        if byte == MAIN_SEPARATOR as u8 {
+            b'/'
+        } else {
+            byte
+        }
+    };
+    path.as_os_str()
+        .as_encoded_bytes()
+        .iter()
+        .map(slash)
+        .collect()
+}
+
+fn header_for(info: &FileInfo) -> Header {
     let mut header = Header::new_gnu();
-    header.set_metadata(metadata);
-    header.set_mode(header.mode().unwrap_or(0) & 0o7777);
-    // The crate takes a time before 1970 for a huge one, and leaves out its sign.
-    if header.mtime().is_ok_and(|time| time.cast_signed() < 0) {
-        header.as_old_mut().mtime[..4].fill(0xff);
+    let (kind, size) = match info.kind {
+        FileKind::Folder => (EntryType::Directory, 0),
+        FileKind::Link => (EntryType::Symlink, 0),
+        _ => (EntryType::Regular, info.size),
+    };
+    header.set_entry_type(kind);
+    header.set_size(size);
+    header.set_mode(info.mode);
+    header.set_uid(info.user.into());
+    header.set_gid(info.group.into());
+    let _ = (header.set_device_major(0), header.set_device_minor(0));
+    match (info.modified.unwrap_or(UNIX_EPOCH)).duration_since(UNIX_EPOCH) {
+        Ok(after) => header.set_mtime(after.as_secs()),
+        // The crate takes a time before 1970 for a huge one, and leaves out its sign.
+        Err(before) => {
+            let seconds = before.duration().as_nanos().div_ceil(1_000_000_000) as u64;
+            header.set_mtime(seconds.wrapping_neg());
+            header.as_old_mut().mtime[..4].fill(0xff);
+        }
     }
     header
 }

@@ -1,7 +1,7 @@
 //! Makes a new folder from an archive, for `huff extract` and for a folder that is decompressed.
 
 use std::collections::BTreeMap;
-use std::io::Seek;
+use std::io::{self, ErrorKind, Seek};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -12,7 +12,7 @@ use super::tree::{Tree, inner_path, refuse_existing};
 use crate::cli::escape::printable;
 use crate::cli::plan::Plan;
 use crate::cli::progress::Progress;
-use crate::cli::report::{Status, Verbosity};
+use crate::cli::report::{self, Status};
 use crate::cli::source::Source;
 use crate::cli::sparse::Zeros;
 use crate::cli::staged::Durability;
@@ -52,17 +52,19 @@ pub fn run(source: &mut Source, extraction: &Extraction, plan: &Plan) -> Result<
         .wanted
         .iter()
         .map(|path| Ok((inner_path(path).with_context(|| printable(path))?, false)));
+    let removal =
+        (source.removable_path()).filter(|_| extraction.remove_input && !source.is_base());
+    let durability = removal.map_or(Durability::Cached, |_| Durability::OnDisk);
+    let tree = Tree::beside(place, &source.stream.file, extraction.zeros, durability);
     let mut restorer = Restorer {
         wanted: wanted.collect::<Result<_>>()?,
-        tree: Tree::beside(place, extraction.zeros).with_context(|| printable(place))?,
+        tree: tree.with_context(|| printable(place))?,
         top: None,
         orphans: BTreeMap::new(),
         left_out: (0, PathBuf::new()),
+        status: Status::Success,
     };
-    let progress = || match plan.verbosity {
-        Verbosity::Quiet => Progress::hidden(),
-        _ => Progress::new(name, None),
-    };
+    let progress = || Progress::new(name, None, plan.verbosity);
     // A packed folder has one top, so a taken name shows before the work.
     let mut names_output = holds_folder && output.is_none();
     let summary = archive::for_each(source, plan, progress(), |mut entry| {
@@ -98,6 +100,7 @@ pub fn run(source: &mut Source, extraction: &Extraction, plan: &Plan) -> Result<
         tree,
         top,
         left_out,
+        status,
         ..
     } = restorer;
     let top = top.filter(|top| tree.is_folder(top)).unwrap_or_default();
@@ -109,11 +112,8 @@ pub fn run(source: &mut Source, extraction: &Extraction, plan: &Plan) -> Result<
             .and_then(|path| usual_folder(path.file_name()?.as_ref(), plan)))
         .with_context(|| format!("{name}: has no single top folder; name the new one with -o"))?,
     };
-    let removal = source
-        .removable_path()
-        .filter(|_| extraction.remove_input && left_out.0 == 0 && !source.is_base());
-    let durability = removal.map_or(Durability::Cached, |_| Durability::OnDisk);
-    if let Some(error) = tree.publish(&top, &output, durability)? {
+    let removal = removal.filter(|_| left_out.0 == 0 && status == Status::Success);
+    if let Some(error) = tree.publish(&top, &output)? {
         let message = format_args!("cannot restore all owners, permissions and times: {error}");
         plan.verbosity.warn(&printable(&output), message);
     }
@@ -137,11 +137,11 @@ pub fn run(source: &mut Source, extraction: &Extraction, plan: &Plan) -> Result<
     let outcome = format!("written to {}", printable(output));
     plan.verbosity
         .summarise(name, &summary, start.elapsed(), &outcome);
-    Ok(Status::Success)
+    Ok(status)
 }
 
-struct Restorer {
-    tree: Tree,
+struct Restorer<'a> {
+    tree: Tree<'a>,
     /// And whether each has been met.
     wanted: BTreeMap<PathBuf, bool>,
     /// What all names so far start with: one part, or nothing.
@@ -150,9 +150,11 @@ struct Restorer {
     orphans: BTreeMap<PathBuf, Vec<PathBuf>>,
     /// How many special files, and the first.
     left_out: (u64, PathBuf),
+    /// A failure once a link is lacking.
+    status: Status,
 }
 
-impl Restorer {
+impl Restorer<'_> {
     fn take(&mut self, entry: &mut Entry) -> Result<()> {
         let path = inner_path(&entry.name)?;
         if let Some(first) = path.iter().next() {
@@ -183,8 +185,21 @@ impl Restorer {
             Kind::File => self.tree.add_file(&path, entry)?,
             Kind::Folder => self.tree.add_folder(&path, entry.attributes)?,
             Kind::SymbolicLink(target) => {
-                self.tree
-                    .add_symbolic_link(&path, target, entry.attributes)?
+                let added = self.tree.add_symbolic_link(&path, target, entry.attributes);
+                match added
+                    .as_ref()
+                    .err()
+                    .and_then(|it| it.downcast_ref::<io::Error>())
+                {
+                    // Most users of Windows can make no link, and still want the rest.
+                    Some(cause) if cause.kind() == ErrorKind::Unsupported => {
+                        let message =
+                            format_args!("cannot make this link to {}: {cause}", printable(target));
+                        report::problem(&printable(&entry.name), message);
+                        self.status = Status::Failure;
+                    }
+                    _ => added?,
+                }
             }
             Kind::HardLink(target) => {
                 let target = inner_path(target).context("is a hard link")?;

@@ -13,7 +13,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::archive::Entry;
 use crate::cli::escape::printable;
-use crate::cli::platform::{self, Attributes, Undo};
+use crate::cli::platform::{self, Attributes, FileInfo, Undo};
 use crate::cli::sparse::{SHORTEST_HOLE, SparseWriter, Zeros};
 use crate::cli::staged::{Durability, temporary_beside};
 
@@ -22,7 +22,8 @@ const PIECE_BYTES: usize = 256 << 10;
 /// A stored name as a path inside the folder. As in tar, a slash at its start is dropped.
 pub fn inner_path(name: &Path) -> Result<PathBuf> {
     let parts = name.components().filter_map(|part| match part {
-        Component::Normal(part) => Some(Ok(part)),
+        Component::Normal(part) if platform::is_plain_name(part) => Some(Ok(part)),
+        Component::Normal(_) => Some(Err(anyhow!("this system allows no file of that name"))),
         Component::RootDir | Component::CurDir => None,
         Component::ParentDir | Component::Prefix(_) => {
             Some(Err(anyhow!("the name could lead out of the folder")))
@@ -34,7 +35,7 @@ pub fn inner_path(name: &Path) -> Result<PathBuf> {
 pub fn refuse_existing(path: &Path) -> Result<()> {
     // With a slash at its end, a name would not show a file or a dangling link.
     ensure!(
-        path.components().as_path().symlink_metadata().is_err(),
+        FileInfo::at(path.components().as_path()).is_err(),
         "{}: already exists, and a folder is never merged or put in another's place; \
          name a new one with -o",
         printable(path)
@@ -51,7 +52,10 @@ struct Folder {
 }
 
 /// Dropping it leaves no trace of what was not published, and neither does a signal.
-pub struct Tree {
+pub struct Tree<'a> {
+    #[cfg_attr(unix, allow(dead_code))]
+    archive: &'a File,
+    durability: Durability,
     root: PathBuf,
     /// By their inner paths.
     folders: HashMap<PathBuf, Folder>,
@@ -61,14 +65,22 @@ pub struct Tree {
     attribute_error: Option<io::Error>,
 }
 
-impl Tree {
-    pub fn beside(path: &Path, zeros: Zeros) -> io::Result<Self> {
-        // With no thread to clean up, a signal becomes an error like any other.
-        if !platform::watch_for_signals() {
+impl<'a> Tree<'a> {
+    pub fn beside(
+        path: &Path,
+        archive: &'a File,
+        zeros: Zeros,
+        durability: Durability,
+    ) -> io::Result<Self> {
+        // With no thread to clean up, a signal becomes an error like any other. So it does on
+        // Windows, where a file that is being written keeps its folder from being removed.
+        if cfg!(windows) || !platform::watch_for_signals() {
             platform::defer_stop_signals();
         }
         let shelter = temporary_beside(path);
         let tree = Self {
+            archive,
+            durability,
             root: shelter.join("new"),
             folders: HashMap::from([(PathBuf::new(), Folder::default())]),
             zeros,
@@ -76,7 +88,7 @@ impl Tree {
             attribute_error: None,
         };
         platform::uninterrupted(|undo| {
-            platform::create_private_folder(&shelter)?;
+            platform::create_private_folder(&shelter, archive)?;
             *undo = Some(Undo::RemoveTree(shelter));
             fs::create_dir(&tree.root)
         })?;
@@ -103,6 +115,9 @@ impl Tree {
             let path = self.root.join(path);
             let unpacked = guarded(|| entry.content.unpack(&path));
             unpacked.map_err(|error| anyhow!(printable(format!("{:#}", anyhow!(error)))))?;
+            if self.syncs_each_file() {
+                platform::sync(&File::options().write(true).open(&path)?)?;
+            }
             self.note(entry.attributes.give_to_path(&path));
             return Ok(());
         }
@@ -117,7 +132,15 @@ impl Tree {
             left -= piece.len() as u64;
         }
         self.note(entry.attributes.give_to(&file));
+        if self.syncs_each_file() {
+            platform::sync(&file)?;
+        }
         Ok(platform::check_close(&file)?)
+    }
+
+    /// On Windows only an administrator may sync a whole drive.
+    fn syncs_each_file(&self) -> bool {
+        cfg!(windows) && self.durability == Durability::OnDisk
     }
 
     pub fn add_symbolic_link(
@@ -178,7 +201,7 @@ impl Tree {
                     names.as_ref().is_some_and(|it| it.contains(name)),
                     "this file system takes its name for another in the archive"
                 );
-                guarded(|| fs::remove_file(&real_path).and_then(|()| create(&real_path)))?
+                guarded(|| platform::remove_file(&real_path).and_then(|()| create(&real_path)))?
             }
             created => created?,
         };
@@ -219,12 +242,7 @@ impl Tree {
     }
 
     /// Gives the folder `top` its place at `path`. An error inside `Ok` says why attributes lack.
-    pub fn publish(
-        mut self,
-        top: &Path,
-        path: &Path,
-        durability: Durability,
-    ) -> Result<Option<io::Error>> {
+    pub fn publish(mut self, top: &Path, path: &Path) -> Result<Option<io::Error>> {
         let mut folders = Vec::from_iter(std::mem::take(&mut self.folders));
         folders.retain(|(inner, _)| inner.starts_with(top));
         // Inner ones come first, while those around them are still open.
@@ -253,8 +271,10 @@ impl Tree {
             let _ = give(0o700);
             platform::rename_new(&built, path.components().as_path())?;
             let given = give(0);
-            if durability == Durability::OnDisk {
-                platform::sync_file_system(&folder)?;
+            #[cfg(windows)]
+            let given = platform::finish_tree(path, self.archive).and(given);
+            if self.durability == Durability::OnDisk {
+                platform::sync_tree(path, &folder)?;
             }
             Ok(given)
         };
@@ -264,7 +284,7 @@ impl Tree {
     }
 }
 
-impl Drop for Tree {
+impl Drop for Tree<'_> {
     fn drop(&mut self) {
         platform::uninterrupted(|undo| undo.take().map(Undo::run));
     }
@@ -272,8 +292,8 @@ impl Drop for Tree {
 
 /// Keeps a change to the tree from crossing its removal after a signal.
 fn guarded<T>(step: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
-    platform::uninterrupted(|undo| match undo {
-        Some(_) if !platform::is_stopping() => step(),
-        _ => Err(io::Error::other("stopped by a signal")),
+    platform::uninterrupted(|_| match platform::is_stopping() {
+        true => Err(platform::stopped()),
+        false => step(),
     })
 }

@@ -9,6 +9,7 @@ use huff::{Format, Method};
 
 use crate::cli::args::{Compression, General, Request, Writing};
 use crate::cli::plan::Plan;
+use crate::cli::platform;
 use crate::cli::suffix::{Known, Suffixes};
 use crate::cli::values::Level;
 
@@ -118,7 +119,7 @@ pub struct Flags {
 
 impl Flags {
     pub fn of_process(implied: Option<&str>) -> Result<Self, clap::Error> {
-        let mut arguments = std::env::args_os();
+        let mut arguments = platform::arguments();
         let program = arguments.next();
         let defaults = std::env::var_os("GZIP").unwrap_or_default();
         let defaults = defaults.to_string_lossy();

@@ -41,10 +41,11 @@ impl Header {
         }
     }
 
-    /// The stored name, in the folder of `compressed`. Any folders in it are dropped.
+    /// The stored name, in the folder of `compressed`. Any folders in it are dropped, and so is a
+    /// name that would lead elsewhere.
     pub fn path_beside(&self, compressed: &Path) -> Option<PathBuf> {
         let name = Path::new(self.name.as_ref()?).file_name()?;
-        Some(compressed.with_file_name(name))
+        platform::is_plain_name(name).then(|| compressed.with_file_name(name))
     }
 
     pub fn time(&self) -> Option<SystemTime> {

@@ -5,12 +5,11 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use anyhow::Result;
-use tz::DateTime;
 
 use super::decode::Outcome;
 use super::header;
+use crate::cli::clock;
 use crate::cli::escape::printable;
-use crate::cli::list::local_zone;
 use crate::cli::report::Verbosity;
 use crate::cli::stream;
 
@@ -65,32 +64,21 @@ impl Table {
                 time.unwrap_or_default()
             )
         };
-        let name = printable(name);
-        self.print(
-            details,
-            cells(
-                file.original_size,
-                file.compressed_size,
-                self.overhead,
-                name,
-            ),
-        )
+        let (original, compressed) = (file.original_size, file.compressed_size);
+        self.print(details, self.cells(original, compressed, printable(name)))
     }
 
     pub fn finish(&self) -> Result<()> {
         if self.rows < 2 || self.verbosity == Verbosity::Quiet {
             return Ok(());
         }
-        let name = "(totals)".into();
-        self.print(
-            String::new,
-            cells(
-                self.original_size,
-                self.compressed_size,
-                self.overhead,
-                name,
-            ),
-        )
+        let totals = self.cells(self.original_size, self.compressed_size, "(totals)".into());
+        self.print(String::new, totals)
+    }
+
+    fn cells(&self, original: u64, compressed: u64, name: String) -> [String; 4] {
+        let ratio = saving(original, compressed.saturating_sub(self.overhead));
+        [compressed.to_string(), original.to_string(), ratio, name]
     }
 
     fn print(
@@ -108,11 +96,6 @@ impl Table {
     }
 }
 
-fn cells(original: u64, compressed: u64, overhead: u64, name: String) -> [String; 4] {
-    let ratio = saving(original, compressed.saturating_sub(overhead));
-    [compressed.to_string(), original.to_string(), ratio, name]
-}
-
 /// How much smaller the compressed data is.
 pub fn saving(original: u64, compressed: u64) -> String {
     match original as f64 {
@@ -122,8 +105,7 @@ pub fn saving(original: u64, compressed: u64) -> String {
 }
 
 fn local_time(seconds: u32) -> Option<String> {
-    let zone = local_zone();
-    let time = DateTime::from_timespec(seconds.into(), 0, zone.as_ref()).ok()?;
+    let time = clock::local_time(seconds.into())?;
     let (month, day) = (MONTHS[usize::from(time.month()) - 1], time.month_day());
     Some(format!(
         "{month} {day:2} {:02}:{:02}",

@@ -24,7 +24,7 @@ use super::destination::{self, Destination};
 use super::escape::printable;
 use super::inputs;
 use super::plan::{Action, Conversion, Plan, Task};
-use super::platform::{self, FileId};
+use super::platform::{self, FileId, FileInfo};
 use super::progress::Progress;
 use super::report::{self, Verbosity};
 use super::source::Source;
@@ -42,6 +42,11 @@ pub fn run(implied_flags: Option<&str>) -> ExitCode {
 }
 
 fn run_all(implied_flags: Option<&str>) -> Result<ExitCode> {
+    // A parent that ignores SIGPIPE has its way.
+    #[cfg(unix)]
+    if platform::is_pipe_signal_ignored() {
+        platform::outlive_closed_pipe();
+    }
     let printed = |text: String| stream::print(text).map(|()| ExitCode::SUCCESS);
     let flags = match Flags::of_process(implied_flags) {
         Err(help) if !help.use_stderr() => return printed(help.to_string()),
@@ -114,8 +119,8 @@ struct Run<'a> {
 impl Run<'_> {
     fn take(&mut self, operand: &Path) {
         let path = self.located(operand);
-        let is_folder = !is_standard_stream(&path) && path.is_dir();
-        let is_shunned = self.replaces(&path) && !self.plan.force && path.is_symlink();
+        let is_folder = !is_standard_stream(&path) && platform::is_folder(&path);
+        let is_shunned = self.replaces(&path) && !self.plan.force && platform::is_link(&path);
         if !(is_folder && self.plan.recursive) || is_shunned {
             let result = self.work_on(&path);
             return self.record(result);
@@ -128,10 +133,7 @@ impl Run<'_> {
                 }
                 // A stray FIFO or device could keep the walk waiting for ever.
                 let path = entry.path();
-                if path
-                    .metadata()
-                    .is_ok_and(|it| !it.is_file() && !it.is_dir())
-                {
+                if FileInfo::behind(path).is_ok_and(|it| it.is_special()) {
                     let name = printable(path);
                     self.warn(format_args!("{name} is not a regular file -- ignored"));
                     return Ok(());
@@ -144,10 +146,8 @@ impl Run<'_> {
 
     /// `gzip -d a` means `a.gz`, if there is no `a`.
     fn located(&self, operand: &Path) -> PathBuf {
-        let is_missing = |path: &Path| {
-            let entry = path.symlink_metadata();
-            entry.is_err_and(|error| error.kind() == ErrorKind::NotFound)
-        };
+        let is_missing =
+            |path| FileInfo::at(path).is_err_and(|it| it.kind() == ErrorKind::NotFound);
         let (suffixes, reads) = (&self.plan.suffixes, self.plan.compresses_to().is_none());
         let lacks_suffix = operand.file_name().is_some() && suffixes.removed(operand).is_none();
         if !reads || is_standard_stream(operand) || !lacks_suffix || !is_missing(operand) {
@@ -165,7 +165,7 @@ impl Run<'_> {
     }
 
     fn work_on(&mut self, path: &Path) -> Result<()> {
-        if !is_standard_stream(path) && path.is_dir() {
+        if !is_standard_stream(path) && platform::is_folder(path) {
             self.warn(format_args!(
                 "{} is a directory -- ignored",
                 printable(path)
@@ -209,7 +209,7 @@ impl Run<'_> {
         let file = self.decode(source, &mut crc, false, "")?;
         let stored = self.flags.name.then_some(&file.header);
         let time = stored.and_then(Header::time);
-        let time = time.or_else(|| source.stream.metadata.modified().ok());
+        let time = time.or(source.stream.info.modified);
         let path = source.path.unwrap_or(STDOUT.as_ref());
         let name = stored.and_then(|header| header.path_beside(path));
         let name = name.or_else(|| self.plan.suffixes.removed(source.path?));
@@ -226,12 +226,7 @@ impl Run<'_> {
     ) -> Result<Outcome> {
         let mut seconds = Some(0);
         if source.length.is_some() && !self.flags.no_name {
-            seconds = source
-                .stream
-                .metadata
-                .modified()
-                .ok()
-                .and_then(header::seconds);
+            seconds = source.stream.info.modified.and_then(header::seconds);
         }
         if seconds.is_none() {
             let name = &source.name;

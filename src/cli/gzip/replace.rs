@@ -1,6 +1,5 @@
 //! Replaces one file with its compressed or restored form.
 
-use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
@@ -13,12 +12,13 @@ use crate::cli::destination::{SAME_FILE, if_present, refuse_same_file};
 use crate::cli::escape::printable;
 use crate::cli::links;
 use crate::cli::plan::Conversion;
-use crate::cli::platform::{self, FileId};
+use crate::cli::platform::{self, FileId, FileInfo};
 use crate::cli::report::{self, Verbosity};
 use crate::cli::sink::Sink;
 use crate::cli::source::Source;
 use crate::cli::staged::{Durability, Overwrite, StagedFile};
 
+const SET_ID: u32 = 0o6000;
 const STICKY: u32 = 0o1000;
 
 impl Run<'_> {
@@ -89,18 +89,17 @@ impl Run<'_> {
     /// Why replacing `path` would lose something about it.
     fn reason_to_skip(&self, path: &Path) -> io::Result<Option<&'static str>> {
         let force = self.plan.force;
-        if !force && path.symlink_metadata()?.is_symlink() {
+        if !force && FileInfo::at(path)?.is_link() {
             return Ok(Some("is a symbolic link"));
         }
-        let file = path.metadata()?;
-        let special_mode = platform::special_mode(&file);
+        let file = FileInfo::behind(path)?;
         Ok(if !file.is_file() || links::follow(path)?.1.is_some() {
             Some("is not a regular file")
-        } else if special_mode & !STICKY != 0 {
+        } else if file.mode & SET_ID != 0 {
             Some("is set-user-ID or set-group-ID")
-        } else if special_mode != 0 && !force {
+        } else if file.mode & STICKY != 0 && !force {
             Some("has the sticky bit set")
-        } else if platform::hard_links(&file) > 1 && !force {
+        } else if file.links > 1 && !force {
             Some("has other links")
         } else {
             None
@@ -149,7 +148,7 @@ impl Run<'_> {
 
     /// What may be lost at `output`, or `None` if the file that stands there is to stay.
     fn clear_way(&mut self, output: &Path, source: &Source) -> Result<Option<Overwrite>> {
-        let Some(existing) = if_present(output.symlink_metadata())? else {
+        let Some(existing) = if_present(FileInfo::at(output))? else {
             return Ok(Some(match self.plan.force {
                 true => Overwrite::Anything,
                 false => Overwrite::Nothing,
@@ -162,16 +161,16 @@ impl Run<'_> {
             self.has_warned = true;
             return Ok(None);
         }
-        self.refuse_to_lose(output, &existing, source)?;
+        self.refuse_to_lose(&existing, source)?;
         Ok(Some(Overwrite::Anything))
     }
 
     /// What not even `-f` replaces.
-    fn refuse_to_lose(&self, output: &Path, existing: &Metadata, source: &Source) -> Result<()> {
-        ensure!(!existing.is_dir(), "is a directory");
-        let is_fresh = FileId::at(output).is_some_and(|file| self.outputs.contains(&file));
+    fn refuse_to_lose(&self, existing: &FileInfo, source: &Source) -> Result<()> {
+        ensure!(!existing.is_folder(), "is a directory");
+        let is_fresh = existing.id.is_some_and(|file| self.outputs.contains(&file));
         ensure!(!is_fresh, "was just written from an earlier input");
-        let is_own_name = FileId::at(output) == source.path.and_then(FileId::at);
+        let is_own_name = existing.id.is_some() && existing.id == source.path.and_then(FileId::at);
         ensure!(!is_own_name, SAME_FILE);
         refuse_same_file(source, existing)
     }
@@ -196,14 +195,14 @@ fn stored_header(source: &Source) -> io::Result<Header> {
 
 /// Whether the file system takes such a name.
 fn fits(path: &Path) -> bool {
-    let entry = path.symlink_metadata();
-    !entry.is_err_and(|error| error.kind() == ErrorKind::InvalidFilename)
+    !FileInfo::at(path).is_err_and(|error| error.kind() == ErrorKind::InvalidFilename)
 }
 
 fn remove(path: &Path, source: &Source, bytes_read: u64) -> Result<()> {
     // Under -f a link goes too, and its data stays where it led.
-    if path.is_symlink() {
-        return fs::remove_file(path).with_context(|| format!("{}: not removed", source.name));
+    if platform::is_link(path) {
+        return platform::remove_file(path)
+            .with_context(|| format!("{}: not removed", source.name));
     }
     source.remove_if_unchanged(path, bytes_read).map(drop)
 }

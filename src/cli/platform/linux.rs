@@ -1,16 +1,13 @@
 //! What only Linux offers.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io;
 use std::os::fd::AsRawFd;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use nix::sys::signal::SigSet;
-use nix::sys::signalfd::{SfdFlags, SignalFd};
 use rustix::fs::{
-    AtFlags, CWD, FallocateFlags, Mode, OFlags, RenameFlags, StatxAttributes, StatxFlags,
-    XattrFlags,
+    AtFlags, CWD, FallocateFlags, Mode, OFlags, StatxAttributes, StatxFlags, XattrFlags,
 };
 use rustix::io::Errno;
 use rustix::process::{Pid, PidfdFlags, PidfdGetfdFlags, pidfd_getfd, pidfd_open};
@@ -48,14 +45,6 @@ pub fn link_unnamed(file: &File, path: &Path) -> io::Result<()> {
     )?)
 }
 
-/// Renames to a name that was just seen to be free. Most file systems can make sure that it still is.
-pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
-    match rustix::fs::renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE) {
-        Err(Errno::INVAL | Errno::NOSYS) => fs::rename(from, to),
-        result => Ok(result?),
-    }
-}
-
 pub fn is_mount_point(file: &File) -> bool {
     let status = rustix::fs::statx(file, "", AtFlags::EMPTY_PATH, StatxFlags::empty());
     status.is_ok_and(|it| it.stx_attributes.contains(StatxAttributes::MOUNT_ROOT))
@@ -86,25 +75,6 @@ pub fn borrow_descriptor(process: i32, number: i32) -> Option<File> {
     let process = pidfd_open(Pid::from_raw(process.max(0))?, PidfdFlags::empty()).ok()?;
     let copy = pidfd_getfd(process, number, PidfdGetfdFlags::empty());
     copy.ok().map(File::from)
-}
-
-/// The first word after `name` in what the system says of this process.
-pub fn process_status(name: &str) -> Option<String> {
-    let status = fs::read("/proc/self/status").ok()?;
-    let status = String::from_utf8_lossy(&status);
-    let value = status.lines().find_map(|line| line.strip_prefix(name))?;
-    value.split_whitespace().next().map(String::from)
-}
-
-/// Every signal, the real-time ones included.
-pub fn all_signals() -> SigSet {
-    SigSet::all()
-}
-
-/// A function that waits for one of `signals`, which must be blocked, and returns its number.
-pub fn signal_queue(signals: SigSet) -> Option<impl FnMut() -> Option<i32>> {
-    let queue = SignalFd::with_flags(&signals, SfdFlags::SFD_CLOEXEC).ok()?;
-    Some(move || Some(queue.read_signal().ok()??.ssi_signo as i32))
 }
 
 /// A file's access control list, as the system stores it.

@@ -4,15 +4,18 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
+#[cfg(target_os = "macos")]
+pub use super::macos::{acl_at, acl_of, set_acl};
+#[cfg(all(unix, not(target_os = "macos")))]
+pub use without_acls::*;
+
 #[cfg(unix)]
-pub use on_unix::*;
+pub fn create_unnamed(_folder: &Path, _mode: u32) -> Option<File> {
+    None
+}
 
 pub fn link_unnamed(_file: &File, _path: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
-}
-
-pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
-    std::fs::rename(from, to)
 }
 
 pub fn is_mount_point(_file: &File) -> bool {
@@ -25,38 +28,21 @@ pub fn reserve_space(_file: &File, _size: u64) -> io::Result<()> {
     Ok(())
 }
 
+/// `sync` may return before its writes are done, so one that waits comes after it.
 #[cfg(unix)]
-mod on_unix {
-    use nix::sys::signal::{SigSet, Signal};
+pub fn sync_file_system(file: &File) -> io::Result<()> {
+    rustix::fs::sync();
+    super::sync(file)
+}
 
+#[cfg(unix)]
+pub fn borrow_descriptor(_process: i32, _number: i32) -> Option<File> {
+    None
+}
+
+#[cfg(all(unix, not(target_os = "macos")))]
+mod without_acls {
     use super::{File, Path, io};
-
-    pub fn create_unnamed(_folder: &Path, _mode: u32) -> Option<File> {
-        None
-    }
-
-    pub fn sync_file_system(_file: &File) -> io::Result<()> {
-        rustix::fs::sync();
-        Ok(())
-    }
-
-    pub fn borrow_descriptor(_process: i32, _number: i32) -> Option<File> {
-        None
-    }
-
-    pub fn process_status(_name: &str) -> Option<String> {
-        None
-    }
-
-    /// Every signal that has a name. `SIGINFO` and `SIGIO` end no process here.
-    pub fn all_signals() -> SigSet {
-        let is_harmless = |signal: &Signal| matches!(signal.as_str(), "SIGINFO" | "SIGIO");
-        Signal::iterator().filter(|it| !is_harmless(it)).collect()
-    }
-
-    pub fn signal_queue(signals: SigSet) -> Option<impl FnMut() -> Option<i32>> {
-        Some(move || Some(signals.wait().ok()? as i32))
-    }
 
     pub fn acl_of(_file: &File) -> Option<Vec<u8>> {
         None

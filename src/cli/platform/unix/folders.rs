@@ -12,27 +12,30 @@ use crate::cli::platform::Attributes;
 
 pub use std::os::unix::fs::symlink as create_symbolic_link;
 
+pub use super::open_input as open_folder;
+
 const SET_ID: u32 = 0o6000;
 
 static IS_ROOT: LazyLock<bool> = LazyLock::new(|| rustix::process::geteuid().is_root());
 
 /// Opens for reading what stands at `path` itself, and does not wait if that is a FIFO.
 pub fn open_unfollowed(path: &Path) -> io::Result<File> {
-    let flags = nix::libc::O_NOFOLLOW | nix::libc::O_NONBLOCK;
+    let flags = libc::O_NOFOLLOW | libc::O_NONBLOCK;
     File::options().read(true).custom_flags(flags).open(path)
 }
 
-pub fn open_folder(path: &Path) -> io::Result<File> {
-    File::open(path)
-}
-
-pub fn create_private_folder(path: &Path) -> io::Result<()> {
+pub fn create_private_folder(path: &Path, _archive: &File) -> io::Result<()> {
     DirBuilder::new().mode(0o700).create(path)
 }
 
-/// Lets the owner empty a folder.
-pub fn unlock_folder(path: &Path) -> io::Result<()> {
-    fs::set_permissions(path, Permissions::from_mode(0o700))
+/// Renames to a name that was just seen to be free. Most file systems can make sure that it still is.
+pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
+    match rustix::fs::renameat_with(CWD, from, CWD, to, rustix::fs::RenameFlags::NOREPLACE) {
+        Err(error) if super::is_unsupported(&error.into()) => {}
+        result => return Ok(result?),
+    }
+    fs::rename(from, to)
 }
 
 impl Attributes {

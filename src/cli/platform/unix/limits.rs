@@ -2,9 +2,7 @@
 
 use std::sync::LazyLock;
 
-use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
-
-use crate::cli::platform::extras;
+use rustix::process::{Resource, getrlimit};
 
 const MIB: usize = 1 << 20;
 
@@ -20,20 +18,24 @@ const ROOM_FOR_WATCHER: usize = 512 * MIB;
 /// Measured once, since what one file's work leaves mapped serves the next.
 static ROOM: LazyLock<Option<usize>> = LazyLock::new(|| {
     let limits = [
-        #[cfg(not(any(target_os = "freebsd", target_os = "netbsd", target_os = "openbsd")))]
-        (Resource::RLIMIT_AS, "VmSize:"),
-        (Resource::RLIMIT_DATA, "VmData:"),
+        #[cfg(not(target_os = "openbsd"))]
+        (Resource::As, "VmSize:"),
+        (Resource::Data, "VmData:"),
     ];
     let rooms = limits.into_iter().filter_map(|(resource, usage)| {
-        let (limit, _) = getrlimit(resource).ok()?;
-        let limit = usize::try_from(limit)
-            .ok()
-            .filter(|_| limit != RLIM_INFINITY)?;
-        let kibibytes = extras::process_status(usage).and_then(|it| it.parse::<usize>().ok());
-        Some(limit.saturating_sub(kibibytes.map_or(ASSUMED_IN_USE, |count| count << 10)))
+        let limit = usize::try_from(getrlimit(resource).current?).ok()?;
+        Some(limit.saturating_sub(in_use(usage).unwrap_or(ASSUMED_IN_USE)))
     });
     rooms.min()
 });
+
+/// The bytes that Linux lists under `name` for this process.
+fn in_use(name: &str) -> Option<usize> {
+    let status = std::fs::read("/proc/self/status").ok()?;
+    let status = String::from_utf8_lossy(&status);
+    let value = status.lines().find_map(|line| line.strip_prefix(name))?;
+    Some(value.split_whitespace().next()?.parse::<usize>().ok()? << 10)
+}
 
 /// How many more bytes the library may map, if there is a limit.
 pub fn memory_for_work() -> Option<usize> {

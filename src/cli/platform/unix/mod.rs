@@ -4,7 +4,7 @@ mod descriptors;
 mod folders;
 mod limits;
 mod permissions;
-mod signals;
+pub(super) mod signals;
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{File, Metadata};
@@ -12,74 +12,108 @@ use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use nix::libc::{EINVAL, ENOSYS, ENOTSUP, EOPNOTSUPP};
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use libc::{EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP};
 
-use super::{Direction, FileKind, extras};
+use super::{FileId, FileInfo, FileKind, excuse_unsupported, extras};
 
-pub use descriptors::{
-    check_close, check_open_for, duplicate, is_appending, open_descriptor, plug_closed_streams,
-};
-pub use folders::{
-    create_private_folder, create_symbolic_link, open_folder, open_unfollowed, unlock_folder,
-};
+pub use std::env::args_os as arguments;
+pub use std::fs::{hard_link as take_free_name, rename as replace_file};
+
+pub use descriptors::*;
+pub use folders::*;
 pub use limits::memory_for_work;
 pub use permissions::{Access, Privacy, is_private};
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-pub use signals::heed_inherited_pipe_signal;
-pub use signals::{
-    defer_stop_signals, die_of_closed_pipe, heed_signals, is_stopping, obey_stop_signals,
-    outlive_closed_pipe, survive_file_size_limit, uninterrupted, watch_for_signals,
-};
+pub use signals::{heed_signals, watch_for_signals};
 
-impl FileKind {
-    pub fn of(metadata: &Metadata) -> Self {
-        match metadata.file_type() {
-            kind if kind.is_file() => Self::Regular,
-            kind if kind.is_dir() => Self::Folder,
-            kind if kind.is_fifo() => Self::Pipe,
-            kind if kind.is_block_device() => Self::Disk,
-            _ => Self::OtherDevice,
-        }
+static WAS_PIPE_SIGNAL_IGNORED: AtomicBool = AtomicBool::new(false);
+
+// Rust's start-up code reopens closed streams and ignores SIGPIPE, so this has to look first.
+// SAFETY: it makes system calls, and uses nothing that the start-up code prepares.
+ctor::declarative::ctor! {
+    #[ctor(unsafe)]
+    fn before_main() {
+        descriptors::plug_closed_streams();
+        signals::survive_file_size_limit();
+        WAS_PIPE_SIGNAL_IGNORED.store(signals::is_ignored(libc::SIGPIPE) == Some(true), Relaxed);
     }
 }
 
-/// What tells a file from all others, by whatever path it is reached.
-#[derive(PartialEq, Eq, Hash)]
-pub struct FileId {
-    device: u64,
-    inode: u64,
+/// By huff's parent.
+pub fn is_pipe_signal_ignored() -> bool {
+    WAS_PIPE_SIGNAL_IGNORED.load(Relaxed)
 }
 
-impl FileId {
-    /// Of the entry itself, if it is a symbolic link.
-    pub fn at(path: &Path) -> Option<Self> {
-        path.symlink_metadata().ok().as_ref().map(Self::of)
+impl FileInfo {
+    pub fn of(file: &File) -> io::Result<Self> {
+        file.metadata().map(Self::new)
     }
 
-    fn of(file: &Metadata) -> Self {
+    pub fn at(path: &Path) -> io::Result<Self> {
+        path.symlink_metadata().map(Self::new)
+    }
+
+    pub fn behind(path: &Path) -> io::Result<Self> {
+        path.metadata().map(Self::new)
+    }
+
+    fn new(file: Metadata) -> Self {
+        let kind = match file.file_type() {
+            kind if kind.is_file() => FileKind::Regular,
+            kind if kind.is_dir() => FileKind::Folder,
+            kind if kind.is_symlink() => FileKind::Link,
+            kind if kind.is_fifo() => FileKind::Pipe,
+            kind if kind.is_block_device() => FileKind::Disk,
+            _ => FileKind::OtherDevice,
+        };
+        // One disk can have many nodes.
+        let (volume, number) = match kind {
+            FileKind::Disk => (file.rdev(), u128::MAX),
+            _ => (file.dev(), file.ino().into()),
+        };
         Self {
-            device: file.dev(),
-            inode: file.ino(),
+            kind,
+            id: Some(FileId { volume, number }),
+            size: file.len(),
+            links: file.nlink(),
+            mode: file.mode() & 0o7777,
+            user: file.uid(),
+            group: file.gid(),
+            accessed: file.accessed().ok(),
+            modified: file.modified().ok(),
+            changed: i128::from(file.ctime()) * 1_000_000_000 + i128::from(file.ctime_nsec()),
         }
     }
+}
+
+/// Opens a file or a folder for reading.
+pub fn open_input(path: &Path) -> io::Result<File> {
+    File::open(path)
 }
 
 /// Opens for writing what stands at `path` itself, and does not wait if that is a FIFO.
 pub fn open_existing(path: &Path) -> io::Result<File> {
-    let flags = nix::libc::O_NOFOLLOW | nix::libc::O_NONBLOCK;
+    let flags = libc::O_NOFOLLOW | libc::O_NONBLOCK;
     File::options().write(true).custom_flags(flags).open(path)
+}
+
+pub fn remove_file(path: &Path) -> io::Result<()> {
+    std::fs::remove_file(path)
+}
+
+/// Nothing can keep writers out here, but a file's times show each write at once.
+pub fn hold_for_removal(_: &Path) -> io::Result<Option<File>> {
+    Ok(None)
 }
 
 pub fn name_from_bytes(bytes: &[u8]) -> OsString {
     OsStr::from_bytes(bytes).to_owned()
 }
 
-/// The set-user-ID, set-group-ID and sticky bits, where `chmod` has them.
-pub fn special_mode(file: &Metadata) -> u32 {
-    file.mode() & 0o7000
+/// Whether one part of a path names a file in its folder, and nothing else.
+pub fn is_plain_name(_: &OsStr) -> bool {
+    true
 }
 
 /// Whether reading the terminal at stdin would not stop the process.
@@ -88,48 +122,15 @@ pub fn is_in_foreground() -> bool {
     foreground.is_none_or(|group| group == rustix::process::getpgrp())
 }
 
-pub fn hard_links(file: &Metadata) -> u64 {
-    file.nlink()
-}
-
-pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-    let disk = |file: &Metadata| file.file_type().is_block_device().then(|| file.rdev());
-    FileId::of(one) == FileId::of(other) || (disk(one).is_some() && disk(one) == disk(other))
-}
-
-pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
-    let content = |file: &Metadata| (file.len(), file.modified().ok());
-    // A writer can set the modification time back, but not the change time. That also moves when
-    // another name for the file comes or goes.
-    let change_time = |file: &Metadata| (file.ctime(), file.ctime_nsec());
-    let is_untouched = change_time(before) == change_time(now) || before.nlink() != now.nlink();
-    is_same_file(before, now) && content(before) == content(now) && is_untouched
-}
-
-/// Waits until a read or a write would not block. Returns false if `timeout` passes first.
-pub fn wait_until_ready(
-    file: &File,
-    direction: Direction,
-    timeout: Option<Duration>,
-) -> io::Result<bool> {
-    let events = match direction {
-        Direction::Read => PollFlags::IN,
-        Direction::Write => PollFlags::OUT,
-    };
-    let timeout = timeout.and_then(|timeout| Timespec::try_from(timeout).ok());
-    let ready =
-        rustix::io::retry_on_intr(|| poll(&mut [PollFd::new(file, events)], timeout.as_ref()))?;
-    Ok(ready > 0)
-}
-
-/// How much has arrived in a pipe, a socket or a terminal.
-pub fn unread_bytes(pipe: &File) -> u64 {
-    rustix::io::ioctl_fionread(pipe).unwrap_or(0)
-}
-
 /// Puts `file` on disk, if its file system has such an operation.
 pub fn sync(file: &File) -> io::Result<()> {
-    file.sync_all().or_else(excuse_unsupported)
+    excuse_unsupported(match file.sync_all() {
+        // Apple's full sync also empties the drive's cache, which a file server may not offer.
+        Err(error) if cfg!(target_vendor = "apple") && is_unsupported(&error) => {
+            rustix::fs::fsync(file).map_err(Into::into)
+        }
+        result => result,
+    })
 }
 
 /// Puts the names in `folder` on disk. `member` is a file in it.
@@ -137,17 +138,16 @@ pub fn sync_folder(folder: &Path, member: &File) -> io::Result<()> {
     match File::open(folder) {
         Ok(folder) => sync(&folder),
         // A folder that may be written but not listed cannot be opened.
-        Err(_) => sync_file_system(member),
+        Err(_) => sync_tree(folder, member),
     }
 }
 
-pub fn sync_file_system(member: &File) -> io::Result<()> {
-    extras::sync_file_system(member).or_else(excuse_unsupported)
+/// Puts all that is under a folder on disk, with the rest of the file system of `member`.
+pub fn sync_tree(_root: &Path, member: &File) -> io::Result<()> {
+    excuse_unsupported(extras::sync_file_system(member))
 }
 
-fn excuse_unsupported(error: io::Error) -> io::Result<()> {
-    match error.raw_os_error() {
-        Some(code) if [EINVAL, ENOSYS, ENOTSUP, EOPNOTSUPP].contains(&code) => Ok(()),
-        _ => Err(error),
-    }
+pub(super) fn is_unsupported(error: &io::Error) -> bool {
+    let code = error.raw_os_error();
+    code.is_some_and(|code| [EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP].contains(&code))
 }

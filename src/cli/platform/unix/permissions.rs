@@ -1,15 +1,15 @@
 //! An output is never more open than its input, or than the file that it replaces, from its first
 //! byte on.
 
-use std::fs::{File, Metadata, Permissions};
+use std::fs::{File, Permissions};
 use std::io;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
 use rustix::fs::Mode;
 use rustix::process::geteuid;
 
-use crate::cli::platform::{FileKind, extras};
+use crate::cli::platform::{FileInfo, FileKind, extras};
 
 const OWNER: u32 = 0o700;
 const EVERYONE: u32 = 0o777;
@@ -42,12 +42,12 @@ pub struct Access {
 }
 
 impl Access {
-    pub fn for_output(input: &File, metadata: &Metadata, output: &Path) -> Self {
-        let rights = || Rights::new(metadata, extras::acl_of(input));
-        let origin = match FileKind::of(metadata) {
+    pub fn for_output(input: &File, info: &FileInfo, output: &Path) -> Self {
+        let rights = || Rights::new(info, extras::acl_of(input));
+        let origin = match info.kind {
             FileKind::Regular => Origin::File(rights()),
             FileKind::Disk => Origin::Disk(rights()),
-            FileKind::Folder => Origin::File(Privacy::new(metadata).0),
+            FileKind::Folder => Origin::File(Privacy::new(info).0),
             _ => Origin::Stream,
         };
         let replaced = Rights::at(output);
@@ -80,12 +80,17 @@ impl Access {
     pub fn create_new(&self, path: &Path) -> io::Result<File> {
         let mut options = File::options();
         options.read(true).write(true).create_new(true);
-        options.mode(self.creation_mode).open(path)
+        let file = options.mode(self.creation_mode).open(path)?;
+        // On macOS the mode does not bound a list that the folder hands down.
+        if cfg!(target_os = "macos") && self.creation_mode & !OWNER == 0 {
+            let _ = extras::set_acl(&file, None);
+        }
+        Ok(file)
     }
 
     /// Narrows a file that exists. Another user's file will do if it is narrow enough as it is.
     pub fn impose_on(&self, file: &File) -> io::Result<()> {
-        let now = Rights::new(&file.metadata()?, extras::acl_of(file));
+        let now = Rights::new(&FileInfo::of(file)?, extras::acl_of(file));
         if matches!(self.origin, Origin::Stream) && !now.may_take_piped_data() {
             let message = "belongs to another user, and is more open than the umask allows";
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
@@ -112,7 +117,7 @@ impl Access {
                 let mask = READ_WRITE & !umask();
                 let own = Rights {
                     mode: replaced.mode,
-                    ..Rights::new(&output.metadata()?, None)
+                    ..Rights::new(&FileInfo::of(output)?, None)
                 };
                 // Nobody asked for these, and without them the file is only narrower.
                 let _ = match replaced.may_take_piped_data() {
@@ -130,7 +135,7 @@ impl Access {
 pub struct Privacy(Rights);
 
 impl Privacy {
-    pub fn new(folder: &Metadata) -> Self {
+    pub fn new(folder: &FileInfo) -> Self {
         Self(Rights {
             owner: geteuid().as_raw(),
             mode: READ_WRITE & !umask(),
@@ -138,14 +143,14 @@ impl Privacy {
         })
     }
 
-    pub fn include(&mut self, file: &File, metadata: &Metadata) {
+    pub fn include(&mut self, file: &File, info: &FileInfo) {
         if self.0.mode & !OWNER != 0 {
-            self.narrow(&Rights::new(metadata, extras::acl_of(file)));
+            self.narrow(&Rights::new(info, extras::acl_of(file)));
         }
     }
 
-    pub fn include_folder(&mut self, path: &Path, metadata: &Metadata) {
-        let mut rights = Rights::new(metadata, extras::acl_at(path));
+    pub fn include_folder(&mut self, path: &Path, info: &FileInfo) {
+        let mut rights = Rights::new(info, extras::acl_at(path));
         // Whoever cannot enter a folder can neither read nor write what is in it.
         rights.mode &= (rights.mode & 0o111) * 0o7;
         self.narrow(&rights);
@@ -157,18 +162,18 @@ impl Privacy {
 }
 
 impl Rights {
-    fn new(file: &Metadata, acl: Option<Vec<u8>>) -> Self {
+    fn new(file: &FileInfo, acl: Option<Vec<u8>>) -> Self {
         Self {
-            owner: file.uid(),
-            group: file.gid(),
-            mode: file.mode() & EVERYONE,
+            owner: file.user,
+            group: file.group,
+            mode: file.mode & EVERYONE,
             acl,
         }
     }
 
     /// Of the regular file at `path`, if there is one.
     fn at(path: &Path) -> Option<Self> {
-        let file = path.symlink_metadata().ok().filter(Metadata::is_file)?;
+        let file = FileInfo::at(path).ok().filter(FileInfo::is_file)?;
         Some(Self::new(&file, extras::acl_at(path)))
     }
 
@@ -193,10 +198,10 @@ impl Rights {
 
     /// Copies what it may of the owner, the group, the list and the bits in `mask`.
     fn copy_to(&self, output: &File, mask: u32, limit: Option<&Self>) -> io::Result<()> {
-        let created = output.metadata()?;
+        let created = FileInfo::of(output)?;
         let has_group =
-            created.gid() == self.group || fchown(output, None, Some(self.group)).is_ok();
-        let group = if has_group { self.group } else { created.gid() };
+            created.group == self.group || fchown(output, None, Some(self.group)).is_ok();
+        let group = if has_group { self.group } else { created.group };
         let mut acl = self.acl.as_deref();
         let mut mode = self.mode & self.widest_mode(group, acl);
         mode &= limit.map_or(EVERYONE, |limit| limit.widest_mode(group, acl));
@@ -208,7 +213,7 @@ impl Rights {
             mode &= OWNER;
         }
         output.set_permissions(Permissions::from_mode(mode & mask))?;
-        if created.uid() != self.owner {
+        if created.user != self.owner {
             // Only root may give a file away.
             let _ = fchown(output, Some(self.owner), None);
         }
@@ -216,9 +221,9 @@ impl Rights {
     }
 }
 
-/// Whether the file is the user's own, and open to nobody else. The group bits bound any list.
-pub fn is_private(file: &Metadata) -> bool {
-    file.uid() == geteuid().as_raw() && file.mode() & EVERYONE & !OWNER == 0
+/// Whether the file is the user's own, and open to nobody else. On Linux the mode bounds any list.
+pub fn is_private(file: &FileInfo) -> bool {
+    file.user == geteuid().as_raw() && file.mode & EVERYONE & !OWNER == 0
 }
 
 /// It can be read only by setting it. No other thread creates files.

@@ -1,234 +1,183 @@
 //! Takes back an unfinished output when a signal ends the process.
 //!
 //! Once an output needs it, the fatal signals are blocked, and a thread waits for them. It takes
-//! the output back and lets the signal through. So the process dies of what it was sent, a shell
-//! loop around it stops too, and an ignored signal stays ignored. A live stream is finished first.
+//! the output back and lets the signal through. So the process dies of what it was sent, and a
+//! shell loop around it stops too. What huff's parent has ignored or blocked stays so.
 
-use std::io;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, OnceLock, PoisonError};
-use std::time::Duration;
+use std::sync::{LazyLock, Mutex, OnceLock};
+use std::{mem, ptr, thread};
 
-use nix::sys::signal::{SigSet, SigmaskHow, Signal, kill};
-use nix::unistd::Pid;
-use signal_hook::{flag, low_level};
+use libc::{SIG_BLOCK, SIG_DFL, SIG_IGN, SIG_SETMASK, SIG_UNBLOCK, sigset_t};
+use rustix::process::{Signal, getpid, kill_process};
 
 use super::limits;
-use crate::cli::platform::{Undo, extras};
+use crate::cli::platform::ending::{defer, undo_and_die_of};
 
-/// These stop the process or do nothing. The last two become the errors of a write.
-const NOT_FATAL: [Signal; 9] = [
-    Signal::SIGCHLD,
-    Signal::SIGCONT,
-    Signal::SIGTSTP,
-    Signal::SIGTTIN,
-    Signal::SIGTTOU,
-    Signal::SIGURG,
-    Signal::SIGWINCH,
-    Signal::SIGPIPE,
-    Signal::SIGXFSZ,
+pub use libc::SIGPIPE;
+
+/// These cannot be caught, stop the process or do nothing. Two become the errors of a write.
+const NOT_WATCHED: &[i32] = &[
+    libc::SIGKILL,
+    libc::SIGSTOP,
+    libc::SIGCHLD,
+    libc::SIGCONT,
+    libc::SIGTSTP,
+    libc::SIGTTIN,
+    libc::SIGTTOU,
+    libc::SIGURG,
+    libc::SIGWINCH,
+    #[cfg(any(target_vendor = "apple", target_os = "freebsd"))]
+    libc::SIGINFO,
+    #[cfg(not(target_os = "linux"))]
+    libc::SIGIO,
+    SIGPIPE,
+    libc::SIGXFSZ,
 ];
+
+/// The usual ways to end a stream that has no end of its own.
+const STOP_SIGNALS: [i32; 3] = [libc::SIGHUP, libc::SIGINT, libc::SIGTERM];
 
 /// What [`heed_signals`] sends. Waiting signals come out lowest first, so this one queues behind
 /// all that a terminal or a shutdown sends to a whole pipeline.
-const MARKER: Signal = Signal::SIGVTALRM;
+const MARKER: i32 = libc::SIGVTALRM;
 static IS_MARKER_SENT: AtomicBool = AtomicBool::new(false);
-
-/// Some systems drop the marker if huff was started with it ignored.
-const MARKER_PATIENCE: Duration = Duration::from_secs(2);
-
-/// The usual ways to end a stream that has no end of its own.
-const STOP_SIGNALS: [i32; 3] = [
-    Signal::SIGHUP as _,
-    Signal::SIGINT as _,
-    Signal::SIGTERM as _,
-];
-static STOPS_AT_ONCE: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(true.into()));
-/// The one of them that is waiting to be obeyed, or 0.
-static DEFERRED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
-
-static OUTLIVES_CLOSED_PIPE: AtomicBool = AtomicBool::new(false);
-
-/// Whoever holds this lock decides what becomes of the output.
-static UNDO: Mutex<Option<Undo>> = Mutex::new(None);
 
 /// Hears from the watcher, if there is one, each time that it meets the marker.
 static WATCHER: OnceLock<Option<Mutex<Receiver<()>>>> = OnceLock::new();
 
-fn fatal_signals() -> SigSet {
-    let mut signals = extras::all_signals();
-    NOT_FATAL.into_iter().for_each(|it| signals.remove(it));
-    signals
+/// The signals that would end the process as it was started, the real-time ones included.
+static FATAL: LazyLock<Vec<i32>> = LazyLock::new(|| {
+    let blocked = change_mask(SIG_BLOCK, &set_of(&[]));
+    // SAFETY: the set is initialised, and the system knows the signal.
+    let is_blocked = |signal| unsafe { libc::sigismember(&blocked, signal) } == 1;
+    let heeded = (1..=64).filter(|&it| is_ignored(it) == Some(false) && !is_blocked(it));
+    heeded.filter(|it| !NOT_WATCHED.contains(it)).collect()
+});
+
+fn set_of(signals: &[i32]) -> sigset_t {
+    // SAFETY: a set is plain numbers, and the calls write only to it.
+    unsafe {
+        let mut set = mem::zeroed();
+        libc::sigemptyset(&mut set);
+        for &signal in signals {
+            libc::sigaddset(&mut set, signal);
+        }
+        set
+    }
 }
 
-/// Runs `step` with fatal signals held back. The step can set or clear what a later signal undoes,
-/// which takes [`watch_for_signals`].
-pub fn uninterrupted<T>(step: impl FnOnce(&mut Option<Undo>) -> T) -> T {
-    let earlier_mask = fatal_signals().thread_swap_mask(SigmaskHow::SIG_BLOCK);
-    let result = step(&mut lock(&UNDO));
-    let _ = earlier_mask.and_then(|mask| mask.thread_set_mask());
-    result
+/// Gives the signals that this thread had blocked before.
+fn change_mask(how: i32, signals: &sigset_t) -> sigset_t {
+    let mut earlier = set_of(&[]);
+    // SAFETY: both sets are initialised.
+    unsafe { libc::pthread_sigmask(how, signals, &mut earlier) };
+    earlier
+}
+
+/// `None` if the system has no such signal.
+pub(super) fn is_ignored(signal: i32) -> Option<bool> {
+    // SAFETY: an action may be all zeros, and without a new one the call only fills in the old.
+    unsafe {
+        let mut action: libc::sigaction = mem::zeroed();
+        let is_known = libc::sigaction(signal, ptr::null(), &mut action) == 0;
+        is_known.then_some(action.sa_sigaction == SIG_IGN)
+    }
+}
+
+fn restore_default(signal: i32) {
+    // SAFETY: the default action runs none of this program's code.
+    unsafe { libc::signal(signal, SIG_DFL) };
+}
+
+/// Keeps the fatal signals from this thread until it is dropped.
+pub struct HeldBack(sigset_t);
+
+impl HeldBack {
+    pub fn new() -> Self {
+        Self(change_mask(SIG_BLOCK, &set_of(&FATAL)))
+    }
+}
+
+impl Drop for HeldBack {
+    fn drop(&mut self) {
+        change_mask(SIG_SETMASK, &self.0);
+    }
 }
 
 /// Starts the watcher, once, and says whether there is one. Threads inherit the blocked signals,
 /// so no other may be running.
 pub fn watch_for_signals() -> bool {
-    let start = || limits::has_room_for_watcher().then(start_watcher)?.ok();
-    WATCHER.get_or_init(|| start().map(Mutex::new)).is_some()
+    let start = || limits::has_room_for_watcher().then(start_watcher)?;
+    WATCHER.get_or_init(start).is_some()
 }
 
-fn start_watcher() -> io::Result<Receiver<()>> {
-    let mut signals = fatal_signals();
-    // What huff's parent has blocked stays blocked. A set cannot be rid of a real-time signal,
-    // which has no name, so the watcher drops those.
-    let blocked_at_start = status_mask("SigBlk:").unwrap_or(0);
-    let earlier_mask = SigSet::thread_get_mask()?;
-    let blocked = earlier_mask.iter().filter(|&signal| signal != MARKER);
-    blocked.for_each(|signal| signals.remove(signal));
-    let next_signal = extras::signal_queue(signals).ok_or(io::ErrorKind::Unsupported)?;
+fn start_watcher() -> Option<Mutex<Receiver<()>>> {
+    let signals = set_of(&[&FATAL[..], &[MARKER]].concat());
+    let held_back = HeldBack(change_mask(SIG_BLOCK, &signals));
     let (sender, receiver) = mpsc::channel();
-    signals.thread_block()?;
-    let watcher = std::thread::Builder::new()
-        .spawn(move || watch(signals, blocked_at_start, next_signal, &sender));
-    if watcher.is_err() {
-        earlier_mask.thread_set_mask()?;
-    }
-    watcher.map(|_| receiver)
+    let watcher = thread::Builder::new().spawn(move || watch(&signals, &sender));
+    watcher.ok()?;
+    mem::forget(held_back);
+    // Some systems drop an ignored signal even while it is blocked.
+    restore_default(MARKER);
+    Some(Mutex::new(receiver))
 }
 
-fn watch(
-    signals: SigSet,
-    blocked_at_start: u128,
-    mut next_signal: impl FnMut() -> Option<i32>,
-    markers: &Sender<()>,
-) {
+fn watch(signals: &sigset_t, markers: &Sender<()>) {
     loop {
-        let Some(signal) = next_signal() else {
-            continue;
-        };
-        if signal == MARKER as i32 && IS_MARKER_SENT.swap(false, SeqCst) {
+        let mut signal = 0;
+        // SAFETY: the set is initialised, and the call writes only the number.
+        unsafe { libc::sigwait(signals, &mut signal) };
+        if signal == MARKER && IS_MARKER_SENT.swap(false, SeqCst) {
             let _ = markers.send(());
-            continue;
+        } else if FATAL.contains(&signal) && !(STOP_SIGNALS.contains(&signal) && defer(signal)) {
+            undo_and_die_of(signal);
         }
-        let is_ignored = status_mask("SigIgn:").map(|mask| has_signal(mask, signal));
-        if is_ignored == Some(true) || has_signal(blocked_at_start, signal) {
-            continue;
-        }
-        if STOP_SIGNALS.contains(&signal) && !STOPS_AT_ONCE.load(SeqCst) {
-            DEFERRED.store(signal as usize, SeqCst);
-            continue;
-        }
-        let mut undo = lock(&UNDO);
-        if let Some(undo) = undo.take() {
-            undo.run();
-        }
-        let mut let_through = signals;
-        if signal != MARKER as i32 {
-            // A marker may have been sent meanwhile, and would be the cause of death.
-            let_through.remove(MARKER);
-        }
-        let _ = let_through.thread_unblock();
-        let _ = low_level::raise(signal);
-        // Rust's check for a stack overflow swallows the first of these.
-        if signal == Signal::SIGSEGV as i32 || signal == Signal::SIGBUS as i32 {
-            let _ = low_level::raise(signal);
-        }
-        // The first process of a container cannot die of a signal.
-        if is_ignored == Some(false) {
-            low_level::exit(128 + signal);
-        }
-        // It was ignored after all. The output has lost its name, and gets a new one at the end.
-        let _ = signals.thread_block();
     }
-}
-
-/// The signals that the system lists under `name`, if it tells.
-fn status_mask(name: &str) -> Option<u128> {
-    u128::from_str_radix(&extras::process_status(name)?, 16).ok()
-}
-
-fn has_signal(mask: u128, signal: i32) -> bool {
-    mask >> (signal - 1) & 1 == 1
 }
 
 /// Returns once the signals sent so far have been acted on. Ctrl-C also ends the program that
 /// feeds huff, and that early end must not pass for a whole input.
 pub fn heed_signals() {
-    if let Some(Some(markers)) = WATCHER.get() {
-        let markers = lock(markers);
-        markers.try_iter().for_each(drop);
-        if IS_MARKER_SENT.swap(true, SeqCst) || kill(Pid::this(), MARKER).is_ok() {
-            let _ = markers.recv_timeout(MARKER_PATIENCE);
+    if let Some(Some(markers)) = WATCHER.get()
+        && let Ok(markers) = markers.lock()
+    {
+        IS_MARKER_SENT.store(true, SeqCst);
+        if kill_process(getpid(), Signal::VTALARM).is_ok() {
+            let _ = markers.recv();
         }
     }
 }
 
-/// Until [`obey_stop_signals`], SIGHUP, SIGINT and SIGTERM only show in [`is_stopping`].
-pub fn defer_stop_signals() {
-    static HANDLERS: Once = Once::new();
-    STOPS_AT_ONCE.store(false, SeqCst);
-    if watch_for_signals() {
-        return;
-    }
-    HANDLERS.call_once(|| {
-        let ignored = status_mask("SigIgn:").unwrap_or(0);
-        for signal in STOP_SIGNALS
-            .into_iter()
-            .filter(|&it| !has_signal(ignored, it))
-        {
-            let _ = flag::register_conditional_default(signal, STOPS_AT_ONCE.clone());
-            let _ = flag::register_usize(signal, DEFERRED.clone(), signal as usize);
+/// Where there can be no watcher, a handler notes them.
+pub fn catch_stop_signals() {
+    extern "C" fn handle(signal: i32) {
+        if !defer(signal) {
+            die_of(signal);
         }
-    });
-}
-
-pub fn is_stopping() -> bool {
-    DEFERRED.load(SeqCst) != 0
-}
-
-/// Dies of the signal that was deferred, if there is one.
-pub fn obey_stop_signals() {
-    if STOPS_AT_ONCE.swap(true, SeqCst) {
-        return;
     }
-    heed_signals();
-    if let Ok(signal) = Signal::try_from(DEFERRED.load(SeqCst) as i32) {
-        let _ = SigSet::from(signal).thread_unblock();
-        let _ = low_level::raise(signal as i32);
-        low_level::exit(128 + signal as i32);
+    if !watch_for_signals() {
+        for signal in STOP_SIGNALS.into_iter().filter(|it| FATAL.contains(it)) {
+            // SAFETY: the handler uses only atomics and calls that are safe in a handler.
+            unsafe { libc::signal(signal, handle as extern "C" fn(i32) as usize) };
+        }
+    }
+}
+
+pub fn die_of(signal: i32) -> ! {
+    restore_default(signal);
+    change_mask(SIG_UNBLOCK, &set_of(&[signal]));
+    // SAFETY: both take a plain number, and only end the process.
+    unsafe {
+        libc::raise(signal);
+        // The first process of a container cannot die of a signal.
+        libc::_exit(128 + signal)
     }
 }
 
 /// Makes a write past `ulimit -f` fail like one to a full disk, rather than kill the process.
-pub fn survive_file_size_limit() {
-    let _ = SigSet::from(Signal::SIGXFSZ).thread_block();
-}
-
-/// Call it before `main`. If SIGPIPE is ignored then, that stays so.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-pub fn heed_inherited_pipe_signal() {
-    if status_mask("SigIgn:").is_some_and(|it| has_signal(it, Signal::SIGPIPE as i32)) {
-        outlive_closed_pipe();
-    }
-}
-
-/// From now on, a closed pipe is an error like any other.
-pub fn outlive_closed_pipe() {
-    OUTLIVES_CLOSED_PIPE.store(true, SeqCst);
-}
-
-/// Rust ignores SIGPIPE; a filter whose reader has left should die of it. This returns only after
-/// [`outlive_closed_pipe`].
-pub fn die_of_closed_pipe() {
-    if OUTLIVES_CLOSED_PIPE.load(SeqCst) {
-        return;
-    }
-    let signal = Signal::SIGPIPE as i32;
-    let _ = low_level::emulate_default_handler(signal);
-    low_level::exit(128 + signal)
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+pub(super) fn survive_file_size_limit() {
+    change_mask(SIG_BLOCK, &set_of(&[libc::SIGXFSZ]));
 }
