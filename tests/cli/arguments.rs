@@ -47,6 +47,7 @@ fn usage_errors_exit_2_and_touch_nothing() {
     assert_eq!(sandbox.files(), ["a", "b"]);
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn flags_repeat_and_combine_and_the_last_wins() {
     let sandbox = Sandbox::new();
@@ -73,6 +74,7 @@ fn flags_repeat_and_combine_and_the_last_wins() {
     assert!(sandbox.shell(script).succeeds() == text(20_000));
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn only_the_first_argument_is_a_subcommand() {
     let sandbox = Sandbox::new();
@@ -102,8 +104,8 @@ fn a_mistyped_subcommand_gets_a_suggestion_before_any_work() {
             .arg("a")
             .says(2, &format!("'huff {meant}'"));
     }
-    sandbox.huff("-- compres").says(1, "No such file");
-    sandbox.huff("missing").says(1, "missing: No such file");
+    sandbox.huff("-- compres").says(1, "(os error 2)");
+    sandbox.huff("missing").says(1, "huff: missing: ");
     assert_eq!(sandbox.files(), ["a"]);
     sandbox.write("compres", "a real file");
     sandbox.huff("compres").succeeds();
@@ -151,6 +153,7 @@ const SUBCOMMANDS: [&str; 7] = [
     "man",
 ];
 
+#[cfg(target_os = "linux")]
 #[test]
 fn completions_and_the_man_page_cover_the_flags() {
     let sandbox = Sandbox::new();
@@ -195,6 +198,7 @@ fn verbose_prints_sizes_ratio_and_speed() {
     sandbox.huff("-tv a.huff").says(0, "OK");
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn names_cannot_steer_the_terminal() {
     let sandbox = Sandbox::new();

@@ -5,33 +5,9 @@ use std::os::unix::process::ExitStatusExt;
 
 use rustix::process::Signal;
 use serde_json::{Value, json};
-use tar::EntryType::{self, Directory, Fifo, Link, Regular, Symlink};
+use tar::EntryType::{Directory, Fifo, Link, Regular, Symlink};
 
 use crate::support::*;
-
-/// Writes `a.tar.huff` with entries of a kind, a name, and a content or a target.
-fn forge(sandbox: &Sandbox, entries: &[(EntryType, &str, &str)]) {
-    let mut builder = tar::Builder::new(Vec::new());
-    for &(kind, name, text) in entries {
-        let mut header = tar::Header::new_gnu();
-        header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
-        let (content, target) = if kind == Regular {
-            (text, "")
-        } else {
-            ("", text)
-        };
-        header.set_link_name_literal(target).unwrap();
-        header.set_entry_type(kind);
-        header.set_size(content.len() as u64);
-        header.set_mode(0o6755);
-        header.set_uid(7);
-        header.set_gid(8);
-        header.set_cksum();
-        builder.append(&header, content.as_bytes()).unwrap();
-    }
-    let packed = huff::compress_to_vec(&builder.into_inner().unwrap(), &huff::Options::new());
-    sandbox.write("a.tar.huff", packed.unwrap());
-}
 
 fn names(sandbox: &Sandbox) -> String {
     sandbox.shell("echo $(ls -A)").prints()

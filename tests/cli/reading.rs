@@ -1,5 +1,6 @@
 //! Looking inside a file: test, list, ranges and salvage.
 
+#[cfg(target_os = "linux")]
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -44,6 +45,7 @@ fn list_prints_a_table_with_totals() {
     );
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn list_prints_json_also_when_a_file_fails() {
     let sandbox = Sandbox::new();
@@ -66,6 +68,7 @@ fn list_prints_json_also_when_a_file_fails() {
     assert_eq!(files[1], expected);
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn list_says_what_was_found_and_keeps_its_table_for_scripts() {
     let sandbox = Sandbox::new();
@@ -90,6 +93,7 @@ fn list_says_what_was_found_and_keeps_its_table_for_scripts() {
     );
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn list_gives_the_same_from_a_file_and_from_a_pipe() {
     let sandbox = with_four_blocks();
@@ -100,6 +104,7 @@ fn list_gives_the_same_from_a_file_and_from_a_pipe() {
         .says(1, "a.huff: ");
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn a_range_gives_just_its_bytes_across_blocks_and_frames() {
     let sandbox = with_four_blocks();

@@ -53,6 +53,7 @@ fn a_pipe_is_spooled_for_the_later_passes() {
     let data = skewed();
     let expected = json(&["--compare", path(&file_of(&data))]);
     assert_eq!(piped_json(&["--compare"], &data), expected);
+    #[cfg(unix)]
     assert_eq!(piped_json(&["--compare", "/dev/stdin"], &data), expected);
 }
 

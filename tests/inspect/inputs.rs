@@ -146,11 +146,11 @@ fn limits_are_stated() {
 
 #[test]
 fn an_unreadable_file_is_named() {
-    assert_refused(&["no-such-file"], 1, "no-such-file: No such file");
+    assert_refused(&["no-such-file"], 1, "huff: no-such-file: ");
     assert_refused(
         &["--text=a", "--code-from=no-such-file"],
         1,
-        "no-such-file: No such file",
+        "huff: no-such-file: ",
     );
     assert_refused(&["src", "--compare"], 1, "src: is a folder");
 }

@@ -2,6 +2,7 @@
 
 mod characters;
 mod compare;
+#[cfg(unix)]
 mod docs;
 mod inputs;
 #[cfg(target_os = "linux")]

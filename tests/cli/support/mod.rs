@@ -1,29 +1,29 @@
 //! A folder to work in, ways to run huff there, and data to give it.
 
-use std::fs::{self, Metadata, Permissions};
+#[cfg(target_os = "linux")]
+mod linux;
+
+use std::fs;
 use std::io::{Read, Write};
-use std::os::unix::fs::PermissionsExt;
-use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
+
+#[cfg(target_os = "linux")]
+pub use linux::*;
 
 pub const MIB: usize = 1 << 20;
 
 const HUFF: &str = env!("CARGO_BIN_EXE_huff");
-const NOBODY: u32 = 65534;
-
-/// Put before a command, with `-e inject=` after it, this makes chosen system calls fail.
-pub const STRACE: &str = "strace -f -qq -o /dev/null";
 
 /// Only a test that would otherwise hang waits this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
 /// A temporary folder where commands run, with huff on their `PATH`.
+#[cfg_attr(windows, allow(dead_code))]
 pub struct Sandbox {
     root: TempDir,
     user: Option<u32>,
@@ -41,44 +41,6 @@ impl Sandbox {
         }
     }
 
-    /// One sandbox for each way that huff holds an unfinished file.
-    pub fn each_staging() -> [Self; 2] {
-        [Self::new(), Self::new().without_unnamed_files()]
-    }
-
-    /// Commands run as an ordinary user even if the tests run as root.
-    pub fn unprivileged() -> Self {
-        let mut sandbox = Self::new();
-        if is_root() {
-            // The build folder may be closed to other users.
-            let script = format!("mkdir ../bin && cp '{HUFF}' ../bin && chmod -R a+rX ..");
-            sandbox.shell(&script).succeeds();
-            sandbox.shell(&format!("chown {NOBODY} .")).succeeds();
-            sandbox.user = Some(NOBODY);
-        }
-        sandbox
-    }
-
-    /// Commands find huff under gzip's names too.
-    pub fn with_gzip_link(self) -> Self {
-        let script = format!(
-            "mkdir -p ../bin; for name in gzip gunzip zcat; do ln -s '{HUFF}' ../bin/$name; done"
-        );
-        self.shell(&script).succeeds();
-        self
-    }
-
-    /// Has huff hold an unfinished file under a name, as it must on NFS or macOS.
-    pub fn without_unnamed_files(mut self) -> Self {
-        self.has_unnamed_files = false;
-        self
-    }
-
-    /// Whether `script` works here, such as one that tries a tool or a privilege.
-    pub fn allows(&self, script: &str) -> bool {
-        self.shell(script).output().unwrap().status.success()
-    }
-
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.root.path().join("work").join(name)
     }
@@ -92,20 +54,6 @@ impl Sandbox {
         fs::read(self.path(name)).unwrap()
     }
 
-    #[track_caller]
-    pub fn metadata(&self, name: &str) -> Metadata {
-        self.path(name).symlink_metadata().unwrap()
-    }
-
-    #[track_caller]
-    pub fn mode(&self, name: &str) -> u32 {
-        self.metadata(name).permissions().mode() & 0o7777
-    }
-
-    pub fn set_mode(&self, name: &str, mode: u32) {
-        fs::set_permissions(self.path(name), Permissions::from_mode(mode)).unwrap();
-    }
-
     /// Everything but folders, at any depth, hidden files included, in order.
     pub fn files(&self) -> Vec<String> {
         let walk = walkdir::WalkDir::new(self.path("")).sort_by_file_name();
@@ -114,42 +62,36 @@ impl Sandbox {
             .filter(|entry| !entry.file_type().is_dir())
             .map(|entry| {
                 let name = entry.path().strip_prefix(self.path("")).unwrap();
-                name.to_string_lossy().into_owned()
+                name.to_string_lossy().replace(MAIN_SEPARATOR, "/")
             })
             .collect()
     }
 
-    fn command(&self, program: &str) -> Command {
-        let own_bin = self.root.path().join("bin");
-        let built_bin = Path::new(HUFF).parent().unwrap();
-        let inherited = std::env::var("PATH").unwrap();
-        let search_path = format!("{}:{}:{inherited}", own_bin.display(), built_bin.display());
-        let mut command = Command::new(program);
-        command.current_dir(self.path("")).env("PATH", search_path);
+    fn run_here(&self, program: impl AsRef<Path>) -> Command {
+        let mut command = Command::new(program.as_ref());
+        command.current_dir(self.path("")).stdin(Stdio::null());
+        command.stdout(Stdio::piped()).stderr(Stdio::piped());
         command
-            .stdin(Stdio::null())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        if let Some(user) = self.user {
-            command.uid(user).gid(user);
+    }
+
+    /// huff under any name. `HUFF_TEST_PROGRAM` can name another copy than the one that was built.
+    #[cfg(windows)]
+    pub fn command(&self, name: &str) -> Command {
+        let program = std::env::var_os("HUFF_TEST_PROGRAM").unwrap_or(HUFF.into());
+        if name == "huff" {
+            return self.run_here(program);
         }
-        if !self.has_unnamed_files {
-            command.env("HUFF_TEST_NO_UNNAMED_FILES", "1");
+        let copy = self.root.path().join(format!("{name}.exe"));
+        if !copy.exists() {
+            fs::copy(program, &copy).unwrap();
         }
-        command
+        self.run_here(copy)
     }
 
     /// huff with `arguments`, which are split at spaces.
     pub fn huff(&self, arguments: &str) -> Command {
         let mut command = self.command("huff");
         command.args(arguments.split_whitespace());
-        command
-    }
-
-    /// A bash script that stops at the first failure, also inside a pipeline.
-    pub fn shell(&self, script: &str) -> Command {
-        let mut command = self.command("bash");
-        command.args(["-e", "-o", "pipefail", "-c", script]);
         command
     }
 
@@ -201,41 +143,8 @@ impl Run for Command {
     }
 }
 
-pub fn is_root() -> bool {
-    rustix::process::geteuid().is_root()
-}
-
-/// Says on stderr that the calling test is skipped, unless it has what it `needs`. In CI, which
-/// provides everything, the test fails instead.
-pub fn is_skipped(needs: &str, has_it: bool) -> bool {
-    if !has_it {
-        let may_skip = std::env::var_os("HUFF_TEST_NO_SKIPS").is_none();
-        assert!(may_skip, "this test needs {needs}");
-        let test = std::thread::current().name().unwrap_or("a test").to_owned();
-        // The test runner would hide what `eprintln!` prints for a test that passes.
-        let line = format!("skipped {test}: it needs {needs}\n");
-        std::io::stderr().write_all(line.as_bytes()).unwrap();
-    }
-    !has_it
-}
-
-pub fn lacks_strace(sandbox: &Sandbox) -> bool {
-    is_skipped("strace", sandbox.allows(&format!("{STRACE} true")))
-}
-
-pub fn send(child: &Child, signal: Signal) {
-    kill_process(Pid::from_child(child), signal).unwrap();
-}
-
 pub fn feed(child: &mut Child, bytes: &[u8]) {
     child.stdin.as_mut().unwrap().write_all(bytes).unwrap();
-}
-
-/// Feeds more than a pipe holds, so huff has opened its output by the time this returns.
-pub fn feed_until_working(child: &mut Child) -> Vec<u8> {
-    let data = text(2 * MIB);
-    feed(child, &data);
-    data
 }
 
 /// Closes stdin and waits.
@@ -269,20 +178,6 @@ pub fn wait_until(mut condition: impl FnMut() -> bool) {
     }
 }
 
-/// Waits until every thread of `child` sleeps, which it does only on a pipe.
-pub fn wait_until_blocked(child: &Child) {
-    let mut checks_asleep = 0;
-    wait_until(|| {
-        let mut threads = fs::read_dir(format!("/proc/{}/task", child.id())).unwrap();
-        let is_asleep = threads.all(|thread| {
-            let status = fs::read_to_string(thread.unwrap().path().join("status"));
-            status.is_ok_and(|status| status.contains("S (sleeping)"))
-        });
-        checks_asleep = if is_asleep { checks_asleep + 1 } else { 0 };
-        checks_asleep == 10
-    });
-}
-
 /// Words in a seeded order: skewed letters for the coder, and repeats for the match finder.
 pub fn text(length: usize) -> Vec<u8> {
     let words = [
@@ -304,4 +199,28 @@ pub fn noise(length: usize) -> Vec<u8> {
     let mut bytes = vec![0; length];
     fastrand::Rng::with_seed(2).fill(&mut bytes);
     bytes
+}
+
+/// Writes `a.tar.huff` with entries of a kind, a name, and a content or a target.
+pub fn forge(sandbox: &Sandbox, entries: &[(tar::EntryType, &str, &str)]) {
+    let mut builder = tar::Builder::new(Vec::new());
+    for &(kind, name, text) in entries {
+        let mut header = tar::Header::new_gnu();
+        header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
+        let (content, target) = if kind == tar::EntryType::Regular {
+            (text, "")
+        } else {
+            ("", text)
+        };
+        header.set_link_name_literal(target).unwrap();
+        header.set_entry_type(kind);
+        header.set_size(content.len() as u64);
+        header.set_mode(0o6755);
+        header.set_uid(7);
+        header.set_gid(8);
+        header.set_cksum();
+        builder.append(&header, content.as_bytes()).unwrap();
+    }
+    let packed = huff::compress_to_vec(&builder.into_inner().unwrap(), &huff::Options::new());
+    sandbox.write("a.tar.huff", packed.unwrap());
 }
