@@ -1,7 +1,7 @@
 //! `huff list`: what compressed files hold, as a table or as JSON.
 
 use std::io::{self, IsTerminal};
-use std::path::Path;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use huff::{Fingerprint, Listing};
@@ -13,22 +13,21 @@ use super::plan::{ListStyle, Plan};
 use super::progress::Progress;
 use super::report::{self, Status, Verbosity};
 use super::source::Source;
+use super::table::Column::{self, Left, Right};
+use super::table::Grid;
 use super::values::format_name;
 use super::{inputs, stream, suggest};
 
-const HEADINGS: [&str; 6] = [
-    "original",
-    "compressed",
-    "ratio",
-    "blocks",
-    "methods",
-    "file",
+/// The file's name follows them.
+const COLUMNS: [Column; 5] = [
+    Right("original"),
+    Right("compressed"),
+    Right("ratio"),
+    Right("blocks"),
+    Left("methods"),
 ];
 
-/// The columns before this one hold numbers.
-const METHODS_COLUMN: usize = 4;
-
-type Row = [String; HEADINGS.len()];
+type Files = [(PathBuf, Listing)];
 
 pub fn list_all(style: ListStyle, plan: &Plan) -> Result<Status> {
     let mut files = Vec::new();
@@ -39,24 +38,21 @@ pub fn list_all(style: ListStyle, plan: &Plan) -> Result<Status> {
         files.push((path.to_owned(), listing));
         Ok(Status::Success)
     });
-    let files = files
-        .iter()
-        .map(|(path, listing)| (path.as_path(), listing));
     // Scripts count on one line for each file.
     let shows_findings = match plan.verbosity {
         Verbosity::Normal => io::stdout().is_terminal(),
         verbosity => verbosity == Verbosity::Verbose,
     };
     stream::print(match style {
-        ListStyle::Table if shows_findings => table(files.clone()) + &findings(files),
-        ListStyle::Table => table(files),
-        ListStyle::Json => json_array(files),
+        ListStyle::Table if shows_findings => table(&files) + &findings(&files),
+        ListStyle::Table => table(&files),
+        ListStyle::Json => json_array(&files),
     })?;
     Ok(status)
 }
 
-fn table<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
-    let mut rows = vec![HEADINGS.map(String::from)];
+fn table(files: &Files) -> String {
+    let mut rows = Vec::new();
     let (mut totals, mut notes) = ([0u64; 3], String::new());
     for (path, listing) in files {
         let figures = [
@@ -64,7 +60,7 @@ fn table<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
             listing.compressed_size,
             listing.blocks,
         ];
-        rows.push(row(figures, methods(listing), printable(path)));
+        rows.push((cells(figures, methods(listing)), printable(path)));
         for base in &listing.bases {
             notes += &format!("{} needs a base of {base}\n", printable(path));
         }
@@ -72,23 +68,23 @@ fn table<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
             *total = total.saturating_add(figure);
         }
     }
-    match rows.len() - 1 {
+    match rows.len() {
         0 => return String::new(),
         1 => {}
-        count => rows.push(row(totals, String::new(), format!("({count} files)"))),
+        count => rows.push((cells(totals, String::new()), format!("({count} files)"))),
     }
-    aligned(&rows) + &notes
+    let mut grid = Grid::new(&COLUMNS);
+    rows.iter().for_each(|(cells, _)| grid.fit(cells));
+    let lines = rows
+        .iter()
+        .map(|(cells, name)| grid.row(cells) + name + "\n");
+    format!("{}file\n{}{notes}", grid.titles(), String::from_iter(lines))
 }
 
-fn row([original, compressed, blocks]: [u64; 3], methods: String, name: String) -> Row {
-    [
-        original.to_string(),
-        compressed.to_string(),
-        report::percentage(report::ratio(compressed, original)),
-        blocks.to_string(),
-        methods,
-        name,
-    ]
+fn cells([original, compressed, blocks]: [u64; 3], methods: String) -> [String; COLUMNS.len()] {
+    let ratio = report::percentage(report::ratio(compressed, original));
+    let [original, compressed, blocks] = [original, compressed, blocks].map(|it| it.to_string());
+    [original, compressed, ratio, blocks, methods]
 }
 
 /// One word, so that the columns can be split at spaces.
@@ -101,27 +97,10 @@ fn methods(listing: &Listing) -> String {
     }
 }
 
-fn aligned(rows: &[Row]) -> String {
-    let widths: [usize; METHODS_COLUMN + 1] =
-        std::array::from_fn(|column| rows.iter().fold(0, |most, row| most.max(row[column].len())));
-    let mut text = String::new();
-    for [cells @ .., name] in rows {
-        for (column, (cell, width)) in cells.iter().zip(widths).enumerate() {
-            text += &match column {
-                METHODS_COLUMN => format!("{cell:<width$}  "),
-                _ => format!("{cell:>width$}  "),
-            };
-        }
-        text += name;
-        text.push('\n');
-    }
-    text
-}
-
 /// What the methods found, under the name of each file in which they found something.
-fn findings<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
+fn findings(files: &Files) -> String {
     let mut text = String::new();
-    for (path, listing) in files.filter(|(_, listing)| !listing.findings.is_empty()) {
+    for (path, listing) in files.iter().filter(|file| !file.1.findings.is_empty()) {
         text += &format!("\n{}:\n", printable(path));
         for (method, phrases) in &listing.findings {
             for (phrase, blocks) in phrases {
@@ -133,8 +112,8 @@ fn findings<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String 
     text
 }
 
-fn json_array<'a>(files: impl Iterator<Item = (&'a Path, &'a Listing)>) -> String {
-    let objects = files.map(|(path, listing)| {
+fn json_array(files: &Files) -> String {
+    let objects = files.iter().map(|(path, listing)| {
         let base =
             |base: &Fingerprint| json!({"size": base.size, "crc32": format!("{:08x}", base.crc)});
         json!({

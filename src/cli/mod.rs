@@ -28,6 +28,7 @@ mod staged;
 mod stream;
 mod suffix;
 mod suggest;
+mod table;
 mod transfer;
 mod values;
 

@@ -24,6 +24,14 @@ fn the_coders_rank_as_theory_says() {
 }
 
 #[test]
+fn shannon_fano_splits_at_the_most_even_point() {
+    for (list, bits) in [("a=8,b=4,c=2,d=1,e=1", 30), ("a=7", 7)] {
+        let report = json(&["--weights", list, "--compare"]);
+        assert_eq!(rival(&report, "shannon-fano")["bits"], bits);
+    }
+}
+
+#[test]
 fn huffman_rows_match_the_report_for_their_block_length() {
     let comparison = piped_json(&["--compare", "-k3"], &skewed());
     for (name, k) in [

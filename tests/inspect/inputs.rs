@@ -58,6 +58,20 @@ fn a_short_last_block_is_a_symbol() {
 }
 
 #[test]
+fn blocks_stay_aligned_across_reads() {
+    for k in 1..=4 {
+        let report = piped_json(&[&format!("-k{k}")], &b"abcd"[..k].repeat(200_001));
+        assert_eq!(column(&report["codes"], "count"), json!([200_001]));
+    }
+}
+
+#[test]
+fn zeros_at_the_start_of_a_block_count() {
+    let report = piped_json(&["-k2"], &[0; 5]);
+    assert_eq!(column(&report["codes"], "count"), json!([1, 2]));
+}
+
+#[test]
 fn blocks_of_long_names_stay_distinct() {
     let report = json(&["--weights", "a=1,aa=1", "-k", "2"]);
     let expected = json!(["aa", "a aa", "aa a", "aa aa"]);

@@ -128,6 +128,33 @@ fn only_whole_numbers_written_as_such_are_counts() {
 }
 
 #[test]
+fn every_spelling_of_a_number_is_exact() {
+    // A rounded weight would break the tie of the first two with the third.
+    let lists = ["0.1", ".100", "+10e-2", "1/10", "0.5 / 5", "10%", "10 %"]
+        .map(|tenth| format!("a={tenth},b=0.7,c=0.8,d=0.8,e=-0"));
+    assert_all_mean(
+        "a=1/3,b=7/3,c=8/3,d=8/3,e=0",
+        &lists.each_ref().map(|it| &it[..]),
+    );
+}
+
+#[test]
+fn each_refusal_of_a_number_has_its_cause() {
+    for (cause, numbers) in [
+        ("is negative", &["-1", "−0.5", "1/-2", "-1e-999"][..]),
+        (
+            "is not a number",
+            &["", "x", "inf", "NaN", "1/0", "0x10", "1.2.3"],
+        ),
+        ("is out of range", &["1e999", "1e-999", "1e300/1e-300"]),
+    ] {
+        for number in numbers {
+            assert_refused(&["--weights", &format!(r#"{{"a": "{number}"}}"#)], 2, cause);
+        }
+    }
+}
+
+#[test]
 fn json_keeps_its_escapes_and_its_digits() {
     assert_all_mean(
         r#"é=5,\n=3,'"'=1"#,

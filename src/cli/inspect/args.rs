@@ -91,10 +91,9 @@ pub enum TreeFormat {
 
 impl InspectArgs {
     pub(super) fn unit(&self) -> Unit {
-        if self.chars {
-            Unit::Character
-        } else {
-            Unit::Byte
+        match self.chars {
+            true => Unit::Character,
+            false => Unit::Byte,
         }
     }
 

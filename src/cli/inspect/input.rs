@@ -51,11 +51,11 @@ impl Input {
             (None, None) => None,
         };
         let input = if let Some(text) = &args.text {
-            Self {
-                name: "--text".into(),
-                unit,
-                data: Data::Memory(text.as_encoded_bytes().into()),
-            }
+            let (name, data) = (
+                "--text".into(),
+                Data::Memory(text.as_encoded_bytes().into()),
+            );
+            Self { name, unit, data }
         } else if let Some(list) = &args.weights {
             typed("--weights", list)?
         } else if let Some(path) = &args.weights_from {
@@ -87,13 +87,9 @@ impl Input {
     }
 
     fn open(path: &Path, unit: Unit) -> Result<Self> {
-        let (name, stream) = if is_standard_stream(path) {
-            (STDIN.into(), Stream::stdin())
-        } else {
-            (
-                printable(path),
-                Stream::open(path).map(|(stream, _)| stream),
-            )
+        let (name, stream) = match is_standard_stream(path) {
+            true => (STDIN.into(), Stream::stdin()),
+            false => (printable(path), Stream::open(path).map(|it| it.0)),
         };
         let stream = stream.with_context(|| name.clone())?;
         if stream.kind() == FileKind::Folder {
@@ -124,15 +120,13 @@ impl Input {
         match &self.data {
             Data::Memory(own) => bytes.clone_from(own),
             Data::Stream(stream) => {
-                let read = stream.take(limit + 1).read_to_end(&mut bytes);
-                // A vector that cannot grow is an error here, which lacks only the size.
-                if read
-                    .as_ref()
-                    .is_err_and(|it| it.kind() == io::ErrorKind::OutOfMemory)
-                {
-                    memory.claim(NEED_PER_TABLE_BYTE * limit as usize)?;
+                if let Err(error) = stream.take(limit + 1).read_to_end(&mut bytes) {
+                    // A vector that cannot grow is an error here, which lacks only the size.
+                    if error.kind() == io::ErrorKind::OutOfMemory {
+                        memory.claim(NEED_PER_TABLE_BYTE * limit as usize)?;
+                    }
+                    bail!(error);
                 }
-                read?;
             }
             Data::Weights(_) => {}
         }

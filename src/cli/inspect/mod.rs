@@ -32,9 +32,8 @@ pub fn run(args: &InspectArgs) -> Result<()> {
 
     let length = args.block_length;
     let code_input = code_input.as_ref();
-    let basis = code_input
-        .map(|other| other.distribution(length, memory))
-        .transpose()?;
+    let basis = code_input.map(|other| other.distribution(length, memory));
+    let basis = basis.transpose()?;
     let source = input.distribution(length, memory)?;
     let code = Code::build(basis.as_ref().unwrap_or(&source))
         .with_context(|| code_input.unwrap_or(&input).name.clone())?;
@@ -50,6 +49,7 @@ pub fn run(args: &InspectArgs) -> Result<()> {
     let encode = |message: Vec<_>| code.encode(split_blocks(&message, input.unit, length)?, tree);
     let encoded = message.map(encode).transpose();
     let decoded = (args.decode.as_ref().map(|bits| code.decode(bits, tree))).transpose();
+    let compare = || input.compare(length, memory);
     let findings = Findings {
         input: &input,
         code_input,
@@ -57,10 +57,7 @@ pub fn run(args: &InspectArgs) -> Result<()> {
         table: Table::new(&code, &source),
         encoded: encoded.map_err(|error| refusal(&input.name, &error))?,
         decoded: decoded.map_err(|error| refusal("--decode", &error))?,
-        comparison: args
-            .compare
-            .then(|| input.compare(length, memory))
-            .transpose()?,
+        comparison: args.compare.then(compare).transpose()?,
     };
 
     view::print(args, &findings)

@@ -6,13 +6,6 @@ use huff::huffman::{Codeword, Merge, Node, Tree, canonical_codes};
 
 use super::{AnalysisError, Distribution, Symbol};
 
-/// A symbol and its codeword.
-#[derive(Clone, Copy, Debug)]
-pub struct Coded<'a> {
-    pub symbol: &'a Symbol,
-    pub codeword: Codeword,
-}
-
 /// A symbol of a message, and its bits as `0` and `1`.
 #[derive(Clone, Debug)]
 pub struct Spelled<'a> {
@@ -32,7 +25,7 @@ pub struct Code<'a> {
     basis: &'a Distribution,
     tree: Tree,
     /// One for each symbol of the basis.
-    codewords: Vec<Codeword>,
+    pub(super) codewords: Vec<Codeword>,
 }
 
 impl<'a> Code<'a> {
@@ -62,20 +55,6 @@ impl<'a> Code<'a> {
         }
     }
 
-    /// Every codeword in the order of assignment, which is also ascending order.
-    pub fn in_canonical_order(&self) -> impl Iterator<Item = Coded<'a>> + Clone {
-        let mut positions: Vec<_> = (0..self.codewords.len()).collect();
-        positions.sort_by_key(|&position| self.tree.code_lengths()[position]);
-        positions.into_iter().map(|position| self.at(position))
-    }
-
-    fn at(&self, position: usize) -> Coded<'a> {
-        Coded {
-            symbol: &self.basis.symbols()[position],
-            codeword: self.codewords[position],
-        }
-    }
-
     /// For each symbol of the basis, the way to it from the root of a tree, behind a leading 1.
     fn paths(&self, kind: TreeKind) -> Vec<u128> {
         let path = |codeword: &Codeword| 1 << codeword.length() | codeword.value();
@@ -84,11 +63,8 @@ impl<'a> Code<'a> {
             let mut inner = vec![1; self.merges().len()];
             // Backwards, every parent comes before its children.
             for (index, merge) in self.merges().iter().enumerate().rev() {
-                for (child, path) in merge
-                    .children
-                    .into_iter()
-                    .zip([0, 1].map(|bit| inner[index] << 1 | bit))
-                {
+                let paths = [0, 1].map(|bit| inner[index] << 1 | bit);
+                for (child, path) in merge.children.into_iter().zip(paths) {
                     match child {
                         Node::Leaf(position) => leaves[position] = path,
                         Node::Inner(index) => inner[index] = path,
@@ -121,11 +97,8 @@ impl<'a> Code<'a> {
     ///
     /// No codeword is the start of another, so the first match is the only possible one.
     pub fn decode(&self, text: &str, kind: TreeKind) -> Result<Vec<Spelled<'a>>, AnalysisError> {
-        let by_path: HashMap<_, _> = self
-            .paths(kind)
-            .into_iter()
-            .zip(self.basis.symbols())
-            .collect();
+        let paths = self.paths(kind).into_iter();
+        let by_path: HashMap<_, _> = paths.zip(self.basis.symbols()).collect();
         let longest = self.tree.code_lengths().iter().copied().max().unwrap_or(0);
 
         let mut message = Vec::new();

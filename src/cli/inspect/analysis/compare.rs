@@ -51,29 +51,15 @@ pub struct Cost {
 }
 
 impl Cost {
-    fn exact(coder: Coder, bits: u128, letters: u128) -> Self {
+    /// It is exact if the `bits` could be counted. Otherwise it is ideal, at a rate `per_letter`.
+    fn new(coder: Coder, bits: Option<u128>, per_letter: f64, letters: Option<u128>) -> Self {
+        let ideal = letters.map(|letters| Bits::Ideal(per_letter * letters as f64));
+        let exact_rate = bits.zip(letters).map(|it| it.0 as f64 / it.1 as f64);
         Self {
             coder,
-            total: Some(Bits::Exact(bits)),
-            per_letter: (letters > 0).then(|| bits as f64 / letters as f64),
+            total: letters.and(bits).map(Bits::Exact).or(ideal),
+            per_letter: (letters != Some(0)).then_some(exact_rate.unwrap_or(per_letter)),
             table: None,
-        }
-    }
-
-    fn ideal(coder: Coder, per_letter: f64, letters: Option<u128>) -> Self {
-        Self {
-            coder,
-            total: letters.map(|letters| Bits::Ideal(per_letter * letters as f64)),
-            per_letter: (letters != Some(0)).then_some(per_letter),
-            table: None,
-        }
-    }
-
-    /// Exact where the bits could be counted.
-    fn of_code(coder: Coder, bits: Option<u128>, per_letter: f64, letters: Option<u128>) -> Self {
-        match bits.zip(letters) {
-            Some((bits, letters)) => Self::exact(coder, bits, letters),
-            None => Self::ideal(coder, per_letter, letters),
         }
     }
 }
@@ -86,15 +72,11 @@ pub fn compare_weights(
     memory: &Memory,
 ) -> Result<Comparison, AnalysisError> {
     let letters = singles.letters();
-    let (figures, mut codes) = single_letter_costs(singles)?;
+    let (entropy, mut codes) = single_letter_costs(singles)?;
     codes.extend(block_costs(extra, |length| {
         huffman_cost(&singles.in_blocks(length, memory)?, letters)
     })?);
-    codes.push(Cost::ideal(
-        Coder::IdealArithmetic,
-        figures.entropy,
-        letters,
-    ));
+    codes.push(Cost::new(Coder::IdealArithmetic, None, entropy, letters));
     Ok(Comparison { codes, files: None })
 }
 
@@ -107,7 +89,7 @@ pub fn compare_bytes(
 ) -> Result<Comparison, AnalysisError> {
     let singles = count_blocks(rewound(&mut input)?, unit, BlockLength::SINGLE, memory)?;
     let (size, letters) = (input.stream_position()?, singles.letters().unwrap_or(0));
-    let (figures, mut codes) = single_letter_costs(&singles)?;
+    let (entropy, mut codes) = single_letter_costs(&singles)?;
     codes.extend(block_costs(extra, |length| {
         let blocks = count_blocks(rewound(&mut input)?, unit, length, memory)?;
         let sizes = blocks.symbols().iter().map(Symbol::size);
@@ -116,14 +98,15 @@ pub fn compare_bytes(
             ..huffman_cost(&blocks, Some(letters))?
         })
     })?);
-    codes.push(match unit {
+    let (coder, bits) = match unit {
         Unit::Byte => {
             let counts = count_single_bytes(rewound(&mut input)?)?;
             let bits = arithmetic::coded_bits(rewound(&mut input)?, &counts)?;
-            Cost::exact(Coder::Arithmetic, bits, letters)
+            (Coder::Arithmetic, Some(bits))
         }
-        Unit::Character => Cost::ideal(Coder::IdealArithmetic, figures.entropy, Some(letters)),
-    });
+        Unit::Character => (Coder::IdealArithmetic, None),
+    };
+    codes.push(Cost::new(coder, bits, entropy, Some(letters)));
     memory.claim(Verdict::need(size))?;
     let files = Some(memory.lend(|options| Files::of(input, size, letters, options))?);
     Ok(Comparison { codes, files })
@@ -143,22 +126,17 @@ fn block_costs(
     pairs.into_iter().chain(longer).collect()
 }
 
-fn single_letter_costs(singles: &Distribution) -> Result<(Figures, Vec<Cost>), AnalysisError> {
-    let letters = singles.letters();
-    let figures = own_figures(singles)?;
-    let fixed_length = figures.fixed_length.into();
+/// It gives the entropy too.
+fn single_letter_costs(singles: &Distribution) -> Result<(f64, Vec<Cost>), AnalysisError> {
+    let (letters, figures) = (singles.letters(), own_figures(singles)?);
+    let (fixed_bits, fixed_length) = (figures.fixed_bits, figures.fixed_length.into());
     let costs = vec![
-        Cost::ideal(Coder::Entropy, figures.entropy, letters),
-        Cost::of_code(
-            Coder::FixedLength,
-            figures.fixed_bits,
-            fixed_length,
-            letters,
-        ),
+        Cost::new(Coder::Entropy, None, figures.entropy, letters),
+        Cost::new(Coder::FixedLength, fixed_bits, fixed_length, letters),
         shannon_fano_cost(singles),
         huffman_cost(singles, letters)?,
     ];
-    Ok((figures, costs))
+    Ok((figures.entropy, costs))
 }
 
 fn shannon_fano_cost(singles: &Distribution) -> Cost {
@@ -167,19 +145,14 @@ fn shannon_fano_cost(singles: &Distribution) -> Cost {
     let lengths = shannon_fano::code_lengths(&weights);
     let letters = singles.letters();
     let bits = letters.map(|_| total(&weights, &lengths));
-    Cost::of_code(Coder::ShannonFano, bits, mean(&weights, &lengths), letters)
+    Cost::new(Coder::ShannonFano, bits, mean(&weights, &lengths), letters)
 }
 
 fn huffman_cost(blocks: &Distribution, letters: Option<u128>) -> Result<Cost, AnalysisError> {
     let figures = own_figures(blocks)?;
     let coder = Coder::Huffman(blocks.block_length());
     let per_letter = figures.per_letter(figures.mean_length);
-    Ok(Cost::of_code(
-        coder,
-        figures.total_bits,
-        per_letter,
-        letters,
-    ))
+    Ok(Cost::new(coder, figures.total_bits, per_letter, letters))
 }
 
 fn own_figures(source: &Distribution) -> Result<Figures, AnalysisError> {

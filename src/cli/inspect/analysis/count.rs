@@ -44,10 +44,8 @@ pub fn count_blocks(
     })?;
     memory.claim_symbols(counts.len(), length)?;
     let entry = |(packed, count): (_, u64)| (unpack(packed, unit), count.into());
-    Ok(Distribution::of_counts(
-        counts.into_iter().map(entry).collect(),
-        length,
-    ))
+    let counts = counts.into_iter().map(entry).collect();
+    Ok(Distribution::of_counts(counts, length))
 }
 
 /// The blocks of a short message, each with its offset in bytes.
@@ -155,33 +153,6 @@ pub(super) fn for_each_chunk<E: From<io::Error>>(
         // A terminal reports its end only once, and would wait again.
         if chunk.len() < CHUNK_SIZE {
             return Ok(());
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn count(input: impl Read, length: BlockLength) -> Distribution {
-        count_blocks(input, Unit::Byte, length, &Memory::new(None)).unwrap()
-    }
-
-    #[test]
-    fn a_short_last_block_is_its_own_symbol() {
-        let blocks = count(&[0u8; 5][..], BlockLength::PAIR);
-        let expected = [Symbol::of_bytes(&[0]), Symbol::of_bytes(&[0, 0])];
-        assert_eq!(blocks.symbols(), expected);
-        assert_eq!(blocks.weights(), [1, 2]);
-        assert_eq!((blocks.letters(), blocks.blocks()), (Some(5), Some(3)));
-    }
-
-    #[test]
-    fn blocks_stay_aligned_across_short_reads_and_chunks() {
-        for length in (1..).map_while(BlockLength::new) {
-            let bytes = b"abcd"[..length.get()].repeat(CHUNK_SIZE + 1);
-            let blocks = count(bytes[..1].chain(&bytes[1..]), length);
-            assert_eq!(blocks.weights(), [CHUNK_SIZE as u128 + 1]);
         }
     }
 }

@@ -16,8 +16,8 @@ pub struct Verdict {
     pub choices: Vec<Choice>,
 }
 
-/// The blocks that were stored in one way.
-#[derive(Clone, Debug)]
+/// The blocks that were stored in one way. The fields' names are keys of `--json`.
+#[derive(Clone, Debug, serde::Serialize)]
 pub struct Choice {
     /// As `huff list` names it.
     pub method: &'static str,
@@ -33,22 +33,18 @@ impl Verdict {
     }
 
     pub fn of(input: impl Read, defaults: &Options) -> Result<Self, AnalysisError> {
-        let listing = list_compressed(input, defaults)?;
+        let mut listing = list_compressed(input, defaults)?;
         let mut choices = Vec::new();
-        for (method, mut blocks) in listing.methods {
-            let mut add = |finding, blocks| {
+        for (method, all) in listing.methods {
+            let findings = listing.findings.remove(method).unwrap_or_default();
+            let others = (None, all - findings.values().sum::<u64>());
+            let kinds = findings.into_iter().map(|it| (Some(it.0), it.1));
+            for (finding, blocks) in kinds.chain([others]).filter(|it| it.1 > 0) {
                 choices.push(Choice {
                     method,
                     finding,
                     blocks,
-                })
-            };
-            for (finding, &count) in listing.findings.get(method).into_iter().flatten() {
-                add(Some(finding.clone()), count);
-                blocks -= count;
-            }
-            if blocks > 0 {
-                add(None, blocks);
+                });
             }
         }
         choices.sort_by_key(|choice| Reverse(choice.blocks));

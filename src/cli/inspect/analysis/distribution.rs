@@ -62,9 +62,8 @@ impl Distribution {
         let mut entries = Vec::with_capacity(blocks);
         for block in 0..blocks {
             // The digits of the block's number, in base `distinct`, pick its members.
-            let members = (0..letters as u32)
-                .rev()
-                .map(|place| block / distinct.pow(place) % distinct);
+            let places = (0..letters as u32).rev();
+            let members = places.map(|place| block / distinct.pow(place) % distinct);
             let symbol = (members.clone())
                 .flat_map(|member| self.symbols[member].letters())
                 .cloned()

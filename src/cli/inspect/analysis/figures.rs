@@ -1,6 +1,5 @@
 //! How good a code is.
 
-use huff::huffman::Tree;
 // The system's `log2` would make every run of huff load the C maths library.
 use libm::log2;
 
@@ -38,14 +37,6 @@ impl Figures {
             letters_per_block: mean(&weights, &letters).max(1.0),
             distinct: weights.len(),
         }
-    }
-
-    /// The mean length of the best code for the symbols that the table's code covers.
-    pub fn best_mean_length(table: &Table) -> f64 {
-        let weights = table.rows.iter().map(|row| row.weight);
-        let weights: Vec<_> = weights.filter(|&weight| weight > 0).collect();
-        let tree = Tree::new(&weights).expect("a distribution's size and sum are in range");
-        mean(&weights, tree.code_lengths())
     }
 
     /// Whether there was anything to measure.
@@ -92,10 +83,7 @@ pub(super) fn mean(weights: &[u128], lengths: &[u8]) -> f64 {
 }
 
 fn weighted_mean(weights: &[u128], values: impl Iterator<Item = f64>) -> f64 {
-    let terms = weights
-        .iter()
-        .zip(values)
-        .map(|(&w, value)| w as f64 * value);
+    let terms = weights.iter().zip(values).map(|(&w, it)| w as f64 * it);
     // An empty `sum` would be -0.
     terms.fold(0.0, |sum, term| sum + term) / weights.iter().sum::<u128>().max(1) as f64
 }

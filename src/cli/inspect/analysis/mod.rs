@@ -18,7 +18,7 @@ mod symbol;
 mod table;
 mod weights;
 
-pub use code::{Code, Coded, Spelled, TreeKind};
+pub use code::{Code, Spelled, TreeKind};
 pub use compare::{Bits, Coder, Comparison, Cost, compare_bytes, compare_weights};
 pub use count::{count_blocks, split_blocks};
 pub use default::{Choice, Verdict};

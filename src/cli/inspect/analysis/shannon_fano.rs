@@ -26,15 +26,3 @@ fn split(weights: &[u128], lengths: &mut [u8]) {
     split(&weights[..cut], &mut lengths[..cut]);
     split(&weights[cut..], &mut lengths[cut..]);
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn splits_at_the_most_even_point() {
-        assert_eq!(code_lengths(&[15, 7, 6, 6, 5]), [2, 2, 2, 3, 3]);
-        assert_eq!(code_lengths(&[8, 4, 2, 1, 1]), [1, 2, 3, 4, 4]);
-        assert_eq!(code_lengths(&[7]), [1]);
-    }
-}

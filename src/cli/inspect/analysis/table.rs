@@ -1,7 +1,8 @@
 //! A code laid against the source that it is to encode.
 
-use huff::huffman::Codeword;
+use huff::huffman::{Codeword, Tree};
 
+use super::figures::mean;
 use super::{Code, Distribution, Symbol};
 
 #[derive(Clone, Copy, Debug)]
@@ -24,16 +25,18 @@ pub struct Table<'a> {
 impl<'a> Table<'a> {
     pub fn new(code: &Code<'a>, source: &'a Distribution) -> Self {
         let weight = |symbol| source.position(symbol).map_or(0, |at| source.weights()[at]);
-        let rows = code.in_canonical_order().map(|coded| Row {
-            symbol: coded.symbol,
-            weight: weight(coded.symbol),
-            codeword: coded.codeword,
-        });
+        let coded = code.basis().symbols().iter().zip(&code.codewords);
+        let mut rows = Vec::from_iter(coded.map(|(symbol, &codeword)| Row {
+            symbol,
+            weight: weight(symbol),
+            codeword,
+        }));
+        rows.sort_unstable_by_key(|row| (row.codeword.length(), row.codeword.value()));
         let missing =
             (source.entries()).filter(|(symbol, _)| code.basis().position(symbol).is_none());
         Self {
             source,
-            rows: rows.collect(),
+            rows,
             missing: missing.collect(),
         }
     }
@@ -41,12 +44,16 @@ impl<'a> Table<'a> {
     /// The sum of 2^-length over the codewords. It is 1 when no bit string is wasted.
     pub fn kraft_sum(&self) -> f64 {
         let share = |length: u8| 1u128 << (Codeword::MAX_LENGTH - length);
-        let sum: u128 = self
-            .rows
-            .iter()
-            .map(|row| share(row.codeword.length()))
-            .sum();
-        sum as f64 / share(0) as f64
+        let shares = self.rows.iter().map(|row| share(row.codeword.length()));
+        shares.sum::<u128>() as f64 / share(0) as f64
+    }
+
+    /// The mean length of the best code for the symbols that this one covers.
+    pub fn best_mean_length(&self) -> f64 {
+        let weights = self.rows.iter().map(|row| row.weight);
+        let weights: Vec<_> = weights.filter(|&weight| weight > 0).collect();
+        let tree = Tree::new(&weights).expect("a distribution's size and sum are in range");
+        mean(&weights, tree.code_lengths())
     }
 
     pub fn max_length(&self) -> u8 {

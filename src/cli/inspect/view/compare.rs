@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use huff::Method;
 
-use super::page::Column::{Left, Right};
 use super::page::{Line, Page};
 use super::{surprise, verdict};
 use crate::cli::inspect::analysis::{Bits, BlockLength, Coder, Comparison, Cost, Files, Setting};
+use crate::cli::table::Column::{Left, Right};
 
 pub fn write(page: &mut Page, comparison: &Comparison) -> io::Result<()> {
     write_codes(page, &comparison.codes)?;
@@ -41,14 +41,12 @@ fn write_codes(page: &mut Page, costs: &[Cost]) -> io::Result<()> {
 }
 
 fn code_line(cost: &Cost) -> Line {
+    let sizes = cost.total.map(|total| match total {
+        Bits::Exact(bits) => [bits, bits.div_ceil(8)].map(|it| it.to_string()),
+        Bits::Ideal(bits) => [bits, bits / 8.0].map(|it| format!("{it:.1}")),
+    });
     let mut cells = vec![title(cost.coder)];
-    match cost.total {
-        Some(Bits::Exact(bits)) => cells.extend([bits.to_string(), bits.div_ceil(8).to_string()]),
-        Some(Bits::Ideal(bits)) => {
-            cells.extend([format!("{bits:.1}"), format!("{:.1}", bits / 8.0)])
-        }
-        None => {}
-    }
+    cells.extend(sizes.into_iter().flatten());
     line_with_rate(cells, cost.per_letter)
 }
 

@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::{Findings, label, message};
 use crate::cli::inspect::analysis::{
-    Bits, BlockLength, Coder, Comparison, Cost, Figures, Files, Setting, Symbol, Table,
+    Bits, BlockLength, Choice, Coder, Comparison, Cost, Figures, Setting, Symbol, Table,
 };
 
 #[derive(Serialize)]
@@ -34,7 +34,7 @@ struct Report<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     compare: Option<Vec<Rival>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    default: Option<Vec<DefaultChoice<'a>>>,
+    default: Option<&'a [Choice]>,
 }
 
 /// What is added when the code was built for another source.
@@ -68,17 +68,11 @@ struct Rival {
     ideal: bool,
 }
 
-#[derive(Serialize)]
-struct DefaultChoice<'a> {
-    method: &'a str,
-    finding: Option<&'a str>,
-    blocks: u64,
-}
-
 pub fn write(out: &mut impl Write, findings: &Findings) -> io::Result<()> {
     let table = &findings.table;
     let figures = Figures::of(table);
     let comparison = findings.comparison.as_ref();
+    let files = comparison.and_then(|comparison| comparison.files.as_ref());
     let report = Report {
         symbols: table.source.letters(),
         distinct: table.source.symbols().len(),
@@ -94,13 +88,13 @@ pub fn write(out: &mut impl Write, findings: &Findings) -> io::Result<()> {
         max_length: table.max_length(),
         codes: table,
         other_code: findings.code_input.map(|_| OtherCode {
-            own_mean_length: Figures::best_mean_length(table),
+            own_mean_length: table.best_mean_length(),
             missing: table,
         }),
         encoded: findings.encoded.as_deref().map(message::bit_string),
         decoded: findings.decoded.as_deref().map(label::message),
         compare: comparison.map(rivals),
-        default: (comparison.and_then(|comparison| comparison.files.as_ref())).map(default_choices),
+        default: files.map(|files| &files.verdict.choices[..]),
     };
     serde_json::to_writer_pretty(&mut *out, &report)?;
     writeln!(out)
@@ -140,21 +134,8 @@ fn rivals(comparison: &Comparison) -> Vec<Rival> {
             ideal: false,
         })
     });
-    comparison
-        .codes
-        .iter()
-        .map(code_rival)
-        .chain(files)
-        .collect()
-}
-
-fn default_choices(files: &Files) -> Vec<DefaultChoice<'_>> {
-    let choices = files.verdict.choices.iter().map(|choice| DefaultChoice {
-        method: choice.method,
-        finding: choice.finding.as_deref(),
-        blocks: choice.blocks,
-    });
-    choices.collect()
+    let codes = comparison.codes.iter().map(code_rival);
+    codes.chain(files).collect()
 }
 
 fn code_rival(cost: &Cost) -> Rival {

@@ -14,10 +14,8 @@ pub fn bit_string(message: &[Spelled]) -> String {
 pub fn write_encoded(page: &mut Page, message: &[Spelled]) -> io::Result<()> {
     write_pairs(page, message)?;
     let bits = bit_string(message);
-    page.heading(&format!(
-        "Encoded in {}:",
-        quantity(bits.len() as u128, "bit")
-    ))?;
+    let size = quantity(bits.len() as u128, "bit");
+    page.heading(&format!("Encoded in {size}:"))?;
     writeln!(page, "{bits}")
 }
 

@@ -62,7 +62,7 @@ fn write_text(page: &mut Page, args: &InspectArgs, findings: &Findings) -> io::R
     }
     write_tree_if(page, TreeKind::Merges)?;
     if args.steps && !findings.table.rows.is_empty() {
-        steps::write_assignment(page.section()?, findings.code)?;
+        steps::write_assignment(page.section()?, &findings.table.rows)?;
     }
     write_tree_if(page, TreeKind::Canonical)?;
     let has_message = findings.encoded.is_some() || findings.decoded.is_some();

@@ -1,16 +1,15 @@
 //! Text laid out for a terminal: sections, aligned tables, bars and wrapped lists.
 
-use std::env;
 use std::io::{self, IsTerminal, Write};
 
+use anstream::{AutoStream, ColorChoice};
 use clap::builder::styling::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
+use crate::cli::table::{Column, GAP, Grid, padding};
+
 pub const PAGE_WIDTH: usize = 80;
-const GAP: &str = "  ";
 const MAX_BAR_WIDTH: usize = 24;
-/// A longer cell pushes its own row aside, and leaves the others as they are.
-const MAX_COLUMN_WIDTH: usize = 40;
 /// Any table of single bytes is shown whole.
 const MAX_TERMINAL_ROWS: usize = 256;
 
@@ -19,15 +18,10 @@ const BAR: Style = AnsiColor::Cyan.on_default();
 
 pub struct Page<'a> {
     out: &'a mut dyn Write,
-    is_terminal: bool,
+    /// The most that a table shows.
+    max_rows: usize,
     has_colour: bool,
     has_sections: bool,
-}
-
-#[derive(Clone, Copy)]
-pub enum Column {
-    Left(&'static str),
-    Right(&'static str),
 }
 
 pub struct Line {
@@ -38,13 +32,13 @@ pub struct Line {
 
 impl<'a> Page<'a> {
     pub fn for_stdout(out: &'a mut dyn Write) -> Self {
-        let is_terminal = io::stdout().is_terminal();
-        let refuses_colour = env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-            || env::var_os("TERM").is_some_and(|name| name == "dumb");
         Self {
             out,
-            is_terminal,
-            has_colour: is_terminal && !refuses_colour,
+            max_rows: match io::stdout().is_terminal() {
+                true => MAX_TERMINAL_ROWS,
+                false => usize::MAX,
+            },
+            has_colour: AutoStream::choice(&io::stdout()) != ColorChoice::Never,
             has_sections: false,
         }
     }
@@ -68,30 +62,16 @@ impl<'a> Page<'a> {
         columns: &[Column],
         mut lines: impl Iterator<Item = Line> + Clone,
     ) -> io::Result<()> {
-        let max_rows = if self.is_terminal {
-            MAX_TERMINAL_ROWS
-        } else {
-            usize::MAX
-        };
-        let titles: Vec<_> = columns
-            .iter()
-            .map(|column| column.title().to_owned())
-            .collect();
-        let mut widths: Vec<_> = titles.iter().map(|title| title.width()).collect();
-        let mut largest_bar = 0.0;
-        for line in lines.clone().take(max_rows) {
-            for (width, cell) in widths.iter_mut().zip(&line.cells) {
-                *width = cell.width().clamp(*width, MAX_COLUMN_WIDTH);
-            }
+        let (mut grid, mut largest_bar) = (Grid::new(columns), 0.0);
+        for line in lines.clone().take(self.max_rows) {
+            grid.fit(&line.cells);
             largest_bar = line.bar.max(largest_bar);
         }
-        let used: usize = widths.iter().map(|width| width + GAP.len()).sum();
-        let bar_width = PAGE_WIDTH.saturating_sub(used).min(MAX_BAR_WIDTH);
-
-        self.heading(aligned(columns, &widths, &titles).trim_end())?;
-        let style = self.style(BAR);
-        for line in lines.by_ref().take(max_rows) {
-            let cells = aligned(columns, &widths, &line.cells);
+        let (titles, style) = (grid.titles(), self.style(BAR));
+        let bar_width = PAGE_WIDTH.saturating_sub(titles.len()).min(MAX_BAR_WIDTH);
+        self.heading(titles.trim_end())?;
+        for line in lines.by_ref().take(self.max_rows) {
+            let cells = grid.row(&line.cells);
             if line.bar > 0.0 && bar_width > 0 {
                 let bar = bar(line.bar / largest_bar, bar_width);
                 writeln!(self, "{cells}{style}{bar}{style:#}")?;
@@ -177,26 +157,6 @@ impl Write for Page<'_> {
     fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
     }
-}
-
-impl Column {
-    fn title(self) -> &'static str {
-        let (Self::Left(title) | Self::Right(title)) = self;
-        title
-    }
-}
-
-fn aligned(columns: &[Column], widths: &[usize], cells: &[String]) -> String {
-    let align = |((column, &width), cell): ((&Column, &usize), &String)| match column {
-        Column::Left(_) => format!("{cell}{}{GAP}", padding(cell, width)),
-        Column::Right(_) => format!("{}{cell}{GAP}", padding(cell, width)),
-    };
-    columns.iter().zip(widths).zip(cells).map(align).collect()
-}
-
-/// The spaces that fill `text` out to `width`. `format!` would count a wide character as one.
-fn padding(text: &str, width: usize) -> String {
-    " ".repeat(width.saturating_sub(text.width()))
 }
 
 /// A bar over `share` of `width` columns, to the nearest eighth of one, and never invisible.

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 
 use super::label::{self, quantity};
-use super::page::Column::{Left, Right};
 use super::page::{Line, Page};
 use super::{Findings, Input};
 use crate::cli::inspect::analysis::{BlockLength, Distribution, Figures, Row, Table, Unit};
+use crate::cli::table::Column::{Left, Right};
 
 pub fn write(page: &mut Page, findings: &Findings) -> io::Result<()> {
     let table = &findings.table;
@@ -25,9 +25,7 @@ pub fn write(page: &mut Page, findings: &Findings) -> io::Result<()> {
     if figures.is_empty() {
         return writeln!(page.section()?, "There is nothing to encode.");
     }
-    let best = findings
-        .code_input
-        .map(|_| Figures::best_mean_length(table));
+    let best = findings.code_input.map(|_| table.best_mean_length());
     write_figures(page.section()?, table, &figures, best)
 }
 
@@ -54,9 +52,8 @@ fn write_summary(page: &mut Page, input: &Input, source: &Distribution) -> io::R
         return Ok(());
     };
     // To twelve digits, which hides the rounding errors of the sum.
-    let sum = format!("{:.11e}", weights.sum)
-        .parse()
-        .unwrap_or(weights.sum);
+    let rounded = format!("{:.11e}", weights.sum);
+    let sum = rounded.parse().unwrap_or(weights.sum);
     if weights.distribution.blocks().is_none() && sum != 1.0 {
         writeln!(
             page,
@@ -64,10 +61,8 @@ fn write_summary(page: &mut Page, input: &Input, source: &Distribution) -> io::R
         )?;
     }
     if !weights.unused.is_empty() {
-        page.list(
-            "Left out, with weight 0:",
-            weights.unused.iter().map(label::symbol),
-        )?;
+        let unused = weights.unused.iter().map(label::symbol);
+        page.list("Left out, with weight 0:", unused)?;
     }
     Ok(())
 }
@@ -78,18 +73,15 @@ fn write_codes(page: &mut Page, table: &Table) -> io::Result<()> {
     columns.extend(source.blocks().map(|_| Right("count")));
     columns.extend([Right("probability"), Right("length"), Left("code")]);
     let line = |row: &Row| {
-        let probability = source.probability(row.weight);
+        let bar = source.probability(row.weight);
         let mut cells = vec![label::symbol(row.symbol)];
         cells.extend(source.count(row.weight).map(|count| count.to_string()));
         cells.extend([
-            label::probability(probability),
+            label::probability(bar),
             row.codeword.length().to_string(),
             row.codeword.to_string(),
         ]);
-        Line {
-            cells,
-            bar: probability,
-        }
+        Line { cells, bar }
     };
     page.table(&columns, table.rows.iter().map(line))
 }
@@ -97,15 +89,12 @@ fn write_codes(page: &mut Page, table: &Table) -> io::Result<()> {
 fn write_missing(page: &mut Page, table: &Table) -> io::Result<()> {
     let source = table.source;
     let weight = table.missing.iter().map(|&(_, weight)| weight).sum();
+    let symbols = quantity(table.missing.len() as u128, "symbol");
+    let share = label::probability(source.probability(weight));
     writeln!(
         page,
-        "The code lacks {} of the input, with probability {} in all.",
-        quantity(table.missing.len() as u128, "symbol"),
-        label::probability(source.probability(weight)),
-    )?;
-    writeln!(
-        page,
-        "They cannot be encoded, and the figures leave them out.\n"
+        "The code lacks {symbols} of the input, with probability {share} in all.\n\
+     They cannot be encoded, and the figures leave them out.\n"
     )?;
     let title = source.blocks().map_or("probability", |_| "count");
     let lines = table.missing.iter().map(|&(symbol, weight)| Line {
@@ -127,10 +116,8 @@ fn write_figures(
         if is_single {
             return format!("{bits:.4} bits per symbol");
         }
-        format!(
-            "{bits:.4} bits per block, {:.4} per symbol",
-            figures.per_letter(bits)
-        )
+        let per_letter = figures.per_letter(bits);
+        format!("{bits:.4} bits per block, {per_letter:.4} per symbol")
     };
     let mut line = |name: &str, value: String| writeln!(page, "{name:<14}{value}");
 
@@ -146,18 +133,15 @@ fn write_figures(
     if let Some((total, fixed)) = figures.total_bits.zip(figures.fixed_bits) {
         let unit = if is_single { "symbol" } else { "block" };
         line("total", quantity(total, "bit"))?;
+        let fixed = quantity(fixed, "bit");
         line(
             "fixed length",
-            format!("{}, at {fixed_length} per {unit}", quantity(fixed, "bit")),
+            format!("{fixed}, at {fixed_length} per {unit}"),
         )?;
     } else {
         line("fixed length", rate(fixed_length))?;
     }
-    line(
-        "saving",
-        format!("{:.2}% of the fixed length", 100.0 * figures.saving()),
-    )?;
-    figures
-        .gain()
-        .map_or(Ok(()), |gain| line("gain", format!("{gain:.4}")))
+    let saving = 100.0 * figures.saving();
+    line("saving", format!("{saving:.2}% of the fixed length"))?;
+    line("gain", format!("{:.4}", figures.gain().unwrap_or_default()))
 }

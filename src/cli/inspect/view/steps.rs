@@ -7,9 +7,9 @@ use huff::huffman::Node;
 use unicode_width::UnicodeWidthStr;
 
 use super::label;
-use super::page::Column::{Left, Right};
 use super::page::{Line, PAGE_WIDTH, Page};
-use crate::cli::inspect::analysis::{Code, Coded};
+use crate::cli::inspect::analysis::{Code, Row};
+use crate::cli::table::Column::{Left, Right};
 
 /// Whole queues make the output grow with the square of the alphabet. Past this many symbols,
 /// only their lightest nodes are shown.
@@ -65,37 +65,24 @@ fn write_queue(page: &mut Page, queue: &BTreeSet<(u128, usize)>, code: &Code) ->
         [label::node(code, node), label::weight(code.basis(), weight)]
     });
     let rest = (hidden > 0).then(|| [format!("... and {hidden} more"), String::new()]);
-    page.stacked(
-        ["    queue    ", "    weight   "],
-        QUEUE_GAP,
-        nodes.chain(rest),
-    )
+    let leads = ["    queue    ", "    weight   "];
+    page.stacked(leads, QUEUE_GAP, nodes.chain(rest))
 }
 
-pub fn write_assignment(page: &mut Page, code: &Code) -> io::Result<()> {
+pub fn write_assignment(page: &mut Page, rows: &[Row]) -> io::Result<()> {
     page.heading(
         "A symbol's length is its depth. Sorted by length, the canonical codes count up.",
     )?;
-    writeln!(
-        page,
-        "Only the lengths carry over, so these codewords may differ from the tree's."
-    )?;
-    writeln!(page)?;
-    let line = |previous_length: &mut Option<u8>, Coded { symbol, codeword }| {
-        let rule = match previous_length.replace(codeword.length()) {
+    let note = "Only the lengths carry over, so these codewords may differ from the tree's.";
+    writeln!(page, "{note}\n")?;
+    let line = |previous_length: &mut Option<u8>, row: &Row| {
+        let (length, code) = (row.codeword.length(), row.codeword.to_string());
+        let rule = match previous_length.replace(length).map(|it| length - it) {
             None => "all zeros".into(),
-            Some(length) if length == codeword.length() => "add 1".into(),
-            Some(length) => format!(
-                "add 1, append {}",
-                "0".repeat((codeword.length() - length).into())
-            ),
+            Some(0) => "add 1".into(),
+            Some(more) => format!("add 1, append {}", "0".repeat(more.into())),
         };
-        let cells = vec![
-            label::symbol(symbol),
-            codeword.length().to_string(),
-            codeword.to_string(),
-            rule,
-        ];
+        let cells = vec![label::symbol(row.symbol), length.to_string(), code, rule];
         Some(Line { cells, bar: 0.0 })
     };
     let columns = [
@@ -104,5 +91,5 @@ pub fn write_assignment(page: &mut Page, code: &Code) -> io::Result<()> {
         Left("code"),
         Left("from the code above"),
     ];
-    page.table(&columns, code.in_canonical_order().scan(None, line))
+    page.table(&columns, rows.iter().scan(None, line))
 }

@@ -17,9 +17,8 @@ pub fn write(page: &mut Page, files: &Files) -> io::Result<()> {
     page.heading("What huff does with this input by default")?;
     let verdict = &files.verdict;
     if verdict.choices.is_empty() {
-        return page
-            .section()?
-            .paragraph("The input is empty, so the file is only a header and an end mark.");
+        let note = "The input is empty, so the file is only a header and an end mark.";
+        return page.section()?.paragraph(note);
     }
     let blocks: u64 = verdict.choices.iter().map(|choice| choice.blocks).sum();
     for choice in &verdict.choices {
@@ -30,10 +29,8 @@ pub fn write(page: &mut Page, files: &Files) -> io::Result<()> {
             some => format!("{some} of {}", quantity(blocks.into(), "block")),
         };
         let (finding, reason) = explain(choice, files);
-        page.section()?.paragraph(&format!(
-            "{finding}, in {share} ({}). {reason}",
-            choice.method
-        ))?;
+        let text = format!("{finding}, in {share} ({}). {reason}", choice.method);
+        page.section()?.paragraph(&text)?;
     }
     let gains = gains(files);
     if gains.is_empty() {
@@ -104,20 +101,13 @@ fn gains(files: &Files) -> Vec<String> {
     let saving_over = |setting| saving(size, files.size(setting)?);
 
     let plain_bytes = Setting::Method(Method::Bytes);
-    let mut sentences = Vec::new();
-    if let Some(share) = saving_over(plain_bytes) {
-        sentences.push(format!(
-            "The file is {share} smaller than with plain bytes."
-        ));
-    }
-    if files.verdict.choices.iter().any(|it| it.method == "lz")
-        && files.size(Setting::LevelOne) != files.size(plain_bytes)
-        && let Some(share) = saving_over(Setting::LevelOne)
-    {
-        sentences.push(format!(
-            "It is {share} smaller than at level 1, which looks for no repeats."
-        ));
-    }
+    let over_bytes = saving_over(plain_bytes)
+        .map(|share| format!("The file is {share} smaller than with plain bytes."));
+    let has_repeats = files.verdict.choices.iter().any(|it| it.method == "lz");
+    let over_level_one = saving_over(Setting::LevelOne)
+        .filter(|_| has_repeats && files.size(Setting::LevelOne) != files.size(plain_bytes))
+        .map(|share| format!("It is {share} smaller than at level 1, which looks for no repeats."));
+    let mut sentences = Vec::from_iter(over_bytes.into_iter().chain(over_level_one));
     if let Some(&(Setting::Method(method), least)) = files.sizes.iter().min_by_key(|file| file.1)
         && let Some(share) = saving(least, size)
     {

@@ -195,10 +195,8 @@ impl Reader {
         let is_mixed = separators().any(|it| it != run_on);
         let pair = items.windows(2).find(|it| it[0].separator == Some(run_on));
         if let Some([first, second]) = pair.filter(|_| is_mixed) {
-            return Err(WeightsError::OneOrTwo(
-                first.text.into(),
-                second.text.into(),
-            ));
+            let (first, second) = (first.text.into(), second.text.into());
+            return Err(WeightsError::OneOrTwo(first, second));
         }
         // So may `0,5;1,25` be two weights.
         let mut words = items.iter().flat_map(|item| match self.joiner {

@@ -82,10 +82,8 @@ impl Weights {
         }
         let are_counts = numbers.iter().all(|number| number.as_count().is_some())
             && !(entries.iter()).any(|entry| entry.weight.contains(['.', ',', '/', '%']));
-        let (name, last) = (
-            &entries[entries.len() - 1].name,
-            numbers[numbers.len() - 1].approximate,
-        );
+        let name = &entries[entries.len() - 1].name;
+        let last = numbers[numbers.len() - 1].approximate;
         if TOTALS.contains(&name.to_lowercase().trim_end_matches([':', ' ']))
             && (sum - 2.0 * last).abs() <= if are_counts { 0.0 } else { ROUNDING * last }
         {

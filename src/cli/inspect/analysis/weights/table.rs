@@ -46,10 +46,8 @@ fn rows(text: &str, separator: u8) -> Vec<Row> {
     let records = builder.flexible(true).from_reader(text.as_bytes());
     let row = |record: csv::StringRecord| {
         // Spaces part columns only where each cell is one word.
-        let cells = record
-            .iter()
-            .filter(|it| separator != b' ' || !it.is_empty());
-        match Vec::from_iter(cells.map(String::from)) {
+        let is_cell = |it: &&str| separator != b' ' || !it.is_empty();
+        match Vec::from_iter(record.iter().filter(is_cell).map(String::from)) {
             words if separator == b' ' && words.len() > 2 => Row(vec![words.join(" ")]),
             cells => Row(cells),
         }
@@ -80,10 +78,9 @@ pub fn entries(text: &str) -> Option<Result<Vec<Entry>, WeightsError>> {
     };
     let body = &rows[body_start(&rows, names, weights)?..];
     let entries = body.iter().filter(|it| !it.is_empty()).map(entry).collect();
-    Some(if separator == b';' {
-        Result::and_then(entries, check_points)
-    } else {
-        entries
+    Some(match separator {
+        b';' => Result::and_then(entries, check_points),
+        _ => entries,
     })
 }
 
@@ -116,10 +113,7 @@ fn body_start(rows: &[Row], names: usize, weights: usize) -> Option<usize> {
     let Some(last) = rows[..first].iter().rposition(|row| !row.is_empty()) else {
         return Some(first);
     };
-    let (name, weight) = (
-        rows[last].cell(names).trim(),
-        rows[last].cell(weights).trim(),
-    );
+    let [name, weight] = [names, weights].map(|column| rows[last].cell(column).trim());
     let is_heading = (weight.starts_with(char::is_alphabetic) || ["%", "#"].contains(&weight))
         && !weight.split(' ').any(is_number)
         && !NO_NUMBERS.contains(&&*weight.to_lowercase());

@@ -77,9 +77,8 @@ impl<'a> Drawing<'a> {
 
     fn picture_legend(&self) -> Vec<String> {
         let unit = self.unit();
-        self.legend(format!(
-            "A leaf shows a symbol, its {unit} and its codeword."
-        ))
+        let leaf = format!("A leaf shows a symbol, its {unit} and its codeword.");
+        self.legend(leaf)
     }
 }
 

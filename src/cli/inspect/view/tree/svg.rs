@@ -20,30 +20,20 @@ const BIT_COLOURS: [&str; 2] = ["#1d63d8", "#c2500a"];
 
 pub fn write(out: &mut impl Write, drawing: &Drawing) -> io::Result<()> {
     let (title, legend) = (drawing.title(), drawing.picture_legend());
-    let legend_width = legend
-        .iter()
-        .map(|line| text_width(line))
-        .fold(0, usize::max);
+    let legend_width = legend.iter().map(|line| text_width(line)).max();
     let legend_height = MARGIN + legend.len() * LINE_HEIGHT + SPACING;
     let mut layout = Layout::new(&drawing.root);
-    let width = layout.width.max(legend_width + MARGIN);
+    let width = layout.width.max(legend_width.unwrap_or(0) + MARGIN);
     let height = legend_height + layout.height;
     layout.root.shift((width - layout.width) / 2, legend_height);
 
+    let (inner_width, inner_height) = (width - 1, height - 1);
     writeln!(
         out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}""#
-    )?;
-    writeln!(
-        out,
-        r#"  font-family="{FONTS}" font-size="{FONT_SIZE}" text-anchor="middle" xml:space="preserve" role="img">"#
-    )?;
-    writeln!(out, "<title>{title}</title>")?;
-    writeln!(
-        out,
-        r#"<rect x="0.5" y="0.5" width="{}" height="{}" rx="12" fill="{PAPER}" stroke="{BORDER}"/>"#,
-        width - 1,
-        height - 1,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}"
+  font-family="{FONTS}" font-size="{FONT_SIZE}" text-anchor="middle" xml:space="preserve" role="img">
+<title>{title}</title>
+<rect x="0.5" y="0.5" width="{inner_width}" height="{inner_height}" rx="12" fill="{PAPER}" stroke="{BORDER}"/>"#
     )?;
     writeln!(out, r#"<g font-weight="bold">"#)?;
     write_text(out, width / 2, MARGIN, INK, title)?;
@@ -125,25 +115,20 @@ fn write_caption(
     Caption { weight, code }: &Caption,
     direction: Direction,
 ) -> io::Result<()> {
-    match direction {
+    let (at_weight, at_code) = match direction {
         Direction::Downward => {
             let y = leaf.y + NODE_HEIGHT / 2 + SPACING;
-            write_text(out, leaf.x, y, FAINT_INK, weight)?;
-            write_text(out, leaf.x, y + LINE_HEIGHT, INK, code)
+            ((leaf.x, y), (leaf.x, y + LINE_HEIGHT))
         }
         Direction::Rightward => {
             let weight_start = leaf.x + leaf.width / 2 + SPACING;
             let code_start = weight_start + text_width(weight) + SPACING;
-            write_text(
-                out,
-                weight_start + text_width(weight) / 2,
-                leaf.y,
-                FAINT_INK,
-                weight,
-            )?;
-            write_text(out, code_start + text_width(code) / 2, leaf.y, INK, code)
+            let centre = |start, text| (start + text_width(text) / 2, leaf.y);
+            (centre(weight_start, weight), centre(code_start, code))
         }
-    }
+    };
+    write_text(out, at_weight.0, at_weight.1, FAINT_INK, weight)?;
+    write_text(out, at_code.0, at_code.1, INK, code)
 }
 
 /// Centred on `x` and `y`. Not every viewer has `dominant-baseline`, so the baseline is computed.
