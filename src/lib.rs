@@ -144,17 +144,10 @@ pub mod internals {
     pub use crate::container::frame::Tally;
     pub use crate::container::record::{BlockHeader, Frame, Record};
     pub use crate::container::window::Stream;
+    pub use crate::huffman::tree::Tree;
     pub use crate::models::Model;
     pub use crate::models::planes::{batches, encode_as, layout};
-    pub use crate::simd::Simd;
-
-    pub mod canonical {
-        pub use crate::huffman::canonical::{assign, order};
-    }
-
-    pub mod tree {
-        pub use crate::huffman::tree::Tree;
-    }
+    pub use crate::simd::{Simd, Upcoming};
 
     /// Uses `simd` whatever `HUFF_SIMD` says.
     pub fn with_kernel(mut options: crate::Options, simd: Simd) -> crate::Options {

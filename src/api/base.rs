@@ -6,15 +6,12 @@ use std::sync::{Arc, Mutex};
 
 use super::decompress::decompress_range;
 use super::options::Options;
-use crate::common::choices::Format;
-use crate::common::error::Error;
 use crate::common::limits::Cap;
-use crate::common::summary::Fingerprint;
+use crate::common::{Error, Fingerprint, Format, lock};
 use crate::container::decode::OpenBase;
 use crate::container::signature::recognise;
 use crate::container::window::SliceWindow;
 use crate::far::base::{Base, BaseReader};
-use crate::pipeline::lock;
 
 /// Enough to hold a frame's header and that of its first block.
 const HEAD_SIZE: usize = 64;
@@ -69,14 +66,12 @@ impl GivenBase {
         if let Some(known) = *known {
             return Ok(known);
         }
-        let (mut head, mut size) = (Vec::new(), 0);
-        self.bytes
-            .read_from_start(|input| {
-                input.take(HEAD_SIZE as u64).read_to_end(&mut head)?;
-                input.seek(io::SeekFrom::End(0)).map(|end| size = end)
-            })?
-            .map_err(Error::ReadBase)?;
-        Ok(*known.insert((Packing::of(&head), size)))
+        let mut head = Vec::new();
+        let size = self.bytes.read_from_start(|input| {
+            input.take(HEAD_SIZE as u64).read_to_end(&mut head)?;
+            input.seek(io::SeekFrom::End(0))
+        })?;
+        Ok(*known.insert((Packing::of(&head), size.map_err(Error::ReadBase)?)))
     }
 }
 
@@ -149,11 +144,11 @@ impl OpenBase for Readings {
     fn open(&self, needed: Option<Fingerprint>) -> Result<BaseReader, Error> {
         let (_, size) = self.given.packing_and_size()?;
         if needed.is_some_and(|needed| needed.size == size) {
-            let reader = self.given.bytes.open(self.options.budget)?;
+            let reader = self.given.bytes.open(None, self.options.budget)?;
             if needed == Some(reader.digest.fingerprint) {
                 return Ok(reader);
             }
         }
-        self.content()?.open(self.options.budget)
+        self.content()?.open(None, self.options.budget)
     }
 }

@@ -5,10 +5,8 @@ use std::io::{Read, Seek, Write};
 use std::ops::Range;
 use std::sync::Mutex;
 
-use crate::common::buffer::Buffer;
-use crate::common::error::Error;
 use crate::common::limits::MAX_BLOCK_SIZE;
-use crate::common::summary::Summary;
+use crate::common::{Buffer, Error, Summary, lock};
 use crate::container::decode::{BlockDecoder, Reading, complete};
 use crate::container::needs::most_decoding_need;
 use crate::container::reader::{Block, BlockReader, has_block_at_hand, peek_record};
@@ -18,7 +16,7 @@ use crate::container::window::{ReadWindow, Window};
 use crate::far::history::History;
 use crate::far::payload::FarCopy;
 use crate::models::Model;
-use crate::pipeline::{self, Next, Stop, lock};
+use crate::pipeline::{self, Next, Stop};
 
 /// Small blocks are gathered until a job has this many original bytes.
 const BATCH_SIZE: usize = 512 * 1024;
@@ -46,7 +44,7 @@ pub fn decode(
     stop: &Stop,
     output: &mut (dyn Write + Send),
     range: Range<u64>,
-    reading: &Reading,
+    mut reading: Reading,
     threads: usize,
 ) -> Result<Summary, Error> {
     let window_need = match peek_record(&mut window)? {
@@ -60,11 +58,7 @@ pub fn decode(
         Some(room) if range.start > 0 && window_need > 0 => room / 2,
         _ => 0,
     };
-    let budget = reading.budget.less(second_share);
-    let reading = &Reading {
-        budget,
-        ..reading.clone()
-    };
+    reading.budget = reading.budget.less(second_share);
     let threads = reading.budget.less(window_need).threads(threads, need);
     let history = &Mutex::default();
     let mut gatherer = Gatherer {
@@ -88,13 +82,8 @@ pub fn decode(
         let written = output.write_all(wanted).and_then(|()| output.flush());
         written.map_err(Error::Write).and(completed)
     };
-    pipeline::run(
-        threads,
-        stop,
-        |batch| gatherer.read(batch),
-        new_worker,
-        write,
-    )?;
+    let read = |batch: &mut Batch| gatherer.read(batch);
+    pipeline::run(threads, stop, read, new_worker, write)?;
     let (start, size) = (range.start, gatherer.reader.original_size());
     if size < start {
         return Err(Error::RangePastEnd { start, size });
@@ -123,10 +112,10 @@ impl<R: Read + Seek> Gatherer<'_, R> {
         batch.payloads.clear();
         let mut size = 0;
         while self.reader.original_size() < self.range.end {
-            let Some(block @ Block { header, .. }) = self.reader.next_block(&mut self.window)?
-            else {
+            let Some(block) = self.reader.next_block(&mut self.window)? else {
                 break;
             };
+            let header = block.header;
             let is_open = header.leaves_group_open();
             let needed_until = match is_open {
                 true => header.end().next_multiple_of(GROUP_SIZE),
@@ -138,10 +127,8 @@ impl<R: Read + Seek> Gatherer<'_, R> {
                 self.skip(&block)?;
                 continue;
             }
-            let (end, reading) = (
-                block.original().end.min(self.range.end),
-                &self.decoder.reading,
-            );
+            let end = block.original().end.min(self.range.end);
+            let reading = &self.decoder.reading;
             reading.cap.check(end.saturating_sub(self.range.start))?;
             reading.admit(&block, size)?;
             let start = batch.payloads.len();
@@ -198,13 +185,11 @@ impl Decoded {
         self.blocks.clear();
         self.copies.clear();
         self.bytes.clear();
-        let mut payloads = &batch.payloads[..];
+        let mut start = 0;
         for block in &batch.blocks {
-            let (payload, first);
-            ((payload, payloads), first) = (
-                payloads.split_at(block.header.payload_size),
-                self.copies.len(),
-            );
+            let payload = &batch.payloads[start..][..block.header.payload_size];
+            start += payload.len();
+            let first = self.copies.len();
             decoder.decode(block, payload, &mut self.copies, &mut self.bytes)?;
             self.blocks.push((*block, first..self.copies.len()));
         }
@@ -220,12 +205,8 @@ impl Decoded {
         let (mut done, mut wanted) = (0, 0..0);
         let completed = self.blocks.iter().try_for_each(|(block, copies)| {
             let (size, original) = (block.header.size, block.original());
-            complete(
-                block,
-                &self.copies[copies.clone()],
-                &mut self.bytes[done..][..size],
-                history,
-            )?;
+            let bytes = &mut self.bytes[done..][..size];
+            complete(block, &self.copies[copies.clone()], bytes, history)?;
             let place = |offset: u64| {
                 done + (offset.clamp(original.start, original.end) - original.start) as usize
             };

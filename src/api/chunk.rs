@@ -2,105 +2,66 @@
 //! and how the file ends.
 
 use crate::api::settings::Settings;
-use crate::common::buffer::Buffer;
-use crate::common::choices::Format;
-use crate::common::error::Error;
+use crate::common::{Buffer, Chunk, Error, Format};
 use crate::container::encode::BlockEncoder;
 use crate::container::frame::Tally;
 use crate::container::record::{BlockHeader, Frame, Record};
-use crate::far::finder::{self, Found};
+use crate::far::finder::{CopyFinder, Found};
 use crate::gzip;
 use crate::models::primed::encode::MAX_MESSAGE;
-use crate::pipeline::{self, Next, Stop};
 
 impl Settings {
     pub fn finder(&self) -> ChunkFinder {
-        let is_needed = self.frame.may_copy();
-        let (base, has_matches) = (self.base.clone(), self.strategy.has_matches());
-        let new = || {
-            Box::new(finder::CopyFinder::new(
-                self.simd,
-                self.frame.window,
-                base,
-                has_matches,
-            ))
-        };
+        let (window, has_matches) = (self.frame.window, self.strategy.has_matches());
+        let new = || CopyFinder::new(self.simd, window, self.base.clone(), has_matches);
         ChunkFinder {
-            finder: is_needed.then(new),
+            finder: self.frame.may_copy().then(|| Box::new(new())),
             has_dictionary: self.base.is_some() && has_matches,
         }
     }
 
     pub fn encoder(&self) -> ChunkEncoder {
-        match self.format {
-            Format::Gzip => {
-                ChunkEncoder::Gzip(Box::new(gzip::Encoder::new(self.simd, self.gzip_effort)))
-            }
-            Format::Huff => {
-                let (has_window, base) = (self.frame.window > 0, self.base.clone());
-                let encoder = BlockEncoder::new(self.simd, self.strategy, has_window, base);
-                ChunkEncoder::Huff(self.frame, Box::new(encoder), self.finder())
-            }
+        if self.format == Format::Gzip {
+            return ChunkEncoder::Gzip(Box::new(gzip::Encoder::new(self.simd, self.gzip_effort)));
         }
+        let (has_window, base) = (self.frame.window > 0, self.base.clone());
+        let encoder = BlockEncoder::new(self.simd, self.strategy, has_window, base);
+        ChunkEncoder::Huff(self.frame, Box::new(encoder), self.finder())
     }
-}
-
-/// Where a chunk stands in the input. Only the last can be empty, and the last is never full.
-#[derive(Clone, Copy, Default)]
-pub struct ChunkPosition {
-    /// How many of its bytes only repeat the end of the chunks before, for matches to point to.
-    pub history: usize,
-    /// Where the new bytes start in the input.
-    pub offset: u64,
-    pub is_last: bool,
-    /// Whether a flush cut the chunk before it short, and whether one cuts it short.
-    pub follows_cut: bool,
-    pub is_cut: bool,
 }
 
 /// Gets every chunk in order, before an encoder does.
 pub struct ChunkFinder {
-    finder: Option<Box<finder::CopyFinder>>,
+    finder: Option<Box<CopyFinder>>,
     has_dictionary: bool,
 }
 
 impl ChunkFinder {
     /// A message seldom needs copies, so its encoder looks for them itself if it does.
-    fn is_message(&self, bytes: &[u8], place: ChunkPosition) -> bool {
-        let is_whole = place.offset == 0 && place.is_last;
-        self.has_dictionary && is_whole && (1..=MAX_MESSAGE).contains(&bytes.len())
+    fn is_message(&self, Chunk { bytes, place }: Chunk) -> bool {
+        self.has_dictionary && place.is_whole_input() && (1..=MAX_MESSAGE).contains(&bytes.len())
     }
 
-    pub fn find(
-        &mut self,
-        bytes: &[u8],
-        place: ChunkPosition,
-        found: &mut Found,
-    ) -> Result<(), Error> {
-        match self.is_message(bytes, place) {
+    pub fn find(&mut self, chunk: Chunk, found: &mut Found) -> Result<(), Error> {
+        match self.is_message(chunk) {
             true => Ok(()),
-            false => self.search(bytes, place, found),
+            false => self.search(chunk, found),
         }
     }
 
-    fn search(
-        &mut self,
-        bytes: &[u8],
-        place: ChunkPosition,
-        found: &mut Found,
-    ) -> Result<(), Error> {
-        let (Some(finder), bytes) = (&mut self.finder, &bytes[place.history..]) else {
-            return Ok(());
-        };
-        if place.offset == 0 {
-            finder.restart(if place.is_last {
-                bytes.len() as u64
-            } else {
-                u64::MAX
-            })?;
-        }
-        finder.find(bytes, place.offset, found)
+    fn search(&mut self, chunk: Chunk, found: &mut Found) -> Result<(), Error> {
+        self.finder
+            .as_mut()
+            .map_or(Ok(()), |finder| finder.find(chunk, found))
     }
+}
+
+/// A chunk's part of the file, on its way from a worker to the writer.
+#[derive(Default)]
+pub struct Part {
+    bytes: Buffer,
+    /// A chunk that failed has none, and no bytes.
+    receipt: Option<Receipt>,
 }
 
 pub enum ChunkEncoder {
@@ -112,149 +73,35 @@ impl ChunkEncoder {
     /// Appends the chunk's part of the file, which for the first includes the file's header.
     pub fn encode(
         &mut self,
-        bytes: &[u8],
-        place: ChunkPosition,
+        chunk: Chunk,
         found: &Found,
         out: &mut Buffer,
     ) -> Result<Receipt, Error> {
-        let (is_first, is_flushed) = (place.offset == 0, place.follows_cut || place.is_cut);
+        let (is_first, is_last) = (chunk.place.offset == 0, chunk.place.is_last);
         let checks = match self {
             Self::Huff(frame, encoder, finder) => {
                 if is_first {
                     Record::Frame(*frame).write(out);
                 }
-                Checks::Huff(if finder.is_message(bytes, place) {
-                    let mut found = Found::default();
-                    let find = || finder.search(bytes, place, &mut found).map(|()| found);
-                    encoder.encode_message(bytes, find, out)?
-                } else if is_flushed {
-                    encoder.encode(bytes, place.offset, true, found, out)?
+                Checks::Huff(if finder.is_message(chunk) {
+                    encoder.encode_message(chunk, |found| finder.search(chunk, found), out)?
                 } else {
-                    encoder.encode_whole(bytes, place.offset, place.is_last, found, out)?
+                    encoder.encode(chunk, found, out)?
                 })
             }
             Self::Gzip(encoder) => {
                 if is_first {
                     out.extend(&gzip::HEADER);
                 }
-                Checks::Gzip(match is_flushed {
-                    true => encoder.encode_on(
-                        bytes,
-                        place.history,
-                        place.follows_cut,
-                        place.is_last,
-                        out,
-                    ),
-                    false => encoder.encode(bytes, place.history, place.is_last, out),
-                })
+                Checks::Gzip(encoder.encode(chunk, out))
             }
         };
-        Ok(Receipt {
-            checks,
-            is_last: place.is_last,
-        })
-    }
-}
-
-/// Takes all the steps for one chunk after another.
-pub struct SerialEncoder {
-    pub settings: Settings,
-    finder: ChunkFinder,
-    found: Found,
-    encoder: ChunkEncoder,
-    ending: Ending,
-}
-
-impl SerialEncoder {
-    pub fn new(settings: Settings) -> Self {
-        Self {
-            finder: settings.finder(),
-            found: Found::default(),
-            encoder: settings.encoder(),
-            ending: Ending::default(),
-            settings,
-        }
+        Ok(Receipt { checks, is_last })
     }
 
-    /// Appends the chunk's part of the file, or nothing after an error.
-    pub fn encode(
-        &mut self,
-        bytes: &[u8],
-        place: ChunkPosition,
-        out: &mut Buffer,
-    ) -> Result<(), Error> {
-        self.start_if_first(bytes, place)?;
-        let start = out.len();
-        self.finder.find(bytes, place, &mut self.found)?;
-        let receipt = self.encoder.encode(bytes, place, &self.found, out);
-        self.ending
-            .add(receipt.inspect_err(|_| out.truncate(start))?, out);
-        Ok(())
-    }
-
-    /// Does the same for several chunks, and shares those that no flush has cut among threads.
-    pub fn encode_all(
-        &mut self,
-        chunks: &[(&[u8], ChunkPosition)],
-        threads: usize,
-        out: &mut Buffer,
-    ) -> Result<(), Error> {
-        for run in
-            chunks.chunk_by(|(_, one), (_, next)| !(one.follows_cut || one.is_cut || next.is_cut))
-        {
-            match *run {
-                [(bytes, place)] => self.encode(bytes, place, out)?,
-                _ => self.encode_on_threads(run, threads, out)?,
-            }
-        }
-        Ok(())
-    }
-
-    fn encode_on_threads<'a>(
-        &mut self,
-        chunks: &[(&'a [u8], ChunkPosition)],
-        threads: usize,
-        out: &mut Buffer,
-    ) -> Result<(), Error> {
-        type Job<'a> = (Option<(&'a [u8], ChunkPosition)>, Found);
-        type Encoded = (Buffer, Option<Receipt>);
-        self.start_if_first(chunks[0].0, chunks[0].1)?;
-        let mut taken = 0;
-        let read = |(chunk, found): &mut Job<'a>| {
-            let (bytes, place) = chunks[taken];
-            (*chunk, taken) = (None, taken + 1);
-            self.finder.find(bytes, place, found)?;
-            *chunk = Some((bytes, place));
-            Ok(match taken < chunks.len() {
-                true => Next::AnyWorker,
-                false => Next::End,
-            })
-        };
-        let new_worker = || {
-            let mut encoder = self.settings.encoder();
-            move |(chunk, found): &Job, (part, receipt): &mut Encoded| {
-                part.clear();
-                let encoded = chunk.map(|(bytes, place)| encoder.encode(bytes, place, found, part));
-                encoded.transpose().map(|done| *receipt = done)
-            }
-        };
-        let write = |(part, receipt): &mut Encoded| {
-            if let Some(receipt) = receipt.take() {
-                out.extend(part);
-                self.ending.add(receipt, out);
-            }
-            Ok(())
-        };
-        pipeline::run(threads, &Stop::default(), read, new_worker, write)
-    }
-
-    fn start_if_first(&mut self, bytes: &[u8], place: ChunkPosition) -> Result<(), Error> {
-        if place.offset == 0 {
-            self.ending = Ending::default();
-            if let Some(settings) = self.settings.for_input(bytes)? {
-                *self = Self::new(settings);
-            }
-        }
+    pub fn refill(&mut self, chunk: Chunk, found: &Found, part: &mut Part) -> Result<(), Error> {
+        let encoded = self.encode(chunk, found, &mut part.bytes);
+        part.receipt = Some(encoded.inspect_err(|_| part.bytes.clear())?);
         Ok(())
     }
 }
@@ -278,7 +125,17 @@ pub struct Ending {
 }
 
 impl Ending {
-    /// Takes the receipts in order, and appends the end of the file after the last.
+    /// Takes the parts in order, and empties each into `write`.
+    pub fn pass_on<T>(&mut self, part: &mut Part, write: impl FnOnce(&[u8]) -> T) -> T {
+        if let Some(receipt) = part.receipt.take() {
+            self.add(receipt, &mut part.bytes);
+        }
+        let result = write(&part.bytes);
+        part.bytes.clear();
+        result
+    }
+
+    /// Appends the end of the file after the last chunk.
     pub fn add(&mut self, receipt: Receipt, out: &mut Buffer) {
         match receipt.checks {
             Checks::Huff(blocks) => {

@@ -3,14 +3,11 @@
 use std::io::{ErrorKind, Read, Write};
 use std::mem::replace;
 
-use crate::api::chunk::{ChunkPosition, Ending, Receipt};
+use crate::api::chunk::{Ending, Part};
 use crate::api::options::Options;
 use crate::api::settings::Settings;
-use crate::common::buffer::Buffer;
-use crate::common::choices::Format;
-use crate::common::error::Error;
 use crate::common::limits::SHORT_INPUT;
-use crate::common::summary::Summary;
+use crate::common::{Buffer, Chunk, ChunkPosition, Error, Format, Summary};
 use crate::container::window::read_some;
 use crate::far::finder::Found;
 use crate::gzip::rsyncable;
@@ -60,7 +57,7 @@ fn run(
         has_ended: false,
     };
     // The first chunk shows which reading of a compressed base the input needs.
-    let mut first = Chunk::default();
+    let mut first = Job::default();
     let next = chunker.read(&mut first);
     let suited = match settings.for_input(&first.bytes) {
         Ok(suited) => suited,
@@ -69,38 +66,34 @@ fn run(
     let settings = suited.as_ref().unwrap_or(&settings);
     chunker.settings = settings;
     let (mut first, mut finder) = (Some((first, next)), settings.finder());
-    let read = |chunk: &mut Chunk| {
+    let read = |job: &mut Job| {
         let next;
         match first.take() {
-            Some(first) => (*chunk, next) = first,
-            None => next = chunker.read(chunk),
+            Some(first) => (*job, next) = first,
+            None => next = chunker.read(job),
         }
-        if let Err(error) = finder.find(&chunk.bytes, chunk.place, &mut chunk.found) {
-            chunk.bytes.truncate(chunk.place.history);
-            chunk.place.is_last = false;
+        let (bytes, place) = (&job.bytes, job.place);
+        if let Err(error) = finder.find(Chunk { bytes, place }, &mut job.found) {
+            job.bytes.truncate(place.history);
+            job.place.is_last = false;
             return next.and(Err(error));
         }
         next
     };
     let new_worker = || {
         let mut encoder = settings.encoder();
-        move |chunk: &Chunk, (out, receipt): &mut (Buffer, Option<Receipt>)| {
-            out.clear();
-            let encoded = encoder.encode(&chunk.bytes, chunk.place, &chunk.found, out);
-            *receipt = Some(encoded.inspect_err(|_| out.clear())?);
-            Ok(())
+        move |job: &Job, part: &mut Part| {
+            let (bytes, place) = (&job.bytes, job.place);
+            encoder.refill(Chunk { bytes, place }, &job.found, part)
         }
     };
     let (mut ending, mut compressed_size) = (Ending::default(), 0);
-    let write = |(out, receipt): &mut (Buffer, Option<Receipt>)| {
-        if let Some(receipt) = receipt.take() {
-            ending.add(receipt, out);
-        }
-        compressed_size += out.len() as u64;
-        output
-            .write_all(out)
-            .and_then(|()| output.flush())
-            .map_err(Error::Write)
+    let write = |part: &mut Part| {
+        let written = ending.pass_on(part, |bytes| {
+            compressed_size += bytes.len() as u64;
+            output.write_all(bytes)
+        });
+        written.and_then(|()| output.flush()).map_err(Error::Write)
     };
     let threads = settings.threads(options.threads);
     pipeline::run(threads, &stop, read, new_worker, write)?;
@@ -111,7 +104,7 @@ fn run(
 }
 
 #[derive(Default)]
-struct Chunk {
+struct Job {
     bytes: Buffer,
     place: ChunkPosition,
     found: Found,
@@ -135,9 +128,8 @@ struct Chunker<'a> {
 }
 
 impl Chunker<'_> {
-    fn read(&mut self, Chunk { bytes, place, .. }: &mut Chunk) -> Result<Next, Error> {
-        bytes.clear();
-        bytes.extend(&self.kept);
+    fn read(&mut self, Job { bytes, place, .. }: &mut Job) -> Result<Next, Error> {
+        bytes.set(&self.kept);
         place.offset = self.next_start;
         place.history = self.kept.len() - (self.offset - self.next_start) as usize;
         let mut next = self.fill(bytes, place);
@@ -169,10 +161,9 @@ impl Chunker<'_> {
                 return Err(error);
             }
             let missing = full - bytes.len();
-            let most = if self.offset < SHORT_INPUT as u64 {
-                SHORT_INPUT - self.offset as usize
-            } else {
-                missing
+            let most = match (SHORT_INPUT as u64).saturating_sub(self.offset) {
+                0 => missing,
+                rest_of_short_input => rest_of_short_input as usize,
             };
             if missing == 0 {
                 return Ok(Next::AnyWorker);

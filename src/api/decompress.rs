@@ -5,9 +5,7 @@ use std::ops::{Bound, Range, RangeBounds};
 
 use super::batches;
 use crate::api::options::Options;
-use crate::common::choices::Format;
-use crate::common::error::Error;
-use crate::common::summary::Summary;
+use crate::common::{Error, Format, Summary};
 use crate::container;
 use crate::container::losses::Salvage;
 use crate::container::signature::recognise;
@@ -116,11 +114,9 @@ fn decompress_part(
     match (recognise(&mut window)?, part) {
         (Format::Huff, part) => {
             let range = part.unwrap_or(0..u64::MAX);
-            batches::decode(window, &stop, output, range, &reading, options.threads)
+            batches::decode(window, &stop, output, range, reading, options.threads)
         }
-        (Format::Gzip, None) => {
-            MemberReader::new(reading.simd, reading.cap).copy(&mut window, output)
-        }
+        (Format::Gzip, None) => MemberReader::new(&reading).copy(&mut window, output),
         (Format::Gzip, Some(_)) => Err(Error::GzipHasNoBlocks),
     }
 }

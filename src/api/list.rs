@@ -5,9 +5,7 @@ use std::io::{self, Read, Seek};
 
 use crate::api::options::Options;
 use crate::codec::{Decoding, Height};
-use crate::common::choices::Format;
-use crate::common::error::Error;
-use crate::common::summary::Fingerprint;
+use crate::common::{Error, Fingerprint, Format};
 use crate::container::reader::{Block, BlockReader};
 use crate::container::record::BlockHeader;
 use crate::container::signature::recognise;
@@ -65,7 +63,7 @@ pub fn list(input: impl Read, options: &Options) -> Result<Listing, Error> {
 
 /// Does what [`list`] does, but seeks from header to header, unless `input` turns out to be a pipe.
 pub fn list_seekable(input: impl Read + Seek, options: &Options) -> Result<Listing, Error> {
-    let simd = options.for_reading()?.simd;
+    let reading = options.for_reading()?;
     let window = &mut ReadWindow::new(input);
     let format = recognise(window)?;
     let (mut methods, mut findings) = (BTreeMap::new(), BTreeMap::<_, BTreeMap<_, _>>::new());
@@ -73,7 +71,7 @@ pub fn list_seekable(input: impl Read + Seek, options: &Options) -> Result<Listi
     let (original_size, frames) = match format {
         Format::Huff => {
             let mut reader = BlockReader::default();
-            let decoding = &mut Decoding::new(simd);
+            let decoding = &mut Decoding::new(reading.simd);
             while let Some(Block { header, frame, .. }) = reader.next_block(window)? {
                 far_window = frame.window.max(far_window);
                 let is_new = |base: &_| bases.len() < MOST_FINDINGS && !bases.contains(base);
@@ -91,7 +89,7 @@ pub fn list_seekable(input: impl Read + Seek, options: &Options) -> Result<Listi
             (reader.original_size(), reader.frames())
         }
         Format::Gzip => {
-            let mut reader = MemberReader::new(simd, options.cap);
+            let mut reader = MemberReader::new(&reading);
             let summary = reader.copy(window, &mut io::sink())?;
             methods.insert("deflate", reader.members());
             (summary.original_size, reader.members())

@@ -2,14 +2,12 @@
 
 use std::fmt;
 
-use crate::api::chunk::{ChunkPosition, SerialEncoder};
 use crate::api::options::Options;
+use crate::api::serial::SerialEncoder;
 use crate::api::settings::Settings;
-use crate::common::buffer::Buffer;
-use crate::common::choices::Format;
-use crate::common::error::Error;
 use crate::common::limits::MAX_BLOCK_SIZE;
-use crate::container::decode::{Reading, Restorer};
+use crate::common::{Buffer, Chunk, ChunkPosition, Error, Format};
+use crate::container::decode::Restorer;
 use crate::container::reader::BlockReader;
 use crate::container::signature::recognise;
 use crate::container::window::SliceWindow;
@@ -93,7 +91,7 @@ impl Compressor {
     /// Fails if the options cannot be used.
     pub fn new(options: &Options) -> Result<Self, Error> {
         Ok(Self {
-            encoder: SerialEncoder::new(Settings::new(options, 1)?),
+            encoder: SerialEncoder::new(Settings::new(options, 1)?, 1),
             usage: Usage::default(),
         })
     }
@@ -104,7 +102,7 @@ impl Compressor {
     /// for want of memory, or through the base.
     pub fn compress(&mut self, original: &[u8], compressed: &mut Vec<u8>) -> Result<(), Error> {
         if self.usage.is_oversized(original.len()) {
-            self.encoder = SerialEncoder::new(self.encoder.settings.clone());
+            self.encoder = SerialEncoder::new(self.encoder.settings.clone(), 1);
         }
         Buffer::refill(compressed, u64::MAX, |out| {
             self.encoder.settings.check_memory(original.len() as u64)?;
@@ -118,7 +116,7 @@ impl Compressor {
                     ..ChunkPosition::default()
                 };
                 let bytes = &original[start - place.history..end.min(original.len())];
-                self.encoder.encode(bytes, place, out)?;
+                self.encoder.encode(Chunk { bytes, place }, out)?;
                 if place.is_last {
                     return Ok(());
                 }
@@ -138,7 +136,6 @@ impl fmt::Debug for Compressor {
 ///
 /// [`Compressor`] has an example.
 pub struct Decompressor {
-    reading: Reading,
     restorer: Box<Restorer>,
     /// Made for the first gzip file.
     members: Option<MemberReader>,
@@ -148,10 +145,8 @@ pub struct Decompressor {
 impl Decompressor {
     /// Fails if the options cannot be used.
     pub fn new(options: &Options) -> Result<Self, Error> {
-        let reading = options.for_reading()?;
         Ok(Self {
-            restorer: Box::new(Restorer::new(reading.clone())),
-            reading,
+            restorer: Box::new(Restorer::new(options.for_reading()?)),
             members: None,
             usage: Usage::default(),
         })
@@ -167,14 +162,13 @@ impl Decompressor {
     /// written, and the decompressor is ready for the next file.
     pub fn decompress(&mut self, compressed: &[u8], original: &mut Vec<u8>) -> Result<(), Error> {
         let window = &mut SliceWindow::new(compressed);
-        let result = Buffer::refill(original, self.reading.cap.limit(), |out| {
-            match recognise(window)? {
-                Format::Huff => self.decode_blocks(window, out),
-                Format::Gzip => self.decode_members(window, out),
-            }
+        let limit = self.restorer.reading().cap.limit();
+        let result = Buffer::refill(original, limit, |out| match recognise(window)? {
+            Format::Huff => self.decode_blocks(window, out),
+            Format::Gzip => self.decode_members(window, out),
         });
         if self.usage.is_oversized(original.len()) {
-            *self.restorer = Restorer::new(self.reading.clone());
+            *self.restorer = Restorer::new(self.restorer.reading().clone());
         }
         result
     }
@@ -189,9 +183,8 @@ impl Decompressor {
     }
 
     fn decode_members(&mut self, window: &mut SliceWindow, out: &mut Buffer) -> Result<(), Error> {
-        let members = self
-            .members
-            .get_or_insert_with(|| MemberReader::new(self.reading.simd, self.reading.cap));
+        let new = || MemberReader::new(self.restorer.reading());
+        let members = self.members.get_or_insert_with(new);
         members.restart();
         while members.advance(window)? {
             out.extend(members.piece());

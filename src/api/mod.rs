@@ -13,4 +13,5 @@ pub mod decompress;
 pub mod list;
 pub mod memory;
 pub mod options;
+mod serial;
 mod settings;

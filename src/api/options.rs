@@ -6,9 +6,8 @@ use std::sync::Arc;
 
 use super::base::{GivenBase, Readings};
 use crate::codec::level::Level;
-use crate::common::choices::{Format, Method};
-use crate::common::error::Error;
 use crate::common::limits::{Budget, Cap, LEAST_NEED, USUAL_WINDOW};
+use crate::common::{Error, Format, Method};
 use crate::container::decode::Reading;
 use crate::simd::Simd;
 

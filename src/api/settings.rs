@@ -2,9 +2,8 @@
 
 use crate::api::base::Readings;
 use crate::api::options::Options;
-use crate::common::choices::Format;
-use crate::common::error::Error;
 use crate::common::limits::{Budget, MAX_WINDOW};
+use crate::common::{Error, Format};
 use crate::container::needs::encoding_need;
 use crate::container::record::Frame;
 use crate::container::strategy::Strategy;
@@ -79,7 +78,7 @@ impl Settings {
     }
 
     fn open(&mut self, base: &Base) -> Result<(), Error> {
-        let reader = self.base.insert(base.open_indexed(self.simd, self.budget)?);
+        let reader = self.base.insert(base.open(Some(self.simd), self.budget)?);
         self.frame.base = Some(reader.digest.fingerprint);
         Ok(())
     }
@@ -109,33 +108,25 @@ impl Settings {
         if self.budget.0.is_none() {
             return Ok(());
         }
-        self.budget
-            .check(self.need(size).saturating_add(self.shared_need()))
+        let need = self.need(size).saturating_add(self.shared_need());
+        self.budget.check(need)
     }
 
     /// Lowers `wanted` to the threads that have the memory for any input.
     pub fn threads(&self, wanted: usize) -> usize {
-        self.budget
-            .less(self.shared_need())
-            .threads(wanted, self.need(u64::MAX))
+        let budget = self.budget.less(self.shared_need());
+        budget.threads(wanted, self.need(u64::MAX))
     }
 
     fn need(&self, size: u64) -> usize {
-        let copying = match self.frame.may_copy() {
-            true => COPYING_NEED_PER_BYTE * self.chunk_size,
-            false => 0,
-        };
+        let copying = usize::from(self.frame.may_copy()) * COPYING_NEED_PER_BYTE * self.chunk_size;
         encoding_need(self.strategy, self.chunk_size, size) + copying
     }
 
     /// What the finder takes, which serves all threads.
     fn shared_need(&self) -> usize {
-        let index = if self.frame.window > 0 {
-            finder::INDEX_NEED
-        } else {
-            0
-        };
-        (self.frame.need() + index)
-            .saturating_add(self.base.as_ref().map_or(0, BaseReader::shared_need))
+        let index = usize::from(self.frame.window > 0) * finder::INDEX_NEED;
+        let base = self.base.as_ref().map_or(0, BaseReader::shared_need);
+        (self.frame.need() + index).saturating_add(base)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
-use crate::common::error::Damage;
+use crate::common::Damage;
 
 /// A cache line, so that whole-vector stores do not straddle two.
 pub const ALIGNMENT: usize = 64;
@@ -53,7 +53,22 @@ impl Buffer {
         &mut self.storage[self.start + self.len..][..size]
     }
 
-    /// The last `count` bytes, followed by that spare room.
+    /// Forgets the contents, and lends `size` bytes as working space.
+    #[inline]
+    pub fn scratch(&mut self, size: usize) -> &mut [u8] {
+        self.clear();
+        self.spare(size)
+    }
+
+    /// Appends `size` bytes with arbitrary contents, for the caller to fill.
+    #[inline]
+    pub fn lengthen(&mut self, size: usize) -> &mut [u8] {
+        self.spare(size);
+        self.advance(size);
+        &mut self.storage[self.start + self.len - size..][..size]
+    }
+
+    /// The last `count` bytes, followed by `size` spare ones.
     #[inline]
     pub fn spare_after(&mut self, count: usize, size: usize) -> &mut [u8] {
         self.spare(size);
@@ -119,6 +134,12 @@ impl Buffer {
         self.advance(bytes.len());
     }
 
+    /// Replaces the contents with `bytes`.
+    pub fn set(&mut self, bytes: &[u8]) {
+        self.clear();
+        self.extend(bytes);
+    }
+
     /// Replaces a range with `bytes`. What follows moves only if their sizes differ.
     pub fn splice(&mut self, range: Range<usize>, bytes: &[u8]) {
         let (old_len, new_end) = (self.len, range.start + bytes.len());
@@ -138,6 +159,15 @@ impl Buffer {
         }
         self.push(value as u8);
     }
+}
+
+/// The first `len` items of some working space, which grows if it must.
+#[inline(always)]
+pub fn room<T: Clone + Default>(vector: &mut Vec<T>, len: usize) -> &mut [T] {
+    if vector.len() < len {
+        vector.resize(len, T::default());
+    }
+    &mut vector[..len]
 }
 
 /// The bytes that [`Buffer::push_varint`] takes.
@@ -194,9 +224,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N], Damage> {
-        let mut array = [0; N];
-        array.copy_from_slice(self.take(N)?);
-        Ok(array)
+        Ok(self.take(N)?.as_chunks().0[0])
     }
 
     pub fn byte(&mut self) -> Result<u8, Damage> {
@@ -214,6 +242,11 @@ impl<'a> Cursor<'a> {
             }
         }
         Err(Damage::NumberTooLong)
+    }
+
+    /// Checks that nothing is left.
+    pub fn finish(self) -> Result<(), Damage> {
+        Damage::PayloadTooLong.unless(self.rest.is_empty())
     }
 
     /// A varint that may not pass `limit`.

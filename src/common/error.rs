@@ -2,8 +2,7 @@
 
 use std::io::{self, ErrorKind};
 
-use crate::common::choices::Method;
-use crate::common::summary::Fingerprint;
+use crate::common::{Fingerprint, Method};
 
 /// Why compression or decompression failed. The message is complete but for the file's name.
 ///
@@ -359,13 +358,16 @@ impl Damage {
         }
     }
 
+    /// Refuses the input with this cause, unless it `is_sound`.
+    #[inline(always)]
+    pub(crate) fn unless(self, is_sound: bool) -> Result<(), Self> {
+        if is_sound { Ok(()) } else { Err(self) }
+    }
+
     /// Holds a size from the input to its limit, before anything is allocated for it.
     pub(crate) fn check_size(size: u64, limit: usize) -> Result<usize, Self> {
         let limit = limit as u64;
-        if size <= limit {
-            Ok(size as usize)
-        } else {
-            Err(Self::TooLarge { size, limit })
-        }
+        Self::TooLarge { size, limit }.unless(size <= limit)?;
+        Ok(size as usize)
     }
 }

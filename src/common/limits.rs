@@ -3,7 +3,7 @@
 
 use std::thread;
 
-use crate::common::error::Error;
+use crate::common::Error;
 
 const MIB: usize = 1 << 20;
 

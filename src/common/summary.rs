@@ -24,10 +24,7 @@ pub struct Fingerprint {
 
 impl fmt::Display for Fingerprint {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "{} bytes with CRC-32 {:08x}",
-            self.size, self.crc
-        )
+        let Self { size, crc } = self;
+        write!(formatter, "{size} bytes with CRC-32 {crc:08x}")
     }
 }

@@ -10,10 +10,8 @@ use super::reader::Block;
 use super::record::{BlockHeader, GROUP_SIZE};
 use super::window::Window;
 use crate::codec::Decoding;
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::{Damage, Error};
 use crate::common::limits::{Budget, Cap};
-use crate::common::summary::Fingerprint;
+use crate::common::{Buffer, Cursor, Damage, Error, Fingerprint};
 use crate::far::base::BaseReader;
 use crate::far::history::History;
 use crate::far::payload::{self as far, Copies, FarCopy, Origin, kept_ranges};
@@ -57,7 +55,6 @@ pub struct BlockDecoder {
     pub reading: Reading,
     decoding: Decoding,
     unmasked: Buffer,
-    primed_space: Buffer,
     base: Option<BaseReader>,
     /// Under a limit, only one model keeps its working space: that of the last block.
     last_model: Model,
@@ -71,7 +68,6 @@ impl BlockDecoder {
             decoding: Decoding::new(reading.simd),
             reading,
             unmasked: Buffer::default(),
-            primed_space: Buffer::default(),
             base: None,
             last_model: Model::Stored,
             open_group: None,
@@ -100,22 +96,21 @@ impl BlockDecoder {
         let Some(needed) = block.frame.base else {
             return Ok(());
         };
-        match self.open_base(Some(needed))? {
-            None => Err(Error::BaseMissing { needed }),
-            Some(found) if found != needed => Err(Error::WrongBase { needed, found }),
-            Some(_) => Ok(()),
-        }
+        check_fingerprint(needed, self.open_base(Some(needed))?)
     }
 
     /// What tells the caller's base from others, if there is one.
     pub fn open_base(&mut self, needed: Option<Fingerprint>) -> Result<Option<Fingerprint>, Error> {
-        let open = self.base.as_ref().map(|base| base.digest.fingerprint);
-        match &self.reading.base {
-            Some(base) if open.is_none() || open != needed => Ok(Some(
-                self.base.insert(base.open(needed)?).digest.fingerprint,
-            )),
-            _ => Ok(open),
+        let fingerprint = |base: &BaseReader| base.digest.fingerprint;
+        if let Some(base) = &self.reading.base
+            && self
+                .base
+                .as_ref()
+                .is_none_or(|open| Some(fingerprint(open)) != needed)
+        {
+            self.base = Some(base.open(needed)?);
         }
+        Ok(self.base.as_ref().map(fingerprint))
     }
 
     /// Appends only the bytes that later blocks can copy. They need no window, and only in a primed
@@ -156,16 +151,18 @@ impl BlockDecoder {
         if header.model == Model::Primed && block.frame.base.is_some() {
             self.check_base(block)?;
             self.enter(block)?;
-            let payload = (unmask(header, payload, &mut self.unmasked), block.position);
-            let base = self.base.as_mut().expect("it has been checked");
-            let (cx, space) = (&mut self.decoding, &mut self.primed_space);
-            primed::decode(payload, header.size, base, cx, space, out)?;
-            return verify(header, &out[start..]).map_err(|cause| cause.at(block.position));
+            let payload = unmask(header, payload, &mut self.unmasked);
+            let (base, cx) = (
+                self.base.as_mut().expect("it has been checked"),
+                &mut self.decoding,
+            );
+            primed::decode(payload, block.position, header.size, base, cx, out)?;
+        } else {
+            self.run(block, payload, |cx, payload| {
+                cx.block(header.model, payload, header.size, out)
+            })?;
         }
-        self.run(block, payload, |cx, payload| {
-            cx.block(header.model, payload, header.size, out)?;
-            verify(header, &out[start..])
-        })?;
+        verify(block, &out[start..])?;
         self.open_group = (header.leaves_group_open()).then_some((header.group(), header.end()));
         Ok(())
     }
@@ -191,7 +188,7 @@ impl BlockDecoder {
         }
         match copies.iter().any(|copy| copy.origin == Origin::Window) {
             true => Ok(()),
-            false => verify(header, bytes).map_err(|cause| cause.at(block.position)),
+            false => verify(block, bytes),
         }
     }
 
@@ -208,23 +205,28 @@ impl BlockDecoder {
     }
 
     /// Checks a block's place in its group, and readies the working space.
-    fn enter(
-        &mut self,
-        Block {
-            header, position, ..
-        }: &Block,
-    ) -> Result<(), Error> {
+    fn enter(&mut self, block: &Block) -> Result<(), Error> {
+        let header = &block.header;
         let can_continue = self.open_group.take() == Some((header.group(), header.offset));
         let fits_group = header.offset / GROUP_SIZE == (header.end() - 1) / GROUP_SIZE;
         if (header.continues && !can_continue) || (header.group().is_some() && !fits_group) {
-            return Err(Damage::Group.at(*position));
+            return Err(Damage::Group.at(block.position));
         }
         let is_new = replace(&mut self.last_model, header.model) != header.model;
         if is_new && !header.continues && self.reading.budget.0.is_some() {
-            (self.decoding.spaces, self.primed_space) = Default::default();
+            self.decoding.spaces = Default::default();
         }
         self.decoding.continues = header.continues;
         Ok(())
+    }
+}
+
+/// `found` is that of the caller's base, if there is one.
+pub fn check_fingerprint(needed: Fingerprint, found: Option<Fingerprint>) -> Result<(), Error> {
+    match found {
+        None => Err(Error::BaseMissing { needed }),
+        Some(found) if found != needed => Err(Error::WrongBase { needed, found }),
+        Some(_) => Ok(()),
     }
 }
 
@@ -232,17 +234,14 @@ fn unmask<'a>(header: &BlockHeader, payload: &'a [u8], space: &'a mut Buffer) ->
     if !header.masked {
         return payload;
     }
-    space.clear();
-    space.extend(payload);
+    space.set(payload);
     (space.iter_mut()).for_each(|byte| *byte = byte.wrapping_sub(1));
     space
 }
 
-fn verify(header: &BlockHeader, bytes: &[u8]) -> Result<(), Damage> {
-    match crc32fast::hash(bytes) == header.crc {
-        true => Ok(()),
-        false => Err(Damage::Checksum),
-    }
+fn verify(block: &Block, bytes: &[u8]) -> Result<(), Error> {
+    let verdict = Damage::Checksum.unless(crc32fast::hash(bytes) == block.header.crc);
+    verdict.map_err(|cause| cause.at(block.position))
 }
 
 fn check_copies(block: &Block, copies: &[FarCopy]) -> Result<(), Damage> {
@@ -251,13 +250,9 @@ fn check_copies(block: &Block, copies: &[FarCopy]) -> Result<(), Damage> {
         Origin::Window => reach.start <= copy.source && copy.source_range().end <= reach.end,
         _ => copy.source_range().end <= base_size,
     };
-    if copies.iter().map(|copy| copy.len as usize).sum::<usize>() != block.header.copied {
-        return Err(Damage::WrongLength);
-    }
-    match copies.iter().all(is_inside) {
-        true => Ok(()),
-        false => Err(Damage::CopyOutside),
-    }
+    let copied: usize = copies.iter().map(|copy| copy.len as usize).sum();
+    Damage::WrongLength.unless(copied == block.header.copied)?;
+    Damage::CopyOutside.unless(copies.iter().all(is_inside))
 }
 
 /// Adds a decoded block's kept bytes to the window, and fills in its copies from there.
@@ -286,7 +281,7 @@ pub fn complete(
     }
     match is_verified {
         true => Ok(()),
-        false => verify(&block.header, bytes).map_err(|cause| cause.at(block.position)),
+        false => verify(block, bytes),
     }
 }
 

@@ -9,8 +9,7 @@ use crate::analysis::PIECE;
 use crate::chooser::Block;
 use crate::codec::Encoding;
 use crate::codec::level::Level;
-use crate::common::buffer::Buffer;
-use crate::common::error::Error;
+use crate::common::{Buffer, Chunk, Error};
 use crate::far::base::BaseReader;
 use crate::far::finder::Found;
 use crate::far::payload::{self as far, FarCopy, Origin, delta, kept_ranges};
@@ -20,13 +19,23 @@ use crate::simd::Simd;
 // An adaptive block is one chunk, and may not cross from one group into the next.
 const _: () = assert!(PIECE as u64 == GROUP_SIZE);
 
+/// Bytes that lie within one group, if they are linked.
+#[derive(Clone, Copy)]
+struct Piece<'a> {
+    bytes: &'a [u8],
+    /// The header of its first block, as far as its place decides that.
+    draft: BlockHeader,
+    copies: &'a [FarCopy],
+    is_linked: bool,
+}
+
 pub struct BlockEncoder {
     strategy: Strategy,
     forced: Option<Model>,
     has_window: bool,
     base: Option<BaseReader>,
     encoding: Encoding,
-    scratch: Buffer,
+    space: Buffer,
     priming: Priming,
     /// Where the last block ended, if the next may continue it.
     open_group_end: Option<u64>,
@@ -40,7 +49,7 @@ impl BlockEncoder {
             has_window,
             base,
             encoding: Encoding::new(simd, strategy.level()),
-            scratch: Buffer::default(),
+            space: Buffer::default(),
             priming: Priming::default(),
             open_group_end: None,
         }
@@ -49,22 +58,21 @@ impl BlockEncoder {
     /// Appends the blocks for a whole input that is short. `find` gives its copies, if they are needed.
     pub fn encode_message(
         &mut self,
-        message: &[u8],
-        find: impl FnOnce() -> Result<Found, Error>,
+        message: Chunk,
+        find: impl FnOnce(&mut Found) -> Result<(), Error>,
         out: &mut Buffer,
     ) -> Result<Vec<BlockHeader>, Error> {
         let draft = self.draft(0, 0);
         let base = self.base.as_mut().expect("only a base makes a message");
-        let is_good = (self.priming).message(message, draft, base, &mut self.encoding)?;
+        let is_good = (self.priming).message(message.bytes, draft, base, &mut self.encoding)?;
         let (start, headers) = (out.len(), self.priming.headers.clone());
         out.extend(&self.priming.blocks);
         if is_good && self.strategy.level <= Level::DEFAULT {
             return Ok(headers);
         }
-        let (packed, others) = (
-            start..out.len(),
-            self.encode_whole(message, 0, true, &find()?, out)?,
-        );
+        let (packed, mut found) = (start..out.len(), Found::default());
+        find(&mut found)?;
+        let others = self.encode(message, &found, out)?;
         if out.len() - packed.end < packed.len() {
             out.splice(packed, &[]);
             return Ok(others);
@@ -73,23 +81,41 @@ impl BlockEncoder {
         Ok(headers)
     }
 
-    /// What [`encode`](Self::encode) does for a chunk that no flush has cut, which may be primed.
-    pub fn encode_whole(
+    /// Appends the blocks for a chunk, and returns their headers. What flushes have cut from one whole
+    /// chunk must come to one encoder, in order.
+    pub fn encode(
         &mut self,
-        chunk: &[u8],
-        offset: u64,
-        is_last: bool,
+        chunk: Chunk,
         found: &Found,
         out: &mut Buffer,
     ) -> Result<Vec<BlockHeader>, Error> {
-        let (start, draft) = (out.len(), self.draft(offset, found.kept_before));
-        let headers = self.encode(chunk, offset, false, found, out)?;
+        let (Chunk { bytes, place }, copies) = (chunk, &found.copies);
+        let (start, draft) = (out.len(), self.draft(place.offset, found.kept_before));
+        let may_link = place.is_flushed() && self.strategy.has_matches() && copies.is_empty();
+        let is_linked = may_link && bytes.len() < PIECE;
+        let room = PIECE - (place.offset % GROUP_SIZE) as usize;
+        let cut = if is_linked { room } else { usize::MAX };
+        let (first, later) = bytes.split_at(cut.min(bytes.len()));
+        let mut piece = Piece {
+            bytes,
+            draft,
+            copies,
+            is_linked,
+        };
+        let mut headers = Vec::new();
+        for bytes in [first, later] {
+            piece.bytes = bytes;
+            self.encode_piece(piece, &mut headers, out)?;
+            piece.draft.offset += bytes.len() as u64;
+        }
         // With a window, later blocks count on these copies. Nothing beats those of numbers.
-        let is_settled = (self.has_window && !is_last && !found.copies.is_empty())
-            || (found.copies.iter()).any(|copy| matches!(copy.origin, Origin::Numbers(_)));
-        let may_prime = self.strategy.has_matches() && !is_settled && !chunk.is_empty();
-        let (chunk, to_beat) = ((chunk, is_last && offset == 0), out.len() - start);
-        if let Some(base) = self.base.as_mut().filter(|_| may_prime)
+        let is_settled = (self.has_window && !place.is_last && !copies.is_empty())
+            || copies
+                .iter()
+                .any(|copy| matches!(copy.origin, Origin::Numbers(_)));
+        let may_prime = self.strategy.has_matches() && !place.is_flushed() && !bytes.is_empty();
+        let to_beat = out.len() - start;
+        if let Some(base) = self.base.as_mut().filter(|_| may_prime && !is_settled)
             && (self.priming).chunk(chunk, draft, to_beat, base, &mut self.encoding)?
         {
             out.truncate(start);
@@ -99,7 +125,6 @@ impl BlockEncoder {
         Ok(headers)
     }
 
-    /// The header of a block at `offset`, as far as its place decides that.
     fn draft(&self, offset: u64, kept_before: u64) -> BlockHeader {
         BlockHeader {
             copied_before: self.has_window.then(|| offset - kept_before),
@@ -107,155 +132,87 @@ impl BlockEncoder {
         }
     }
 
-    /// Appends the blocks for `chunk`, which starts at `offset` in the original, and returns their
-    /// headers. What flushes have cut from one whole chunk must come to one encoder, in order.
-    pub fn encode(
-        &mut self,
-        chunk: &[u8],
-        offset: u64,
-        is_flushed: bool,
-        found: &Found,
-        out: &mut Buffer,
-    ) -> Result<Vec<BlockHeader>, Error> {
-        let may_link = is_flushed && self.strategy.has_matches() && found.copies.is_empty();
-        let is_linked = may_link && chunk.len() < PIECE;
-        let room = PIECE - (offset % GROUP_SIZE) as usize;
-        if !is_linked || chunk.len() <= room {
-            return self.encode_piece(chunk, offset, is_linked, found, out);
-        }
-        let later = &Found {
-            copies: Vec::new(),
-            kept_before: found.kept_before + room as u64,
-        };
-        let mut headers = self.encode_piece(&chunk[..room], offset, true, found, out)?;
-        headers.extend(self.encode_piece(
-            &chunk[room..],
-            offset + room as u64,
-            true,
-            later,
-            out,
-        )?);
-        Ok(headers)
-    }
-
     fn encode_piece(
         &mut self,
-        chunk: &[u8],
-        offset: u64,
-        is_linked: bool,
-        found: &Found,
+        piece: Piece,
+        headers: &mut Vec<BlockHeader>,
         out: &mut Buffer,
-    ) -> Result<Vec<BlockHeader>, Error> {
-        if chunk.is_empty() {
-            return Ok(Vec::new());
+    ) -> Result<(), Error> {
+        let (bytes, offset, is_linked) = (piece.bytes, piece.draft.offset, piece.is_linked);
+        if bytes.is_empty() {
+            return Ok(());
         }
-        let is_adaptive = self.forced == Some(Model::Adaptive) && found.copies.is_empty();
+        let is_adaptive = self.forced == Some(Model::Adaptive) && piece.copies.is_empty();
         let continues = self.open_group_end.take() == Some(offset) && (is_linked || is_adaptive);
-        let copied_before = self.has_window.then(|| offset - found.kept_before);
-        let copied = found.copies.iter().map(|copy| copy.len as usize).sum();
+        let copied = piece.copies.iter().map(|copy| copy.len as usize).sum();
+        let model = piece.copies.first().map_or(Model::Stored, |_| Model::Far);
         // A header's size depends on the payload's. A guess is nearly always right, and saves
         // moving the payload.
-        let draft = |range: &Range<usize>| BlockHeader {
-            model: if copied > 0 {
-                Model::Far
-            } else {
-                Model::Stored
-            },
+        let draft = |range: &Range<usize>, escaped| BlockHeader {
+            model,
+            escaped,
+            continues,
+            offset: offset + range.start as u64,
+            size: range.len(),
             payload_size: range.len() / 2,
             copied,
-            copied_before,
-            ..BlockHeader::stored(offset + range.start as u64, range.len())
+            ..piece.draft
         };
-        let room = |range: &Range<usize>, escaped| {
-            BlockHeader {
-                escaped,
-                ..draft(range)
-            }
-            .stored_size()
-        };
+        let room = |range: &Range<usize>, escaped| draft(range, escaped).stored_size();
         // An adaptive tree starts afresh where it is told that a group does.
         let is_fresh = self.forced == Some(Model::Adaptive) && !continues;
         let (mut start, told_offset) = (out.len(), if is_fresh { 0 } else { offset });
         let blocks = if copied == 0 && !is_linked {
-            (self.encoding).chunk(self.forced.map(Into::into), chunk, told_offset, &room, out)
+            (self.encoding).chunk(self.forced.map(Into::into), bytes, told_offset, &room, out)
         } else {
-            let (range, room) = (0..chunk.len(), room(&(0..chunk.len()), copied > 0));
+            let (range, room) = (0..bytes.len(), room(&(0..bytes.len()), copied > 0));
             self.encoding.is_escaped = false;
-            out.spare(room + chunk.len());
+            out.spare(room + bytes.len());
             out.advance(room);
             let model = if is_linked {
-                linked::encode(
-                    self.forced.is_none(),
-                    continues,
-                    chunk,
-                    offset,
-                    &mut self.encoding,
-                    out,
-                )
+                let (may_choose, cx) = (self.forced.is_none(), &mut self.encoding);
+                linked::encode(may_choose, continues, bytes, offset, cx, out)
             } else {
-                self.encode_far(chunk, told_offset, &found.copies, out)?;
+                self.encode_far(piece, told_offset, out)?;
                 Model::Far
             };
-            let payload_size = out.len() - start - room;
             vec![Block {
                 method: model as u8,
                 is_escaped: self.encoding.is_escaped,
                 room,
                 range,
-                payload_size,
+                payload_size: out.len() - start - room,
             }]
         };
-        let write_header = |block: Block| {
-            let room = block.room;
+        for block in blocks {
             let header = BlockHeader {
                 model: Model::from_number(block.method).expect("it is from the same table"),
-                escaped: block.is_escaped,
-                continues,
-                masked: mask(&mut out[start + room..][..block.payload_size]),
+                masked: mask(&mut out[start + block.room..][..block.payload_size]),
                 payload_size: block.payload_size,
-                crc: crc32fast::hash(&chunk[block.range.clone()]),
-                ..draft(&block.range)
+                crc: crc32fast::hash(&bytes[block.range.clone()]),
+                ..draft(&block.range, block.is_escaped)
             };
-            self.scratch.clear();
-            Record::Block(header).write(&mut self.scratch);
-            out.splice(start..start + room, &self.scratch);
-            start += self.scratch.len() + header.payload_size;
+            self.space.clear();
+            Record::Block(header).write(&mut self.space);
+            out.splice(start..start + block.room, &self.space);
+            start += self.space.len() + header.payload_size;
             self.open_group_end = header.leaves_group_open().then_some(header.end());
-            header
-        };
-        Ok(blocks.into_iter().map(write_header).collect())
+            headers.push(header);
+        }
+        Ok(())
     }
 
-    fn encode_far(
-        &mut self,
-        chunk: &[u8],
-        offset: u64,
-        copies: &[FarCopy],
-        out: &mut Buffer,
-    ) -> Result<(), Error> {
-        let kept: usize = kept_ranges(copies, 0..chunk.len()).map(|it| it.len()).sum();
-        self.encoding.level = self.strategy.level_for_share(kept, chunk.len());
-        far::encode(
-            self.forced.map(Into::into),
-            chunk,
-            offset,
-            copies,
-            &mut self.encoding,
-            out,
-        );
-        self.encoding.level = self.strategy.level();
+    fn encode_far(&mut self, piece: Piece, offset: u64, out: &mut Buffer) -> Result<(), Error> {
+        let (Piece { bytes, copies, .. }, cx) = (piece, &mut self.encoding);
+        let kept: usize = kept_ranges(copies, 0..bytes.len()).map(|it| it.len()).sum();
+        cx.level = self.strategy.level_for_share(kept, bytes.len());
+        far::encode(self.forced.map(Into::into), bytes, offset, copies, cx, out);
+        cx.level = self.strategy.level();
         for copy in copies {
             if let (Origin::Numbers(width), Some(base)) = (copy.origin, &mut self.base) {
-                self.scratch.clear();
-                let base_values = self.scratch.spare(copy.len as usize);
+                let base_values = self.space.scratch(copy.len as usize);
                 base.read(copy.source, base_values)?;
-                delta::encode(
-                    width,
-                    &chunk[copy.range()],
-                    base_values,
-                    &mut self.encoding,
-                    out,
-                );
+                delta::encode(width, &bytes[copy.range()], base_values, cx, out);
             }
         }
         Ok(())

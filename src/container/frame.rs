@@ -1,7 +1,7 @@
 //! What ties a frame's blocks together: their order, and the end marker.
 
 use super::record::{BlockHeader, EndMarker, Frame};
-use crate::common::error::Damage;
+use crate::common::Damage;
 
 /// The blocks of one frame so far.
 #[derive(Clone, Default)]
@@ -42,22 +42,14 @@ impl Tally {
         let copied = (self.frame.window > 0).then_some(self.copied);
         match found.cmp(&expected) {
             std::cmp::Ordering::Less => Err(Damage::RepeatedBlock { expected, found }),
-            std::cmp::Ordering::Equal if block.copied_before == copied => Ok(()),
-            std::cmp::Ordering::Equal => Err(Damage::CopiedSoFar),
+            std::cmp::Ordering::Equal => Damage::CopiedSoFar.unless(block.copied_before == copied),
             std::cmp::Ordering::Greater => Err(Damage::MissingBlock { expected, found }),
         }
     }
 
     pub fn check_end(&self, end: &EndMarker) -> Result<(), Damage> {
-        if end.total_size != self.size {
-            Err(Damage::TotalSize {
-                stated: end.total_size,
-                found: self.size,
-            })
-        } else if *end != self.end_marker() {
-            Err(Damage::FrameChecksum)
-        } else {
-            Ok(())
-        }
+        let (stated, found) = (end.total_size, self.size);
+        Damage::TotalSize { stated, found }.unless(stated == found)?;
+        Damage::FrameChecksum.unless(*end == self.end_marker())
     }
 }

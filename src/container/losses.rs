@@ -3,8 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::common::error::Error;
-use crate::common::summary::Summary;
+use crate::common::{Error, Summary};
 
 pub const MOST_LOSSES_LISTED: usize = 1000;
 
@@ -68,35 +67,25 @@ pub enum Extent {
 
 impl fmt::Display for Loss {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.extent {
-            Extent::Nothing => write!(out, "no block lost"),
+        out.write_str(&match self.extent {
+            Extent::Nothing => "no block lost".into(),
             Extent::Zeroed(Range { start, end }) => {
                 let (last, size) = (end - 1, end - start);
-                write!(
-                    out,
-                    "lost bytes {start} to {last} (range {start}:{size}), filled with zeros"
-                )
+                format!("lost bytes {start} to {last} (range {start}:{size}), filled with zeros")
             }
             Extent::Absent { at, size } => {
-                write!(
-                    out,
-                    "lost {size} bytes at byte {at}, not filled, so what follows comes early"
-                )
+                format!("lost {size} bytes at byte {at}, not filled, so what follows comes early")
             }
             Extent::Unknown { from } => {
-                write!(
-                    out,
-                    "lost whatever stood at byte {from}: its length is unknown"
-                )
+                format!("lost whatever stood at byte {from}: its length is unknown")
             }
             Extent::Misplaced { at, size } => {
-                write!(out, "{size} of the lost bytes turned up late, at byte {at}")
+                format!("{size} of the lost bytes turned up late, at byte {at}")
             }
-            Extent::Spliced(Range { start, end }) => write!(
-                out,
+            Extent::Spliced(Range { start, end }) => format!(
                 "lost an unknown length between bytes {start} and {end}, which mix several frames"
             ),
-        }?;
+        })?;
         if self.may_be_more && matches!(self.extent, Extent::Zeroed(_) | Extent::Absent { .. }) {
             write!(out, ", and more if two joined files met there")?;
         }
@@ -149,12 +138,8 @@ impl Ledger {
     }
 
     pub fn list_restart(&mut self, cause: Error) {
-        self.list(
-            Extent::Unknown {
-                from: self.frame_start,
-            },
-            cause,
-        );
+        let from = self.frame_start;
+        self.list(Extent::Unknown { from }, cause);
     }
 
     pub fn list_splice(&mut self, cause: Error) {

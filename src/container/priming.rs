@@ -3,8 +3,7 @@
 use super::encode::mask;
 use super::record::{BlockHeader, Record};
 use crate::codec::Encoding;
-use crate::common::buffer::Buffer;
-use crate::common::error::Error;
+use crate::common::{Buffer, Chunk, Error};
 use crate::far::base::BaseReader;
 use crate::models::Model;
 use crate::models::primed::encode::{MAX_BLOCK, Primer};
@@ -43,27 +42,22 @@ impl Priming {
     /// Makes the blocks for a chunk, unless they fall behind others that take `to_beat` bytes.
     pub fn chunk(
         &mut self,
-        (chunk, is_whole): (&[u8], bool),
+        Chunk { bytes, place }: Chunk,
         mut draft: BlockHeader,
         to_beat: usize,
         base: &mut BaseReader,
         cx: &mut Encoding,
     ) -> Result<bool, Error> {
-        let count = chunk.len().div_ceil(MAX_BLOCK);
-        if count > 1 && to_beat < chunk.len() / GOOD_RATIO {
+        let count = bytes.len().div_ceil(MAX_BLOCK);
+        if count > 1 && to_beat < bytes.len() / GOOD_RATIO {
             return Ok(false);
         }
         self.clear();
         self.primer.last_shift = 0;
-        for (done, block) in (1..).zip(chunk.chunks(chunk.len().div_ceil(count))) {
-            let is_whole = is_whole && count == 1;
-            (self.primer).encode_block(
-                (block, draft.offset),
-                is_whole,
-                base,
-                cx,
-                &mut self.payload,
-            )?;
+        for (done, block) in (1..).zip(bytes.chunks(bytes.len().div_ceil(count))) {
+            let is_whole = place.is_whole_input() && count == 1;
+            let payload = &mut self.payload;
+            (self.primer).encode_block(block, draft.offset, is_whole, base, cx, payload)?;
             self.push(block, draft);
             draft.offset += block.len() as u64;
             if self.blocks.len() >= to_beat * done / count {
@@ -84,8 +78,7 @@ impl Priming {
         let mut model = Model::Primed;
         if self.payload.len() >= block.len() {
             model = Model::Stored;
-            self.payload.clear();
-            self.payload.extend(block);
+            self.payload.set(block);
         }
         let header = BlockHeader {
             model,

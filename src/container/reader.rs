@@ -6,7 +6,7 @@ use super::frame::Tally;
 use super::record::{BlockHeader, Frame, Record};
 use super::signature::could_be_frame;
 use super::window::Window;
-use crate::common::error::{Damage, Error};
+use crate::common::{Damage, Error};
 
 /// tar pads a compressor's output with zeros to a multiple of this, on a pipe or a device.
 const TAR_BLOCK: u64 = 512;
@@ -121,6 +121,7 @@ impl BlockReader {
             }
             let (record, size) = peek_record(window)?.ok_or_else(|| window.truncated())?;
             window.consume(size);
+            let located = |cause: Damage| cause.at(position);
             match (record, &mut self.frame) {
                 (Record::Frame(frame), None) => {
                     self.frame = Some(Tally::new(frame));
@@ -129,9 +130,7 @@ impl BlockReader {
                 (_, None) => return Err(Damage::Header.at(position)),
                 (Record::Frame(_), Some(_)) => return Err(Damage::UnfinishedFrame.at(position)),
                 (Record::Block(header), Some(frame)) => {
-                    frame
-                        .check_next(&header)
-                        .map_err(|cause| cause.at(position))?;
+                    frame.check_next(&header).map_err(located)?;
                     frame.add(&header);
                     return Ok(Some(Block {
                         header,
@@ -141,7 +140,7 @@ impl BlockReader {
                     }));
                 }
                 (Record::End(end), Some(frame)) => {
-                    frame.check_end(&end).map_err(|cause| cause.at(position))?;
+                    frame.check_end(&end).map_err(located)?;
                     self.frame_start += end.total_size;
                     self.frame = None;
                 }

@@ -5,10 +5,9 @@ use std::ops::Range;
 use bitvec::prelude::*;
 
 use crate::codec::ESCAPE;
-use crate::common::buffer::{Buffer, Cursor, varint_size};
-use crate::common::error::{Damage, Error};
+use crate::common::buffer::varint_size;
 use crate::common::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, window_need};
-use crate::common::summary::Fingerprint;
+use crate::common::{Buffer, Cursor, Damage, Error, Fingerprint};
 use crate::far::base::READER_NEED;
 use crate::models::Model;
 
@@ -186,34 +185,27 @@ impl Record {
     pub fn write(&self, out: &mut Buffer) {
         let start = out.len();
         match self {
-            &Self::Frame(Frame {
-                window,
-                base,
-                is_folder,
-            }) => {
-                let flags = u8::from(window > 0) * HAS_WINDOW
-                    + u8::from(base.is_some()) * HAS_BASE
-                    + u8::from(is_folder) * IS_FOLDER;
+            Self::Frame(frame) => {
+                let flags = u8::from(frame.window > 0) * HAS_WINDOW
+                    + u8::from(frame.base.is_some()) * HAS_BASE
+                    + u8::from(frame.is_folder) * IS_FOLDER;
                 out.extend(&MAGIC);
                 out.extend(&[VERSION, flags]);
                 if flags == 0 {
                     return;
                 }
-                if window > 0 {
-                    out.push_varint(window);
+                if frame.window > 0 {
+                    out.push_varint(frame.window);
                 }
-                if let Some(Fingerprint { size, crc }) = base {
+                if let Some(Fingerprint { size, crc }) = frame.base {
                     out.push_varint(size);
                     out.extend(&crc.to_le_bytes());
                 }
             }
             Self::Block(block) => {
                 let mut kind = BitArray::<u8, Lsb0>::ZERO;
-                kind[METHOD_BITS].store(if block.is_escaped() {
-                    ESCAPE
-                } else {
-                    block.model as u8
-                });
+                let method = block.is_escaped().then_some(ESCAPE);
+                kind[METHOD_BITS].store(method.unwrap_or(block.model as u8));
                 kind.set(CONTINUES_BIT, block.continues);
                 kind.set(MASKED_BIT, block.masked);
                 kind.set(WINDOWED_BIT, block.copied_before.is_some());
@@ -237,11 +229,8 @@ impl Record {
     /// `position` is where they are in the file, for errors.
     pub fn parse(bytes: &[u8], position: u64) -> Result<Option<(Self, usize)>, Error> {
         let mut input = Cursor::new(bytes);
-        match Fields::read(&mut input) {
-            Ok(fields) => Ok(Some((
-                fields.check(position)?,
-                bytes.len() - input.rest().len(),
-            ))),
+        match read_record(&mut input, position) {
+            Ok(verdict) => Ok(Some((verdict?, bytes.len() - input.rest().len()))),
             Err(Damage::PayloadTooShort) => Ok(None),
             Err(_) => Err(Damage::Header.at(position)),
         }
@@ -250,165 +239,94 @@ impl Record {
     /// Whether a search of `bytes` would find a record.
     pub fn is_anywhere_in(bytes: &[u8]) -> bool {
         let mut places = memchr::memmem::find_iter(bytes, &SYNC);
-        places.any(|place| Fields::read(&mut Cursor::new(&bytes[place..])).is_ok())
+        places.any(|place| read_record(&mut Cursor::new(&bytes[place..]), 0).is_ok())
     }
 }
 
-/// A record that arrived intact, before its values are judged.
-enum Fields {
-    Frame {
-        window: Option<u64>,
-        base: Option<Fingerprint>,
-        is_folder: bool,
-    },
-    NewerFrame {
-        version: u8,
-        flags: u8,
-    },
-    Block {
-        kind: u8,
-        offset: u64,
-        size: u64,
-        saving: u64,
-        copied: Option<u64>,
-        copied_before: Option<u64>,
-        crc: u32,
-    },
-    End(EndMarker),
-}
+/// A record that arrived intact, or why its values are refused.
+type Verdict = Result<Record, Error>;
 
-impl Fields {
-    fn read(input: &mut Cursor) -> Result<Self, Damage> {
-        let whole = input.rest();
-        expect(input, &SYNC)?;
-        let fields = match input.byte()? {
-            FRAME_KIND => {
-                expect(input, &MAGIC[3..])?;
-                let [version, flags] = input.array()?;
-                if version != VERSION || flags & !(HAS_WINDOW | HAS_BASE | IS_FOLDER) != 0 {
-                    return Ok(Self::NewerFrame { version, flags });
-                }
-                let window = varint_if(flags & HAS_WINDOW != 0, input)?;
-                let base = varint_if(flags & HAS_BASE != 0, input)?.map(|size| {
-                    let crc = u32::from_le_bytes(input.array()?);
-                    Ok(Fingerprint { size, crc })
-                });
-                let base = base.transpose()?;
-                let is_folder = flags & IS_FOLDER != 0;
-                let frame = Self::Frame {
-                    window,
-                    base,
-                    is_folder,
-                };
-                if flags == 0 {
-                    return Ok(frame);
-                }
-                frame
+/// It fails if the input does not start with an intact record.
+fn read_record(input: &mut Cursor, position: u64) -> Result<Verdict, Damage> {
+    let whole = input.rest();
+    expect(input, &SYNC)?;
+    let verdict = match input.byte()? {
+        FRAME_KIND => {
+            expect(input, &MAGIC[3..])?;
+            // Neither a plain frame nor one that this release cannot read has a check.
+            let ([version, flags], offset) = (input.array()?, position);
+            if version != VERSION {
+                return Ok(Err(Error::UnknownVersion { version, offset }));
+            } else if flags & !(HAS_WINDOW | HAS_BASE | IS_FOLDER) != 0 {
+                return Ok(Err(Error::UnknownFlags { flags, offset }));
+            } else if flags == 0 {
+                return Ok(Ok(Record::Frame(Frame::default())));
             }
-            END_KIND => Self::End(EndMarker {
-                total_size: input.varint()?,
-                crc_of_crcs: u32::from_le_bytes(input.array()?),
-            }),
-            kind @ (..0x40 | 0x80..0xc0) => Self::Block {
-                kind,
-                offset: input.varint()?,
-                size: input.varint()?,
-                saving: input.varint()?,
-                copied: varint_if(kind % 16 == Model::Far as u8, input)?,
-                copied_before: varint_if(kind.view_bits::<Lsb0>()[WINDOWED_BIT], input)?,
-                crc: u32::from_le_bytes(input.array()?),
-            },
-            _ => return Err(Damage::Header),
-        };
-        expect(
-            input,
-            &header_check(&whole[..whole.len() - input.rest().len()]),
-        )?;
-        Ok(fields)
-    }
-
-    fn check(self, position: u64) -> Result<Record, Error> {
-        match self {
-            Self::Frame {
-                window,
-                base,
-                is_folder,
-            } => match window {
-                None | Some(1..=MAX_WINDOW) => {
-                    let window = window.unwrap_or(0);
-                    Ok(Record::Frame(Frame {
-                        window,
-                        base,
-                        is_folder,
-                    }))
-                }
-                Some(_) => Err(Damage::Header.at(position)),
-            },
-            Self::NewerFrame {
-                version: VERSION,
-                flags,
-            } => Err(Error::UnknownFlags {
-                flags,
-                offset: position,
-            }),
-            Self::NewerFrame { version, .. } => Err(Error::UnknownVersion {
-                version,
-                offset: position,
-            }),
-            Self::End(end) => Ok(Record::End(end)),
-            Self::Block {
-                kind,
-                offset,
-                size,
-                saving,
-                copied,
-                copied_before,
-                crc,
-            } => {
-                let kind = kind.view_bits::<Lsb0>();
-                let escaped = kind[METHOD_BITS].load::<u8>() == ESCAPE;
-                let (method, size, copied) = match (escaped, size >> ESCAPED_METHOD_BITS) {
-                    (true, sizes) => {
-                        let method = size % (1 << ESCAPED_METHOD_BITS);
-                        (
-                            method as u8,
-                            sizes % (1 << SIZE_BITS),
-                            Some(sizes >> SIZE_BITS),
-                        )
-                    }
-                    (false, _) => (kind[METHOD_BITS].load(), size, copied),
-                };
-                let unknown = Error::UnknownMethod {
-                    method,
-                    offset: position,
-                };
-                let model = Model::from_number(method).ok_or(unknown)?;
-                let limited = |size, limit| {
-                    Damage::check_size(size, limit).map_err(|cause| cause.at(position))
-                };
-                let size = limited(size, MAX_BLOCK_SIZE)?;
-                if size == 0 || copied_before > Some(offset) {
-                    return Err(Damage::Header.at(position));
-                }
-                let longest = longest_payload(model, size);
-                Ok(Record::Block(BlockHeader {
-                    model,
-                    escaped,
-                    continues: kind[CONTINUES_BIT],
-                    masked: kind[MASKED_BIT],
-                    offset,
-                    size,
-                    payload_size: longest - limited(saving, longest - 1)?,
-                    crc,
-                    copied: limited(
-                        copied.unwrap_or(0),
-                        if model == Model::Far { size } else { 0 },
-                    )?,
-                    copied_before,
-                }))
-            }
+            read_frame(flags, input, position)?
         }
+        END_KIND => Ok(Record::End(EndMarker {
+            total_size: input.varint()?,
+            crc_of_crcs: u32::from_le_bytes(input.array()?),
+        })),
+        kind @ (..0x40 | 0x80..0xc0) => read_block(kind.view_bits(), input, position)?,
+        _ => return Err(Damage::Header),
+    };
+    let fields = &whole[..whole.len() - input.rest().len()];
+    expect(input, &header_check(fields))?;
+    Ok(verdict)
+}
+
+fn read_frame(flags: u8, input: &mut Cursor, position: u64) -> Result<Verdict, Damage> {
+    let window = varint_if(flags & HAS_WINDOW != 0, input)?;
+    let base = varint_if(flags & HAS_BASE != 0, input)?.map(|size| {
+        let crc = u32::from_le_bytes(input.array()?);
+        Ok(Fingerprint { size, crc })
+    });
+    let frame = Frame {
+        window: window.unwrap_or(0),
+        base: base.transpose()?,
+        is_folder: flags & IS_FOLDER != 0,
+    };
+    Ok(match window {
+        None | Some(1..=MAX_WINDOW) => Ok(Record::Frame(frame)),
+        Some(_) => Err(Damage::Header.at(position)),
+    })
+}
+
+fn read_block(kind: &BitSlice<u8>, input: &mut Cursor, position: u64) -> Result<Verdict, Damage> {
+    let mut method: u8 = kind[METHOD_BITS].load();
+    let (offset, mut size, saving) = (input.varint()?, input.varint()?, input.varint()?);
+    let mut copied = varint_if(method == Model::Far as u8, input)?.unwrap_or(0);
+    let copied_before = varint_if(kind[WINDOWED_BIT], input)?;
+    let crc = u32::from_le_bytes(input.array()?);
+    let escaped = method == ESCAPE;
+    if escaped {
+        let sizes = size >> ESCAPED_METHOD_BITS;
+        method = (size % (1 << ESCAPED_METHOD_BITS)) as u8;
+        (size, copied) = (sizes % (1 << SIZE_BITS), sizes >> SIZE_BITS);
     }
+    let Some(model) = Model::from_number(method) else {
+        let offset = position;
+        return Ok(Err(Error::UnknownMethod { method, offset }));
+    };
+    let within_limits = || {
+        let size = Damage::check_size(size, MAX_BLOCK_SIZE)?;
+        Damage::Header.unless(size > 0 && copied_before <= Some(offset))?;
+        let longest = longest_payload(model, size);
+        Ok(Record::Block(BlockHeader {
+            model,
+            escaped,
+            continues: kind[CONTINUES_BIT],
+            masked: kind[MASKED_BIT],
+            offset,
+            size,
+            payload_size: longest - Damage::check_size(saving, longest - 1)?,
+            crc,
+            copied: Damage::check_size(copied, if model == Model::Far { size } else { 0 })?,
+            copied_before,
+        }))
+    };
+    Ok(within_limits().map_err(|cause: Damage| cause.at(position)))
 }
 
 fn varint_if(is_there: bool, input: &mut Cursor) -> Result<Option<u64>, Damage> {
@@ -417,12 +335,9 @@ fn varint_if(is_there: bool, input: &mut Cursor) -> Result<Option<u64>, Damage> 
 
 /// Byte by byte, so that a wrong start is told from a short one.
 fn expect(input: &mut Cursor, bytes: &[u8]) -> Result<(), Damage> {
-    for &byte in bytes {
-        if input.byte()? != byte {
-            return Err(Damage::Header);
-        }
-    }
-    Ok(())
+    bytes
+        .iter()
+        .try_for_each(|&byte| Damage::Header.unless(input.byte()? == byte))
 }
 
 /// Sixteen bits are enough: a block's CRC and the next header's offset check its fields again.

@@ -2,8 +2,7 @@
 
 use super::record::{MAGIC, Record};
 use super::window::Window;
-use crate::common::choices::Format;
-use crate::common::error::{Damage, Error};
+use crate::common::{Damage, Error, Format};
 
 pub const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 

@@ -9,8 +9,7 @@ use super::decode::BlockDecoder;
 use super::reader::{Block, peek_record};
 use super::record::Record;
 use super::window::{ReadWindow, Window};
-use crate::common::buffer::Buffer;
-use crate::common::error::Error;
+use crate::common::{Buffer, Error};
 use crate::far::history::History;
 use crate::far::payload::{FarCopy, Origin};
 
@@ -80,59 +79,40 @@ impl Skipped {
         Ok(())
     }
 
-    /// Carries out the plan for `block`. After a reader's error, it can go on from where it was.
+    /// Carries out the plan for `needer`. After a reader's error, it can go on from where it was.
     pub fn fetch<R: Read + Seek>(
         &mut self,
-        block: &Block,
+        needer: &Block,
         window: &mut ReadWindow<R>,
         decoder: &mut BlockDecoder,
         history: &mut History,
     ) -> Result<(), Error> {
-        while let Some((position, wanted)) = self.errands.pop() {
-            match self.fetch_one(block, position, &wanted, window, decoder, history) {
-                Ok(next) => self.errands.extend(next.map(|next| (next, wanted))),
-                Err(error) => {
-                    self.errands.push((position, wanted));
-                    return Err(error);
+        while let Some((position, wanted)) = self.errands.last().cloned() {
+            window.go_to(position)?;
+            let Some((Record::Block(header), size)) = peek_record(window)? else {
+                self.errands.pop();
+                continue;
+            };
+            if !header.kept().is_empty() {
+                // The header stays ahead, so that a second try need not read it again.
+                if !window.fill(size + header.payload_size)? {
+                    return Err(window.truncated());
                 }
+                let payload = &window.ahead()[size..][..header.payload_size];
+                let block = Block {
+                    header,
+                    position,
+                    ..*needer
+                };
+                self.keep(&block, payload, wanted.start, decoder, history)?;
+            }
+            self.errands.pop();
+            if header.kept().end < wanted.end {
+                let next = position + (size + header.payload_size) as u64;
+                self.errands.push((next, wanted));
             }
         }
         Ok(())
-    }
-
-    /// Returns where the next block is, if that is wanted too.
-    fn fetch_one<R: Read + Seek>(
-        &mut self,
-        needer: &Block,
-        position: u64,
-        wanted: &Range<u64>,
-        window: &mut ReadWindow<R>,
-        decoder: &mut BlockDecoder,
-        history: &mut History,
-    ) -> Result<Option<u64>, Error> {
-        window.go_to(position)?;
-        let Some((Record::Block(header), size)) = peek_record(window)? else {
-            return Ok(None);
-        };
-        if !header.kept().is_empty() {
-            if !window.fill(size + header.payload_size)? {
-                return Err(window.truncated());
-            }
-            let block = Block {
-                header,
-                position,
-                ..*needer
-            };
-            self.keep(
-                &block,
-                &window.ahead()[size..][..header.payload_size],
-                wanted.start,
-                decoder,
-                history,
-            )?;
-        }
-        let next = position + (size + header.payload_size) as u64;
-        Ok((header.kept().end < wanted.end).then_some(next))
     }
 
     /// Adds a block's kept bytes, from `oldest` on, to `history`. Damage only leaves a gap there,
@@ -148,10 +128,8 @@ impl Skipped {
         decoder.reading.admit(block, 0)?;
         history.enter(block.frame_start, block.frame.window)?;
         self.kept.clear();
-        let (decoded, kept) = (
-            decoder.decode_kept(block, payload, &mut self.kept),
-            block.header.kept(),
-        );
+        let decoded = decoder.decode_kept(block, payload, &mut self.kept);
+        let kept = block.header.kept();
         if decoded.is_ok() && self.kept.len() as u64 == kept.end - kept.start {
             let start = oldest.clamp(kept.start, kept.end);
             history.keep(start, [&self.kept[(start - kept.start) as usize..]])?;

@@ -2,7 +2,7 @@
 
 use crate::analysis::PIECE;
 use crate::codec::level::Level;
-use crate::common::choices::Method;
+use crate::common::Method;
 use crate::models::Model;
 
 #[derive(Clone, Copy)]

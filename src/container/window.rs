@@ -2,8 +2,7 @@
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
-use crate::common::buffer::Buffer;
-use crate::common::error::Error;
+use crate::common::{Buffer, Error};
 
 /// Enough for a header and a few small blocks, yet cheap when hopping from header to header.
 const READ_SIZE: usize = 4096;
@@ -66,31 +65,19 @@ pub trait Window {
 }
 
 /// An input that is all in memory.
-pub struct SliceWindow<'a> {
-    rest: &'a [u8],
-    size: usize,
-}
-
-impl<'a> SliceWindow<'a> {
-    pub fn new(input: &'a [u8]) -> Self {
-        Self {
-            rest: input,
-            size: input.len(),
-        }
-    }
-}
+pub type SliceWindow<'a> = io::Cursor<&'a [u8]>;
 
 impl Window for SliceWindow<'_> {
     fn position(&self) -> u64 {
-        (self.size - self.rest.len()) as u64
+        io::Cursor::position(self)
     }
 
     fn ahead(&self) -> &[u8] {
-        self.rest
+        &self.get_ref()[self.position() as usize..]
     }
 
     fn consume(&mut self, count: usize) {
-        self.rest = &self.rest[count..];
+        io::BufRead::consume(self, count);
     }
 
     fn read_more(&mut self, _: usize) -> Result<bool, Error> {
@@ -162,8 +149,8 @@ impl<R: Read> Window for ReadWindow<R> {
     fn read_more(&mut self, most: usize) -> Result<bool, Error> {
         // Waiting until half is used up keeps the moving in proportion to the reading.
         if 2 * self.consumed >= self.buffer.len() {
-            self.buffer
-                .splice(0..std::mem::take(&mut self.consumed), &[]);
+            self.buffer.splice(0..self.consumed, &[]);
+            self.consumed = 0;
         }
         // A terminal gives more after an end of input, so never ask again.
         self.has_ended = self.has_ended

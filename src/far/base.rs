@@ -2,15 +2,14 @@
 //! that only by position.
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crc32fast::Hasher;
 
 use super::dictionary::Dictionary;
 use super::index::{self, ENTRY_SIZE, Index, STEP};
-use crate::common::error::Error;
 use crate::common::limits::Budget;
-use crate::common::summary::Fingerprint;
+use crate::common::{Error, Fingerprint, lock};
 use crate::far::payload::{FarCopy, Origin, delta};
 use crate::simd::Simd;
 
@@ -58,18 +57,9 @@ impl Base {
         })))
     }
 
-    /// A reader for decoding. The first call reads the whole base.
-    pub fn open(&self, budget: Budget) -> Result<BaseReader, Error> {
-        self.open_with(None, budget)
-    }
-
-    /// The same for encoding, which needs an index.
-    pub fn open_indexed(&self, simd: Simd, budget: Budget) -> Result<BaseReader, Error> {
-        self.open_with(Some(simd), budget)
-    }
-
-    fn open_with(&self, indexer: Option<Simd>, budget: Budget) -> Result<BaseReader, Error> {
-        let mut shared = self.lock();
+    /// The first call reads the whole base. Encoding needs an index too, which takes an `indexer`.
+    pub fn open(&self, indexer: Option<Simd>, budget: Budget) -> Result<BaseReader, Error> {
+        let mut shared = lock(&self.0);
         let digest = match &shared.digest {
             Some(digest) if digest.index.is_some() || indexer.is_none() => digest.clone(),
             _ => Arc::new(shared.digest(indexer, budget)?),
@@ -80,7 +70,7 @@ impl Base {
 
     /// Lends `work` the caller's reader.
     pub fn read_from_start<R>(&self, work: impl FnOnce(&mut dyn Input) -> R) -> Result<R, Error> {
-        let mut shared = self.lock();
+        let mut shared = lock(&self.0);
         shared.position = None;
         shared.input.rewind().map_err(Error::ReadBase)?;
         Ok(work(&mut shared.input))
@@ -88,10 +78,6 @@ impl Base {
 
     pub fn is(&self, reader: &BaseReader) -> bool {
         Arc::ptr_eq(&self.0, &reader.base.0)
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Shared> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -195,7 +181,7 @@ impl BaseReader {
         let page = &mut self.pages[slot * PAGE..][..len as usize];
         if self.numbers[slot] != Some(number) {
             self.numbers[slot] = None;
-            self.base.lock().read(start, page)?;
+            lock(&self.base.0).read(start, page)?;
             let mut crc = Hasher::new_with_initial(self.digest.crcs[number]);
             crc.update(page);
             if crc.finalize() != self.digest.crcs[number + 1] {
@@ -225,10 +211,8 @@ impl BaseReader {
             Origin::Base => self.read(copy.source, bytes)?,
             Origin::Numbers(width) => {
                 let mut base_values = [0; 1024];
-                for (start, piece) in (copy.source..)
-                    .step_by(base_values.len())
-                    .zip(bytes.chunks_mut(base_values.len()))
-                {
+                let starts = (copy.source..).step_by(base_values.len());
+                for (start, piece) in starts.zip(bytes.chunks_mut(base_values.len())) {
                     self.read(start, &mut base_values[..piece.len()])?;
                     delta::add(simd, width, &base_values, piece);
                 }

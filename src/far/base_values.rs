@@ -4,8 +4,7 @@
 //! and that shows at which shift the two files line up.
 
 use super::base::BaseReader;
-use crate::common::buffer::Buffer;
-use crate::common::error::Error;
+use crate::common::{Buffer, Error};
 use crate::far::payload::delta::{WIDTHS, estimate};
 use crate::far::payload::{FarCopy, Origin, kept_ranges};
 use crate::simd::{Simd, pass};
@@ -53,7 +52,7 @@ pub struct BaseValues {
     last: Option<(LineUp, f32)>,
     failed_sweeps: usize,
     total_reach: u64,
-    samples: [Buffer; 3],
+    samples: Samples,
 }
 
 pub struct Stretch<'a> {
@@ -87,11 +86,10 @@ impl BaseValues {
         let share = |bytes: usize| bytes as f32 / range.len() as f32;
         // A sample may miss the copies from elsewhere, which would turn into noise.
         let worth = |shift: i64| {
-            let is_foreign = |it: &&FarCopy| it.origin != Origin::Base || shift_of(it) != shift;
+            let is_foreign = |it: &FarCopy| it.origin != Origin::Base || shift_of(it) != shift;
             let foreign = own
                 .iter()
-                .filter(is_foreign)
-                .filter(|it| it.len > PROBE as u32);
+                .filter(|it| is_foreign(it) && it.len > PROBE as u32);
             COPY_SIZE * share(own.len()) - share(foreign.map(|it| it.len as usize).sum())
         };
         if share(kept) + COPY_SIZE * share(own.len()) < NOT_WORTH_A_LOOK {
@@ -125,10 +123,9 @@ impl BaseValues {
                 len: (end - start) as u32,
             }),
         }
-        Ok(if !stretch.is_last {
-            end as usize
-        } else {
-            range.end
+        Ok(match stretch.is_last {
+            true => range.end,
+            false => end as usize,
         })
     }
 
@@ -141,31 +138,25 @@ impl BaseValues {
         kept: f32,
         worth: &dyn Fn(i64) -> f32,
     ) -> Result<Option<LineUp>, Error> {
-        let [own, base_values, planes] = &mut self.samples;
-        let samples = &mut Samples {
-            own,
-            base_values,
-            planes,
-        };
+        let samples = &mut self.samples;
         let last = self.last.map(|(line_up, _)| line_up);
-        let mut tried = None;
+        let mut best = None;
         if let Some((line_up, share)) = self.last
             && samples.take(stretch, line_up.shift)?
         {
-            tried =
-                Some((line_up, samples.share(stretch, line_up))).filter(|it| it.1 <= DRIFT * share);
+            let share_now = samples.share(stretch, line_up);
+            best = (share_now <= DRIFT * share).then_some((line_up, share_now));
         }
         let shift = last.map_or(0, |it| it.shift);
-        let mut best = tried;
-        if tried.is_none() {
+        if best.is_none() {
             for shift in [shift].into_iter().chain(copied.filter(|&it| it != shift)) {
                 best = better(best, samples.line_up(stretch, shift)?);
             }
         }
         let pays = |stretch: &Stretch, samples: &mut Samples, best: Option<(LineUp, f32)>| {
             best.filter(|&(line_up, share)| {
-                share
-                    < MARGIN * (worth(line_up.shift) + kept * samples.share_alone(stretch, line_up))
+                let alone = samples.share_alone(stretch, line_up);
+                share < MARGIN * (worth(line_up.shift) + kept * alone)
             })
         };
         best = pays(stretch, samples, best);
@@ -176,8 +167,8 @@ impl BaseValues {
             let swept = stretch.sweep(copied.filter(|_| last.is_none()).unwrap_or(shift), reach)?;
             let swept = samples.line_up(stretch, swept)?;
             best = pays(stretch, samples, swept);
-            (self.failed_sweeps, self.total_reach) =
-                (self.failed_sweeps + 1, self.total_reach + reach);
+            self.failed_sweeps += 1;
+            self.total_reach += reach;
         }
         if best.is_some() {
             (self.last, self.failed_sweeps) = (best, 0);
@@ -187,19 +178,19 @@ impl BaseValues {
 }
 
 fn better(one: Option<(LineUp, f32)>, other: Option<(LineUp, f32)>) -> Option<(LineUp, f32)> {
-    one.into_iter()
-        .chain(other)
-        .min_by(|a, b| a.1.total_cmp(&b.1))
+    let both = one.into_iter().chain(other);
+    both.min_by(|a, b| a.1.total_cmp(&b.1))
 }
 
 /// Windows of a stretch and of its base values. Each starts at a multiple of [`WIDEST`] in the input.
-struct Samples<'a> {
-    own: &'a mut Buffer,
-    base_values: &'a mut Buffer,
-    planes: &'a mut Buffer,
+#[derive(Default)]
+struct Samples {
+    own: Buffer,
+    base_values: Buffer,
+    planes: Buffer,
 }
 
-impl Samples<'_> {
+impl Samples {
     /// False means that too little of the stretch has base values at this shift.
     fn take(&mut self, stretch: &mut Stretch, shift: i64) -> Result<bool, Error> {
         let (offset, len) = (stretch.offset as i64, stretch.bytes.len() as i64);
@@ -212,12 +203,10 @@ impl Samples<'_> {
         self.base_values.clear();
         for window in 0..WINDOWS {
             let start = start + (window * (room as usize / WINDOWS / WIDEST * WIDEST)) as i64;
-            self.own
-                .extend(&stretch.bytes[(start - offset) as usize..][..WINDOW]);
-            stretch
-                .base
-                .read((start + shift) as u64, self.base_values.spare(WINDOW))?;
-            self.base_values.advance(WINDOW);
+            let own = &stretch.bytes[(start - offset) as usize..][..WINDOW];
+            self.own.extend(own);
+            let base_values = self.base_values.lengthen(WINDOW);
+            stretch.base.read((start + shift) as u64, base_values)?;
         }
         Ok(true)
     }
@@ -225,29 +214,17 @@ impl Samples<'_> {
     fn share(&mut self, stretch: &Stretch, line_up: LineUp) -> f32 {
         let range = usize::from(line_up.phase)..usize::from(line_up.phase) + SAMPLE - WIDEST;
         let (own, base_values) = (&self.own[range.clone()], &self.base_values[range]);
-        estimate(
-            stretch.simd,
-            line_up.width,
-            own,
-            base_values,
-            self.planes.spare(SAMPLE),
-        )
+        let planes = self.planes.spare(SAMPLE);
+        estimate(stretch.simd, line_up.width, own, base_values, planes)
     }
 
     /// The same without the base: as it is, or as differences from the number before.
     fn share_alone(&mut self, stretch: &Stretch, LineUp { width, phase, .. }: LineUp) -> f32 {
         let (before, len) = (&self.own[phase.into()..], SAMPLE - 2 * WIDEST);
         let own = &before[width.into()..][..len];
-        let shares = [before, &[0; SAMPLE]].map(|base_values| {
-            estimate(
-                stretch.simd,
-                width,
-                own,
-                &base_values[..len],
-                self.planes.spare(SAMPLE),
-            )
-        });
-        shares[0].min(shares[1])
+        let planes = self.planes.spare(SAMPLE);
+        let mut share = |others: &[u8]| estimate(stretch.simd, width, own, &others[..len], planes);
+        share(before).min(share(&[0; SAMPLE]))
     }
 
     /// The best width and phase for a shift.
@@ -261,13 +238,8 @@ impl Samples<'_> {
         }
         // A number's high byte is the most often equal, and the next number starts after it.
         let mut equal = [0u32; WIDEST];
-        for (own, base_values) in self
-            .own
-            .as_chunks::<WIDEST>()
-            .0
-            .iter()
-            .zip(self.base_values.as_chunks::<WIDEST>().0)
-        {
+        let words = [&self.own, &self.base_values].map(|it| it.as_chunks::<WIDEST>().0);
+        for (own, base_values) in words[0].iter().zip(words[1]) {
             for place in 0..WIDEST {
                 equal[place] += u32::from(own[place] == base_values[place]);
             }
@@ -276,11 +248,8 @@ impl Samples<'_> {
         for width in WIDTHS {
             let fall = |phase: &u8| {
                 let starts = (usize::from(*phase)..WIDEST).step_by(width.into());
-                starts
-                    .map(|start| {
-                        i64::from(equal[(start + WIDEST - 1) % WIDEST]) - i64::from(equal[start])
-                    })
-                    .sum::<i64>()
+                let at = |place: usize| i64::from(equal[place % WIDEST]);
+                starts.map(|it| at(it + WIDEST - 1) - at(it)).sum::<i64>()
             };
             let phase = (0..width).max_by_key(fall).unwrap_or_default();
             let line_up = LineUp {
@@ -308,11 +277,8 @@ impl<'a> Stretch<'a> {
         let place = (self.offset + self.bytes.len() as u64 / 2) as i64;
         let middle = (place + around).max(0) as u64;
         let end = self.base.size().min(middle + reach + PROBE as u64);
-        let (mut start, mut best, mut piece) = (
-            middle.saturating_sub(reach),
-            (LEAST_SCORE, around),
-            [0; SWEEP_STEP + PROBE],
-        );
+        let (mut start, mut best) = (middle.saturating_sub(reach), (LEAST_SCORE, around));
+        let mut piece = [0; SWEEP_STEP + PROBE];
         while start + PROBE as u64 <= end {
             let piece = &mut piece[..(end - start).min((SWEEP_STEP + PROBE) as u64) as usize];
             self.base.read(start, piece)?;

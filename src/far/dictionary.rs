@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::base::BaseReader;
-use crate::common::error::Error;
+use crate::common::Error;
 use crate::matcher::dictionary::DictionaryIndex;
 
 pub const MAX_DICTIONARY: usize = 1 << 20;
@@ -21,10 +21,8 @@ impl Dictionary {
             let size = base.size().min(MAX_DICTIONARY as u64) as usize;
             let mut padded = vec![0; size + PADDING];
             base.read(base.size() - size as u64, &mut padded[..size])?;
-            let index = OnceLock::new();
-            base.digest
-                .dictionary
-                .get_or_init(|| Self { padded, index });
+            let (slot, index) = (&base.digest.dictionary, OnceLock::new());
+            slot.get_or_init(|| Self { padded, index });
         }
         Ok(base.digest.dictionary.wait())
     }

@@ -7,10 +7,10 @@ use super::base::BaseReader;
 use super::base_values::{BaseValues, Stretch};
 use super::history::History;
 use super::index::{self, Anchor, ENTRY_SIZE, Index, SPACING, STEP};
-use super::search::{CopyPolicy, Search};
+use super::search::{CopyPolicy, LatestHits, Search};
 use super::sources::Sources;
 use crate::analysis::PIECE;
-use crate::common::error::Error;
+use crate::common::{Chunk, Error};
 use crate::far::payload::{FarCopy, Origin, SHORTEST_COPY, kept_ranges};
 use crate::simd::Simd;
 
@@ -64,28 +64,29 @@ impl CopyFinder {
         }
     }
 
-    /// Comes before the first chunk of an input, which has at most `size` bytes.
-    pub fn restart(&mut self, size: u64) -> Result<(), Error> {
+    /// Comes before the first chunk of an input.
+    fn restart(&mut self, first: Chunk) -> Result<(), Error> {
         (self.index, self.base_values, self.sources.reach) = (None, BaseValues::default(), 0..0);
         self.policy = CopyPolicy::new(self.policy.has_matches);
         if self.window > 0 {
             self.sources.history.forget();
             self.sources.history.enter(0, self.window)?;
-            let anchors = self.window.min(size) / SPACING;
+            let size = first.place.is_last.then_some(first.bytes.len() as u64);
+            let anchors = self.window.min(size.unwrap_or(u64::MAX)) / SPACING;
             let entries = (2 * anchors).clamp(ENTRIES.0, ENTRIES.1);
             self.index = Some(Index::new(entries as usize, entries < anchors)?);
         }
         Ok(())
     }
 
-    /// `bytes` start at `offset` in the input.
-    pub fn find(&mut self, bytes: &[u8], offset: u64, found: &mut Found) -> Result<(), Error> {
-        let Found {
-            copies,
-            kept_before,
-        } = found;
+    pub fn find(&mut self, chunk: Chunk, found: &mut Found) -> Result<(), Error> {
+        let (bytes, offset) = (chunk.bytes, chunk.place.offset);
+        if offset == 0 {
+            self.restart(chunk)?;
+        }
+        let (copies, kept_before) = (&mut found.copies, self.sources.reach.end);
         copies.clear();
-        *kept_before = self.sources.reach.end;
+        found.kept_before = kept_before;
         self.sources.reach.start = kept_before.saturating_sub(self.window);
         // After a flush, matches reach back to the start of the piece.
         let piece_start = kept_before.saturating_sub(offset % PIECE as u64);
@@ -110,11 +111,8 @@ impl CopyFinder {
             let open = copies[..first].last().filter(|copy| copy.end() >= start);
             let first = first - usize::from(open.is_some());
             start = open.map_or(start, |copy| copy.start as usize);
-            keep_in_step(
-                &bytes[..end],
-                &mut copies[first..],
-                start as u64 + *kept_before - self.sources.reach.end,
-            );
+            let copied = start as u64 + kept_before - self.sources.reach.end;
+            keep_in_step(&bytes[..end], &mut copies[first..], copied);
             self.keep(bytes, start..end, &copies[first..])?;
             start = end;
         }
@@ -135,18 +133,17 @@ impl CopyFinder {
         };
         let (simd, anchors) = (self.sources.simd, &mut self.anchors);
         let digest = self.sources.base.as_ref().map(|base| base.digest.clone());
-        let indexes = [
-            digest.as_ref().and_then(|it| it.index.as_ref()),
-            self.index.as_ref(),
-        ];
-        let mut search = Search::new(
-            &mut self.sources,
-            &mut self.policy,
+        let base_index = digest.as_ref().and_then(|it| it.index.as_ref());
+        let indexes = [base_index, self.index.as_ref()];
+        let mut search = Search {
+            sources: &mut self.sources,
+            policy: &mut self.policy,
             bytes,
-            start,
             matched_from,
             copies,
-        );
+            done: start,
+            latest: LatestHits::default(),
+        };
         let mut place = start;
         anchors.clear();
         while place < end {
@@ -201,14 +198,10 @@ impl CopyFinder {
 /// Shortens the copies before long gaps. `copied` is the length of the chunk's earlier ones.
 fn keep_in_step(bytes: &[u8], copies: &mut [FarCopy], mut copied: u64) {
     for index in 0..copies.len() {
-        let next = copies
-            .get(index + 1)
-            .map_or(bytes.len(), |it| it.start as usize);
+        let next = copies.get(index + 1).map(|it| it.start as usize);
         let copy = &mut copies[index];
-        let (gap, excess) = (
-            &bytes[copy.end()..next],
-            (copied + u64::from(copy.len)) % COMMON_WIDTH as u64,
-        );
+        let gap = &bytes[copy.end()..next.unwrap_or(bytes.len())];
+        let excess = (copied + u64::from(copy.len)) % COMMON_WIDTH as u64;
         let may_shrink = !matches!(copy.origin, Origin::Numbers(_))
             && u64::from(copy.len) >= SHORTEST_COPY as u64 + excess;
         if gap.len() >= LONG_GAP && may_shrink && !gap[LONG_GAP / 2..][..64].is_ascii() {

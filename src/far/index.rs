@@ -6,7 +6,7 @@ use std::ops::Range;
 use memmap2::MmapMut;
 
 use super::map;
-use crate::common::error::Error;
+use crate::common::Error;
 use crate::simd::{GOLDEN_RATIO, Simd, pass, prefetch};
 
 /// The bytes from an anchor on that two places must share.
@@ -107,11 +107,8 @@ impl Index {
 
     #[inline]
     pub fn prefetch(&self, anchor: Anchor) {
-        prefetch(
-            self.table
-                .as_ptr()
-                .wrapping_add(ENTRY_SIZE * self.slot(anchor)),
-        );
+        let start = ENTRY_SIZE * self.slot(anchor);
+        prefetch(self.table.as_ptr().wrapping_add(start));
     }
 
     /// Where the anchor's bytes most likely occurred. Only a comparison can make sure.

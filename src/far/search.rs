@@ -2,8 +2,8 @@
 
 use std::mem::replace;
 
-use super::sources::Sources;
-use crate::common::error::Error;
+use super::sources::{Source, Sources};
+use crate::common::Error;
 use crate::far::payload::{FarCopy, Origin, SHORTEST_COPY};
 
 /// The least worth of a copy amid copies, and what is added to that amid kept bytes. There, matches
@@ -72,10 +72,9 @@ impl CopyPolicy {
             return false;
         }
         let sparsity = 1.0 - self.density_after(kept);
-        let share = if self.has_matches {
-            1.0
-        } else {
-            SHARE_WITHOUT_MATCHES
+        let share = match self.has_matches {
+            true => 1.0,
+            false => SHARE_WITHOUT_MATCHES,
         };
         let needed = least + share * more * sparsity * sparsity * sparsity;
         let mut worth = (1 + bytes.len() / RUN) as f32;
@@ -104,41 +103,26 @@ fn variety(bytes: &[u8]) -> f32 {
 
 /// The search of one stretch of a chunk.
 pub struct Search<'a> {
-    sources: &'a mut Sources,
-    policy: &'a mut CopyPolicy,
-    bytes: &'a [u8],
+    pub sources: &'a mut Sources,
+    pub policy: &'a mut CopyPolicy,
+    pub bytes: &'a [u8],
     /// The first of the kept bytes that the chunk's own matches can reach.
-    matched_from: u64,
-    copies: &'a mut Vec<FarCopy>,
+    pub matched_from: u64,
+    pub copies: &'a mut Vec<FarCopy>,
     /// No copy may start before this.
     pub done: usize,
-    /// The last that did not pay, which each of its anchors would find again.
+    pub latest: LatestHits,
+}
+
+#[derive(Default)]
+pub struct LatestHits {
+    /// The last copy that did not pay, which each of its anchors would find again.
     refused: FarCopy,
     /// From the last hit in the base, and in the window, to its source.
     shifts: [u64; 2],
 }
 
-impl<'a> Search<'a> {
-    pub fn new(
-        sources: &'a mut Sources,
-        policy: &'a mut CopyPolicy,
-        bytes: &'a [u8],
-        start: usize,
-        matched_from: u64,
-        copies: &'a mut Vec<FarCopy>,
-    ) -> Self {
-        Self {
-            sources,
-            policy,
-            bytes,
-            matched_from,
-            copies,
-            done: start,
-            refused: FarCopy::default(),
-            shifts: [0; 2],
-        }
-    }
-
+impl Search<'_> {
     pub fn finish(self, end: usize) {
         self.policy.note(end - self.done, 0);
     }
@@ -155,11 +139,11 @@ impl<'a> Search<'a> {
             }
             // Measuring waits for memory, so it is spared where the result is known.
             let shift = source.wrapping_sub(place as u64);
-            let is_lone = replace(&mut self.shifts[number], shift) != shift;
-            let is_refused =
-                place < self.refused.end() && (origin, source) == in_step(&self.refused, place);
+            let is_lone = replace(&mut self.latest.shifts[number], shift) != shift;
+            let (source, refused) = (Source(origin, source), &self.latest.refused);
+            let is_refused = place < refused.end() && source == in_step(refused, place);
             if !(is_refused || is_poor && is_lone) {
-                self.consider((origin, source), place, FOUND, &mut best)?;
+                self.consider(source, place, FOUND, &mut best)?;
             }
         }
         if let (Some(last), false) = (self.copies.last(), is_poor) {
@@ -175,8 +159,8 @@ impl<'a> Search<'a> {
             first.len > 0 && self.policy.density_after(first.start as usize - done) < ALONE;
         let (mut copy, mut total) = (first, 0);
         while copy.len > 0 {
-            self.policy
-                .note(copy.start as usize - self.done, copy.len as usize);
+            let kept = copy.start as usize - self.done;
+            self.policy.note(kept, copy.len as usize);
             self.copies.push(copy);
             (self.done, total) = (copy.end(), total + copy.len);
             copy = self.resume(copy)?;
@@ -184,7 +168,7 @@ impl<'a> Search<'a> {
         let is_slight = is_alone && self.policy.has_matches && total < SHORTEST_ALONE;
         if is_slight && variety(&self.bytes[first.range()]) < VARIETY_OF_NOISE {
             self.copies.truncate(count);
-            (self.done, self.policy.density, self.refused) = (done, density, first);
+            (self.done, self.policy.density, self.latest.refused) = (done, density, first);
         }
         Ok(())
     }
@@ -192,31 +176,28 @@ impl<'a> Search<'a> {
     /// Measures the copy in which `place` comes from `source`. It becomes the best if it pays.
     fn consider(
         &mut self,
-        (origin, source): (Origin, u64),
+        source: Source,
         place: usize,
         worth: (f32, f32),
         best: &mut FarCopy,
     ) -> Result<(), Error> {
         let (before, after) = self.bytes[self.done..].split_at(place - self.done);
-        let ahead = self.sources.equal_from(origin, source, after)?;
+        let ahead = self.sources.equal_from(source, after)?;
         if ahead == 0 {
             return Ok(());
         }
-        let behind = self.sources.equal_before(origin, source, before)?;
+        let behind = self.sources.equal_before(source, before)?;
         let copy = FarCopy {
-            origin,
-            source: source - behind as u64,
+            origin: source.0,
+            source: source.1 - behind as u64,
             start: (place - behind) as u32,
             len: (behind + ahead) as u32,
         };
-        if copy.len >= best.len
-            && self
-                .policy
-                .accepts(before.len() - behind, &self.bytes[copy.range()], worth)
-        {
+        let (kept, copied) = (before.len() - behind, &self.bytes[copy.range()]);
+        if copy.len >= best.len && self.policy.accepts(kept, copied, worth) {
             *best = copy;
         } else if worth == FOUND {
-            self.refused = copy;
+            self.latest.refused = copy;
         }
         Ok(())
     }
@@ -224,55 +205,39 @@ impl<'a> Search<'a> {
     /// The copy that follows `last` after a small change. It is empty if there is none.
     fn resume(&mut self, last: FarCopy) -> Result<FarCopy, Error> {
         let (mut best, bytes) = (FarCopy::default(), self.bytes);
-        for place in (self.done..)
-            .step_by(64 - SHORTEST_COPY)
-            .take(VECTORS_IN_STEP)
-        {
+        let places = (self.done..).step_by(64 - SHORTEST_COPY);
+        for place in places.take(VECTORS_IN_STEP) {
             let Some(vector) = bytes.get(place..).and_then(|it| it.first_chunk()) else {
                 break;
             };
             for trail in self.copies.len().saturating_sub(TRAILS)..self.copies.len() {
-                let (origin, source) = in_step(&self.copies[trail], place);
-                let is_same = |later: &FarCopy| in_step(later, place) == (origin, source);
+                let source = in_step(&self.copies[trail], place);
+                let is_same = |later: &FarCopy| in_step(later, place) == source;
                 if self.copies[trail + 1..].iter().any(is_same) {
                     continue;
                 }
-                let mut runs = self.sources.equal_bits(origin, source, vector)?;
+                let mut runs = self.sources.equal_bits(source, vector)?;
                 for doubling in 0..SHORTEST_COPY.ilog2() {
                     runs &= runs >> (1 << doubling);
                 }
                 if runs != 0 {
                     let skipped = runs.trailing_zeros() as usize;
-                    self.consider(
-                        (origin, source + skipped as u64),
-                        place + skipped,
-                        RESUMED,
-                        &mut best,
-                    )?;
+                    self.consider(source.plus(skipped), place + skipped, RESUMED, &mut best)?;
                 }
             }
             if best.len > 0 {
                 return Ok(best);
             }
         }
-        let needles = if last.len >= SHORTEST_TO_REALIGN {
-            NEEDLES
-        } else {
-            0
-        };
+        let needles = usize::from(last.len >= SHORTEST_TO_REALIGN) * NEEDLES;
         for place in (self.done..).step_by(SHORTEST_COPY).take(needles) {
             let (Some(needle), 0) = (bytes.get(place..place + NEEDLE), best.len) else {
                 break;
             };
-            let start = last.source_range().end;
-            let haystack = self.sources.from(last.origin, start, HAYSTACK)?;
+            let start = in_step(&last, last.end());
+            let haystack = self.sources.from(start, HAYSTACK)?;
             if let Some(skipped) = memchr::memmem::find(haystack, needle) {
-                self.consider(
-                    (last.origin, start + skipped as u64),
-                    place,
-                    REALIGNED,
-                    &mut best,
-                )?;
+                self.consider(start.plus(skipped), place, REALIGNED, &mut best)?;
             }
         }
         Ok(best)
@@ -280,9 +245,7 @@ impl<'a> Search<'a> {
 }
 
 /// Where a later place would come from, if the copy went on.
-fn in_step(copy: &FarCopy, place: usize) -> (Origin, u64) {
-    (
-        copy.origin,
-        (copy.source + place as u64).wrapping_sub(copy.start.into()),
-    )
+fn in_step(copy: &FarCopy, place: usize) -> Source {
+    let position = (copy.source + place as u64).wrapping_sub(copy.start.into());
+    Source(copy.origin, position)
 }

@@ -4,9 +4,19 @@ use std::ops::Range;
 
 use super::base::BaseReader;
 use super::history::History;
-use crate::common::error::Error;
+use crate::common::Error;
 use crate::far::payload::Origin;
 use crate::simd::{Simd, equal_bytes, pass};
+
+/// A position in the window or in the base.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Source(pub Origin, pub u64);
+
+impl Source {
+    pub fn plus(self, count: usize) -> Self {
+        Self(self.0, self.1 + count as u64)
+    }
+}
 
 pub struct Sources {
     pub simd: Simd,
@@ -18,7 +28,7 @@ pub struct Sources {
 
 impl Sources {
     /// Some bytes from `position` on, and no more than `most`. None means that there are no more.
-    pub fn from(&mut self, origin: Origin, position: u64, most: usize) -> Result<&[u8], Error> {
+    pub fn from(&mut self, Source(origin, position): Source, most: usize) -> Result<&[u8], Error> {
         match (origin, &mut self.base) {
             (Origin::Window, _) if self.reach.contains(&position) => {
                 let end = self.reach.end.min(position + most as u64);
@@ -48,21 +58,13 @@ impl Sources {
         }
     }
 
-    /// How many of the first `bytes` are those from `position` on.
-    pub fn equal_from(
-        &mut self,
-        origin: Origin,
-        position: u64,
-        bytes: &[u8],
-    ) -> Result<usize, Error> {
+    /// How many of the first `bytes` are those from `source` on.
+    pub fn equal_from(&mut self, source: Source, bytes: &[u8]) -> Result<usize, Error> {
         let (simd, mut done) = (self.simd, 0);
         loop {
-            let piece = self.from(origin, position + done as u64, bytes.len() - done)?;
-            let equal = pass!(MeasureCopy, simd, |simd| common_prefix(
-                simd,
-                piece,
-                &bytes[done..]
-            ));
+            let rest = &bytes[done..];
+            let piece = self.from(source.plus(done), rest.len())?;
+            let equal = pass!(MeasureCopy, simd, |simd| common_prefix(simd, piece, rest));
             done += equal;
             if equal < piece.len() || equal == 0 {
                 return Ok(done);
@@ -70,16 +72,11 @@ impl Sources {
         }
     }
 
-    /// How many of the last `bytes` are those before `position`, which it has.
-    pub fn equal_before(
-        &mut self,
-        origin: Origin,
-        position: u64,
-        bytes: &[u8],
-    ) -> Result<usize, Error> {
+    /// How many of the last `bytes` are those before `source`, which it has.
+    pub fn equal_before(&mut self, source: Source, bytes: &[u8]) -> Result<usize, Error> {
         let mut done = 0;
         loop {
-            let piece = self.before(origin, position - done as u64, bytes.len() - done)?;
+            let piece = self.before(source.0, source.1 - done as u64, bytes.len() - done)?;
             let equal = common_suffix(piece, &bytes[..bytes.len() - done]);
             done += equal;
             if equal < piece.len() || equal == 0 {
@@ -88,14 +85,9 @@ impl Sources {
         }
     }
 
-    /// Sets bit `i` where `bytes[i]` is the byte at `position + i`, as far as one piece goes.
-    pub fn equal_bits(
-        &mut self,
-        origin: Origin,
-        position: u64,
-        bytes: &[u8; 64],
-    ) -> Result<u64, Error> {
-        let piece = self.from(origin, position, bytes.len())?;
+    /// Sets bit `i` where `bytes[i]` is the byte at `source + i`, as far as one piece goes.
+    pub fn equal_bits(&mut self, source: Source, bytes: &[u8; 64]) -> Result<u64, Error> {
+        let piece = self.from(source, bytes.len())?;
         Ok(piece.first_chunk().map_or(0, |it| equal_bytes(it, bytes)))
     }
 }

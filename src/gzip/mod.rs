@@ -1,6 +1,7 @@
 //! Standard gzip files (RFC 1952): written and read with huff's own Huffman codes.
 
 mod deflate;
+mod matches;
 mod read;
 pub mod rsyncable;
 mod symbols;
@@ -8,15 +9,11 @@ mod tables;
 
 pub use read::{GzipHeader, MemberReader};
 
-use std::mem::take;
 use std::ops::ControlFlow;
 
 use crate::codec::level::Level;
-use crate::common::buffer::Buffer;
-use crate::common::choices::Method;
-use crate::common::error::Error;
+use crate::common::{Buffer, Chunk, Error, Method};
 use crate::container::signature::GZIP_MAGIC;
-use crate::huffman::bits::BitWriter;
 use crate::matcher::{Effort, Searcher};
 use crate::simd::Simd;
 
@@ -31,13 +28,11 @@ pub const HEADER: [u8; 10] = [GZIP_MAGIC[0], GZIP_MAGIC[1], 8, 0, 0, 0, 0, 0, 0,
 
 /// How hard to look for matches; `None` is Huffman coding alone.
 pub fn effort(method: Method, level: u8) -> Result<Option<Effort>, Error> {
+    let search = Level::numbered(level).deflate_search;
+    let effort = Effort::for_deflate(search, WINDOW, symbols::MAX_LENGTH);
     match (method, level) {
         (Method::Bytes, _) | (Method::Auto, 1) => Ok(None),
-        (Method::Auto | Method::Lz, _) => Ok(Some(Effort::for_deflate(
-            Level::numbered(level).deflate_search,
-            WINDOW,
-            symbols::MAX_LENGTH,
-        ))),
+        (Method::Auto | Method::Lz, _) => Ok(Some(effort)),
         _ => Err(Error::GzipMethod { method }),
     }
 }
@@ -87,52 +82,23 @@ impl Encoder {
         }
     }
 
-    /// Appends the DEFLATE blocks for `data` from `start` on.
-    pub fn encode(
-        &mut self,
-        data: &[u8],
-        start: usize,
-        is_last: bool,
-        out: &mut Buffer,
-    ) -> Trailer {
-        self.searcher.forget();
-        self.encode_after(data, start, is_last, out)
-    }
-
-    /// The same for a piece between flushes. If it `resumes` the last one, that takes time only in
-    /// proportion to its new bytes.
-    pub fn encode_on(
-        &mut self,
-        data: &[u8],
-        start: usize,
-        resumes: bool,
-        is_last: bool,
-        out: &mut Buffer,
-    ) -> Trailer {
-        let (mut flushed, new) = (take(&mut self.flushed), &data[start..]);
-        if resumes && flushed.len() + new.len() <= CHUNK_SIZE {
-            flushed.extend(new);
+    /// Appends the chunk's DEFLATE blocks. After a flush, that takes time only in proportion to its
+    /// new bytes.
+    pub fn encode(&mut self, Chunk { bytes, place }: Chunk, out: &mut Buffer) -> Trailer {
+        let (new, is_flushed) = (&bytes[place.history..], place.is_flushed());
+        if place.follows_cut && self.flushed.len() + new.len() <= CHUNK_SIZE {
+            self.flushed.extend(new);
         } else {
             self.searcher.forget();
-            flushed.clear();
-            flushed.extend(data);
+            if is_flushed {
+                self.flushed.set(bytes);
+            }
         }
-        let trailer = self.encode_after(&flushed, flushed.len() - new.len(), is_last, out);
-        self.flushed = flushed;
-        trailer
-    }
-
-    fn encode_after(
-        &mut self,
-        data: &[u8],
-        start: usize,
-        is_last: bool,
-        out: &mut Buffer,
-    ) -> Trailer {
-        let (simd, bytes) = (self.simd, &data[start..]);
-        let mut blocks = deflate::Blocks::new(simd, data, start, is_last, BitWriter::new(out));
+        let data = if is_flushed { &self.flushed } else { bytes };
+        let (simd, start) = (self.simd, data.len() - new.len());
+        let mut blocks = deflate::Blocks::new(simd, data, start, place.is_last, out);
         if let Some(effort) = self.effort {
-            let mut writer = deflate::MatchWriter::new(&mut blocks, &mut self.items);
+            let mut writer = matches::MatchWriter::new(&mut blocks, &mut self.items);
             let (pricer, emit) = (|| symbols::Counts::NONE, &mut |matches: &mut _| {
                 writer.write(matches);
                 ControlFlow::Continue(())
@@ -146,7 +112,7 @@ impl Encoder {
         }
         blocks.finish();
         let mut trailer = Trailer::default();
-        trailer.update(bytes);
+        trailer.update(new);
         trailer
     }
 }

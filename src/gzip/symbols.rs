@@ -1,5 +1,8 @@
 //! Literals and matches as DEFLATE's symbols (RFC 1951, section 3.2.5), and what they cost.
 
+use std::array::from_fn;
+
+use crate::common::room;
 use crate::huffman::bits::split_magnitude;
 use crate::huffman::frequency::{log2, whole};
 use crate::matcher::prices::{self, BIT, Pricer, Prices};
@@ -77,10 +80,7 @@ impl Items {
 
     #[inline(always)]
     fn spare(&mut self, count: usize) -> &mut [Item] {
-        if self.slots.len() < self.len + count {
-            self.slots.resize(self.len + count, 0);
-        }
-        &mut self.slots[self.len..]
+        &mut room(&mut self.slots, self.len + count)[self.len..]
     }
 
     #[inline(always)]
@@ -162,18 +162,15 @@ impl Counts {
                 tables[position % 2][symbol_of(item)] += 1;
             }
         }
-        rest.iter()
-            .for_each(|&item| tables[0][symbol_of(item)] += 1);
-        Self(std::array::from_fn(|symbol| {
-            tables[0][symbol] + tables[1][symbol]
-        }))
+        for &item in rest {
+            tables[0][symbol_of(item)] += 1;
+        }
+        Self(from_fn(|symbol| tables[0][symbol] + tables[1][symbol]))
     }
 
     #[inline(always)]
     pub fn plus(&self, other: &Self) -> Self {
-        Self(std::array::from_fn(|symbol| {
-            self.0[symbol] + other.0[symbol]
-        }))
+        Self(from_fn(|symbol| self.0[symbol] + other.0[symbol]))
     }
 
     /// The least that the codewords can take, in bits.
@@ -200,7 +197,7 @@ impl Pricer for Counts {
     #[inline(always)]
     fn add(
         &mut self,
-        _simd: Simd,
+        _: Simd,
         data: &[u8],
         mut covered: u32,
         matches: impl Iterator<Item = Match>,
@@ -228,17 +225,10 @@ impl Pricer for Counts {
         }
         let price = |symbol: usize| all[symbol] + BIT * extra_bits(symbol);
         prices.literals.copy_from_slice(&all[..256]);
-        prices.lengths.fill(std::array::from_fn(|length| {
-            price(symbol_of(length_item(
-                (length as u32).clamp(MIN_MATCH, MAX_LENGTH),
-            )))
-        }));
+        let item = |length: usize| length_item((length as u32).clamp(MIN_MATCH, MAX_LENGTH));
+        prices.lengths = [from_fn(|length| price(symbol_of(item(length)))); _];
         prices.least_offset = 1;
-        for (entry, symbol) in prices.offsets[0]
-            .new
-            .iter_mut()
-            .zip(FIRST_DISTANCE..SYMBOLS)
-        {
+        for (symbol, entry) in (FIRST_DISTANCE..SYMBOLS).zip(&mut prices.offsets[0].new) {
             *entry = price(symbol);
         }
         prices.offsets = [prices.offsets[0]; _];

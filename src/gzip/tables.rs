@@ -34,13 +34,9 @@ pub struct Codes(pub [Bits; SYMBOLS]);
 
 impl Codes {
     pub fn optimal(counts: &Counts) -> Self {
-        Self::joined(
-            optimal_code(from_fn(|symbol| counts.0[symbol]), MAX_CODE_LENGTH),
-            optimal_code(
-                from_fn(|symbol| counts.0[FIRST_DISTANCE + symbol]),
-                MAX_CODE_LENGTH,
-            ),
-        )
+        let first = optimal_code(from_fn(|symbol| counts.0[symbol]), MAX_CODE_LENGTH);
+        let distances = from_fn(|symbol| counts.0[FIRST_DISTANCE + symbol]);
+        Self::joined(first, optimal_code(distances, MAX_CODE_LENGTH))
     }
 
     pub fn fixed() -> &'static Self {
@@ -62,21 +58,15 @@ impl Codes {
     #[inline(always)]
     pub fn total_bits(&self, counts: &Counts) -> usize {
         let bits = |symbol: usize| (self.0[symbol].count + extra_bits(symbol)) as usize;
-        (0..SYMBOLS)
-            .map(|symbol| bits(symbol) * counts.0[symbol] as usize)
-            .sum()
+        let totals = (0..SYMBOLS).map(|symbol| bits(symbol) * counts.0[symbol] as usize);
+        totals.sum()
     }
 
     /// The fields of a dynamic block's header.
     pub fn header(&self) -> Vec<Bits> {
         let (symbols, distances) = self.0.split_at(FIRST_DISTANCE);
         let (symbols, distances) = (trimmed(symbols, 257), trimmed(distances, 1));
-        let lengths: Vec<_> = symbols
-            .iter()
-            .chain(distances)
-            .map(|codeword| codeword.count as usize)
-            .collect();
-        let steps = run_length_coded(&lengths);
+        let steps = run_length_coded(&[symbols, distances].concat());
         let mut counts = [0; HEADER_ORDER.len()];
         steps.iter().for_each(|&(symbol, _)| counts[symbol] += 1);
         let code = optimal_code(counts, MAX_HEADER_CODE_LENGTH);
@@ -88,34 +78,24 @@ impl Codes {
             field(distances.len() - 1, 5),
             field(reordered.len() - 4, 4),
         ];
-        fields.extend(
-            reordered
-                .iter()
-                .map(|codeword| field(codeword.count as usize, 3)),
-        );
-        fields.extend(
-            steps
-                .into_iter()
-                .flat_map(|(symbol, extra)| [code[symbol], extra]),
-        );
+        fields.extend(reordered.iter().map(|it| field(it.count as usize, 3)));
+        fields.extend(steps.into_iter().flat_map(|(it, extra)| [code[it], extra]));
         fields
     }
 }
 
 fn field(value: usize, count: u32) -> Bits {
-    Bits {
-        value: value as u32,
-        count,
-    }
+    let value = value as u32;
+    Bits { value, count }
 }
 
 fn optimal_code<const N: usize>(mut counts: [u32; N], limit: u8) -> [Bits; N] {
     // Some decoders refuse a code of fewer than two symbols.
     let used = counts.iter().filter(|&&count| count > 0).count();
     let unused = counts.iter_mut().filter(|count| **count == 0);
-    unused
-        .take(2usize.saturating_sub(used))
-        .for_each(|count| *count = 1);
+    for count in unused.take(2usize.saturating_sub(used)) {
+        *count = 1;
+    }
     codewords(&limited::code_lengths(&counts, limit))
 }
 
@@ -126,18 +106,15 @@ fn codewords<const N: usize>(lengths: &[u8]) -> [Bits; N] {
 
 /// Drops the unused symbols at the end, but keeps at least `fewest`.
 fn trimmed(code: &[Bits], fewest: usize) -> &[Bits] {
-    let used = code
-        .iter()
-        .rposition(|codeword| codeword.count > 0)
-        .map_or(0, |last| last + 1);
-    &code[..used.max(fewest)]
+    let last_used = code.iter().rposition(|codeword| codeword.count > 0);
+    &code[..last_used.map_or(0, |last| last + 1).max(fewest)]
 }
 
-/// Header symbols with their extra bits.
-fn run_length_coded(lengths: &[usize]) -> Vec<(usize, Bits)> {
-    let mut steps = Vec::with_capacity(lengths.len());
-    for run in lengths.chunk_by(|length, next| length == next) {
-        let (length, mut left) = (run[0], run.len());
+/// The lengths of `code`, as header symbols with their extra bits.
+fn run_length_coded(code: &[Bits]) -> Vec<(usize, Bits)> {
+    let mut steps = Vec::with_capacity(code.len());
+    for run in code.chunk_by(|codeword, next| codeword.count == next.count) {
+        let (length, mut left) = (run[0].count as usize, run.len());
         while left > 0 {
             let (symbol, fewest, extra_bits) = match (length, left) {
                 (0, 11..) => (MANY_ZEROS, 11, 7),

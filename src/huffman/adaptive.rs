@@ -105,11 +105,7 @@ impl AdaptiveTree {
     fn move_ahead_of_equals(&mut self, place: Place) -> Place {
         let ahead = &self.weights[..usize::from(place)];
         let weight = self.weights[usize::from(place)];
-        let equals = ahead
-            .iter()
-            .rev()
-            .take_while(|&&other| other == weight)
-            .count();
+        let equals = ahead.iter().rev().take_while(|&&it| it == weight).count();
         let leader = place - equals as Place;
         let [mine, theirs] = [place, leader].map(|place| self.contents[usize::from(place)]);
         self.put(leader, mine);
@@ -121,12 +117,8 @@ impl AdaptiveTree {
     #[cold]
     fn add_leaf(&mut self, byte: u8) -> Place {
         let last = self.contents.len() - 1;
-        let (lightest, new) = (
-            self.contents[last],
-            Content::Leaf {
-                symbol: byte.into(),
-            },
-        );
+        let (lightest, symbol) = (self.contents[last], byte.into());
+        let new = Content::Leaf { symbol };
         self.weights.extend([self.weights[last], 0]);
         self.contents.extend([lightest, new]);
         let first_child = last as Place + 1;
@@ -140,24 +132,20 @@ impl AdaptiveTree {
     /// rising weight, sibling after sibling, so that order backwards is the list.
     #[cold]
     fn age(&mut self) {
-        let (symbols, weights): (Vec<u16>, Vec<u32>) = (0..)
-            .zip(self.leaves)
-            .filter_map(|(symbol, leaf)| {
-                Some((symbol, self.weights[usize::from(leaf?)].div_ceil(2)))
-            })
-            .unzip();
+        let halved = |leaf: Place| self.weights[usize::from(leaf)].div_ceil(2);
+        let leaves = (0..).zip(self.leaves);
+        let used = leaves.filter_map(|(symbol, leaf)| Some((symbol, halved(leaf?))));
+        let (symbols, weights): (Vec<u16>, Vec<u32>) = used.unzip();
         let tree = Tree::build(&weights);
         let merges = tree.merges();
         let root = (self.contents.len() - 1) as u32;
         let children = merges.iter().flat_map(|merge| merge.children);
         for (place, node) in (0..).zip(children.chain([root]).rev()) {
             let (content, weight) = match (node as usize).checked_sub(symbols.len()) {
-                None => (
-                    Content::Leaf {
-                        symbol: symbols[node as usize],
-                    },
-                    weights[node as usize],
-                ),
+                None => {
+                    let symbol = symbols[node as usize];
+                    (Content::Leaf { symbol }, weights[node as usize])
+                }
                 Some(step) => {
                     let first_child = (2 * (merges.len() - step) - 1) as Place;
                     (Content::Inner { first_child }, merges[step].weight)

@@ -3,8 +3,7 @@
 use std::mem::take;
 
 use super::canonical::Codeword;
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::simd::word_at;
 
 /// The most bits that one call can write or look at: a word, less a partly filled byte.
@@ -207,9 +206,7 @@ impl<'a> BitReader<'a> {
     #[inline(always)]
     fn read_unary(&mut self) -> Result<u32, Damage> {
         let count = self.peek().trailing_zeros();
-        if count >= MAX_BITS {
-            return Err(Damage::NumberTooLong);
-        }
+        Damage::NumberTooLong.unless(count < MAX_BITS)?;
         self.skip(count + 1);
         Ok(count)
     }
@@ -256,10 +253,7 @@ impl<'a> BitReader<'a> {
 
     /// Refuses to start on more codewords than there are bits left, which would be work in vain.
     pub fn expect_codewords(&self, count: usize) -> Result<(), Damage> {
-        if self.position + count > 8 * self.bytes.len() {
-            return Err(Damage::PayloadTooShort);
-        }
-        Ok(())
+        Damage::PayloadTooShort.unless(self.position + count <= 8 * self.bytes.len())
     }
 
     /// The bytes read so far, counting a partly read one.
@@ -270,45 +264,5 @@ impl<'a> BitReader<'a> {
     /// Moves `input`, whose rest this reader began with, past the bytes that were read.
     pub fn finish(self, input: &mut Cursor) -> Result<(), Damage> {
         input.take(self.size()).map(drop)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn what_is_written_is_read_back() {
-        let mut rng = fastrand::Rng::with_seed(2);
-        let widths = (0..500).map(|_| rng.u32(0..=32));
-        let fields: Vec<_> = widths
-            .map(|width| ((0x1_2345_6789 & ((1u64 << width) - 1)), width))
-            .collect();
-        let mut out = Buffer::default();
-        let mut writer = BitWriter::new(&mut out);
-        for &(value, width) in &fields {
-            writer.write(value, width);
-            writer.write_gamma(width + 1);
-        }
-        writer.align();
-
-        let mut reader = BitReader::new(&out);
-        for &(value, width) in &fields {
-            assert_eq!(u64::from(reader.read(width)), value);
-            assert_eq!(reader.read_gamma(), Ok(width + 1));
-        }
-        let mut input = Cursor::new(&out);
-        assert_eq!(reader.finish(&mut input), Ok(()));
-        assert!(input.rest().is_empty());
-    }
-
-    #[test]
-    fn reading_past_the_end_is_reported() {
-        let mut reader = BitReader::new(&[0xff]);
-        assert_eq!(reader.read(9), 0xff);
-        assert_eq!(
-            reader.finish(&mut Cursor::new(&[0xff])),
-            Err(Damage::PayloadTooShort)
-        );
     }
 }

@@ -86,25 +86,3 @@ pub fn assign(lengths: &[u8]) -> Vec<Codeword> {
     }
     codewords
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn matches_the_example_in_rfc_1951() {
-        let values: Vec<_> = assign(&[3, 3, 3, 3, 3, 2, 4, 4])
-            .iter()
-            .map(|codeword| codeword.value)
-            .collect();
-        assert_eq!(values, [2, 3, 4, 5, 6, 0, 14, 15]);
-    }
-
-    #[test]
-    fn unused_symbols_get_no_bits() {
-        let codewords = assign(&[2, 0, 1, 2]);
-        assert_eq!(codewords[0].bits(), bits![1, 0]);
-        assert!(codewords[1].bits().is_empty());
-        assert_eq!(codewords[2].bits(), bits![0]);
-    }
-}

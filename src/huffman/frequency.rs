@@ -65,14 +65,17 @@ const STRAY_BITS: f32 = 40.0;
 #[inline(always)]
 pub fn nearly_constant(counts: &ByteCounts) -> Option<u8> {
     let total: u32 = counts.iter().sum();
-    let commonest = counts.iter().fold(0, |most, &count| count.max(most));
+    let commonest = highest(counts);
     if total - commonest > total / BYTES_PER_STRAY {
         return None;
     }
-    counts
-        .iter()
-        .position(|&count| count == commonest)
-        .map(|byte| byte as u8)
+    let byte = counts.iter().position(|&count| count == commonest)?;
+    Some(byte as u8)
+}
+
+#[inline(always)]
+pub fn highest(counts: &[u32]) -> u32 {
+    counts.iter().fold(0, |most, &count| count.max(most))
 }
 
 /// What a Huffman code would make of some counts, found without building one.
@@ -91,14 +94,12 @@ impl Estimate {
     #[inline(always)]
     fn compute(counts: &ByteCounts) -> Self {
         let total = counts.iter().sum::<u32>() as f32;
-        let commonest = counts.iter().fold(0, |most, &count| count.max(most)) as f32;
+        let commonest = highest(counts) as f32;
         let distinct = counts.iter().map(|&count| u32::from(count > 0)).sum();
         let strays = total - commonest;
         if strays * BYTES_PER_STRAY as f32 <= total {
-            return Self {
-                bits: strays * STRAY_BITS,
-                distinct,
-            };
+            let bits = strays * STRAY_BITS;
+            return Self { bits, distinct };
         }
         let log_total = log2(total);
         let information = |count: f32| count * (log_total - log2(count));
@@ -150,9 +151,8 @@ pub fn log2(value: f32) -> f32 {
 #[inline(always)]
 pub fn whole(value: f32) -> u32 {
     const NO_FRACTION: f32 = (1 << 23) as f32;
-    (value + NO_FRACTION)
-        .to_bits()
-        .wrapping_sub(NO_FRACTION.to_bits())
+    let sum = value + NO_FRACTION;
+    sum.to_bits().wrapping_sub(NO_FRACTION.to_bits())
 }
 
 #[cfg(test)]

@@ -7,13 +7,9 @@ use super::lengths::CodeLengths;
 pub fn code_lengths(counts: &[u32], limit: u8) -> Vec<u8> {
     let mut code = CodeLengths::optimal(counts);
     if code.lengths.iter().any(|&length| length > limit) {
-        code.symbols
-            .sort_by_key(|&symbol| counts[usize::from(symbol)]);
-        let weights = code
-            .symbols
-            .iter()
-            .map(|&symbol| counts[usize::from(symbol)].into());
-        code.lengths = package_merge(&weights.collect::<Vec<_>>(), limit);
+        let count = |&symbol: &u16| u64::from(counts[usize::from(symbol)]);
+        code.symbols.sort_by_key(count);
+        code.lengths = package_merge(&Vec::from_iter(code.symbols.iter().map(count)), limit);
     }
     let mut lengths = vec![0; counts.len()];
     for (symbol, length) in code.symbols.into_iter().zip(code.lengths) {

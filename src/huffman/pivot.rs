@@ -7,8 +7,8 @@
 
 use super::canonical;
 use super::lengths::CodeLengths;
-use crate::common::buffer::{ALIGNMENT, Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::buffer::ALIGNMENT;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::simd::{FieldTable, MAX_FIELD_BITS, SLACK, Simd, Upcoming};
 
 /// The symbols that go down the tree together: enough to spread each node's fixed cost, few
@@ -78,12 +78,9 @@ impl Shape {
         {
             self.leaves += 1 << below;
             self.levels = self.levels.max(depth);
-            self.nodes.push(match (first as Rank, below) {
+            self.nodes.push(match (first as Rank, below as u8) {
                 (rank, 0) => Node::Leaf { rank },
-                (first, depth) => Node::Flat {
-                    first,
-                    depth: depth as u8,
-                },
+                (first, depth) => Node::Flat { first, depth },
             });
             return;
         }
@@ -119,9 +116,8 @@ pub fn encode(
     let ranks = shape.follow(code);
     let mut encoder = Encoder { simd, shape, out };
     for segment in bytes.chunks(SEGMENT) {
-        let [list, spare] = lists
-            .each_mut()
-            .map(|buffer| buffer.spare(shape.room_for(segment.len())));
+        let room = shape.room_for(segment.len());
+        let [list, spare] = lists.each_mut().map(|buffer| buffer.spare(room));
         simd.translate(segment, &ranks, list);
         encoder.descend(0, segment.len(), list, spare);
     }
@@ -141,16 +137,18 @@ impl Encoder<'_> {
             Node::Leaf { .. } => {}
             Node::Flat { first, depth } => {
                 let size = (len * depth as usize).div_ceil(8);
-                self.simd
-                    .pack(list, len, first, depth.into(), self.out.spare(size + SLACK));
+                let bits = self.out.spare(size + SLACK);
+                self.simd.pack(list, len, first, depth.into(), bits);
                 self.out.advance(size);
             }
             Node::Branch { threshold, right } => {
                 let size = len.div_ceil(8);
                 let bits = self.out.spare(size + SLACK);
                 let rights = match self.shape.nodes[node + 1] {
-                    Node::Leaf { .. } => self.simd.split_high(list, len, threshold, spare, bits),
-                    _ => self.simd.split(list, len, threshold, spare, bits),
+                    Node::Leaf { .. } => {
+                        self.simd.split::<false>(list, len, threshold, spare, bits)
+                    }
+                    _ => self.simd.split::<true>(list, len, threshold, spare, bits),
                 };
                 self.out.advance(size);
                 let unused = &mut spare[rights.next_multiple_of(ALIGNMENT)..];
@@ -224,14 +222,14 @@ impl<'input> Decoder<'_, 'input> {
                 let gap = lefts.next_multiple_of(ALIGNMENT);
                 if let Node::Leaf { rank } = shape.nodes[node + 1] {
                     self.ascend(right.into(), rights, &mut list[gap..], spare)?;
-                    let byte = shape.bytes[usize::from(rank)];
+                    let byte = &shape.bytes[usize::from(rank)..];
                     let next = self.upcoming.share_for(len);
-                    simd.merge_high(self.with_slack(bits), len, byte, list, gap, next);
+                    simd.merge::<false>(self.with_slack(bits), len, byte, list, gap, next);
                 } else {
                     self.ascend(node + 1, lefts, spare, list)?;
                     self.ascend(right.into(), rights, &mut list[gap..], &mut spare[gap..])?;
                     let next = self.upcoming.share_for(len);
-                    simd.merge(self.with_slack(bits), len, spare, list, gap, next);
+                    simd.merge::<true>(self.with_slack(bits), len, spare, list, gap, next);
                 }
             }
         }

@@ -52,10 +52,8 @@ impl Decoder {
         let mut leaves = Vec::with_capacity(code.symbols.len());
         let codewords = canonical::assign(&code.lengths);
         for position in canonical::order(&code.lengths) {
-            let (symbol, codeword) = (
-                code.symbols[position as usize],
-                codewords[position as usize],
-            );
+            let symbol = code.symbols[position as usize];
+            let codeword = codewords[position as usize];
             let length = codeword.length;
             levels.resize_with(usize::from(length) + 1, || Level {
                 first_codeword: codeword.value as u64,

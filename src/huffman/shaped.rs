@@ -101,10 +101,8 @@ fn sort(simd: Simd, weights: &[u32; 256], len: usize, ranks: &mut [u8; 256], sor
     for &class in &classes[..len] {
         ends[class as usize] += 1;
     }
-    simd.running_sums(
-        &mut ends[..(highest as usize + 1).next_multiple_of(LANES)],
-        0,
-    );
+    let used = (highest as usize + 1).next_multiple_of(LANES);
+    simd.running_sums(&mut ends[..used], 0);
     for ((&class, &weight), rank) in classes[..len].iter().zip(weights).zip(ranks) {
         let end = &mut ends[class as usize];
         *end -= 1;
@@ -144,12 +142,8 @@ fn inner_nodes(sums: &[u32; 257], left: usize, nodes: usize, tolls: Tolls) -> us
         let bits = below[inner].wrapping_sub(below[ideal]) as i32 as f32 - freed;
         // The rounder the number, the fewer subtrees are cut by the end of this level's leaves.
         let roundness = inner.trailing_zeros();
-        let spared = roundness
-            + if inner == left - nodes {
-                LAST_LEVELS
-            } else {
-                0
-            };
+        let is_last = inner == left - nodes;
+        let spared = roundness + if is_last { LAST_LEVELS } else { 0 };
         bits - tolls.step * share * (1 << roundness) as f32 - tolls.node * spared as f32
     };
     let mut best = (ideal, cost(ideal));
@@ -182,10 +176,7 @@ mod tests {
             let optimal = CodeLengths::optimal(&counts);
             for simd in Simd::supported() {
                 let shaped = code(simd, &counts, tolls);
-                let shares = shaped
-                    .lengths
-                    .iter()
-                    .map(|length| 1u64 << (MAX_LENGTH - length));
+                let shares = shaped.lengths.iter().map(|it| 1u64 << (MAX_LENGTH - it));
                 assert_eq!(shares.sum::<u64>(), 1 << MAX_LENGTH);
                 assert_eq!(shaped.symbols, optimal.symbols);
                 let ratio = shaped.total_bits(&counts) as f32 / optimal.total_bits(&counts) as f32;

@@ -6,8 +6,7 @@ use super::lengths::CodeLengths;
 use super::shaped::{self, Tolls};
 use super::spans::{self, Policy, Span};
 use super::{pivot, serial};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::simd::{Simd, pass};
 
 /// How a stream trades size for speed.
@@ -149,16 +148,12 @@ impl StreamCoder {
     }
 
     fn encode_span(&mut self, style: Style, span: &Span, out: &mut Buffer) {
-        let len = span.bytes.len();
-        let least_bits = span.estimate.bits + span.estimate.least_table_bits();
-        let budget = len - len / LEAST_SAVING;
         let constant = pass!(FindConstant, self.simd, || frequency::nearly_constant(
             &span.counts
         ));
         if let Some(byte) = constant {
             Self::encode_nearly_constant(span.bytes, byte, out);
-        } else if least_bits >= 8.0 * budget as f32 || !self.encode_within(style, budget, span, out)
-        {
+        } else if !self.encode_if_it_pays(style, span, out) {
             Self::encode_raw(span.bytes, out);
         }
     }
@@ -179,14 +174,12 @@ impl StreamCoder {
         }
     }
 
-    /// Codes the span, unless that would take `budget` bytes or more.
-    fn encode_within(
-        &mut self,
-        style: Style,
-        budget: usize,
-        span: &Span,
-        out: &mut Buffer,
-    ) -> bool {
+    /// Says whether it has coded the span.
+    fn encode_if_it_pays(&mut self, style: Style, span: &Span, out: &mut Buffer) -> bool {
+        let budget = span.bytes.len() - span.bytes.len() / LEAST_SAVING;
+        if span.estimate.bits + span.estimate.least_table_bits() >= 8.0 * budget as f32 {
+            return false;
+        }
         let is_shaped = span.bytes.len() >= style.shortest_shaped;
         let code = if is_shaped {
             shaped::code(self.simd, &span.counts, style.tolls)
@@ -210,13 +203,8 @@ impl StreamCoder {
             serial::encode(&code, 256, span.bytes, |&byte| byte.into(), &mut writer);
             writer.align();
         } else {
-            pivot::encode(
-                self.simd,
-                &code,
-                span.bytes,
-                &mut self.scratch,
-                writer.align(),
-            );
+            let out = writer.align();
+            pivot::encode(self.simd, &code, span.bytes, &mut self.scratch, out);
         }
         // Counts from a sample can be far out.
         let has_grown = style.policy.samples && out.len() - table_start > span.bytes.len();
@@ -227,7 +215,7 @@ impl StreamCoder {
     }
 
     /// Appends `bytes`, of which there is at least one, as they are.
-    pub fn encode_raw(bytes: &[u8], out: &mut Buffer) {
+    fn encode_raw(bytes: &[u8], out: &mut Buffer) {
         Kind::Raw.write(bytes.len(), out);
         out.extend(bytes);
     }
@@ -245,16 +233,13 @@ impl StreamCoder {
             let (kind, len) = Kind::read(input, end - out.len())?;
             match kind {
                 Kind::Raw => out.extend(input.take(len)?),
-                Kind::Repeated => {
-                    out.spare(len).fill(input.byte()?);
-                    out.advance(len);
-                }
+                Kind::Repeated => out.lengthen(len).fill(input.byte()?),
                 Kind::Serial => {
                     let mut reader = BitReader::new(input.rest());
                     let decoder = serial::Decoder::new(&CodeLengths::read(&mut reader, 256, len)?);
                     reader.expect_codewords(len)?;
-                    out.spare(len).fill_with(|| decoder.read(&mut reader) as u8);
-                    out.advance(len);
+                    out.lengthen(len)
+                        .fill_with(|| decoder.read(&mut reader) as u8);
                     reader.finish(input)?;
                 }
                 Kind::Pivot => {
@@ -292,9 +277,6 @@ impl StreamCoder {
 fn run_length(bytes: &[u8], byte: u8) -> usize {
     let vectors = bytes.as_chunks().0.iter();
     let whole = 32 * vectors.take_while(|&&vector| vector == [byte; 32]).count();
-    whole
-        + bytes[whole..]
-            .iter()
-            .take_while(|&&other| other == byte)
-            .count()
+    let rest = bytes[whole..].iter();
+    whole + rest.take_while(|&&other| other == byte).count()
 }

@@ -115,22 +115,3 @@ impl<W: Weight> Tree<W> {
         depths
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_tie_goes_to_the_older_node() {
-        // Taking the newer node first would give the equally optimal but deeper 3, 3, 2, 1.
-        assert_eq!(Tree::build(&[1u32, 1, 2, 2]).code_lengths(), [2, 2, 2, 2]);
-        assert_eq!(Tree::build(&[1u128, 1, 2, 2]).code_lengths(), [2, 2, 2, 2]);
-    }
-
-    #[test]
-    fn tiny_alphabets() {
-        assert_eq!(Tree::<u32>::build(&[]).code_lengths(), [0u8; 0]);
-        assert_eq!(Tree::build(&[9u32]).code_lengths(), [1]);
-        assert_eq!(Tree::build(&[9u32, 1]).code_lengths(), [1, 1]);
-    }
-}

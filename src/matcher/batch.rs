@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::compare::{AHEAD, BEHIND, match_end};
 use super::lazy::LITERAL_BITS;
-use super::offsets::REPEATS;
-use super::prices::RepeatOffsets;
+use super::offsets::{REPEATS, RepeatOffsets};
 use super::repeat_offsets::Schedule;
 use super::{Match, Matches};
 use crate::huffman::frequency::Estimate;
@@ -60,10 +59,8 @@ impl<'a> Batch<'a> {
     /// The bytes that its matches may cover. Following candidates no further keeps the work in
     /// proportion to the length of the data.
     pub fn reach(&self) -> Range<u32> {
-        let start = self
-            .covered
-            .max(self.positions.start.saturating_sub(BEHIND));
-        start..(self.positions.end + AHEAD).min(self.data.len() as u32)
+        let start = self.positions.start.saturating_sub(BEHIND);
+        start.max(self.covered)..(self.positions.end + AHEAD).min(self.data.len() as u32)
     }
 
     /// Takes note of the offsets of its own matches, which are those from `first` on.
@@ -76,18 +73,16 @@ impl<'a> Batch<'a> {
     /// Takes note of what the literals before its own matches cost. Among digits, which are cheap,
     /// a chance repeat has to be longer to be worth a match.
     pub fn note_literals(&mut self, simd: Simd, chosen: &Matches, first: usize) {
-        if self.positions.end < self.next_measure || self.positions.end as usize == self.data.len()
-        {
+        let end = self.positions.end;
+        if end < self.next_measure || end as usize == self.data.len() {
             return;
         }
-        self.next_measure = self.positions.end + MEASURE_EVERY;
+        self.next_measure = end + MEASURE_EVERY;
         let (mut counts, mut measured, mut covered) = ([0; 256], 0, self.covered);
         for found in chosen.iter_from(first) {
             let literals = &self.data[covered as usize..found.start as usize];
             let literals = &literals[..literals.len().min(LITERALS_MEASURED)];
-            literals
-                .iter()
-                .for_each(|&byte| counts[usize::from(byte)] += 1);
+            literals.iter().for_each(|&it| counts[usize::from(it)] += 1);
             (measured, covered) = (measured + literals.len(), found.end);
             if measured >= LITERALS_MEASURED {
                 break;
@@ -103,16 +98,10 @@ impl<'a> Batch<'a> {
 
     /// Continues the last of its own matches, if any, to its true end, and takes note of that.
     pub fn note_end(&mut self, simd: Simd, chosen: &mut Matches, first: usize) {
-        let last = chosen.iter_from(first).next_back();
-        if let Some(last) = last {
+        if let Some(last) = chosen.last_from(first) {
+            let (data, limit) = (self.data, self.data.len() as u32);
             self.covered = pass!(FollowMatch, simd, |simd| {
-                match_end(
-                    simd,
-                    self.data,
-                    last.end,
-                    last.offset,
-                    self.data.len() as u32,
-                )
+                match_end(simd, data, last.end, last.offset, limit)
             });
             chosen.ends[chosen.len - 1] = self.covered;
             self.last_offset = last.offset;
@@ -123,14 +112,9 @@ impl<'a> Batch<'a> {
         let offsets = &chosen.offsets[first..chosen.len];
         let pairs = offsets.iter().zip(offsets.get(1..).unwrap_or_default());
         let repeated: u32 = pairs.map(|(offset, next)| u32::from(offset == next)).sum();
-        let matched = lengths
-            .clone()
-            .sum::<u32>()
-            .min(self.positions.len() as u32);
-        self.matched = (
-            bytes / 4 * 3 + matched,
-            count * 3 / 4 + lengths.len() as u32 - repeated / 2,
-        );
+        let new_count = lengths.len() as u32 - repeated / 2;
+        let new_bytes = lengths.sum::<u32>().min(self.positions.len() as u32);
+        self.matched = (bytes / 4 * 3 + new_bytes, count * 3 / 4 + new_count);
     }
 
     /// That of the latest matches. It is 0 before the first.

@@ -60,12 +60,11 @@ impl MatchFinder {
     pub fn reset(&mut self, simd: Simd, data: &[u8], start: u32, effort: &Effort) {
         assert!(data.len() <= 1 << POSITION_BITS);
         self.tables.clear();
-        self.tables
-            .resize(effort.probes().map(Probe::table_size).sum(), 0);
-        self.columns
-            .make_room((2 * data.len()).min(effort.batch() as usize));
-        self.thinned
-            .make_room((2 * data.len()).min(effort.batch() as usize));
+        let size = effort.probes().map(Probe::table_size).sum();
+        self.tables.resize(size, 0);
+        let positions = (2 * data.len()).min(effort.batch() as usize);
+        self.columns.make_room(positions);
+        self.thinned.make_room(positions);
         let mut history = Batch::before(data, 0);
         while history.advance(effort.batch(), start) {
             self.probe_each(simd, &history, effort, |_, _, _| {});
@@ -89,10 +88,7 @@ impl MatchFinder {
                 .zip(&mut positions)
                 .for_each(|(entry, it)| *entry = it);
             let mut tables = &mut self.tables[..];
-            for probe in effort
-                .probes()
-                .filter(|it| it.sampling != Sampling::Thinned)
-            {
+            for probe in effort.unthinned_probes() {
                 let table;
                 (table, tables) = tables.split_at_mut(probe.table_size());
                 columns.hash_all(simd, data, probe, false);
@@ -106,19 +102,15 @@ impl MatchFinder {
     pub fn find(&mut self, simd: Simd, batch: &Batch, effort: &Effort) -> &mut Matches {
         self.candidates.clear();
         let wants_all = matches!(effort.parser, Parser::Optimal(_));
-        let mut probes_left = effort
-            .probes()
-            .filter(|it| it.sampling != Sampling::Thinned)
-            .count();
+        let (mut probes_left, window) = (effort.unthinned_probes().count(), effort.window);
         self.probe_each(simd, batch, effort, |probe, columns, candidates| {
             probes_left -= 1;
             if !wants_all && columns.has_shorter {
-                pass!(FallBack, simd, || columns
-                    .fall_back_on_shorter(effort.window));
+                pass!(FallBack, simd, || columns.fall_back_on_shorter(window));
             }
             if wants_all || probes_left == 0 {
                 let first = candidates.len;
-                let limits = (probe.hashed, effort.window);
+                let limits = (probe.hashed, window);
                 pass!(Sift, simd, |simd| match wants_all && columns.has_shorter {
                     true => columns.sift(simd, limits, true, candidates),
                     false => columns.sift(simd, limits, false, candidates),
@@ -160,13 +152,11 @@ impl MatchFinder {
                 swap(&mut columns.offsets, &mut columns.shorter_offsets);
             } else {
                 let list = &mut columns.positions[LANES..];
-                columns.listed = pass!(ListPositions, simd, |simd| probe.sampling.list(
-                    simd,
-                    data,
-                    padding,
-                    positions.clone(),
-                    list
-                ));
+                columns.listed = pass!(ListPositions, simd, |simd| {
+                    probe
+                        .sampling
+                        .list(simd, data, padding, positions.clone(), list)
+                });
             }
             columns.hash_all(simd, data, probe, probe.sampling == Sampling::Everywhere);
             columns.look_up(table);
@@ -187,31 +177,18 @@ impl MatchFinder {
 impl Columns {
     fn make_room(&mut self, positions: usize) {
         let room = (LANES + positions + 64).max(self.positions.len());
-        let [lows, highs] = &mut self.equal;
-        for column in [
-            &mut self.positions,
-            &mut self.offsets,
-            &mut self.shorter_offsets,
-            &mut self.indices,
-            lows,
-            highs,
-        ] {
-            column.resize(room, 0);
-        }
+        let found = [&mut self.positions, &mut self.offsets, &mut self.indices];
+        let others = self.equal.iter_mut().chain([&mut self.shorter_offsets]);
+        others.chain(found).for_each(|it| it.resize(room, 0));
     }
 
     /// Lists some of the positions of `all`, by their hashes, so that both copies of a repeat have them.
     #[inline(always)]
     fn pick_from(&mut self, simd: Simd, all: &Self) {
-        let (indices, positions) = (
-            all.indices.as_chunks::<LANES>().0,
-            all.positions[LANES..].as_chunks().0,
-        );
+        let indices = all.indices.as_chunks::<LANES>().0.iter();
+        let vectors = indices.zip(all.positions[LANES..].as_chunks().0);
         let mut count = 0;
-        for (first, (indices, positions)) in (0..all.listed as u32)
-            .step_by(LANES)
-            .zip(indices.iter().zip(positions))
-        {
+        for (first, (indices, positions)) in (0..all.listed as u32).step_by(LANES).zip(vectors) {
             let mut numbers = [0; LANES];
             for lane in 0..LANES {
                 let number = first + lane as u32;
@@ -240,16 +217,13 @@ impl Columns {
 
     fn hash_all(&mut self, simd: Simd, data: &[u8], probe: Probe, in_a_row: bool) {
         // Each case gets a loop of its own, with nothing left to decide inside it.
-        pass!(
-            Hash,
-            simd,
-            |simd| match (in_a_row, probe.hashed.div_ceil(8)) {
-                (true, 1) => self.hash(simd, data, probe, true, 1),
-                (true, words) => self.hash(simd, data, probe, true, words),
-                (false, 1) => self.hash(simd, data, probe, false, 1),
-                (false, words) => self.hash(simd, data, probe, false, words),
-            }
-        );
+        let words = probe.hashed.div_ceil(8);
+        pass!(Hash, simd, |simd| match (in_a_row, words) {
+            (true, 1) => self.hash(simd, data, probe, true, 1),
+            (true, _) => self.hash(simd, data, probe, true, words),
+            (false, 1) => self.hash(simd, data, probe, false, 1),
+            (false, _) => self.hash(simd, data, probe, false, words),
+        });
     }
 
     /// Works out each position's index in the table, and leaves its entry in `offsets`.
@@ -259,13 +233,13 @@ impl Columns {
         let last = self.positions[LANES + self.listed - 1];
         lanes_mut(&mut self.positions, LANES + self.listed).fill(last);
         let positions = &self.positions[LANES..][..self.listed.next_multiple_of(LANES)];
-        let (indices, entries) = (
-            self.indices.as_chunks_mut().0,
-            self.offsets[LANES..].as_chunks_mut().0,
-        );
-        for ((positions, indices), entries) in
-            positions.as_chunks().0.iter().zip(indices).zip(entries)
-        {
+        let vectors = positions
+            .as_chunks()
+            .0
+            .iter()
+            .zip(self.indices.as_chunks_mut().0);
+        let entries = self.offsets[LANES..].as_chunks_mut().0;
+        for ((positions, indices), entries) in vectors.zip(entries) {
             let hashes = probe.hashes(
                 words,
                 #[inline(always)]
@@ -308,10 +282,8 @@ impl Columns {
     /// Where this probe missed, takes over what the one before found.
     #[inline(always)]
     fn fall_back_on_shorter(&mut self, window: u32) {
-        let (offsets, shorter) = (
-            self.offsets.as_chunks_mut::<LANES>().0,
-            self.shorter_offsets.as_chunks::<LANES>().0,
-        );
+        let offsets = self.offsets.as_chunks_mut::<LANES>().0;
+        let shorter = self.shorter_offsets.as_chunks::<LANES>().0;
         let positions = &self.positions.as_chunks::<LANES>().0[..1 + self.listed.div_ceil(LANES)];
         for ((offsets, shorter), positions) in offsets.iter_mut().zip(shorter).zip(positions) {
             // Changing only some lanes in place would take masked stores, which AVX2 does slowly.
@@ -372,16 +344,13 @@ impl Columns {
     #[inline(always)]
     fn measure(&mut self, simd: Simd, batch: &Batch, first: usize, candidates: &mut Matches) {
         let count = candidates.len - first;
-        let (starts, ends, offsets) = (
-            &mut candidates.starts[first..][..count],
-            &mut candidates.ends[first..][..count + FETCH_AHEAD],
-            &candidates.offsets[first..][..count + FETCH_AHEAD],
-        );
+        let starts = &mut candidates.starts[first..][..count];
+        let ends = &mut candidates.ends[first..][..count + FETCH_AHEAD];
+        let offsets = &candidates.offsets[first..][..count + FETCH_AHEAD];
         let data = batch.data;
         let fetch = |(&position, &offset): (&u32, &u32)| {
-            let earlier = data
-                .as_ptr()
-                .wrapping_add(position.wrapping_sub(offset) as usize);
+            let source = position.wrapping_sub(offset) as usize;
+            let earlier = data.as_ptr().wrapping_add(source);
             prefetch(earlier.wrapping_sub(BEHIND as usize));
             prefetch(earlier.wrapping_add(AHEAD as usize - 1));
         };

@@ -48,10 +48,7 @@ pub fn match_end(simd: Simd, data: &[u8], mut position: u32, offset: u32, limit:
 fn equal_near_an_end(data: &[u8], position: i64, offset: usize) -> u64 {
     // The nearest vector that fits has all of those bytes that are in `data`.
     let start = position.min(data.len() as i64 - 64).max(offset as i64) as usize;
-    let (old, new) = (
-        data.get(start - offset..).unwrap_or_default(),
-        data.get(start..).unwrap_or_default(),
-    );
+    let [old, new] = [start - offset, start].map(|it| data.get(it..).unwrap_or_default());
     let equal = match (old.first_chunk::<64>(), new.first_chunk()) {
         (Some(old), Some(new)) => equal_bytes(old, new),
         _ => (old.iter().zip(new).rev())

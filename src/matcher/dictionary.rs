@@ -7,7 +7,7 @@ use std::mem::replace;
 use super::batch::Batch;
 use super::skip::{MARGIN, skip_ahead};
 use super::{Match, Matches, Probe, Sampling};
-use crate::common::buffer::Buffer;
+use crate::common::Buffer;
 use crate::simd::{Simd, pass};
 
 /// The input's own positions get a table with an entry for each so many.

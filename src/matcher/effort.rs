@@ -6,7 +6,7 @@ use super::prices::Price;
 use super::sampling::Sampling::{self, Descents, Everywhere, LocalMinima, Thinned};
 use super::skip;
 use super::statistics::ByteStatistics;
-use crate::simd::GOLDEN_RATIO;
+use crate::simd::{GOLDEN_RATIO, Simd};
 
 /// A table entry is a position, and above it some more bits of that position's hash.
 pub const POSITION_BITS: u32 = 23;
@@ -130,31 +130,29 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// For DEFLATE, whose offsets reach `window`, and whose lengths `longest`.
-    pub fn for_deflate(search: Search, window: usize, longest: u32) -> Self {
-        Self {
-            longest: Some(longest),
-            ..Self::new(search, window as u32)
-        }
-    }
-
-    pub fn new(Search { probes, parser }: Search, window: u32) -> Self {
+    pub fn new(Search { probes, parser }: Search) -> Self {
         Self {
             probes,
             parser,
-            window,
+            window: u32::MAX,
             longest: None,
             input_size: usize::MAX,
             statistics: ByteStatistics::USUAL,
         }
     }
 
-    pub(super) fn for_data(self, input_size: usize, statistics: ByteStatistics) -> Self {
+    /// For DEFLATE, whose offsets reach `window`, and whose lengths `longest`.
+    pub fn for_deflate(search: Search, window: usize, longest: u32) -> Self {
         Self {
-            input_size,
-            statistics,
-            ..self
+            window: window as u32,
+            longest: Some(longest),
+            ..Self::new(search)
         }
+    }
+
+    pub(super) fn for_data(mut self, simd: Simd, data: &[u8]) -> Self {
+        (self.input_size, self.statistics) = (data.len(), ByteStatistics::of(simd, data));
+        self
     }
 
     /// How many positions are searched at a time. The lazy passes stay in the first-level cache. The
@@ -177,50 +175,39 @@ impl Effort {
         }
     }
 
-    pub(super) fn probes(&self) -> impl ExactSizeIterator<Item = Probe> + use<> {
-        let size_bits = self.input_size.max(256).ilog2();
+    pub(super) fn probes(&self) -> impl Iterator<Item = Probe> {
+        let probes = self.probes.iter().enumerate();
+        probes.map(|(index, &probe)| self.suited(probe, index == 0))
+    }
+
+    pub(super) fn unthinned_probes(&self) -> impl Iterator<Item = Probe> {
+        self.probes().filter(|probe| probe.sampling != Thinned)
+    }
+
+    /// A level's probe, changed to suit the input.
+    fn suited(&self, mut probe: Probe, is_first: bool) -> Probe {
         let row = SHORT_INPUTS.partition_point(|&(size, ..)| size < self.input_size);
         let (_, most_hashed, sparsest) = SHORT_INPUTS[row];
-        let hash_scale = self.statistics.hash_scale;
-        let probes = self.probes.iter().enumerate();
-        probes.map(
-            move |(
-                index,
-                &Probe {
-                    hashed: usual,
-                    sampling,
-                    table_bits,
-                },
-            )| {
-                let suited = |hashed: u32| (hashed as f32 * hash_scale + 0.5) as u32;
-                let hashed = if index == 0 {
-                    usual.min(most_hashed).max(usual - MAX_SHORTENING)
-                } else {
-                    usual
-                };
-                // Sparse positions seldom fall in a short match, and later probes are for longer ones.
-                let may_shorten = index == 0 && sampling > LocalMinima;
-                let sampling = if sampling == Thinned {
-                    sampling
-                } else {
-                    sampling.max(sparsest)
-                };
-                // Clearing a large table would take longer than searching a small input.
-                let most_bits = match sampling {
-                    Thinned => size_bits - 2,
-                    LocalMinima | Descents => size_bits,
-                    Everywhere => size_bits + 1,
-                };
-                Probe {
-                    hashed: suited(hashed).max(if may_shorten {
-                        hashed.min(SHORT_PROBE)
-                    } else {
-                        hashed
-                    }),
-                    sampling,
-                    table_bits: table_bits.min(most_bits),
-                }
-            },
-        )
+        if is_first {
+            probe.hashed = most_hashed.clamp(probe.hashed - MAX_SHORTENING, probe.hashed);
+        }
+        // Sparse positions seldom fall in a short match, and later probes are for longer ones.
+        let shortest = match is_first && probe.sampling > LocalMinima {
+            true => probe.hashed.min(SHORT_PROBE),
+            false => probe.hashed,
+        };
+        let scaled = probe.hashed as f32 * self.statistics.hash_scale;
+        probe.hashed = shortest.max((scaled + 0.5) as u32);
+        if probe.sampling != Thinned {
+            probe.sampling = probe.sampling.max(sparsest);
+        }
+        // Clearing a large table would take longer than searching a small input.
+        let size_bits = self.input_size.max(256).ilog2();
+        probe.table_bits = probe.table_bits.min(match probe.sampling {
+            Thinned => size_bits - 2,
+            LocalMinima | Descents => size_bits,
+            Everywhere => size_bits + 1,
+        });
+        probe
     }
 }

@@ -8,6 +8,7 @@ use std::hint::select_unpredictable;
 
 use super::batch::Batch;
 use super::matches::{Matches, lanes_mut};
+use crate::common::room;
 use crate::huffman::bits::leading_place;
 use crate::simd::lz::{LANES, Lanes};
 use crate::simd::{Simd, pass};
@@ -55,41 +56,26 @@ impl Lazy {
         chosen: &mut Matches,
     ) {
         let steps = candidates.len.div_ceil(LANES);
-        for column in [&mut self.deadlines, &mut self.covereds] {
-            column.resize(column.len().max(steps), [0; _]);
-        }
         // The last candidates look ahead to these empty ones, whose offsets are priced too.
         let padding = candidates.len..candidates.len + 2 * LANES;
         candidates.starts[padding.clone()].fill(0);
         candidates.ends[padding.clone()].fill(0);
         candidates.offsets[padding].fill(1);
-        let (deadlines, covereds) = (&mut self.deadlines[..steps], &mut self.covereds[..steps]);
+        let deadlines = room(&mut self.deadlines, steps);
+        let covereds = room(&mut self.covereds, steps);
         let padded = LANES * (steps + 1);
-        self.offset_bits
-            .resize(self.offset_bits.len().max(padded), 0);
-        let offset_bits = &mut self.offset_bits[..padded];
+        let offset_bits = room(&mut self.offset_bits, padded);
         pass!(SetDeadlines, simd, || {
-            price_offsets(&candidates.offsets, offset_bits);
-            let deadlines = deadlines.as_flattened_mut();
-            set_deadlines(
-                candidates,
-                offset_bits,
-                params,
-                batch.literal_bits,
-                deadlines,
-            );
+            for (bits, &offset) in offset_bits.iter_mut().zip(&candidates.offsets) {
+                *bits = leading_place(offset) as i32;
+            }
+            let (deadlines, literal_bits) = (deadlines.as_flattened_mut(), batch.literal_bits);
+            set_deadlines(candidates, offset_bits, params, literal_bits, deadlines);
         });
         follow(batch.covered, deadlines, &candidates.ends, covereds);
         pass!(KeepTaken, simd, |simd| keep_taken(
             simd, candidates, deadlines, covereds, chosen
         ));
-    }
-}
-
-#[inline(always)]
-fn price_offsets(offsets: &[u32], offset_bits: &mut [i32]) {
-    for (bits, &offset) in offset_bits.iter_mut().zip(offsets) {
-        *bits = leading_place(offset) as i32;
     }
 }
 
@@ -105,10 +91,8 @@ fn set_deadlines(
     let own = || ends.iter().zip(offset_bits);
     deadlines.fill(u32::MAX);
     for ahead in 1..params.look_ahead + 1 {
-        let nexts = starts[ahead..]
-            .iter()
-            .zip(&ends[ahead..])
-            .zip(&offset_bits[ahead..]);
+        let nexts = starts[ahead..].iter().zip(&ends[ahead..]);
+        let nexts = nexts.zip(&offset_bits[ahead..]);
         let pairs = deadlines.iter_mut().zip(own().zip(nexts));
         for (deadline, ((&end, &bits), ((&next_start, &next_end), &next_bits))) in pairs {
             let further = (next_end as i32 - end as i32).min(params.most_further);
@@ -142,11 +126,8 @@ fn as_literals(bits: i32, per_bit: i32) -> i32 {
 
 #[inline(never)]
 fn follow(mut covered: u32, deadlines: &[Lanes], ends: &[u32], covereds: &mut [Lanes]) {
-    for ((covereds, deadlines), ends) in covereds
-        .iter_mut()
-        .zip(deadlines)
-        .zip(ends.as_chunks::<LANES>().0)
-    {
+    let (ends, _) = ends.as_chunks::<LANES>();
+    for ((covereds, deadlines), ends) in covereds.iter_mut().zip(deadlines).zip(ends) {
         for lane in 0..LANES {
             covereds[lane] = covered;
             covered = select_unpredictable(covered < deadlines[lane], ends[lane], covered);
@@ -163,17 +144,10 @@ fn keep_taken(
     chosen: &mut Matches,
 ) {
     chosen.reserve(candidates.len);
-    let (starts, ends, offsets) = (
-        &mut chosen.starts[..],
-        &mut chosen.ends[..],
-        &mut chosen.offsets[..],
-    );
-    let bounds = candidates
-        .starts
-        .as_chunks::<LANES>()
-        .0
-        .iter()
-        .zip(candidates.ends.as_chunks().0);
+    let (starts, ends) = (&mut chosen.starts[..], &mut chosen.ends[..]);
+    let offsets = &mut chosen.offsets[..];
+    let own_starts = candidates.starts.as_chunks::<LANES>().0;
+    let bounds = own_starts.iter().zip(candidates.ends.as_chunks().0);
     let all = bounds.zip(candidates.offsets.as_chunks::<LANES>().0);
     let mut count = chosen.len;
     for (((&(mut own_starts), own_ends), &(mut own_offsets)), (covereds, deadlines)) in

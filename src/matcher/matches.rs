@@ -84,15 +84,14 @@ impl Matches {
 
     /// The matches from the one at `first` on.
     #[inline(always)]
-    pub fn iter_from(
-        &self,
-        first: usize,
-    ) -> impl ExactSizeIterator<Item = Match> + DoubleEndedIterator + Clone {
-        let bounds = self.starts[first..self.len]
-            .iter()
-            .zip(&self.ends[first..self.len]);
-        let all = bounds.zip(&self.offsets[first..self.len]);
+    pub fn iter_from(&self, first: usize) -> impl ExactSizeIterator<Item = Match> + Clone {
+        let (starts, ends) = (&self.starts[first..self.len], &self.ends[first..self.len]);
+        let all = starts.iter().zip(ends).zip(&self.offsets[first..self.len]);
         all.map(|((&start, &end), &offset)| Match { start, end, offset })
+    }
+
+    pub fn last_from(&self, first: usize) -> Option<Match> {
+        self.iter_from(self.len.saturating_sub(1).max(first)).next()
     }
 
     pub fn reverse_from(&mut self, first: usize) {

@@ -33,7 +33,6 @@ use candidates::MatchFinder;
 use lazy::Lazy;
 use optimal::OptimalParser;
 use prices::{BIT, Price, Pricer, Prices};
-use statistics::ByteStatistics;
 
 /// The shortest match that can be stored.
 pub const MIN_MATCH: u32 = 3;
@@ -92,7 +91,7 @@ impl Searcher {
     ) -> ControlFlow<()> {
         (self.prepared).take_if(|&mut (_, len)| start == 0 || data.len() > 2 * len);
         let &mut (effort, _) = self.prepared.get_or_insert_with(|| {
-            let effort = effort.for_data(data.len(), ByteStatistics::of(simd, data));
+            let effort = effort.for_data(simd, data);
             self.finder.reset(simd, data, start as u32, &effort);
             (effort, data.len())
         });
@@ -116,16 +115,14 @@ impl Searcher {
         new_pricer: impl Fn() -> P,
     ) -> P {
         self.forget();
-        let effort = effort.for_data(data.len(), ByteStatistics::of(simd, data));
+        let effort = effort.for_data(simd, data);
         self.finder.reset(simd, data, 0, &effort);
         let (mut batch, mut learnt, mut counts) = (Batch::before(data, 0), None, new_pricer());
         for window in sample.windows(Sample::MAX_WINDOWS) {
             let (done, start, end) = (batch.positions.end, window.start as u32, window.end as u32);
             let near = start.saturating_sub(end - start).max(done);
-            for (gap, step) in [
-                (done..near, (sample.scale() as u32 / 2) | 1),
-                (near..start, NEAR_STEP),
-            ] {
+            let far_step = (sample.scale() as u32 / 2) | 1;
+            for (gap, step) in [(done..near, far_step), (near..start, NEAR_STEP)] {
                 self.finder.index_thinly(simd, data, gap, step, &effort);
             }
             // A match from an earlier window may cover this one too.
@@ -135,12 +132,9 @@ impl Searcher {
             while batch.advance(effort.batch(), end) {
                 self.parse(simd, &mut batch, &effort, &mut learnt, &new_pricer);
             }
-            pass!(CountSample, simd, |simd| counts.add(
-                simd,
-                data,
-                covered,
-                self.chosen.iter_from(0)
-            ));
+            let matches = self.chosen.iter_from(0);
+            pass!(CountSample, simd, |simd| counts
+                .add(simd, data, covered, matches));
             counts.add_literals(&data[batch.covered.min(end) as usize..end as usize]);
             batch.positions = end..end;
         }
@@ -169,15 +163,8 @@ impl Searcher {
         match effort.parser {
             Parser::Lazy(params) => {
                 parsers.lazy.choose(simd, batch, candidates, params, chosen);
-                if params.repeat_patience > 0 {
-                    repeat_offsets::improve(
-                        simd,
-                        batch,
-                        params.repeat_patience,
-                        first,
-                        chosen,
-                        candidates,
-                    );
+                if let patience @ 1.. = params.repeat_patience {
+                    repeat_offsets::improve(simd, batch, patience, first, chosen, candidates);
                 }
                 batch.note_literals(simd, chosen, first);
             }

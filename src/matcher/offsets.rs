@@ -6,7 +6,7 @@
 
 use crate::huffman::bits::{Bits, split_magnitude};
 use crate::simd::lz::{LANES, Lanes, WIDEST_FIELD};
-use crate::simd::{Simd, prefetch, with_zeros};
+use crate::simd::{Simd, padded, prefetch};
 
 /// How many matches back a code can point.
 pub const REPEATS: usize = LANES;
@@ -56,11 +56,8 @@ impl OffsetCodes {
         let mut repeat_codes = [u32::MAX; LANES];
         for code in (0..REPEATS).rev() {
             let earlier = &offsets[REPEATS - 1 - code..][..LANES];
-            let code = if code < self.repeats as usize {
-                code as u32
-            } else {
-                u32::MAX
-            };
+            let is_coded = code < self.repeats as usize;
+            let code = if is_coded { code as u32 } else { u32::MAX };
             for lane in 0..LANES {
                 let is_same = earlier[lane] == own[lane];
                 repeat_codes[lane] = if is_same { code } else { repeat_codes[lane] };
@@ -69,12 +66,8 @@ impl OffsetCodes {
         let (mut codes, mut values, mut counts) = ([0; LANES], [0; LANES], [0; LANES]);
         for lane in 0..LANES {
             let (code, extra) = self.split(own[lane]);
-            let is_new = repeat_codes[lane] == u32::MAX;
-            codes[lane] = if is_new {
-                code
-            } else {
-                repeat_codes[lane] as u8
-            };
+            let (repeat, is_new) = (repeat_codes[lane] as u8, repeat_codes[lane] == u32::MAX);
+            codes[lane] = if is_new { code } else { repeat };
             values[lane] = if is_new { extra.value } else { 0 };
             counts[lane] = if is_new { extra.count } else { 0 };
         }
@@ -124,14 +117,8 @@ impl<'a> Reader<'a> {
         }
         let rest = self.extra.get(self.bits_read / 8..).unwrap_or_default();
         prefetch(rest.as_ptr().wrapping_add(FETCH_AHEAD));
-        let padded;
-        let bits = match rest.first_chunk() {
-            Some(bits) => bits,
-            None => {
-                padded = with_zeros(rest);
-                &padded
-            }
-        };
+        let space = &mut None;
+        let bits = padded(rest, space);
         let (fields, width) = simd.read_fields(bits, self.bits_read as u32 % 8, &widths);
         self.bits_read += width as usize;
         self.offsets[0] = self.offsets[1];
@@ -145,5 +132,31 @@ impl<'a> Reader<'a> {
     /// The bytes of extra bits read so far.
     pub fn size(&self) -> usize {
         self.bits_read.div_ceil(8)
+    }
+}
+
+/// The offsets of the latest matches, newest first.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct RepeatOffsets(Lanes);
+
+impl RepeatOffsets {
+    pub const FIRST: Self = Self(FIRST_REPEATS);
+
+    /// The offset of the match `age` before the last one.
+    #[inline(always)]
+    pub fn get(&self, age: usize) -> u32 {
+        self.0[age % REPEATS]
+    }
+
+    /// The least age at which `offset` was used, or [`REPEATS`] if it is not recent.
+    #[inline(always)]
+    pub fn age_of(&self, simd: Simd, offset: u32) -> usize {
+        simd.find_lanes(&self.0, offset).trailing_zeros() as usize
+    }
+
+    #[inline(always)]
+    pub fn with(&self, simd: Simd, offset: u32) -> Self {
+        Self(simd.shift_in(&self.0, offset))
     }
 }

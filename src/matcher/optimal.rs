@@ -13,8 +13,10 @@ use std::mem::{replace, take};
 use super::batch::Batch;
 use super::compare::{equal_from, match_end};
 use super::effort::OptimalParams;
-use super::prices::{Price, Prices, RepeatOffsets, length_class, literal_class};
+use super::offsets::RepeatOffsets;
+use super::prices::{Price, Prices, length_class, literal_class};
 use super::{MIN_MATCH, Match, Matches};
+use crate::common::room;
 use crate::simd::{Simd, pass, prefetch};
 
 /// The price of a path less that of its bytes as literals, counted from [`NO_MATCHES`]. Literals
@@ -53,12 +55,8 @@ impl Way {
     #[inline(always)]
     fn parts(self) -> (Cost, usize, u32, usize) {
         let (before, literals, age) = ((self.0 >> 16) as u16, (self.0 >> 8) as u8, self.0 as u8);
-        (
-            (self.0 >> 32) as Cost,
-            before.into(),
-            literals.into(),
-            age.into(),
-        )
+        let cost = (self.0 >> 32) as Cost;
+        (cost, before.into(), literals.into(), age.into())
     }
 }
 
@@ -103,14 +101,8 @@ impl OptimalParser {
     ) {
         let reach = batch.reach();
         self.make_room(reach.len() + 1, candidates.len);
-        let bytes = &batch.data[reach.start as usize..reach.end as usize];
-        pass!(FileCandidates, simd, || self.prepare(
-            bytes,
-            reach.start,
-            candidates,
-            prices,
-            params
-        ));
+        pass!(FileCandidates, simd, || self
+            .prepare(batch, candidates, prices, params));
         let mut node = pass!(FindPath, simd, |simd| {
             let graph = Graph {
                 simd,
@@ -127,12 +119,8 @@ impl OptimalParser {
                 node_repeats: &mut self.node_repeats,
                 count: 0,
             };
-            graph.build(
-                batch.repeats,
-                candidates,
-                &mut self.first_ending,
-                &self.next_ending,
-            )
+            let (first_ending, next_ending) = (&mut self.first_ending, &self.next_ending);
+            graph.build(batch.repeats, candidates, first_ending, next_ending)
         });
         let first = chosen.len;
         while node > 0 {
@@ -147,15 +135,14 @@ impl OptimalParser {
     /// Visiting a position leaves its entries as they start, so only some columns need clearing.
     fn make_room(&mut self, positions: usize, candidates: usize) {
         assert!(positions <= u16::MAX.into());
-        let room = positions.max(self.nodes.len());
-        self.as_literals.resize(room, 0);
-        self.first_ending.resize(room, 0);
-        self.by_repeat.resize(room, Way::NONE);
-        self.ranks.resize(room.div_ceil(64), Ranks::default());
-        self.nodes.resize(room, Node::default());
-        self.node_repeats.resize(room, RepeatOffsets::FIRST);
-        self.next_ending
-            .resize(self.next_ending.len().max(candidates + 1), 0);
+        let len = positions.max(self.nodes.len());
+        self.as_literals.resize(len, 0);
+        self.first_ending.resize(len, 0);
+        self.by_repeat.resize(len, Way::NONE);
+        self.ranks.resize(len.div_ceil(64), Ranks::default());
+        self.nodes.resize(len, Node::default());
+        self.node_repeats.resize(len, RepeatOffsets::FIRST);
+        room(&mut self.next_ending, candidates + 1);
         self.ends.clear();
         self.ends.resize(positions.div_ceil(64), 0);
         self.furthest.clear();
@@ -166,17 +153,20 @@ impl OptimalParser {
     #[inline(always)]
     fn prepare(
         &mut self,
-        bytes: &[u8],
-        origin: u32,
+        batch: &Batch,
         candidates: &Matches,
         prices: &Prices,
         params: OptimalParams,
     ) {
+        let reach = batch.reach();
+        let (origin, bytes) = (
+            reach.start,
+            &batch.data[reach.start as usize..reach.end as usize],
+        );
         let (furthest, as_literals) = (&mut self.furthest[..], &mut self.as_literals[1..]);
         let relative = |position: u32| position.saturating_sub(origin);
-        let bounds = candidates
-            .iter_from(0)
-            .map(|found| (relative(found.start), relative(found.end)));
+        let all = candidates.iter_from(0);
+        let bounds = all.map(|found| (relative(found.start), relative(found.end)));
         for (start, end) in bounds.clone() {
             furthest[start as usize] = furthest[start as usize].max(end);
         }
@@ -190,11 +180,7 @@ impl OptimalParser {
             (*as_literals, *furthest) = (sum, so_far);
         }
         let (first_ending, ends) = (&mut self.first_ending[..], &mut self.ends[..]);
-        let OptimalParams {
-            outrun_by,
-            preceded_by,
-            ..
-        } = params;
+        let (outrun_by, preceded_by) = (params.outrun_by, params.preceded_by);
         for ((number, (start, end)), next) in (1..).zip(bounds).zip(&mut self.next_ending[1..]) {
             let is_outrun = furthest[start as usize] >= end + outrun_by;
             let is_preceded = (start >= preceded_by)
@@ -239,19 +225,15 @@ impl Graph<'_> {
         let (starts, offsets) = (&candidates.starts[..], &candidates.offsets[..]);
         let (mut cheapest, mut least_cost) = (0, NO_MATCHES);
         self.ranks[0] = Ranks::default();
-        self.add(
-            Node {
-                cost: NO_MATCHES,
-                ..Node::default()
-            },
-            first_repeats,
-        );
+        let first = Node {
+            cost: NO_MATCHES,
+            ..Node::default()
+        };
+        self.add(first, first_repeats);
         for word in 0..self.ends.len() {
             if word > 0 {
-                self.ranks[word] = Ranks {
-                    bits: 0,
-                    earlier: self.count as u32,
-                };
+                let earlier = self.count as u32;
+                self.ranks[word] = Ranks { bits: 0, earlier };
             }
             while self.ends[word] != 0 {
                 let end = 64 * word as u32 + self.ends[word].trailing_zeros();
@@ -261,10 +243,8 @@ impl Graph<'_> {
                 let mut best = (replace(&mut self.by_repeat[end as usize], Way::NONE), 0, 0);
                 let mut number = take(&mut first_ending[end as usize]) as usize;
                 while number > 0 {
-                    let (start, offset) = (
-                        starts[number - 1].saturating_sub(self.origin),
-                        offsets[number - 1],
-                    );
+                    let start = starts[number - 1].saturating_sub(self.origin);
+                    let offset = offsets[number - 1];
                     let way = self.best_way(Match { start, end, offset });
                     best = select_unpredictable(way < best.0, (way, start, offset), best);
                     number = next_ending[number] as usize;
@@ -337,19 +317,14 @@ impl Graph<'_> {
     fn best_way(&self, found: Match) -> Way {
         let Ranks { bits, earlier } = self.ranks[found.start as usize / 64];
         let up_to_start = (earlier + (bits << (63 - found.start % 64)).count_ones()) as usize;
-        let as_new = self
-            .prices
-            .new_offset(length_class(found.len()), found.offset);
+        let class = length_class(found.len());
+        let as_new = self.prices.new_offset(class, found.offset);
         // If it wins, its offset is tried again from here.
         let after_source = (self.origin + found.end - found.offset) as usize;
         prefetch(self.data.as_ptr().wrapping_add(after_source));
         prefetch(self.data.as_ptr().wrapping_add(after_source + 63));
         let mut way = self.way_after(self.nodes[up_to_start - 1].cheapest.into(), found, as_new);
-        let OptimalParams {
-            nodes_tried,
-            nodes_before,
-            ..
-        } = self.params;
+        let (nodes_tried, nodes_before) = (self.params.nodes_tried, self.params.nodes_before);
         let first = up_to_start.saturating_sub(nodes_before).min(self.count - 1);
         for before in first..(first + nodes_tried).min(self.count) {
             way = way.min(self.way_after(before, found, as_new));
@@ -365,11 +340,8 @@ impl Graph<'_> {
         let age = self.node_repeats[before].age_of(self.simd, found.offset);
         let cost = cost + self.prices.offset(length_class(found.len()), age, as_new);
         let cost = self.cost_with(cost, start - last.end, start, found.end);
-        select_unpredictable(
-            start + MIN_MATCH <= found.end,
-            Way::new(cost, before, 0, 0),
-            Way::NONE,
-        )
+        let is_long_enough = start + MIN_MATCH <= found.end;
+        select_unpredictable(is_long_enough, Way::new(cost, before, 0, 0), Way::NONE)
     }
 
     /// `cost`, with a match from `start` to `end` in place of those literals.

@@ -2,11 +2,10 @@
 
 use std::hint::select_unpredictable;
 
-use super::offsets::{FIRST_REPEATS, OffsetCodes, REPEATS};
+use super::offsets::{OffsetCodes, REPEATS};
 use super::{MIN_MATCH, Match};
-use crate::huffman::frequency::{log2, whole};
+use crate::huffman::frequency::{highest, log2, whole};
 use crate::simd::Simd;
-use crate::simd::lz::Lanes;
 
 /// A cost, in fractions of a bit.
 pub type Price = u32;
@@ -103,11 +102,8 @@ impl Prices {
     /// The price of an offset that was last used at `age`, and would otherwise cost `as_new`.
     #[inline(always)]
     pub fn offset(&self, class: usize, age: usize, as_new: Price) -> Price {
-        select_unpredictable(
-            age < self.repeat_count,
-            self.offsets[class].repeats[age % REPEATS],
-            as_new,
-        )
+        let as_repeat = self.offsets[class].repeats[age % REPEATS];
+        select_unpredictable(age < self.repeat_count, as_repeat, as_new)
     }
 }
 
@@ -143,47 +139,17 @@ pub fn of_symbols(counts: &[u32], prices: &mut [Price]) {
     /// by up to this much. Else a parse that takes each small gain never gets there.
     const STRAY_BITS: f32 = 4.0;
     let seen: u32 = counts.iter().sum();
-    let strays = seen - counts.iter().fold(0, |most, &count| count.max(most));
-    let shared_by = if strays < seen / NEARLY_CONSTANT {
-        seen
-    } else {
-        seen.min(2 * strays)
+    let strays = seen - highest(counts);
+    let shared_by = match strays < seen / NEARLY_CONSTANT {
+        true => seen,
+        false => seen.min(2 * strays),
     };
     let total = log2(shared_by as f32 + UNSEEN * counts.len() as f32);
     let lead = seen.saturating_sub(2 * strays) as f32 / seen.max(1) as f32;
     for (price, &count) in prices.iter_mut().zip(counts) {
         let bits = (total - log2(count as i32 as f32 + UNSEEN)).max(1.0);
-        let bits = if 2 * count > seen {
-            bits - lead
-        } else {
-            bits + lead * STRAY_BITS
-        };
-        *price = whole(bits * BIT as f32);
-    }
-}
-
-/// The offsets of the latest matches, newest first.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub struct RepeatOffsets(Lanes);
-
-impl RepeatOffsets {
-    pub const FIRST: Self = Self(FIRST_REPEATS);
-
-    /// The offset of the match `age` before the last one.
-    #[inline(always)]
-    pub fn get(&self, age: usize) -> u32 {
-        self.0[age % REPEATS]
-    }
-
-    /// The least age at which `offset` was used, or [`REPEATS`] if it is not recent.
-    #[inline(always)]
-    pub fn age_of(&self, simd: Simd, offset: u32) -> usize {
-        simd.find_lanes(&self.0, offset).trailing_zeros() as usize
-    }
-
-    #[inline(always)]
-    pub fn with(&self, simd: Simd, offset: u32) -> Self {
-        Self(simd.shift_in(&self.0, offset))
+        let is_usual = 2 * count > seen;
+        let surcharge = if is_usual { -lead } else { lead * STRAY_BITS };
+        *price = whole((bits + surcharge) * BIT as f32);
     }
 }

@@ -145,8 +145,5 @@ fn commonest_distance(batch: &Batch) -> Option<u32> {
     }
     // A run is a match already.
     let most = votes[2..].iter().fold(MIN_VOTES, |most, &it| most.max(it));
-    (2..)
-        .zip(&votes[2..])
-        .find(|it| *it.1 == most)
-        .map(|it| it.0)
+    (2..256).find(|&distance| votes[distance as usize] == most)
 }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::simd::lz::Bytes;
-use crate::simd::{Simd, prefetch, with_zeros};
+use crate::simd::{Simd, padded, prefetch};
 
 /// From the fewest to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,16 +53,8 @@ impl Sampling {
         for base in range.clone().step_by(64) {
             let rest = &data[base as usize..];
             prefetch(rest.as_ptr().wrapping_add(FETCH_AHEAD));
-            let padded;
-            let bytes = match rest.first_chunk() {
-                Some(bytes) => bytes,
-                None => {
-                    padded = with_zeros(rest);
-                    &padded
-                }
-            };
             let live = u64::MAX >> 64u32.saturating_sub(range.end - base);
-            let sampled = self.find(simd, bytes, lowest, &mut slopes) & live;
+            let sampled = self.find(simd, padded(rest, &mut None), lowest, &mut slopes) & live;
             simd.list_bits(sampled, base, &mut list[listed..].as_chunks_mut().0[0]);
             listed += sampled.count_ones() as usize;
         }

@@ -77,12 +77,8 @@ pub fn skip_ahead(
             position = next.min(again.start.max(position + TRIED));
             continue;
         }
-        let behind = equal_from(
-            simd,
-            data,
-            i64::from(found.start) - i64::from(BEHIND),
-            found.offset,
-        ) as u16;
+        let before = i64::from(found.start) - i64::from(BEHIND);
+        let behind = equal_from(simd, data, before, found.offset) as u16;
         found.start = covered.max(found.start - behind.leading_ones());
         covered = take(simd, data, found, limit, chosen);
         (position, last) = (covered, found.offset);
@@ -144,9 +140,6 @@ fn next_match(simd: Simd, data: &[u8], position: u32, offset: u32) -> Match {
     let fours = twos & twos >> 2;
     let gap = (fours | 1 << 61).trailing_zeros();
     let len = select_unpredictable(fours == 0, 0, (equal >> gap).trailing_ones());
-    Match {
-        start: position + gap,
-        end: position + gap + len,
-        offset,
-    }
+    let (start, end) = (position + gap, position + gap + len);
+    Match { start, end, offset }
 }

@@ -2,8 +2,7 @@
 
 use crate::analysis::{PIECE, Segment};
 use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::huffman::adaptive::AdaptiveTree;
 use crate::huffman::bits::{BitReader, BitWriter};
 
@@ -45,8 +44,7 @@ impl Codec for Adaptive {
             }
             let mut reader = BitReader::new(input.rest());
             reader.expect_codewords(len)?;
-            out.spare(len).fill_with(|| tree.decode(&mut reader));
-            out.advance(len);
+            out.lengthen(len).fill_with(|| tree.decode(&mut reader));
             reader.finish(input)
         })
     }

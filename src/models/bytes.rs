@@ -3,8 +3,7 @@
 use crate::analysis::sample::{CODE_SPAN, Sample, spans_sampled};
 use crate::analysis::{Hint, Segment};
 use crate::codec::{Codec, Decoding, Encoding, Entry, Forecast, Height, Role, Work};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::huffman::frequency::{Estimate, count_bytes, nearly_constant};
 use crate::huffman::stream::Style;
 

@@ -1,7 +1,6 @@
 //! Lengths as one byte each, which a Huffman code suits, with the rare large ones set aside.
 
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 
 /// Says that the length is this much plus the next varint of the overflow.
 pub const OVERFLOWS: u8 = u8::MAX;
@@ -18,12 +17,10 @@ pub fn to_byte(length: usize, overflow: &mut Buffer) -> u8 {
 /// `limit` is the size of the block, which no length can pass.
 #[inline(always)]
 pub fn from_byte(byte: u8, overflow: &mut Cursor, limit: usize) -> Result<usize, Damage> {
-    let excess = if byte == OVERFLOWS {
-        overflow.size(limit)?
-    } else {
-        0
-    };
-    Ok(usize::from(byte) + excess)
+    match byte {
+        OVERFLOWS => Ok(usize::from(byte) + overflow.size(limit)?),
+        _ => Ok(byte.into()),
+    }
 }
 
 /// Appends up to `most` lengths to a stream that is its own overflow.

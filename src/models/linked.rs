@@ -5,8 +5,7 @@ use super::lz;
 use crate::analysis::Segment;
 use crate::chooser::parts;
 use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::matcher::Searcher;
 
 /// The group's bytes so far.
@@ -36,39 +35,31 @@ pub fn encode(
     cx: &mut Encoding,
     out: &mut Buffer,
 ) -> Model {
-    cx.with(
-        |cx,
-         Space {
-             past,
-             searcher,
-             rival,
-         }| {
-            if !continues {
-                past.clear();
-            }
-            let (start, history, mut model) = (out.len(), past.len(), Model::LinkedLz);
-            past.extend(bytes);
-            lz::encode_after(past, history, searcher, cx, out);
-            let sees_more = |model| ![Model::Lz, Model::Bytes].map(Into::into).contains(model);
-            if may_choose
-                && bytes.len() > lz::LONGEST_IN_LINE
-                && cx.entrants(bytes).iter().any(sees_more)
-            {
-                rival.clear();
-                parts::encode(None, bytes, offset, cx, rival);
-                if rival.len() < out.len() - start {
-                    out.truncate(start);
-                    out.extend(rival);
-                    model = Model::Linked;
-                }
-            }
-            if out.len() - start >= bytes.len() {
+    cx.with(|cx, space: &mut Space| {
+        let (past, rival) = (&mut space.past, &mut space.rival);
+        if !continues {
+            past.clear();
+        }
+        let (start, history, mut model) = (out.len(), past.len(), Model::LinkedLz);
+        past.extend(bytes);
+        lz::encode_after(past, history, &mut space.searcher, cx, out);
+        let sees_more = |model| ![Model::Lz, Model::Bytes].map(Into::into).contains(model);
+        let may_have_rival = may_choose && bytes.len() > lz::LONGEST_IN_LINE;
+        if may_have_rival && cx.entrants(bytes).iter().any(sees_more) {
+            rival.clear();
+            parts::encode(None, bytes, offset, cx, rival);
+            if rival.len() < out.len() - start {
                 out.truncate(start);
-                out.extend(bytes);
+                out.extend(rival);
+                model = Model::Linked;
             }
-            model
-        },
-    )
+        }
+        if out.len() - start >= bytes.len() {
+            out.truncate(start);
+            out.extend(bytes);
+        }
+        model
+    })
 }
 
 impl Codec for Linked {

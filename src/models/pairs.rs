@@ -2,8 +2,7 @@
 
 use crate::analysis::Segment;
 use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::huffman::bits::{BitReader, BitWriter};
 use crate::huffman::lengths::CodeLengths;
 use crate::huffman::{frequency, serial};
@@ -40,7 +39,7 @@ impl Codec for Pairs {
         _: &mut Decoding,
         out: &mut Buffer,
     ) -> Result<(), Damage> {
-        let (pairs, odd_byte) = out.spare(len).as_chunks_mut();
+        let (pairs, odd_byte) = out.lengthen(len).as_chunks_mut();
         let mut reader = BitReader::new(input.rest());
         if reader.read(1) == 1 {
             let decoder =
@@ -52,7 +51,6 @@ impl Codec for Pairs {
         }
         reader.finish(input)?;
         odd_byte.copy_from_slice(input.take(odd_byte.len())?);
-        out.advance(len);
         Ok(())
     }
 

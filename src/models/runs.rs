@@ -4,8 +4,7 @@ use super::lengths;
 use crate::analysis::sample::{MAX_CHANGES, coded_size, take_windows};
 use crate::analysis::{Hint, Segment};
 use crate::codec::{Codec, Decoding, Encoding, Entry, Forecast, Height, Work};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::simd::{equal_bytes, pass, set_bits};
 
 /// Most runs are written as one store of this size; the next run overwrites the excess.
@@ -18,13 +17,16 @@ const WINDOW: usize = 256;
 const BYTES_PER_WINDOW: usize = 4096;
 const WINDOWS: (usize, usize) = (2, 16);
 
+/// Each run's byte, and its length less one.
 #[derive(Default)]
-struct Space {
+struct Streams {
     values: Buffer,
     counts: Buffer,
     overflow: Buffer,
-    sample: Buffer,
 }
+
+#[derive(Default)]
+struct Space(Streams, Buffer);
 
 pub struct Runs;
 
@@ -34,51 +36,32 @@ impl Codec for Runs {
         if is_input && 1.0 - segment.autocorrelation().runs > MAX_CHANGES {
             return None;
         }
-        let (size, changes) = cx.with(|cx, space: &mut Space| {
-            let Space {
-                values,
-                counts,
-                overflow,
-                sample,
-            } = space;
+        let (size, changes) = cx.with(|cx, Space(streams, sample)| {
             let windows = (segment.len() / BYTES_PER_WINDOW).clamp(WINDOWS.0, WINDOWS.1);
             let scale = take_windows(segment.bytes, WINDOW, windows, sample);
-            let changes = sample
-                .iter()
-                .zip(&sample[1..])
-                .map(|(a, b)| u32::from(a != b));
-            let changes = changes.sum::<u32>() as f32 / sample.len() as f32;
+            let neighbours = sample.iter().zip(&sample[1..]);
+            let changes: u32 = neighbours.map(|(a, b)| u32::from(a != b)).sum();
+            let changes = changes as f32 / sample.len() as f32;
             (changes <= MAX_CHANGES).then(|| {
-                split(sample, values, counts, overflow);
-                let streams = [values, counts].map(|it| coded_size(cx.simd(), it, scale));
-                (
-                    streams[0] + streams[1] + overflow.len() as f32 * scale,
-                    changes,
-                )
+                split(sample, streams);
+                let coded = |stream: &[u8]| coded_size(cx.simd(), stream, scale);
+                let size = coded(&streams.values) + coded(&streams.counts);
+                (size + streams.overflow.len() as f32 * scale, changes)
             })
         })?;
-        let least = if is_input {
-            segment.least_share() * size
-        } else {
-            size
-        };
+        let least = size * if is_input { segment.least_share() } else { 1.0 };
         let work = (WORK_PER_RUN * segment.len()) as Work * changes;
         Some(Entry::measured(segment, Forecast { size, least, work }))
     }
 
     fn encode(&self, segment: &Segment, _: Option<&Entry>, cx: &mut Encoding, out: &mut Buffer) {
-        cx.with(|cx, space: &mut Space| {
-            split(
-                segment.bytes,
-                &mut space.values,
-                &mut space.counts,
-                &mut space.overflow,
-            );
-            cx.work += (WORK_PER_RUN * space.values.len()) as Work;
-            out.push_varint(space.values.len() as u64);
-            cx.coder.encode(&space.values, out);
-            cx.coder.encode(&space.counts, out);
-            out.extend(&space.overflow);
+        cx.with(|cx, Space(streams, _)| {
+            split(segment.bytes, streams);
+            cx.work += (WORK_PER_RUN * streams.values.len()) as Work;
+            out.push_varint(streams.values.len() as u64);
+            cx.coder.encode(&streams.values, out);
+            cx.coder.encode(&streams.counts, out);
+            out.extend(&streams.overflow);
         });
     }
 
@@ -89,10 +72,10 @@ impl Codec for Runs {
         cx: &mut Decoding,
         out: &mut Buffer,
     ) -> Result<(), Damage> {
-        cx.with(|cx, space: &mut Space| {
+        cx.with(|cx, Space(streams, _)| {
             let runs = input.size(len)?;
-            let values = cx.coder.view(input, runs, &mut space.values)?;
-            let counts = cx.coder.view(input, runs, &mut space.counts)?;
+            let values = cx.coder.view(input, runs, &mut streams.values)?;
+            let counts = cx.coder.view(input, runs, &mut streams.counts)?;
             pass!(JoinRuns, cx.coder.simd, || join(
                 values, counts, input, len, out
             ))
@@ -108,16 +91,14 @@ impl Codec for Runs {
     }
 }
 
-/// Fills `values` with each run's byte, and `counts` with its length less one.
-fn split(block: &[u8], values: &mut Buffer, counts: &mut Buffer, overflow: &mut Buffer) {
-    for stream in [&mut *values, counts, overflow] {
-        stream.clear();
-    }
-    let (value_slots, count_slots) = (values.spare(block.len()), counts.spare(block.len()));
+fn split(block: &[u8], streams: &mut Streams) {
+    let (values, counts) = (&mut streams.values, &mut streams.counts);
+    let (value_slots, count_slots) = (values.scratch(block.len()), counts.scratch(block.len()));
+    streams.overflow.clear();
     let (mut runs, mut start) = (0, 0);
     let mut end_run = |last: usize| {
         value_slots[runs] = block[last];
-        count_slots[runs] = lengths::to_byte(last - start, overflow);
+        count_slots[runs] = lengths::to_byte(last - start, &mut streams.overflow);
         (runs, start) = (runs + 1, last + 1);
     };
     // Finding the ends of 64 bytes at once leaves no branch that depends on a run's length.
@@ -148,18 +129,14 @@ fn join(
     let (mut start, mut rest) = (0, *overflow);
     for (&value, &count) in values.iter().zip(counts) {
         let end = start + 1 + lengths::from_byte(count, &mut rest, len)?;
-        if end > len {
-            return Err(Damage::WrongLength);
-        }
+        Damage::WrongLength.unless(end <= len)?;
         block[start..][..STRIDE].fill(value);
         if end - start > STRIDE {
             block[start..end].fill(value);
         }
         start = end;
     }
-    if start != len {
-        return Err(Damage::WrongLength);
-    }
+    Damage::WrongLength.unless(start == len)?;
     *overflow = rest;
     out.advance(len);
     Ok(())

@@ -14,8 +14,8 @@ use std::thread::{self, Scope};
 
 pub use stop::Stop;
 
-use crate::common::error::Error;
 use crate::common::limits::thread_count;
+use crate::common::{Error, lock};
 
 /// More would only cost memory.
 pub const MOST_THREADS: usize = 256;
@@ -210,8 +210,4 @@ where
             self.buffer_freed.notify_one();
         }
     }
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

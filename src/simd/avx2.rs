@@ -159,10 +159,8 @@ with_avx2!(
         let [even, odd] = SPREAD[width].each_ref().map(|spread| {
             // SAFETY: eight 16-bit factors are one vector long.
             let factors = unsafe { _mm_loadu_si128(spread.factors.as_ptr().cast()) };
-            (
-                in_both_lanes(&spread.shuffle.0),
-                _mm256_broadcastsi128_si256(factors),
-            )
+            let factors = _mm256_broadcastsi128_si256(factors);
+            (in_both_lanes(&spread.shuffle.0), factors)
         });
         let rows: [__m256i; 4] =
             std::array::from_fn(|row| in_both_lanes(&table.as_chunks().0[row]));
@@ -199,48 +197,6 @@ with_avx2!(
         }
     }
 
-    pub unsafe fn merge(
-        bits: &[u8],
-        len: usize,
-        low: &[u8],
-        list: &mut [u8],
-        high_start: usize,
-        next: Upcoming,
-    ) {
-        // SAFETY: the lengths are the caller's; `lows` leaves a vector's room within the slack.
-        unsafe {
-            merge_with(
-                bits,
-                len,
-                list,
-                high_start,
-                next,
-                |[first, second], shuffle, high| {
-                    let low = low.as_ptr();
-                    let low = _mm256_loadu2_m128i(low.add(second).cast(), low.add(first).cast());
-                    _mm256_or_si256(_mm256_shuffle_epi8(low, shuffle), high)
-                },
-            );
-        }
-    }
-
-    pub unsafe fn merge_high(
-        bits: &[u8],
-        len: usize,
-        low: u8,
-        list: &mut [u8],
-        high_start: usize,
-        next: Upcoming,
-    ) {
-        let low = _mm256_set1_epi8(low as i8);
-        // SAFETY: the lengths are the caller's.
-        unsafe {
-            merge_with(bits, len, list, high_start, next, |_, shuffle, high| {
-                _mm256_blendv_epi8(low, high, shuffle)
-            });
-        }
-    }
-
     /// For each item of 128 bits, in vectors of 32: its entry as in [`NIBBLE_MERGE`], counted from
     /// the start of its 16-item lane. Computing these is a third faster than loading them.
     #[inline]
@@ -269,17 +225,15 @@ with_avx2!(
         ]
     }
 
-    /// `add_low` gets the number of low items before each lane, their shuffle, and the placed
-    /// high items.
-    #[inline]
-    unsafe fn merge_with(
+    pub unsafe fn merge<const READ_LOW: bool>(
         bits: &[u8],
         len: usize,
+        low: &[u8],
         list: &mut [u8],
         high_start: usize,
         next: Upcoming,
-        add_low: impl Fn([usize; 2], __m256i, __m256i) -> __m256i,
     ) {
+        let (only_low, low) = (_mm256_set1_epi8(low[0] as i8), low.as_ptr());
         // The high items before a place are those that are not low; the 128 flips who gets zero.
         let places = in_both_lanes(&std::array::from_fn(|place| 128 + place as u8));
         let rounds = &bits.as_chunks::<16>().0[..len.div_ceil(128)];
@@ -304,7 +258,13 @@ with_avx2!(
                     let high =
                         _mm256_loadu2_m128i(list.add(second.1).cast(), list.add(first.1).cast());
                     let high = _mm256_shuffle_epi8(high, _mm256_sub_epi8(places, shuffle));
-                    let merged = add_low([first.0, second.0], shuffle, high);
+                    let merged = if READ_LOW {
+                        let low =
+                            _mm256_loadu2_m128i(low.add(second.0).cast(), low.add(first.0).cast());
+                        _mm256_or_si256(_mm256_shuffle_epi8(low, shuffle), high)
+                    } else {
+                        _mm256_blendv_epi8(only_low, high, shuffle)
+                    };
                     _mm256_storeu_si256(list.add(128 * round + 32 * step).cast(), merged);
                 }
             }

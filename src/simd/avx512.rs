@@ -104,9 +104,7 @@ with_avx512!(
         struct List([MaybeUninit<u8>; CHUNK + BATCH + 64]);
 
         let mut lists = [const { List([MaybeUninit::uninit(); CHUNK + BATCH + 64]) }; 4];
-        let lists = lists
-            .each_mut()
-            .map(|list| list.0.as_mut_ptr().cast::<u8>());
+        let lists = lists.each_mut().map(|it| it.0.as_mut_ptr().cast::<u8>());
         let (vectors, rest) = bytes.as_chunks::<64>();
         for chunk in vectors.chunks(CHUNK / 64) {
             let mut lens = [0; 4];
@@ -178,19 +176,14 @@ with_avx512!(
                 let mut add_8 = |at| add(&mut fours, add_4(at), add_4(at + 4));
                 sixteens = _mm512_add_epi8(sixteens, tally(add(&mut eights, add_8(0), add_8(8))));
             }
-            let units = [fours, twos, ones]
-                .into_iter()
-                .fold(tally(eights), |sum, bits| {
-                    _mm512_add_epi8(_mm512_add_epi8(sum, sum), tally(bits))
-                });
+            let double = |sum, bits| _mm512_add_epi8(_mm512_add_epi8(sum, sum), tally(bits));
+            let units = [fours, twos, ones].into_iter().fold(tally(eights), double);
             // Gathers each symbol's eight partial counts into one lane, and sums them.
             let total = |partial| {
                 let transpose =
                     load(&const { vectors!(1, |_row, place| place % 8 * 8 + place / 8) }[0]);
-                _mm512_sad_epu8(
-                    _mm512_permutexvar_epi8(transpose, partial),
-                    _mm512_setzero_si512(),
-                )
+                let by_symbol = _mm512_permutexvar_epi8(transpose, partial);
+                _mm512_sad_epu8(by_symbol, _mm512_setzero_si512())
             };
             let found = _mm512_add_epi64(_mm512_slli_epi64::<4>(total(sixteens)), total(units));
             let counts = counts.as_mut_ptr().cast();
@@ -306,11 +299,7 @@ with_avx512!(
         let mut sum = _mm512_setzero_si512();
         let mut add_ones = |bits| sum = _mm512_add_epi64(sum, _mm512_popcnt_epi64(bits));
         for round in &rounds[..len / 2048] {
-            round
-                .as_chunks()
-                .0
-                .iter()
-                .for_each(|vector| add_ones(load(vector)));
+            round.as_chunks().0.iter().for_each(|it| add_ones(load(it)));
         }
         // Shifting each lane of the last round left drops its bits from `len` on.
         let mut lane_ends = _mm512_set_epi64(512, 448, 384, 320, 256, 192, 128, 64);
@@ -322,7 +311,7 @@ with_avx512!(
         _mm512_reduce_add_epi64(sum) as usize
     }
 
-    pub unsafe fn merge(
+    pub unsafe fn merge<const READ_LOW: bool>(
         bits: &[u8],
         len: usize,
         low: &[u8],
@@ -330,47 +319,10 @@ with_avx512!(
         high_start: usize,
         next: Upcoming,
     ) {
-        // SAFETY: the lengths are the caller's; `lows` leaves a vector's room within the slack.
-        unsafe {
-            merge_with(bits, len, list, high_start, next, |lows, mask| {
-                let low = _mm512_loadu_si512(low.as_ptr().add(lows).cast());
-                expand_into(low, !mask, low)
-            });
-        }
-    }
-
-    pub unsafe fn merge_high(
-        bits: &[u8],
-        len: usize,
-        low: u8,
-        list: &mut [u8],
-        high_start: usize,
-        next: Upcoming,
-    ) {
-        // SAFETY: the lengths are the caller's.
-        unsafe {
-            merge_with(bits, len, list, high_start, next, |_, _| {
-                _mm512_set1_epi8(low as i8)
-            })
-        };
-    }
-
-    /// `expand_low` gets the number of low items so far and the mask for the next items.
-    #[inline]
-    unsafe fn merge_with(
-        bits: &[u8],
-        len: usize,
-        list: &mut [u8],
-        high_start: usize,
-        next: Upcoming,
-        expand_low: impl Fn(usize, u64) -> __m512i,
-    ) {
-        let list = list.as_mut_ptr();
+        let (only_low, list) = (_mm512_set1_epi8(low[0] as i8), list.as_mut_ptr());
+        let rounds = &bits.as_chunks::<32>().0[..len.div_ceil(256)];
         let mut highs = 0;
-        for (round, masks) in bits.as_chunks::<32>().0[..len.div_ceil(256)]
-            .iter()
-            .enumerate()
-        {
+        for (round, masks) in rounds.iter().enumerate() {
             for (step, mask) in masks.as_chunks().0.iter().enumerate() {
                 let at = 256 * round + 64 * step;
                 if step % 2 == 0 {
@@ -378,11 +330,16 @@ with_avx512!(
                 }
                 let mask = load_mask(mask);
                 // SAFETY: `highs <= at` whatever the bits are, and a round that starts within
-                // `len` reaches 256 bytes further in `list`, which is the slack.
+                // `len` reaches 256 bytes further in each list, which is the slack.
                 unsafe {
                     let high = _mm512_loadu_si512(list.add(high_start + highs).cast());
-                    let merged = expand_into(expand_low(at - highs, mask), mask, high);
-                    _mm512_storeu_si512(list.add(at).cast(), merged);
+                    let low = if READ_LOW {
+                        let low = _mm512_loadu_si512(low.as_ptr().add(at - highs).cast());
+                        expand_into(low, !mask, low)
+                    } else {
+                        only_low
+                    };
+                    _mm512_storeu_si512(list.add(at).cast(), expand_into(low, mask, high));
                 }
                 highs += mask.count_ones() as usize;
             }

@@ -35,9 +35,17 @@ pub fn word_at(bytes: &[u8], place: usize) -> u64 {
     })
 }
 
-/// Fills up the last few bytes of some data, for a step that takes `N` at a time.
+/// The first `N` of `bytes`. The last few bytes of some data are filled up with zeros in `space`.
+#[inline(always)]
+pub fn padded<'a, const N: usize>(bytes: &'a [u8], space: &'a mut Option<[u8; N]>) -> &'a [u8; N] {
+    match bytes.first_chunk() {
+        Some(first) => first,
+        None => space.insert(with_zeros(bytes)),
+    }
+}
+
 #[cold]
-pub fn with_zeros<const N: usize>(bytes: &[u8]) -> [u8; N] {
+fn with_zeros<const N: usize>(bytes: &[u8]) -> [u8; N] {
     let mut padded = [0; N];
     padded[..bytes.len()].copy_from_slice(bytes);
     padded

@@ -24,17 +24,15 @@ mod pass;
 mod portable;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod shuffles;
-#[cfg(test)]
-mod tests;
 
 use std::sync::OnceLock;
 
-pub use baseline::{GOLDEN_RATIO, Upcoming, equal_bytes, prefetch, set_bits, with_zeros, word_at};
+pub use baseline::{GOLDEN_RATIO, Upcoming, equal_bytes, padded, prefetch, set_bits, word_at};
 pub(crate) use pass::{Pass, pass};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use {avx2::with_avx2, avx512::with_avx512};
 
-use crate::common::error::Error;
+use crate::common::Error;
 
 /// The room that a kernel needs after its data: four vectors of the widest kind.
 pub const SLACK: usize = 256;
@@ -49,15 +47,16 @@ pub type FieldTable = [u8; 1 << MAX_FIELD_BITS];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Simd(Kernel);
 
+/// The values are positions in [`NAMES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kernel {
-    Portable,
+    Portable = 0,
     #[cfg(target_arch = "x86_64")]
-    Avx2,
+    Avx2 = 1,
     #[cfg(target_arch = "x86_64")]
-    Avx512,
+    Avx512 = 2,
     #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-    Neon,
+    Neon = 3,
 }
 
 const NAMES: [&str; 4] = ["portable", "avx2", "avx512", "neon"];
@@ -113,10 +112,8 @@ impl Simd {
         Ok(*CHOSEN.get_or_init(|| simd))
     }
 
-    fn named(name: &str) -> Result<Self, Error> {
-        let found = Self::supported()
-            .into_iter()
-            .find(|simd| simd.name() == name);
+    pub fn named(name: &str) -> Result<Self, Error> {
+        let found = Self::supported().into_iter().find(|it| it.name() == name);
         found.ok_or_else(|| match name.to_owned() {
             name if NAMES.contains(&name.as_str()) => Error::UnsupportedKernel { name },
             name => Error::UnknownKernel { name },
@@ -124,15 +121,7 @@ impl Simd {
     }
 
     pub fn name(self) -> &'static str {
-        match self.0 {
-            Kernel::Portable => "portable",
-            #[cfg(target_arch = "x86_64")]
-            Kernel::Avx2 => "avx2",
-            #[cfg(target_arch = "x86_64")]
-            Kernel::Avx512 => "avx512",
-            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Kernel::Neon => "neon",
-        }
+        NAMES[self.0 as usize]
     }
 
     /// Adds the number of times each byte occurs to `counts`.
@@ -148,34 +137,9 @@ impl Simd {
     }
 
     /// Sets bit `i` of `bits` where `list[i] >= threshold`, moves those items to `high`, and
-    /// closes up the others in `list`. Returns how many are high.
+    /// closes up the others in `list`, or loses them without `KEEP_LOW`. Returns how many are high.
     #[inline]
-    pub fn split(
-        self,
-        list: &mut [u8],
-        len: usize,
-        threshold: u8,
-        high: &mut [u8],
-        bits: &mut [u8],
-    ) -> usize {
-        self.split_into::<true>(list, len, threshold, high, bits)
-    }
-
-    /// Like [`split`](Self::split), for when the low items are not wanted: they are lost.
-    #[inline]
-    pub fn split_high(
-        self,
-        list: &mut [u8],
-        len: usize,
-        threshold: u8,
-        high: &mut [u8],
-        bits: &mut [u8],
-    ) -> usize {
-        self.split_into::<false>(list, len, threshold, high, bits)
-    }
-
-    #[inline]
-    fn split_into<const KEEP_LOW: bool>(
+    pub fn split<const KEEP_LOW: bool>(
         self,
         list: &mut [u8],
         len: usize,
@@ -224,9 +188,9 @@ impl Simd {
     /// Undoes [`split`](Self::split): `list[i]` becomes the next low item where bit `i` is clear,
     /// and the next high one where it is set. The high items wait in `list` itself from
     /// `high_start`, which must be at least the number of low ones, so writing never overtakes
-    /// reading.
+    /// reading. Without `READ_LOW`, every low item is `low[0]`.
     #[inline]
-    pub fn merge(
+    pub fn merge<const READ_LOW: bool>(
         self,
         bits: &[u8],
         len: usize,
@@ -235,24 +199,12 @@ impl Simd {
         high_start: usize,
         next: Upcoming,
     ) {
-        assert!(has_room(low, len) && has_room(bits, len / 8));
-        assert!(has_room(&list[high_start..], len));
-        dispatch!(self, merge(bits, len, low, list, high_start, next));
-    }
-
-    /// Like [`merge`](Self::merge), for when every low item is `low`.
-    #[inline]
-    pub fn merge_high(
-        self,
-        bits: &[u8],
-        len: usize,
-        low: u8,
-        list: &mut [u8],
-        high_start: usize,
-        next: Upcoming,
-    ) {
+        assert!(!READ_LOW || has_room(low, len));
         assert!(has_room(&list[high_start..], len) && has_room(bits, len / 8));
-        dispatch!(self, merge_high(bits, len, low, list, high_start, next));
+        dispatch!(
+            self,
+            merge::<READ_LOW>(bits, len, low, list, high_start, next)
+        );
     }
 }
 

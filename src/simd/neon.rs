@@ -134,7 +134,7 @@ pub unsafe fn unpack(
 }
 
 #[target_feature(enable = "neon")]
-pub unsafe fn merge(
+pub unsafe fn merge<const READ_LOW: bool>(
     bits: &[u8],
     len: usize,
     low: &[u8],
@@ -142,49 +142,21 @@ pub unsafe fn merge(
     high_start: usize,
     _: Upcoming,
 ) {
-    // SAFETY: the lengths are the caller's; `lows < len`, and 16 more bytes are within the slack.
-    unsafe {
-        merge_with(bits, len, list, high_start, |lows, shuffle| {
-            vqtbl1q_u8(vld1q_u8(low.as_ptr().add(lows)), shuffle)
-        });
-    }
-}
-
-#[target_feature(enable = "neon")]
-pub unsafe fn merge_high(
-    bits: &[u8],
-    len: usize,
-    low: u8,
-    list: &mut [u8],
-    high_start: usize,
-    _: Upcoming,
-) {
-    // SAFETY: the lengths are the caller's.
-    unsafe { merge_with(bits, len, list, high_start, |_, _| vdupq_n_u8(low)) };
-}
-
-/// `place_low` gets the number of low items so far, and the shuffle for the next ones.
-#[inline]
-#[target_feature(enable = "neon")]
-unsafe fn merge_with(
-    bits: &[u8],
-    len: usize,
-    list: &mut [u8],
-    high_start: usize,
-    place_low: impl Fn(usize, uint8x16_t) -> uint8x16_t,
-) {
-    let list = list.as_mut_ptr();
+    let (only_low, list) = (vdupq_n_u8(low[0]), list.as_mut_ptr());
     let mut highs = 0;
     for (step, masks) in bits.as_chunks().0[..len.div_ceil(16)].iter().enumerate() {
         let at = 16 * step;
         let [first, second] = masks.map(usize::from);
         let shuffle = vaddq_u8(load(&MERGE[0][first].0), load(&MERGE[1][second].0));
         // SAFETY: `highs <= at < len` whatever the bits are, and a step reaches 16 bytes further
-        // in `list`, which is within the slack.
+        // in each list, which is within the slack.
         unsafe {
             let high = vld1q_u8(list.add(high_start + highs));
-            let merged = vqtbx1q_u8(place_low(at - highs, shuffle), high, vmvnq_u8(shuffle));
-            vst1q_u8(list.add(at), merged);
+            let low = match READ_LOW {
+                true => vqtbl1q_u8(vld1q_u8(low.as_ptr().add(at - highs)), shuffle),
+                false => only_low,
+            };
+            vst1q_u8(list.add(at), vqtbx1q_u8(low, high, vmvnq_u8(shuffle)));
         }
         highs += u16::from_le_bytes(*masks).count_ones() as usize;
     }

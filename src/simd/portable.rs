@@ -96,9 +96,7 @@ fn ones(mask: u8) -> usize {
 }
 
 fn load(bytes: &[u8], at: usize) -> u64 {
-    let mut word = [0; 8];
-    word.copy_from_slice(&bytes[at..at + 8]);
-    u64::from_le_bytes(word)
+    u64::from_le_bytes(bytes[at..at + 8].as_chunks().0[0])
 }
 
 fn store(bytes: &mut [u8], at: usize, word: u64) {
@@ -223,36 +221,22 @@ pub fn count_ones(bits: &[u8], len: usize) -> usize {
     words.iter().copied().map(ones).sum::<usize>() + last.count_ones() as usize
 }
 
-pub fn merge(bits: &[u8], len: usize, low: &[u8], list: &mut [u8], high_start: usize, _: Upcoming) {
-    merge_with(bits, len, list, high_start, |lows, mask| {
-        expand(load(low, lows), !mask)
-    });
-}
-
-pub fn merge_high(
+pub fn merge<const READ_LOW: bool>(
     bits: &[u8],
     len: usize,
-    low: u8,
+    low: &[u8],
     list: &mut [u8],
     high_start: usize,
     _: Upcoming,
 ) {
-    merge_with(bits, len, list, high_start, |_, mask| {
-        (u64::from(low) * EACH_BYTE) & MOVES[usize::from(!mask)].selected
-    });
-}
-
-fn merge_with(
-    bits: &[u8],
-    len: usize,
-    list: &mut [u8],
-    high_start: usize,
-    expand_low: impl Fn(usize, u8) -> u64,
-) {
-    let mut highs = 0;
+    let (only_low, mut highs) = (u64::from(low[0]) * EACH_BYTE, 0);
     for (step, &mask) in bits[..len.div_ceil(8)].iter().enumerate() {
         let high = expand(load(list, high_start + highs), mask);
-        store(list, 8 * step, expand_low(8 * step - highs, mask) | high);
+        let low = match READ_LOW {
+            true => expand(load(low, 8 * step - highs), !mask),
+            false => only_low & MOVES[usize::from(!mask)].selected,
+        };
+        store(list, 8 * step, low | high);
         highs += ones(mask);
     }
 }

@@ -1,8 +1,8 @@
 //! The codes are as short as any prefix code can be.
 
 use huff::Method;
-use huff::internals::canonical;
-use huff::internals::tree::Tree;
+use huff::huffman::canonical_codes;
+use huff::internals::Tree;
 
 use crate::generators::data;
 use crate::support::{blocks, compress_with};
@@ -41,7 +41,8 @@ fn codes_are_optimal_and_prefix_free() {
             .map(|(&weight, &length)| u64::from(weight) * u64::from(length));
         assert_eq!(total.sum::<u64>(), least_total_bits(&weights));
 
-        let mut codewords: Vec<_> = canonical::assign(&lengths)
+        let mut codewords: Vec<_> = canonical_codes(&lengths)
+            .unwrap()
             .iter()
             .map(|codeword| codeword.bits())
             .collect();

@@ -6,10 +6,8 @@ use std::panic::AssertUnwindSafe;
 
 use super::read_buffered;
 use crate::api::options::Options;
-use crate::common::buffer::Buffer;
-use crate::common::choices::Format;
-use crate::common::error::Error;
-use crate::container::decode::{Reading, Restorer};
+use crate::common::{Buffer, Error, Format};
+use crate::container::decode::Restorer;
 use crate::container::reader::{Block, BlockReader};
 use crate::container::signature::recognise;
 use crate::container::window::{ReadWindow, Stream, Window};
@@ -39,7 +37,7 @@ use crate::gzip::MemberReader;
 /// ```
 pub struct Decoder<R> {
     window: ReadWindow<Stream<R>>,
-    reading: Reading,
+    restorer: Box<Restorer>,
     is_single_frame: bool,
     state: State,
     /// How much of the state's piece has been read.
@@ -54,11 +52,11 @@ enum State {
     Failed(AssertUnwindSafe<Error>),
 }
 
+#[derive(Default)]
 struct Blocks {
     reader: BlockReader,
     /// A block whose header has been read, but not yet all of its payload.
     pending: Option<Block>,
-    restorer: Restorer,
     piece: Buffer,
 }
 
@@ -66,7 +64,7 @@ impl<R: Read> Decoder<R> {
     /// Fails if the options cannot be used. It reads nothing yet.
     pub fn new(reader: R, options: &Options) -> Result<Self, Error> {
         Ok(Self {
-            reading: options.for_reading()?,
+            restorer: Box::new(Restorer::new(options.for_reading()?)),
             window: ReadWindow::new(Stream(reader)),
             is_single_frame: false,
             state: State::Unopened,
@@ -129,16 +127,14 @@ impl<R: Read> Decoder<R> {
         match &mut self.state {
             State::Unopened => {
                 self.state = match recognise(&mut self.window)? {
-                    Format::Huff => State::Huff(Box::new(Blocks::new(self.reading.clone()))),
-                    Format::Gzip => {
-                        State::Gzip(MemberReader::new(self.reading.simd, self.reading.cap))
-                    }
+                    Format::Huff => State::Huff(Box::default()),
+                    Format::Gzip => State::Gzip(MemberReader::new(self.restorer.reading())),
                 };
                 self.advance()
             }
             State::Huff(blocks) => {
                 blocks.reader.stops_after_frame = self.is_single_frame;
-                blocks.advance(&mut self.window)
+                blocks.advance(&mut self.window, &mut self.restorer)
             }
             State::Gzip(members) => {
                 members.stops_after_member = self.is_single_frame;
@@ -150,22 +146,13 @@ impl<R: Read> Decoder<R> {
 }
 
 impl Blocks {
-    fn new(reading: Reading) -> Self {
-        Self {
-            reader: BlockReader::default(),
-            pending: None,
-            restorer: Restorer::new(reading),
-            piece: Buffer::default(),
-        }
-    }
-
-    fn advance(&mut self, window: &mut impl Window) -> Result<(), Error> {
+    fn advance(&mut self, window: &mut impl Window, restorer: &mut Restorer) -> Result<(), Error> {
         self.piece.clear();
         if self.pending.is_none() {
             self.pending = self.reader.next_block(window)?;
         }
         if let Some(block) = self.pending {
-            self.restorer.read(&block, window, &mut self.piece)?;
+            restorer.read(&block, window, &mut self.piece)?;
             self.pending = None;
         }
         Ok(())

@@ -4,12 +4,11 @@ use std::fmt;
 use std::io::{self, ErrorKind, Write};
 use std::panic::AssertUnwindSafe;
 
-use crate::api::chunk::{ChunkPosition, SerialEncoder};
 use crate::api::options::Options;
+use crate::api::serial::SerialEncoder;
 use crate::api::settings::Settings;
-use crate::common::buffer::Buffer;
-use crate::common::error::Error;
 use crate::common::limits::{MAX_BLOCK_SIZE, thread_count};
+use crate::common::{Buffer, Chunk, ChunkPosition, Error};
 use crate::pipeline::MOST_THREADS;
 
 /// Compresses what is written to it, and writes that to another writer.
@@ -46,8 +45,7 @@ impl<W: Write> Encoder<W> {
     /// Fails if the options cannot be used. It writes nothing yet.
     pub fn new(writer: W, options: &Options) -> Result<Self, Error> {
         let state = State {
-            encoder: SerialEncoder::new(Settings::new(options, 1)?),
-            threads: 1,
+            encoder: SerialEncoder::new(Settings::new(options, 1)?, 1),
             failure: None,
             chunk: Buffer::default(),
             start: 0,
@@ -64,7 +62,8 @@ impl<W: Write> Encoder<W> {
         let mut encoder = Self::new(writer, options)?;
         // Under a limit, each thread takes a second share for what is gathered and its result.
         let shares = 2 * thread_count(options.threads).min(MOST_THREADS);
-        encoder.state.threads = (encoder.state.encoder.settings.threads(shares) / 2).max(1);
+        let serial = &mut encoder.state.encoder;
+        serial.threads = (serial.settings.threads(shares) / 2).max(1);
         Ok(encoder)
     }
 
@@ -168,7 +167,6 @@ impl<W: Write> fmt::Debug for AutoFinish<W> {
 
 struct State {
     encoder: SerialEncoder,
-    threads: usize,
     /// A chunk that could not be encoded ends the file. The error is only ever copied.
     failure: Option<AssertUnwindSafe<Error>>,
     /// The history, and from `start` on the bytes that wait to be encoded.
@@ -195,8 +193,8 @@ impl State {
         let count = bytes.len().min(room);
         self.encoder.settings.check_memory(offset + count as u64)?;
         self.chunk.extend(&bytes[..count]);
-        let has_work_for_all =
-            self.threads == 1 || self.gathered() >= self.threads * MAX_BLOCK_SIZE;
+        let threads = self.encoder.threads;
+        let has_work_for_all = threads == 1 || self.gathered() >= threads * MAX_BLOCK_SIZE;
         if count == room && has_work_for_all {
             self.encode_gathered(false);
         }
@@ -204,29 +202,28 @@ impl State {
     }
 
     fn encode_gathered(&mut self, ends_file: bool) {
-        let (place, end, mut chunks) = (&mut self.place, self.chunk.len(), Vec::new());
-        while self.start < end || (ends_file && !place.is_last) {
-            let room = self.encoder.settings.room_after(place.offset);
+        let (end, mut chunks) = (self.chunk.len(), Vec::new());
+        let history_size = self.encoder.settings.history_size;
+        while self.start < end || (ends_file && !self.place.is_last) {
+            let room = self.encoder.settings.room_after(self.place.offset);
             let new = room.min(end - self.start);
-            place.follows_cut = place.is_cut;
-            place.is_cut = new < room && !ends_file;
-            place.is_last = new < room && ends_file;
-            place.history = self.start.min(self.encoder.settings.history_size);
-            chunks.push((
-                &self.chunk[self.start - place.history..self.start + new],
-                *place,
-            ));
-            place.offset += new as u64;
+            self.place.follows_cut = self.place.is_cut;
+            self.place.is_cut = new < room && !ends_file;
+            self.place.is_last = new < room && ends_file;
+            self.place.history = self.start.min(history_size);
+            let bytes = &self.chunk[self.start - self.place.history..self.start + new];
+            let place = self.place;
+            chunks.push(Chunk { bytes, place });
+            self.place.offset += new as u64;
             self.start += new;
         }
         if self.failure.is_none() {
-            let encoded = (self.encoder).encode_all(&chunks, self.threads, &mut self.compressed);
+            let encoded = self.encoder.encode_all(&chunks, &mut self.compressed);
             self.failure = encoded.err().map(AssertUnwindSafe);
         }
         // Moving the history after each flush would take longer than encoding a line.
-        if end >= 2 * self.encoder.settings.history_size {
-            self.chunk
-                .splice(0..end - self.encoder.settings.history_size, &[]);
+        if end >= 2 * history_size {
+            self.chunk.splice(0..end - history_size, &[]);
         }
         self.start = self.chunk.len();
     }

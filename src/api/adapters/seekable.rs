@@ -5,10 +5,8 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
 use super::read_buffered;
 use crate::api::options::Options;
-use crate::common::buffer::Buffer;
-use crate::common::choices::Format;
-use crate::common::error::Error;
 use crate::common::limits::Cap;
+use crate::common::{Buffer, Error, Format};
 use crate::container::decode::{Restorer, complete};
 use crate::container::reader::{Block, BlockReader};
 use crate::container::signature::recognise;
@@ -186,19 +184,17 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         }
         let resumed = self.walk.take().filter(|walk| walk.target == target);
         let mut walk = resumed.unwrap_or_else(|| self.start_walk(target));
-        let result = self.find(&mut walk).and_then(|is_found| match is_found {
-            true => on_arrival(self, &mut walk),
-            false => Ok(()),
-        });
+        let result = match self.find(&mut walk) {
+            Ok(true) => on_arrival(self, &mut walk),
+            other => other.map(drop),
+        };
         self.walk = matches!(result, Err(Error::Read(_))).then_some(walk);
         result
     }
 
     fn start_walk(&self, target: u64) -> Walk {
-        let passed = self
-            .bookmarks
-            .partition_point(|mark| mark.start() <= target);
-        let mark = &self.bookmarks[passed - 1];
+        let marks = &self.bookmarks;
+        let mark = &marks[marks.partition_point(|mark| mark.start() <= target) - 1];
         let decoded = self.decoded.as_ref();
         let nearer = decoded.filter(|it| (mark.start()..=target).contains(&it.start()));
         let place = nearer.unwrap_or(mark).clone();
@@ -242,14 +238,10 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             self.cap.check(block.original().end)?;
             decoder.reading.admit(block, 0)?;
             self.window.go_to(*payload)?;
-            decoder.decode(
-                block,
-                block.payload(&mut self.window)?,
-                copies,
-                &mut self.piece,
-            )?;
-            self.skipped
-                .plan(block, copies, block.header.kept().start, history)?;
+            let bytes = block.payload(&mut self.window)?;
+            decoder.decode(block, bytes, copies, &mut self.piece)?;
+            let end = block.header.kept().start;
+            self.skipped.plan(block, copies, end, history)?;
             self.incomplete = Some(*payload);
         }
         self.skipped
@@ -318,12 +310,9 @@ impl<R: Read + Seek> Seek for SeekableDecoder<R> {
             SeekFrom::Current(distance) => (self.position, distance),
             SeekFrom::End(distance) => (self.original_size()?, distance),
         };
-        self.position = base.checked_add_signed(distance).ok_or_else(|| {
-            io::Error::new(
-                ErrorKind::InvalidInput,
-                "the position is negative or too large",
-            )
-        })?;
+        let refusal = "the position is negative or too large";
+        let position = base.checked_add_signed(distance);
+        self.position = position.ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, refusal))?;
         Ok(self.position)
     }
 }

@@ -12,7 +12,7 @@ use std::io::{self, Read, Seek, Write};
 
 use self::rescuer::Rescuer;
 use self::sectors::Sectors;
-use self::trail::{Detour, Joint, Trail};
+use self::trail::{Detour, Joint, Trail, offset_of};
 use super::decode::Reading;
 use super::losses::{Extent, Ledger, Salvage};
 use super::needs::most_decoding_need;
@@ -20,9 +20,8 @@ use super::reader::{Block, peek_record, skip_padding};
 use super::record::{BlockHeader, EndMarker, Frame, Record, SYNC};
 use super::signature::recognise;
 use super::window::{ReadWindow, Window};
-use crate::common::choices::Format;
-use crate::common::error::{Damage, Error};
 use crate::common::limits::MAX_BLOCK_SIZE;
+use crate::common::{Damage, Error, Format};
 
 /// No block takes fewer bytes, header and all.
 const SMALLEST_BLOCK: u64 = 13;
@@ -125,9 +124,7 @@ impl<R: Read + Seek> Salvager<'_, R> {
         // The look ahead may have dropped the record's bytes.
         self.window.skip(size)?;
         match (self.detour, record) {
-            (Some((detour, _)), Record::Block(header)) => {
-                self.revisit(detour, &header, position)?
-            }
+            (Some((detour, _)), Record::Block(header)) => self.revisit(detour, header, position)?,
             (Some(_), _) => {}
             (None, Record::Frame(frame)) => self.start_frame(frame, position)?,
             (None, Record::Block(header)) => self.next_block(&header, position)?,
@@ -144,15 +141,10 @@ impl<R: Read + Seek> Salvager<'_, R> {
         let (position, budget) = (self.window.position(), self.rescuer.reading().budget);
         // A window's buffer may be twice its contents, and twice that while it grows.
         let need = most_decoding_need(MAX_BLOCK_SIZE, 0) + self.trail.tally.frame.need();
-        let reach = budget
-            .check(need + 4 * PIPE_REACH)
-            .map_or(0, |()| PIPE_REACH);
+        let has_room = budget.check(need + 4 * PIPE_REACH).is_ok();
+        let reach = if has_room { PIPE_REACH } else { 0 };
         self.detour = self.trail.find_detour(record, &mut self.window, reach)?;
-        let (expected, found) = match record {
-            Record::Frame(_) => (self.trail.tally.size(), 0),
-            Record::Block(header) => (self.trail.tally.size(), header.offset),
-            Record::End(end) => (self.trail.tally.size(), end.total_size),
-        };
+        let (expected, found) = (self.trail.tally.size(), offset_of(record));
         match self.detour {
             // Two frames that start alike, of which the first is cut, look just the same.
             Some((Detour::Repeat, _)) if found == 0 => {
@@ -212,14 +204,14 @@ impl<R: Read + Seek> Salvager<'_, R> {
     }
 
     /// Adds a block or an end marker to the open frame, or to a new one whose header is lost.
-    fn place(&mut self, record: Record, offset: u64, position: u64) -> Result<(), Error> {
+    fn place(&mut self, record: Record, position: u64) -> Result<(), Error> {
+        let found = offset_of(&record);
         match self.trail.joint_before(&record, position) {
-            Joint::Certain => self.enter_frame(offset, position)?,
+            Joint::Certain => self.enter_frame(found, position)?,
             joint => self.suspect(joint),
         }
         let expected = self.trail.tally.size();
-        if offset > expected {
-            let found = offset;
+        if found > expected {
             self.note(Damage::MissingBlock { expected, found }.at(position));
             self.suspect(Joint::Possible);
         }
@@ -229,7 +221,7 @@ impl<R: Read + Seek> Salvager<'_, R> {
 
     fn next_block(&mut self, header: &BlockHeader, position: u64) -> Result<(), Error> {
         let is_in_sequence = self.trail.is_open && header.offset == self.trail.tally.size();
-        self.place(Record::Block(*header), header.offset, position)?;
+        self.place(Record::Block(*header), position)?;
         match self.restore(header, position)? {
             true => self.write_in_place(header, position)?,
             false if is_in_sequence => {}
@@ -239,13 +231,8 @@ impl<R: Read + Seek> Salvager<'_, R> {
     }
 
     /// Takes a block from behind the furthest one so far, if the output still lacks it.
-    fn revisit(
-        &mut self,
-        detour: Detour,
-        header: &BlockHeader,
-        position: u64,
-    ) -> Result<(), Error> {
-        let record = Record::Block(*header);
+    fn revisit(&mut self, detour: Detour, header: BlockHeader, position: u64) -> Result<(), Error> {
+        let record = Record::Block(header);
         let is_wanted = match detour {
             Detour::Repeat => header.offset >= self.written_to && self.trail.is_own(&record),
             Detour::Late => true,
@@ -253,10 +240,10 @@ impl<R: Read + Seek> Salvager<'_, R> {
         if !is_wanted {
             return Ok(());
         }
-        if !self.restore(header, position)? {
+        if !self.restore(&header, position)? {
             self.rescuer.in_vain += header.size as u64;
         } else if detour == Detour::Repeat {
-            self.write_in_place(header, position)?;
+            self.write_in_place(&header, position)?;
         } else {
             self.trail.remember(&record, position, true);
             let (at, size) = (self.ledger.written, header.size as u64);
@@ -311,7 +298,7 @@ impl<R: Read + Seek> Salvager<'_, R> {
     }
 
     fn end_frame(&mut self, end: &EndMarker, position: u64) -> Result<(), Error> {
-        self.place(Record::End(*end), end.total_size, position)?;
+        self.place(Record::End(*end), position)?;
         self.settle(end.total_size, position)?;
         self.used_to = self.window.position();
         match self.trail.matches(end) {

@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use crate::common::buffer::Buffer;
-use crate::common::error::{Damage, Error};
 use crate::common::limits::{MAX_BLOCK_SIZE, MAX_WINDOW, window_need};
-use crate::common::summary::Fingerprint;
-use crate::container::decode::{Reading, Restorer};
+use crate::common::{Buffer, Damage, Error, Fingerprint};
+use crate::container::decode::{Reading, Restorer, check_fingerprint};
 use crate::container::losses::MOST_LOSSES_LISTED;
 use crate::container::needs::most_decoding_need;
 use crate::container::reader::Block;
@@ -66,11 +64,8 @@ impl Rescuer {
     /// What is wrong with the caller's base, if `frame` has one.
     pub fn base_fault(&mut self, frame: Frame) -> Option<Error> {
         let needed = frame.base?;
-        match self.open_base(Some(needed)) {
-            Ok(Some(found)) => (found != needed).then_some(Error::WrongBase { needed, found }),
-            Ok(None) => Some(Error::BaseMissing { needed }),
-            Err(error) => Some(error),
-        }
+        let opened = self.open_base(Some(needed));
+        opened.and_then(|it| check_fingerprint(needed, it)).err()
     }
 
     /// Without its header, a frame gets all that the caller allows. The checksums do the rest.

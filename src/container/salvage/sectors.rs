@@ -28,13 +28,8 @@ pub struct Sectors<R> {
 
 impl<R: Read + Seek> Sectors<R> {
     pub fn new(mut input: R) -> Self {
-        let mut measure = || {
-            Some((
-                input.stream_position().ok()?,
-                input.seek(SeekFrom::End(0)).ok()?,
-            ))
-        };
-        let span = measure();
+        let start = input.stream_position().ok();
+        let span = start.and_then(|start| Some((start, input.seek(SeekFrom::End(0)).ok()?)));
         Self {
             input,
             origin: span.map(|(start, _)| start),
@@ -51,9 +46,8 @@ impl<R: Read + Seek> Sectors<R> {
     /// The first error before `end`. The others before there are forgotten with it.
     pub fn take_fault(&mut self, end: u64) -> Option<io::Error> {
         let later = self.faults.split_off(&end);
-        std::mem::replace(&mut self.faults, later)
-            .into_values()
-            .next()
+        let earlier = std::mem::replace(&mut self.faults, later);
+        earlier.into_values().next()
     }
 
     fn read_in_place(&mut self, buffer: &mut [u8]) -> io::Result<usize> {

@@ -8,7 +8,7 @@ use std::io::{Read, Seek};
 use std::ops::Range;
 
 use super::{LONGEST_RECORD, SMALLEST_BLOCK};
-use crate::common::error::Error;
+use crate::common::Error;
 use crate::container::frame::Tally;
 use crate::container::losses::MOST_LOSSES_LISTED;
 use crate::container::record::{BlockHeader, EndMarker, Frame, GROUP_SIZE, Record};
@@ -27,6 +27,11 @@ fn key(record: &Record) -> Option<Key> {
         Record::Block(block) => Some((block.offset, block.size as u32, block.crc)),
         Record::End(end) => Some((end.total_size, 0, end.crc_of_crcs)),
     }
+}
+
+/// Where a record stands in its frame's original.
+pub fn offset_of(record: &Record) -> u64 {
+    key(record).map_or(0, |(offset, ..)| offset)
 }
 
 /// Where a record was last met.
@@ -96,9 +101,7 @@ impl Trail {
 
     /// Takes the frame's next block or its end marker.
     pub fn add(&mut self, record: Record, position: u64) {
-        let Some((offset, ..)) = key(&record) else {
-            return;
-        };
+        let offset = offset_of(&record);
         if offset > self.tally.size() {
             if self.holes.len() == MOST_LOSSES_LISTED {
                 self.holes.pop_front();
@@ -192,7 +195,7 @@ impl Trail {
         reach: usize,
     ) -> Result<Option<(Detour, u64)>, Error> {
         let start = window.position();
-        let starts_frame = key(first).is_none_or(|(offset, ..)| offset == 0);
+        let starts_frame = offset_of(first) == 0;
         if self.is_next(first, start)
             || self.is_in_twin(first, start)
             || (starts_frame && !self.is_open && !self.fits_hole(first))
@@ -252,7 +255,7 @@ impl Trail {
 
     /// Weighs the signs that a block or an end marker is not the open frame's.
     pub fn joint_before(&self, record: &Record, position: u64) -> Joint {
-        let (seen_to, offset) = (self.tally.size(), key(record).map_or(0, |key| key.0));
+        let (seen_to, offset) = (self.tally.size(), offset_of(record));
         let next = block_of(record);
         if !self.is_open || offset < seen_to || next.is_some_and(|next| !self.suits(next)) {
             return Joint::Certain;

@@ -2,8 +2,7 @@
 
 use crate::analysis::{Hint, sample};
 use crate::codec::{Decoding, Encoding};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::simd::{Simd, pass};
 
 pub const WIDTHS: [u8; 4] = [1, 2, 4, 8];
@@ -54,8 +53,7 @@ fn split(simd: Simd, width: u8, bytes: &[u8], base_values: &[u8], planes: &mut [
 /// `bytes` are whole numbers, and as many as `base_values`.
 pub fn encode(width: u8, bytes: &[u8], base_values: &[u8], cx: &mut Encoding, out: &mut Buffer) {
     cx.with(|cx, Planes(planes)| {
-        planes.clear();
-        let planes = planes.spare(bytes.len());
+        let planes = planes.scratch(bytes.len());
         split(cx.simd(), width, bytes, base_values, planes);
         for plane in planes.chunks(bytes.len() / usize::from(width)) {
             cx.child(plane, Hint::Plane, out);
@@ -69,11 +67,8 @@ pub fn estimate(simd: Simd, width: u8, bytes: &[u8], base_values: &[u8], planes:
     const SCALE: f32 = 256.0;
     split(simd, width, bytes, base_values, planes);
     let size = |plane: &[u8]| {
-        let changes = plane
-            .iter()
-            .zip(&plane[1..])
-            .filter(|(a, b)| a != b)
-            .count();
+        let neighbours = plane.iter().zip(&plane[1..]);
+        let changes = neighbours.filter(|(a, b)| a != b).count();
         let as_runs = sample::bits_as_runs(changes as f32 / plane.len() as f32) / 8.0;
         (sample::coded_size(simd, plane, SCALE) / SCALE).min(as_runs * plane.len() as f32)
     };
@@ -89,12 +84,9 @@ pub fn decode(
     out: &mut [u8],
 ) -> Result<(), Damage> {
     let count = out.len() / usize::from(width);
-    if count * usize::from(width) != out.len() {
-        return Err(Damage::WrongLength);
-    }
+    Damage::WrongLength.unless(count * usize::from(width) == out.len())?;
     cx.with(|cx, Planes(planes)| {
-        planes.clear();
-        planes.spare(out.len());
+        planes.scratch(out.len());
         (0..width).try_for_each(|_| cx.child(input, count, planes))?;
         pass!(JoinDeltas, cx.simd(), || with_width!(width, Number, {
             for (index, group) in out.as_chunks_mut().0.chunks_mut(GROUP).enumerate() {

@@ -6,8 +6,8 @@
 use super::{FarCopy, Origin, SHORTEST_COPY};
 use crate::analysis::Hint;
 use crate::codec::{Decoding, Encoding};
-use crate::common::buffer::{Buffer, Cursor, fold, unfold};
-use crate::common::error::Damage;
+use crate::common::buffer::{fold, unfold};
+use crate::common::{Buffer, Cursor, Damage};
 
 /// A tag holds a guess in its low four bits, then an origin, and this if the guess was wrong.
 const GUESSES: u8 = 16;
@@ -63,12 +63,8 @@ pub fn encode(copies: &[FarCopy], cx: &mut Encoding, out: &mut Buffer) {
         for copy in copies {
             let start = copy.start as usize;
             kept += start - done;
-            let step = |guess| {
-                fold(
-                    copy.source
-                        .wrapping_sub(guesses.source(guess, [start, kept])),
-                )
-            };
+            let source_by = |guess| guesses.source(guess, [start, kept]);
+            let step = |guess| fold(copy.source.wrapping_sub(source_by(guess)));
             // A step that takes no fewer bytes is not worth a rarer tag.
             let digits = |guess: &u8| (u64::BITS - step(*guess).leading_zeros()).div_ceil(7);
             let guess = (0..GUESSES).min_by_key(digits).unwrap_or_default();
@@ -105,10 +101,8 @@ fn take([firsts, tails]: &mut [Cursor; 2], limit: u64) -> Result<u64, Damage> {
         ..0x80 => first,
         _ => tails.varint()?.saturating_mul(0x80) | (first - 0x80),
     };
-    match size <= limit {
-        true => Ok(size),
-        false => Err(Damage::TooLarge { size, limit }),
-    }
+    Damage::TooLarge { size, limit }.unless(size <= limit)?;
+    Ok(size)
 }
 
 /// Replaces `copies` with those of a block of `len` bytes, which leave `kept_len` of them.
@@ -152,17 +146,12 @@ pub fn decode(
                 start: (done + gap) as u32,
                 len: size as u32,
             };
-            if copy.source >= SOURCE_LIMIT {
-                return Err(Damage::CopyOutside);
-            }
+            Damage::CopyOutside.unless(copy.source < SOURCE_LIMIT)?;
             done = Damage::check_size(copy.end() as u64, len)?;
             guesses.note(&copy, kept);
             copies.push(copy);
         }
         let is_used_up = numbers.as_flattened().iter().all(|it| it.rest().is_empty());
-        match is_used_up && kept + (len - done) == kept_len {
-            true => Ok(()),
-            false => Err(Damage::WrongLength),
-        }
+        Damage::WrongLength.unless(is_used_up && kept + (len - done) == kept_len)
     })
 }

@@ -11,10 +11,8 @@ use std::ops::Range;
 
 use crate::analysis::Segment;
 use crate::chooser::parts;
-use crate::codec::ModelRef;
-use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::codec::{Codec, Decoding, Encoding, Entry, Height, ModelRef};
+use crate::common::{Buffer, Cursor, Damage};
 
 /// No copy is shorter, which bounds their number.
 pub const SHORTEST_COPY: usize = 16;
@@ -77,8 +75,7 @@ pub fn encode(
     out: &mut Buffer,
 ) {
     cx.with(|cx, Kept(kept)| {
-        kept.clear();
-        kept.spare(block.len());
+        kept.scratch(block.len());
         kept_ranges(copies, 0..block.len()).for_each(|range| kept.extend(&block[range]));
         out.push_varint(kept.len() as u64);
         list::encode(copies, cx, out);
@@ -127,8 +124,7 @@ impl Codec for Far {
         out.spare(len);
         decode_kept(input, len, cx, out)?;
         let mut kept = out.len() - start;
-        out.spare(len - kept);
-        out.advance(len - kept);
+        out.lengthen(len - kept);
         let block = &mut out[start..];
         cx.with(|cx, Copies(copies)| {
             let mut end = len;

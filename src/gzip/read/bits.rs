@@ -1,5 +1,7 @@
 //! DEFLATE's bits, lowest first, over whatever part of the input has arrived.
 
+use crate::simd::word_at;
+
 /// Past the end of the input it gives zeros, and [`has_overrun`](Self::has_overrun) says so.
 #[derive(Clone, Copy)]
 pub struct Bits<'a> {
@@ -47,26 +49,18 @@ impl<'a> Bits<'a> {
     /// Afterwards 64 bits can be seen, and 56 can be dropped.
     #[inline(always)]
     pub fn refill(&mut self) {
-        let rest = self.input.get(self.next..).unwrap_or_default();
-        self.add(
-            rest.first_chunk().copied().unwrap_or_else(|| {
-                std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0))
-            }),
-        );
+        self.add(word_at(self.input, self.next));
     }
 
     #[inline(always)]
     pub fn refill_quickly(&mut self) {
-        self.add(
-            *self.input[self.next..]
-                .first_chunk()
-                .expect("the end is far"),
-        );
+        let word = self.input[self.next..].first_chunk();
+        self.add(u64::from_le_bytes(*word.expect("the end is far")));
     }
 
     #[inline(always)]
-    fn add(&mut self, bytes: [u8; 8]) {
-        self.held |= u64::from_le_bytes(bytes).wrapping_shl(self.count);
+    fn add(&mut self, word: u64) {
+        self.held |= word.wrapping_shl(self.count);
         self.next += 7 - (self.count / 8 % 8) as usize;
         self.count |= 56;
     }

@@ -218,9 +218,10 @@ impl<const SIZE: usize> Table<SIZE> {
             self.linked.resize(self.linked.len() + Self::ENDINGS, entry);
         }
         let start = self.linked.len() - Self::ENDINGS + ending;
-        let slots = self.linked[start..].iter_mut();
-        slots
-            .step_by(1 << (length - Self::BITS))
+        let step = 1 << (length - Self::BITS);
+        self.linked[start..]
+            .iter_mut()
+            .step_by(step)
             .for_each(|slot| *slot = entry);
     }
 }

@@ -13,12 +13,11 @@ use std::io::{BufWriter, Write};
 use self::inflate::{Inflater, Pause};
 use self::wrapper::{Header, check_trailer, damaged};
 use super::Trailer;
-use crate::common::error::Error;
 use crate::common::limits::Cap;
-use crate::common::summary::Summary;
+use crate::common::{Error, Summary};
+use crate::container::decode::Reading;
 use crate::container::signature::GZIP_MAGIC;
 use crate::container::window::Window;
-use crate::simd::Simd;
 
 /// Fits the second-level cache beside the output, and makes system calls rare.
 const INPUT_PIECE: usize = 128 * 1024;
@@ -55,11 +54,11 @@ pub struct MemberReader {
 }
 
 impl MemberReader {
-    pub fn new(simd: Simd, cap: Cap) -> Self {
+    pub fn new(reading: &Reading) -> Self {
         Self {
             stops_after_member: false,
-            inflater: Inflater::new(simd),
-            cap,
+            inflater: Inflater::new(reading.simd),
+            cap: reading.cap,
             stage: Stage::BetweenMembers,
             members: 0,
             original_size: 0,

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read};
 
 use crc32fast::Hasher;
 
-use crate::common::error::Error;
+use crate::common::Error;
 use crate::container::signature::GZIP_MAGIC;
 use crate::container::window::{ReadWindow, Stream, Window};
 use crate::gzip::Trailer;
@@ -130,10 +130,8 @@ pub fn check_trailer(window: &mut impl Window, found: &Trailer) -> Result<(), Er
 /// Consumes all `N` bytes or none.
 fn take<const N: usize>(window: &mut impl Window) -> Result<[u8; N], Error> {
     window.fill(N)?;
-    let bytes = *window
-        .ahead()
-        .first_chunk()
-        .ok_or_else(|| window.truncated())?;
+    let bytes = window.ahead().first_chunk().copied();
+    let bytes = bytes.ok_or_else(|| window.truncated())?;
     window.consume(N);
     Ok(bytes)
 }

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::simd::lz::Bytes;
-use crate::simd::{Simd, pass, with_zeros};
+use crate::simd::{Simd, padded, pass};
 
 /// The values are those of the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,22 +68,12 @@ pub fn list_sites<'a>(
 ) -> &'a [u32] {
     let mut listed = 0;
     for base in range.clone().step_by(64) {
-        let rest = &block[base - 1..];
-        let padded;
-        let bytes: &[u8; 65] = match rest.first_chunk() {
-            Some(bytes) => bytes,
-            None => {
-                padded = with_zeros(rest);
-                &padded
-            }
-        };
+        let space = &mut None;
+        let bytes: &[u8; 65] = padded(&block[base - 1..], space);
         let live = u64::MAX >> 64usize.saturating_sub(range.end - base);
         let found = find(&bytes[1..].as_chunks().0[0], &bytes.as_chunks().0[0]) & live;
-        simd.list_bits(
-            found,
-            base as u32,
-            &mut sites[listed..].as_chunks_mut().0[0],
-        );
+        let list = &mut sites[listed..].as_chunks_mut().0[0];
+        simd.list_bits(found, base as u32, list);
         listed += found.count_ones() as usize;
     }
     &sites[..listed]
@@ -140,28 +130,22 @@ fn x86(simd: Simd, machine: Machine, direction: Direction, block: &mut [u8], ran
 #[inline(always)]
 fn moved(number: u32, step: u32) -> u32 {
     let near = |number: u32| ((number << 7) as i32 >> 7) as u32;
-    select_unpredictable(
-        near(number) == number,
-        near(number.wrapping_add(step)),
-        number,
-    )
+    let moved = near(number.wrapping_add(step));
+    select_unpredictable(near(number) == number, moved, number)
 }
 
 #[inline(always)]
 fn arm64(direction: Direction, block: &mut [u8], range: Range<usize>) {
     let positions = (range.start as u32..).step_by(4);
-    let sign = if direction == Direction::ToAbsolute {
-        1
-    } else {
-        u32::MAX
+    let sign = match direction {
+        Direction::ToAbsolute => 1,
+        Direction::ToRelative => u32::MAX,
     };
     for (bytes, position) in block[range].as_chunks_mut().0.iter_mut().zip(positions) {
         let word = u32::from_le_bytes(*bytes);
         let put = |field: u32, mask: u32| word & !mask | field & mask;
-        let as_call = put(
-            word.wrapping_add((position >> 2).wrapping_mul(sign)),
-            0x03ff_ffff,
-        );
+        let target = word.wrapping_add((position >> 2).wrapping_mul(sign));
+        let as_call = put(target, 0x03ff_ffff);
         // The page's two lowest bits are apart from the rest.
         let page =
             (word >> 3 & !3 | word >> 29 & 3).wrapping_add((position >> 12).wrapping_mul(sign));

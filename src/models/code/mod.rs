@@ -8,8 +8,7 @@ mod regions;
 
 use crate::analysis::{Hint, Segment};
 use crate::codec::{Codec, Decoding, Encoding, Entry, Height, Role, Work};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use bcj::{Direction, Machine};
 use regions::Region;
 
@@ -55,8 +54,7 @@ impl Codec for Code {
         cx.work += (segment.len() / BYTES_PER_WORK) as Work;
         out.push_varint(regions.len() as u64);
         cx.with(|cx, Filtered(filtered)| {
-            filtered.clear();
-            filtered.extend(segment.bytes);
+            filtered.set(segment.bytes);
             let mut done = 0;
             for Region { machine, range } in regions {
                 out.push(machine as u8);

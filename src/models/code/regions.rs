@@ -126,27 +126,20 @@ pub fn find(simd: Simd, block: &[u8], seen: &mut Seen) -> Vec<Region> {
     let has_loads = paying.map(|it| it.loads).sum::<i32>() > 0;
     let mut regions: Vec<Region> = Vec::new();
     for (start, step) in (0..).step_by(STEP).zip(steps) {
+        let with_loads = step.calls + step.loads - step.lost_to_copies[1];
         let x86 = match has_loads {
-            true => (
-                step.calls + step.loads - step.lost_to_copies[1],
-                Machine::X86_64,
-                0,
-            ),
+            true => (with_loads, Machine::X86_64, 0),
             false => (step.calls, Machine::X86, 0),
         };
         let arm64 = (0..4).map(|phase| (step.arm64[phase], Machine::Arm64, phase));
         let (gain, machine, phase) =
             arm64.fold(x86, |best, it| if it.0 > best.0 { it } else { best });
         let end = block.len().min(start + STEP);
+        let goes_on =
+            |it: &Region| (it.range.end, it.machine, it.range.start % 4) == (start, machine, phase);
         match regions.last_mut() {
             _ if gain - step.lost_to_copies[0] < LEAST_GAIN => {}
-            Some(last)
-                if last.range.end == start
-                    && last.machine == machine
-                    && last.range.start % 4 == phase =>
-            {
-                last.range.end = end;
-            }
+            Some(last) if goes_on(last) => last.range.end = end,
             _ => regions.push(Region {
                 machine,
                 range: end.min(start + phase)..end,

@@ -5,8 +5,8 @@ use super::header::Header;
 use super::tokens::{self, FULL, LONG_MATCH, MANY_LITERALS};
 use crate::analysis::sample::size_of_counts;
 use crate::huffman::frequency::ByteCounts;
-use crate::matcher::offsets::{OffsetCodes, REPEATS};
-use crate::matcher::prices::{self, BIT, Price, Pricer, Prices, RepeatOffsets};
+use crate::matcher::offsets::{OffsetCodes, REPEATS, RepeatOffsets};
+use crate::matcher::prices::{self, BIT, Price, Pricer, Prices};
 use crate::matcher::{MIN_MATCH, Match};
 use crate::simd::Simd;
 
@@ -39,23 +39,24 @@ impl SymbolCounts {
         self.tokens.iter().sum::<u32>() as usize
     }
 
-    /// The size of a payload with `scale` times these symbols.
-    pub fn coded_size(&self, simd: Simd, scale: f32) -> f32 {
-        let [long_literals, long_matches] = &self.long;
-        let streams = [
-            &self.literals,
-            &self.tokens,
-            &self.codes,
+    fn streams(&mut self) -> [&mut ByteCounts; 5] {
+        let [long_literals, long_matches] = &mut self.long;
+        [
+            &mut self.literals,
+            &mut self.tokens,
+            &mut self.codes,
             long_literals,
             long_matches,
-        ];
-        let coded = streams.map(|counts| {
+        ]
+    }
+
+    /// The size of a payload with `scale` times these symbols.
+    pub fn coded_size(&mut self, simd: Simd, scale: f32) -> f32 {
+        let coded = self.streams().map(|counts| {
             size_of_counts(simd, counts, scale).min(scale * counts.iter().sum::<u32>() as f32)
         });
-        let codes = (0..=u8::MAX).zip(self.codes);
-        let extra_bits: u32 = codes
-            .map(|(code, count)| count * self.offset_codes.range(code).1)
-            .sum();
+        let bits = |(code, count): (u8, u32)| count * self.offset_codes.range(code).1;
+        let extra_bits: u32 = (0..=u8::MAX).zip(self.codes).map(bits).sum();
         coded.iter().sum::<f32>() + scale * extra_bits as f32 / 8.0
     }
 }
@@ -102,14 +103,7 @@ impl Pricer for SymbolCounts {
         if let Some(counts) = &mut self.by_context {
             counts.age();
         }
-        let [long_literals, long_matches] = &mut self.long;
-        for counts in [
-            &mut self.literals,
-            &mut self.tokens,
-            &mut self.codes,
-            long_literals,
-            long_matches,
-        ] {
+        for counts in self.streams() {
             prices::age(counts);
         }
     }
@@ -120,9 +114,8 @@ impl Pricer for SymbolCounts {
         let tokens = prices_of(&self.tokens);
         let (long_literals, long_matches) = (prices_of(&self.long[0]), prices_of(&self.long[1]));
         let rest = |prices: &[Price; 256], amount: usize, full: u32| {
-            amount
-                .checked_sub(full as usize)
-                .map_or(0, |rest| prices[rest.min(255)])
+            let rest = amount.checked_sub(full as usize);
+            rest.map_or(0, |rest| prices[rest.min(255)])
         };
         for (literals, price) in prices.literal_runs.iter_mut().enumerate() {
             *price = rest(&long_literals, literals, MANY_LITERALS);
@@ -152,12 +145,10 @@ impl Pricer for SymbolCounts {
             }
         }
         if let Some(counts) = &self.by_context {
-            counts.set_literals(
-                &prices.literals,
-                prices
-                    .by_context
-                    .get_or_insert_with(|| Box::new([[0; _]; _])),
-            );
+            let by_context = prices
+                .by_context
+                .get_or_insert_with(|| Box::new([[0; _]; _]));
+            counts.set_literals(&prices.literals, by_context);
         }
     }
 }

@@ -5,8 +5,7 @@ use super::header::Header;
 use super::tokens::{self, FIELDS, LONG_MATCH, MANY_LITERALS};
 use super::{LONGEST_IN_LINE, MAX_MATCHES_WITH_OPTIONS, in_line};
 use crate::codec::Decoding;
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::huffman::stream::StreamCoder;
 use crate::matcher::{MIN_MATCH, offsets};
 use crate::models::lengths;
@@ -69,34 +68,23 @@ pub fn decode(
     // These limits keep the streams in proportion to the block.
     let literal_count = input.size(len)?;
     let room = (len - literal_count) / (MIN_MATCH - header.shortening) as usize;
-    let limit = if header.options() > 0 {
-        MAX_MATCHES_WITH_OPTIONS
-    } else {
-        room
+    let limit = match header.options() {
+        0 => room,
+        _ => MAX_MATCHES_WITH_OPTIONS,
     };
     let match_count = input.size(room.min(limit))?;
     let long_literals_size = input.size(literal_count / MANY_LITERALS as usize)?;
     let long_matches_size = input.size(len / (LONG_MATCH - MIN_MATCH) as usize)?;
     let offset_bits_size = input.size(len)?;
 
-    let Space {
-        literals,
-        tokens,
-        codes,
-        long: [long_literals, long_matches],
-        split,
-    } = space;
-    [&mut *literals, tokens, codes]
-        .into_iter()
-        .for_each(Buffer::clear);
+    let (literals, tokens, codes) = (&mut space.literals, &mut space.tokens, &mut space.codes);
+    for stream in [&mut *literals, tokens, codes] {
+        stream.clear();
+    }
     let (mut by_context, mut in_order) = (None, &[][..]);
     if header.splits_literals {
-        by_context = Some(literals::Reader::new(
-            input,
-            literal_count,
-            coder,
-            literals,
-        )?);
+        let reader = literals::Reader::new(input, literal_count, coder, literals)?;
+        by_context = Some(reader);
     } else {
         coder.decode(input, literal_count, literals)?;
         literals.extend(&[0; COPY_SLACK]);
@@ -106,18 +94,13 @@ pub fn decode(
         coder.decode(input, match_count, tokens)?;
         coder.decode(input, match_count, codes)?;
     } else {
-        sequences::read(
-            input,
-            header.sources,
-            match_count,
-            coder,
-            split,
-            [tokens, codes],
-        )?;
+        let (split, symbols) = (&mut space.split, [&mut *tokens, codes]);
+        sequences::read(input, header.sources, match_count, coder, split, symbols)?;
     }
     // A token and a code of zero take nothing from the other streams.
     tokens.extend(&[0; COPY_SLACK]);
     codes.extend(&[0; COPY_SLACK]);
+    let [long_literals, long_matches] = &mut space.long;
     let mut long = [
         Cursor::new(coder.view(input, long_literals_size, long_literals)?),
         Cursor::new(coder.view(input, long_matches_size, long_matches)?),
@@ -139,16 +122,13 @@ pub fn decode(
         pass!(ReadLengths, simd, |simd| read_lengths(
             simd, tokens, &mut long, len, &mut batch
         ))?;
-        pass!(ReadOffsets, simd, |simd| offsets.read_all(
-            simd,
-            codes,
-            &mut batch.offsets
-        ));
+        let found = &mut batch.offsets;
+        pass!(ReadOffsets, simd, |simd| offsets
+            .read_all(simd, codes, found));
         if let Some(scale) = header.scale {
-            pass!(ScaleOffsets, simd, || batch
-                .offsets
-                .iter_mut()
-                .for_each(|it| *it = scale.restore(*it)));
+            pass!(ScaleOffsets, simd, || for offset in found {
+                *offset = scale.restore(*offset);
+            });
         }
         if header.shortening > 0 {
             batch
@@ -175,9 +155,7 @@ pub fn decode(
         }
     }
     let is_used_up = long.iter().all(|stream| stream.rest().is_empty());
-    if !is_used_up || offsets.size() != offset_bits_size {
-        return Err(Damage::WrongLength);
-    }
+    Damage::WrongLength.unless(is_used_up && offsets.size() == offset_bits_size)?;
     out.advance(len);
     Ok(())
 }

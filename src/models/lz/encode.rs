@@ -1,18 +1,17 @@
 //! Searches a block, and writes its matches a section at a time.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
-use super::contexts::literals::{self, Section};
-use super::contexts::{Plain, sequences};
+use super::contexts::{Plain, literals, sequences};
 use super::counts::SymbolCounts;
 use super::header::Header;
 use super::scale::Scale;
-use super::streams::{self, Streams};
-use super::{LONGEST_IN_LINE, in_line};
+use super::streams::Streams;
+use super::{LONGEST_IN_LINE, Section, in_line};
 use crate::analysis::sample::plain_size;
 use crate::codec::{Encoding, Work};
-use crate::common::buffer::Buffer;
-use crate::matcher::{Effort, Matches, Parser, Search, Searcher};
+use crate::common::Buffer;
+use crate::matcher::{Effort, Parser, Search, Searcher};
 
 #[derive(Default)]
 struct Space {
@@ -38,20 +37,15 @@ pub fn encode(block: &[u8], cx: &mut Encoding, out: &mut Buffer) {
         && (1..block.len() / VERY_REGULAR).contains(&size)
     {
         encode_with(search, block, cx, out);
-        let second_size = out.len() - end;
-        if (1..size).contains(&second_size) {
-            out.copy_within(end.., start);
-            return out.truncate(start + second_size);
+        match (1..size).contains(&(out.len() - end)) {
+            true => out.splice(start..end, &[]),
+            false => out.truncate(end),
         }
-        out.truncate(end);
     }
 }
 
 fn encode_with(search: Search, block: &[u8], cx: &mut Encoding, out: &mut Buffer) {
-    let (mut header, effort) = (
-        Header::for_block(block.len()),
-        Effort::new(search, u32::MAX),
-    );
+    let (mut header, effort) = (Header::for_block(block.len()), Effort::new(search));
     let is_optimal = matches!(search.parser, Parser::Optimal(_));
     // The optimal parser can tell where two bytes at a repeat offset pay.
     header.shortening = u32::from(is_optimal && block.len() >= cx.level.contexts.shortest);
@@ -60,20 +54,14 @@ fn encode_with(search: Search, block: &[u8], cx: &mut Encoding, out: &mut Buffer
     let (payload_start, mut start) = (out.len(), 0);
     cx.with(|cx, searcher: &mut Searcher| {
         let flow = searcher.search(cx.simd(), block, 0, effort, new_counts, &mut |matches| {
-            let end = matches
-                .iter_from(0)
-                .next_back()
-                .map_or(start, |it| it.end as usize);
+            let end = matches.last_from(0).map_or(start, |it| it.end as usize);
             // Sections that are mostly literals end sooner, but none leaves a short rest. A ninth of
             // a block has under half a million matches, so the last stays within the format's limit.
             let is_full = matches.len >= most_matches
                 || 4 * matches.len >= most_matches && end - start >= 16 * most_matches;
             if is_full && 8 * (block.len() - end) > end - start {
-                let header = Header {
-                    size: Some(end - start),
-                    ..header
-                };
-                write_section(header, block, start..end, matches, true, cx, out);
+                let (size, section) = (Some(end - start), Section::new(block, start..end, matches));
+                write_section(Header { size, ..header }, &section, true, cx, out);
                 matches.clear();
                 start = end;
                 if cx.has_lost(|| (out.len() - payload_start) as f32) {
@@ -82,18 +70,11 @@ fn encode_with(search: Search, block: &[u8], cx: &mut Encoding, out: &mut Buffer
             }
             ControlFlow::Continue(())
         });
-        match flow {
-            ControlFlow::Break(()) => out.truncate(payload_start),
-            _ => write_section(
-                header,
-                block,
-                start..block.len(),
-                &searcher.chosen,
-                true,
-                cx,
-                out,
-            ),
+        if flow.is_break() {
+            return out.truncate(payload_start);
         }
+        let last = Section::new(block, start..block.len(), &searcher.chosen);
+        write_section(header, &last, true, cx, out);
     });
 }
 
@@ -107,99 +88,68 @@ pub fn encode_after(
     out: &mut Buffer,
 ) {
     let is_in_line = data.len() - start <= LONGEST_IN_LINE;
-    let header = if is_in_line {
-        Header::FIXED
-    } else {
-        Header::for_block(data.len() - start)
+    let header = match is_in_line {
+        true => Header::FIXED,
+        false => Header::for_block(data.len() - start),
     };
-    let (effort, new_counts) = (Effort::new(cx.level.search, u32::MAX), || {
-        SymbolCounts::new(header, false)
-    });
-    let _ = searcher.search(cx.simd(), data, start, effort, new_counts, &mut |_| {
-        ControlFlow::Continue(())
-    });
+    let effort = Effort::new(cx.level.search);
+    let new_counts = || SymbolCounts::new(header, false);
+    let keep_all = &mut |_: &mut _| ControlFlow::Continue(());
+    let _ = searcher.search(cx.simd(), data, start, effort, new_counts, keep_all);
+    let section = Section::new(data, start..data.len(), &searcher.chosen);
     match is_in_line {
-        true => in_line::write(data, start, searcher.chosen.iter_from(0), out),
-        false => write_section(
-            header,
-            data,
-            start..data.len(),
-            &searcher.chosen,
-            false,
-            cx,
-            out,
-        ),
+        true => in_line::write(&section, out),
+        false => write_section(header, &section, false, cx, out),
     }
 }
 
 fn write_section(
     mut header: Header,
-    block: &[u8],
-    range: Range<usize>,
-    matches: &Matches,
+    section: &Section,
     allows_contexts: bool,
     cx: &mut Encoding,
     out: &mut Buffer,
 ) {
-    cx.work += work(range.len(), matches.len);
-    let has_options = allows_contexts && range.len() >= cx.level.contexts.shortest;
+    let (simd, len, style) = (cx.simd(), section.range.len(), cx.level.style);
+    cx.work += work(len, section.matches.len);
+    let has_options = allows_contexts && len >= cx.level.contexts.shortest;
     if has_options {
-        header.scale = Scale::of(cx.simd(), matches, header.offset_codes);
+        header.scale = Scale::of(simd, section.matches, header.offset_codes);
     }
     cx.with(|cx, space: &mut Space| {
-        streams::fill(
-            cx.simd(),
-            header,
-            block,
-            range.clone(),
-            matches,
-            &mut space.streams,
-        );
-        let Streams {
-            literals,
-            tokens,
-            codes,
-            long,
-            offset_bits,
-        } = &space.streams;
-        let (pair, len) = ([&tokens[..], &codes[..]], range.len());
-        let section = Section {
-            block,
-            range,
-            matches,
-            literals: literals.len(),
-        };
+        space.streams.fill(simd, header, section);
+        let [literals, tokens, codes, long @ .., offset_bits] = space.streams.all().map(|it| &**it);
+        let pair = [tokens, codes];
         let (mut literal_plan, mut plans) = (None, [None, None]);
         if has_options {
             let coded = [literals, tokens, codes]
                 .into_iter()
                 .filter(|it| !it.is_empty());
-            let size =
-                coded.map(|it| plain_size(cx.simd(), it)).sum::<f32>() + offset_bits.len() as f32;
+            let size = coded.map(|it| plain_size(simd, it)).sum::<f32>() + offset_bits.len() as f32;
             let plain = Plain { size, len };
-            literal_plan = space.literals.plan(&section, plain, cx);
+            literal_plan = space.literals.plan(section, literals.len(), plain, cx);
             plans = [0, 1].map(|kind| space.sequences.plan(pair, kind, plain, cx));
         }
         header.splits_literals = literal_plan.is_some();
-        header.sources = plans
-            .each_ref()
-            .map(|it| it.as_ref().map_or(sequences::Source::None, |it| it.source));
+        for (source, plan) in header.sources.iter_mut().zip(&plans) {
+            *source = plan.as_ref().map_or(*source, |plan| plan.source);
+        }
         header.write(out);
-        for stream in [literals, tokens, &long[0], &long[1], offset_bits] {
+        for stream in [literals, tokens, long[0], long[1], offset_bits] {
             out.push_varint(stream.len() as u64);
         }
         match &literal_plan {
-            Some(plan) => space.literals.write(&section, plan, cx, out),
-            None => cx.coder.encode_in(cx.level.style, literals, out),
+            Some(plan) => space.literals.write(section, plan, cx, out),
+            None => cx.coder.encode_in(style, literals, out),
         }
         for (kind, plan) in plans.iter().enumerate() {
             match plan {
-                Some(plan) => space.sequences.write(pair, kind, plan, cx, out),
-                None => cx.coder.encode_in(cx.level.style, pair[kind], out),
+                Some(plan) => space.sequences.write(pair, plan, cx, out),
+                None => cx.coder.encode_in(style, pair[kind], out),
             }
         }
         long.iter()
-            .for_each(|it| cx.coder.encode_in(cx.level.style, it, out));
+            .for_each(|it| cx.coder.encode_in(style, it, out));
         out.extend(offset_bits);
     });
 }

@@ -2,8 +2,7 @@
 
 use super::contexts::sequences::Source;
 use super::scale::Scale;
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::matcher::offsets::{OffsetCodes, REPEATS};
 
 /// The flags of the first byte, which only sections have.
@@ -45,13 +44,10 @@ impl Header {
     }
 
     pub fn for_block(len: usize) -> Self {
+        let is_short = len < SHORTEST_FOR_LOW_BITS;
         Self::plain(OffsetCodes {
             repeats: REPEATS as u32,
-            low_bits: if len < SHORTEST_FOR_LOW_BITS {
-                0
-            } else {
-                OffsetCodes::MAX_LOW_BITS
-            },
+            low_bits: u32::from(!is_short) * OffsetCodes::MAX_LOW_BITS,
         })
     }
 
@@ -66,12 +62,9 @@ impl Header {
         let flags = u8::from(options > 0) * HAS_OPTIONS + u8::from(self.size.is_some()) * HAS_SIZE;
         out.push(((repeats - 1) | low_bits << 4) as u8 | flags);
         out.extend((options > 0).then_some(options).as_slice());
-        self.scale
-            .iter()
-            .for_each(|scale| out.push_varint(scale.0.into()));
-        self.size
-            .iter()
-            .for_each(|&size| out.push_varint(size as u64 - 1));
+        let scale = self.scale.map(|scale| u64::from(scale.0));
+        let numbers = scale.into_iter().chain(self.size.map(|it| it as u64 - 1));
+        numbers.for_each(|number| out.push_varint(number));
     }
 
     /// That of a block without sections.
@@ -86,10 +79,7 @@ impl Header {
         if byte & HAS_OPTIONS != 0 {
             let options = input.byte()?;
             header.splits_literals = options & 1 == 1;
-            header.sources = [
-                Source::from_bits(options >> 1),
-                Source::from_bits(options >> 3),
-            ];
+            header.sources = [options >> 1, options >> 3].map(Source::from_bits);
             header.shortening = u32::from(options >> 5 & 1);
             if Damage::check_size((options >> 6).into(), 1)? == 1 {
                 header.scale = Some(Scale(input.size(u16::MAX.into())? as u16));

@@ -1,14 +1,20 @@
 //! Matches in line with their literals, for a block so short that five streams would outweigh it.
 
+use super::Section;
 use super::tokens::{self, FULL};
-use crate::common::buffer::{Buffer, Cursor, varint_size};
-use crate::common::error::Damage;
-use crate::matcher::{MIN_MATCH, Match};
+use crate::common::buffer::varint_size;
+use crate::common::{Buffer, Cursor, Damage};
+use crate::matcher::MIN_MATCH;
 
 pub const LONGEST_IN_LINE: usize = 255;
 
-/// The block is `data` from `start` on.
-pub fn write(data: &[u8], start: usize, matches: impl Iterator<Item = Match>, out: &mut Buffer) {
+/// The section takes the rest of its block.
+pub fn write(section: &Section, out: &mut Buffer) {
+    let (data, start, matches) = (
+        section.block,
+        section.range.start,
+        section.matches.iter_from(0),
+    );
     let mut covered = start as u32;
     let mut write_up_to = |start: u32, end: u32, out: &mut Buffer| {
         let amounts = [start - covered, (end - start).max(MIN_MATCH)];
@@ -48,11 +54,8 @@ pub fn read(input: &mut Cursor, len: usize, out: &mut Buffer) -> Result<(), Dama
         }
         let length = Damage::check_size(amounts[1].into(), end - out.len())?;
         let (start, offset) = (out.len(), input.varint()?);
-        if !(1..=start as u64).contains(&offset) {
-            return Err(Damage::MatchOutsideBlock);
-        }
-        out.spare(length);
-        out.advance(length);
+        Damage::MatchOutsideBlock.unless((1..=start as u64).contains(&offset))?;
+        out.lengthen(length);
         let (source, offset) = (start - offset as usize, offset as usize);
         for done in (0..length).step_by(offset) {
             out.copy_within(source..source + offset.min(length - done), start + done);

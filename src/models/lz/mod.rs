@@ -19,15 +19,34 @@ pub use decode::decode_after;
 pub use encode::encode_after;
 pub use in_line::LONGEST_IN_LINE;
 
+use std::ops::Range;
+
 use crate::analysis::Segment;
 use crate::analysis::sample::Sample;
 use crate::codec::{Codec, Decoding, Encoding, Entry, Forecast, Height};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
+use crate::matcher::Matches;
 use header::Header;
 
 /// The format's limit for a section, which bounds the decoder's memory.
 const MAX_MATCHES_WITH_OPTIONS: usize = 1 << 20;
+
+/// Some bytes of a block, and their matches.
+pub struct Section<'a> {
+    block: &'a [u8],
+    range: Range<usize>,
+    matches: &'a Matches,
+}
+
+impl<'a> Section<'a> {
+    fn new(block: &'a [u8], range: Range<usize>, matches: &'a Matches) -> Self {
+        Self {
+            block,
+            range,
+            matches,
+        }
+    }
+}
 
 pub enum Lz {
     Sections,

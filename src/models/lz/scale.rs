@@ -16,31 +16,23 @@ pub struct Scale(pub u16);
 impl Scale {
     /// The scale that saves most, if that is a bit for each four new offsets.
     pub fn of(simd: Simd, matches: &Matches, codes: OffsetCodes) -> Option<Self> {
-        let offsets = matches
-            .offsets
-            .get(..matches.len)
-            .filter(|it| it.len() >= MIN_MATCHES)?;
-        let recent = offsets
-            .windows(1 + codes.repeats as usize)
-            .step_by(offsets.len() / SAMPLE);
-        let is_new = |recent: &[u32]| {
-            recent
-                .split_last()
-                .filter(|it| !it.1.contains(it.0))
-                .map(|it| *it.0)
-        };
-        let new: Vec<_> = recent.filter_map(is_new).collect();
+        let offsets = &matches.offsets[..matches.len];
+        if offsets.len() < MIN_MATCHES {
+            return None;
+        }
+        let recent = offsets.windows(1 + codes.repeats as usize);
+        let sample = recent
+            .step_by(offsets.len() / SAMPLE)
+            .flat_map(<[_]>::split_last);
+        let new = Vec::from_iter(sample.filter(|it| !it.1.contains(it.0)).map(|it| *it.0));
         let is_common =
             |size: &u32| 3 * new.iter().filter(|&it| it % size == 0).count() > new.len();
         // A size that divides many is made of primes that do.
-        let mut sizes = vec![1];
+        let (mut size, mut scales) = (1, Vec::new());
         for prime in [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31] {
-            while let Some(size) = sizes
-                .last()
-                .map(|it| it * prime)
-                .filter(|it| *it <= 1024 && is_common(it))
-            {
-                sizes.push(size);
+            while size * prime <= 1024 && is_common(&(size * prime)) {
+                size *= prime;
+                scales.extend((size > 2).then_some(Self(size as u16)));
             }
         }
         let bits = |stored: &dyn Fn(u32) -> u32| {
@@ -52,13 +44,10 @@ impl Scale {
             let estimate = Estimate::of(simd, &counts);
             estimate.bits + estimate.overfit_bits() + extra as f32
         };
-        let scales = sizes
+        let sizes = scales
             .into_iter()
-            .filter(|&size| size > 2)
-            .map(|size| Self(size as u16));
-        let (size, scale) = scales
-            .map(|it| (bits(&|offset| it.store(offset)), it))
-            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+            .map(|it| (bits(&|offset| it.store(offset)), it));
+        let (size, scale) = sizes.min_by(|a, b| a.0.total_cmp(&b.0))?;
         (size + new.len() as f32 / 4.0 < bits(&|offset| offset)).then_some(scale)
     }
 

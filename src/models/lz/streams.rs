@@ -1,13 +1,12 @@
 //! Matches to byte streams.
 
-use std::ops::Range;
+use std::mem::take;
 
+use super::Section;
 use super::header::Header;
-use super::scale::Scale;
 use super::tokens::{self, FIELDS, FULL};
-use crate::common::buffer::Buffer;
+use crate::common::Buffer;
 use crate::huffman::bits::BitWriter;
-use crate::matcher::Matches;
 use crate::matcher::offsets::{FIRST_REPEATS, OffsetCodes};
 use crate::models::lengths;
 use crate::simd::lz::LANES;
@@ -19,67 +18,44 @@ const GROUP: usize = 64;
 
 #[derive(Default)]
 pub struct Streams {
-    pub literals: Buffer,
-    pub tokens: Buffer,
-    pub codes: Buffer,
+    literals: Buffer,
+    tokens: Buffer,
+    codes: Buffer,
     /// What tokens leave of counts of literals, and of lengths.
-    pub long: [Buffer; 2],
-    pub offset_bits: Buffer,
+    long: [Buffer; 2],
+    offset_bits: Buffer,
 }
 
-/// Replaces `streams` with those of a `range` of `block`, which has these matches.
-pub fn fill(
-    simd: Simd,
-    header: Header,
-    block: &[u8],
-    range: Range<usize>,
-    matches: &Matches,
-    streams: &mut Streams,
-) {
-    let Streams {
-        literals,
-        tokens,
-        codes,
-        long,
-        offset_bits,
-    } = streams;
-    for stream in [&mut *literals, tokens, codes, offset_bits]
-        .into_iter()
-        .chain(&mut *long)
-    {
-        stream.clear();
+impl Streams {
+    /// In the order in which they are stored.
+    pub fn all(&mut self) -> [&mut Buffer; 6] {
+        let [long_literals, long_matches] = &mut self.long;
+        [
+            &mut self.literals,
+            &mut self.tokens,
+            &mut self.codes,
+            long_literals,
+            long_matches,
+            &mut self.offset_bits,
+        ]
     }
-    let mut writer = Writer {
-        block,
-        offset_codes: header.offset_codes,
-        shortening: header.shortening,
-        scale: header.scale,
-        literals,
-        tokens,
-        codes,
-        long,
-        offset_bits: BitWriter::new(offset_bits),
-    };
-    writer.write(simd, range.start as u32, matches);
-    writer.offset_bits.align();
-    let last = matches.iter_from(0).next_back();
-    literals.extend(&block[last.map_or(range.start, |it| it.end as usize)..range.end]);
-}
 
-struct Writer<'a> {
-    block: &'a [u8],
-    offset_codes: OffsetCodes,
-    shortening: u32,
-    scale: Option<Scale>,
-    literals: &'a mut Buffer,
-    tokens: &'a mut Buffer,
-    codes: &'a mut Buffer,
-    long: &'a mut [Buffer; 2],
-    offset_bits: BitWriter<'a>,
-}
+    /// Replaces them with those of a section.
+    pub fn fill(&mut self, simd: Simd, header: Header, section: &Section) {
+        self.all().into_iter().for_each(Buffer::clear);
+        let mut offset_bits = take(&mut self.offset_bits);
+        let mut bits = BitWriter::new(&mut offset_bits);
+        self.write(simd, header, section, &mut bits);
+        bits.align();
+        self.offset_bits = offset_bits;
+        let last = section.matches.last_from(0);
+        let start = last.map_or(section.range.start, |it| it.end as usize);
+        self.literals
+            .extend(&section.block[start..section.range.end]);
+    }
 
-impl Writer<'_> {
-    fn write(&mut self, simd: Simd, start: u32, matches: &Matches) {
+    fn write(&mut self, simd: Simd, header: Header, section: &Section, bits: &mut BitWriter) {
+        let (block, start, matches) = (section.block, section.range.start as u32, section.matches);
         pass!(WriteMatches, simd, |simd| {
             // A group looks back at the matches before it. Only the first needs a copy for that,
             // which is slow to read while it is fresh.
@@ -89,34 +65,27 @@ impl Writer<'_> {
             (first_offsets[1..].as_flattened_mut()).copy_from_slice(&matches.offsets[..GROUP]);
             for first in (0..matches.len).step_by(GROUP) {
                 let (covereds, offsets) = match first {
-                    0 => (&first_covereds, first_offsets.as_flattened()),
+                    0 => (&first_covereds[..], first_offsets.as_flattened()),
                     _ => (
-                        group_of(&matches.ends, first - 1),
+                        &matches.ends[first - 1..],
                         &matches.offsets[first - LANES..],
                     ),
                 };
-                let offsets = &offsets[..LANES + GROUP];
+                let (covereds, offsets) = (group_of(covereds, 0), &offsets[..LANES + GROUP]);
                 let count = GROUP.min(matches.len - first);
-                let (starts, ends) = (
-                    group_of(&matches.starts, first),
-                    group_of(&matches.ends, first),
-                );
+                let starts = group_of(&matches.starts, first);
+                let ends = group_of(&matches.ends, first);
                 let mut amounts = [[0; GROUP]; 2];
                 for position in 0..GROUP {
                     amounts[0][position] = starts[position].wrapping_sub(covereds[position]);
-                    amounts[1][position] = ends[position]
-                        .wrapping_sub(starts[position])
-                        .wrapping_add(self.shortening);
+                    let length = ends[position].wrapping_sub(starts[position]);
+                    amounts[1][position] = length.wrapping_add(header.shortening);
                 }
-                gather(
-                    self.block,
-                    &covereds[..count],
-                    &amounts[0][..count],
-                    self.literals,
-                );
+                let (covereds, literal_counts) = (&covereds[..count], &amounts[0][..count]);
+                gather(block, covereds, literal_counts, &mut self.literals);
                 self.write_amounts(simd, &amounts, count);
-                match self.scale {
-                    None => self.write_offsets(offsets, count),
+                match header.scale {
+                    None => self.write_offsets(header.offset_codes, offsets, count, bits),
                     Some(scale) => {
                         let mut stored = [0; LANES + GROUP];
                         (stored.iter_mut().zip(offsets))
@@ -124,7 +93,7 @@ impl Writer<'_> {
                         if first == 0 {
                             stored[..LANES].copy_from_slice(&FIRST_REPEATS);
                         }
-                        self.write_offsets(&stored, count);
+                        self.write_offsets(header.offset_codes, &stored, count, bits);
                     }
                 }
             }
@@ -149,14 +118,18 @@ impl Writer<'_> {
 
     /// `offsets` are the repeat offsets, and then those of a group.
     #[inline(always)]
-    fn write_offsets(&mut self, offsets: &[u32], count: usize) {
+    fn write_offsets(
+        &mut self,
+        code: OffsetCodes,
+        offsets: &[u32],
+        count: usize,
+        bits: &mut BitWriter,
+    ) {
         let mut extras = [[0; GROUP]; 2];
         let (codes, _) = self.codes.spare(GROUP).as_chunks_mut();
         for (step, codes) in codes.iter_mut().enumerate() {
             let (values, counts);
-            (*codes, [values, counts]) = self
-                .offset_codes
-                .encode(&offsets[LANES * step..].as_chunks().0[0]);
+            (*codes, [values, counts]) = code.encode(&offsets[LANES * step..].as_chunks().0[0]);
             extras[0].as_chunks_mut().0[step] = values;
             extras[1].as_chunks_mut().0[step] = counts;
         }
@@ -164,7 +137,7 @@ impl Writer<'_> {
         for extras in &mut extras {
             extras[count..].fill(0);
         }
-        self.offset_bits.write_fields(&extras[0], &extras[1]);
+        bits.write_fields(&extras[0], &extras[1]);
     }
 }
 

@@ -53,25 +53,21 @@ pub fn run(
     if !sample.is_worth_taking() {
         return None;
     }
-    let (simd, effort) = (cx.simd(), Effort::new(cx.level.search, u32::MAX));
+    let (simd, effort) = (cx.simd(), Effort::new(cx.level.search));
     let new_counts = || SymbolCounts::new(Header::for_block(segment.len()), false);
-    let counts = cx.with(|_, searcher: &mut Searcher| {
+    let mut counts = cx.with(|_, searcher: &mut Searcher| {
         searcher.sample(simd, segment.bytes, sample, effort, new_counts)
     });
-    let (seen, len) = (
-        counts.coded_size(simd, sample.scale()),
-        segment.len() as f32,
-    );
+    let seen = counts.coded_size(simd, sample.scale());
     // A thin index misses some matches, and usually the more, the more that there are.
     let most_missed = (1.0 - LEAST_SHARE) / (1 << sample.round()) as f32;
-    let size = seen * (1.0 - most_missed / 3.0 * (1.0 - seen / len));
+    let size = seen * (1.0 - most_missed / 3.0 * (1.0 - seen / segment.len() as f32));
     // The ends of each window cut a match.
     let cuts = Sample::MAX_WINDOWS as f32 * MATCH_BITS / 8.0 * sample.scale();
     // A level with the time for it also allows for what contexts may save.
-    let with_contexts = if cx.level.contexts.is_thorough {
-        LEAST_SHARE * LEAST_SHARE
-    } else {
-        1.0
+    let with_contexts = match cx.level.contexts.is_thorough {
+        true => LEAST_SHARE * LEAST_SHARE,
+        false => 1.0,
     };
     Some(Forecast {
         size,

@@ -15,18 +15,12 @@ impl fmt::Display for RecordLayout {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = self.width();
         write!(formatter, "records of {width} byte{}: ", plural(width))?;
-        let mut kinds = self
-            .fields
-            .chunk_by(|field, next| kind(field, 1) == kind(next, 1));
+        let is_alike = |field: &Field, next: &Field| kind(field, 1) == kind(next, 1);
+        let mut kinds = self.fields.chunk_by(is_alike);
         for (index, fields) in kinds.by_ref().take(MAX_KINDS).enumerate() {
             let separator = if index == 0 { "" } else { "; " };
-            let count = fields.len();
-            write!(
-                formatter,
-                "{separator}{} {}",
-                in_words(count),
-                kind(&fields[0], count)
-            )?;
+            let (count, kind) = (in_words(fields.len()), kind(&fields[0], fields.len()));
+            write!(formatter, "{separator}{count} {kind}")?;
             let mut predictions = fields.iter().filter_map(Field::prediction);
             if predictions.any(|prediction| prediction.less_neighbour) {
                 formatter.write_str(", less the field before")?;

@@ -4,7 +4,7 @@
 //! and databases have many short stretches that look like records, so the shorter a block is, the
 //! better the evidence must be.
 
-use super::search::{self, Found};
+use super::search::{self, Found, Search};
 use super::{RecordLayout, Workspace};
 use crate::analysis::autocorrelation::{Evidence, Period};
 use crate::analysis::sample::size_by_plane;
@@ -64,29 +64,25 @@ pub fn joins(first: &Entry, next: &Entry) -> bool {
 
 fn if_promising(simd: Simd, space: &mut Workspace, segment: &Segment) -> Option<Found> {
     let (block, look) = (segment.bytes, segment.autocorrelation());
-    let found = (look.period).and_then(|period| at_period(simd, space, segment, period));
+    let search = &mut Search { simd, space, block };
+    let found = look.period.and_then(|period| at_period(search, period));
     // Loud sound and scattered decimals show no period, since no two of their bytes are alike.
     if found.is_some() || !look.has_noise || block.len() < LONG / 8 || segment.is_noise() {
         return found;
     }
     let (mut widths, mut to_beat) = (Vec::new(), MUST_PROMISE_AMID_NOISE);
     for &width in &COMMON_WIDTHS[1..] {
-        let promise = search::promise(simd, space, block, width);
+        let promise = search::promise(search, width);
         if promise < to_beat {
             widths.push(width);
             to_beat = MUST_PROMISE_AMID_NOISE * promise;
         }
     }
-    search::best_layout(simd, space, block, &widths)
+    search::best_layout(search, &widths)
 }
 
-fn at_period(
-    simd: Simd,
-    space: &mut Workspace,
-    segment: &Segment,
-    period: Period,
-) -> Option<Found> {
-    let (block, len) = (segment.bytes, segment.len());
+fn at_period(search: &mut Search, period: Period) -> Option<Found> {
+    let len = search.block.len();
     let mut widths = widths(period);
     let must_promise = match period.evidence {
         Evidence::AmidNoise => MUST_PROMISE_AMID_NOISE,
@@ -96,17 +92,15 @@ fn at_period(
     if period.evidence == Evidence::Strong {
         widths.retain(|&width| len / width >= RECORDS_IF_SHORT);
     }
-    widths.retain(|&width| search::promise(simd, space, block, width) < must_promise);
-    search::best_layout(simd, space, block, &widths)
+    widths.retain(|&width| search::promise(search, width) < must_promise);
+    search::best_layout(search, &widths)
 }
 
 /// The best layout, however little it gains.
 pub fn best_layout(simd: Simd, space: &mut Workspace, segment: &Segment) -> RecordLayout {
-    let widths = segment
-        .autocorrelation()
-        .period
-        .map_or(COMMON_WIDTHS.to_vec(), widths);
-    let found = search::best_layout(simd, space, segment.bytes, &widths);
+    let (block, period) = (segment.bytes, segment.autocorrelation().period);
+    let widths = period.map_or(COMMON_WIDTHS.to_vec(), widths);
+    let found = search::best_layout(&mut Search { simd, space, block }, &widths);
     found.map_or_else(|| RecordLayout::of_numbers(1), |found| found.layout)
 }
 

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::layout::{Coding, Delta, Field, Prediction};
 use super::scale::{self, EXCEPTION};
 use super::split::float_rotation;
-use super::word::{Column, Columns, Word, for_size, room};
-use crate::common::error::Damage;
+use super::word::{Column, Columns, Word, for_size};
+use crate::common::{Damage, room};
 use crate::simd::{Simd, pass};
 
 /// Restores one field, a piece of the block at a time.
@@ -21,6 +21,13 @@ pub struct Joiner<'a> {
     sum: u64,
 }
 
+/// Some records of the block. `bytes` start with a field's first byte in the first of them.
+pub struct Target<'a> {
+    pub records: Range<usize>,
+    pub width: usize,
+    pub bytes: &'a mut [u8],
+}
+
 impl<'a> Joiner<'a> {
     pub fn new(field: &'a Field, planes: &'a [&'a [u8]]) -> Self {
         Self {
@@ -32,40 +39,25 @@ impl<'a> Joiner<'a> {
         }
     }
 
-    /// Writes the field of the `records` every `width` bytes of `out`. If it had its neighbour
-    /// taken off, that must have been joined last.
-    pub fn join(
-        &mut self,
-        simd: Simd,
-        records: Range<usize>,
-        columns: &mut Columns,
-        width: usize,
-        out: &mut [u8],
-    ) -> Result<(), Damage> {
-        for_size!(
-            self.field.size,
-            join(simd, self, records, columns, width, out)
-        )
+    /// If the field had its neighbour taken off, that must have been joined last.
+    pub fn join(&mut self, simd: Simd, columns: &mut Columns, out: Target) -> Result<(), Damage> {
+        for_size!(self.field.size, join(simd, self, columns, out))
     }
 
     /// Checks that every exception has found its position.
     pub fn finish(&self) -> Result<(), Damage> {
         let exceptions = self.planes.get(self.field.size + 1);
-        if self.exceptions_used < exceptions.map_or(0, |plane| plane.len()) {
-            return Err(Damage::PayloadTooLong);
-        }
-        Ok(())
+        Damage::PayloadTooLong.unless(self.exceptions_used >= exceptions.map_or(0, |it| it.len()))
     }
 }
 
 fn join<T: Word, const SIZE: usize>(
     simd: Simd,
     joiner: &mut Joiner,
-    records: Range<usize>,
     columns: &mut Columns,
-    width: usize,
-    out: &mut [u8],
+    out: Target,
 ) -> Result<(), Damage> {
+    let (records, width, out) = (out.records, out.width, out.bytes);
     pass!(Join, simd, |simd| {
         let column = T::column(columns);
         let mut planes = [&[][..]; SIZE];
@@ -159,11 +151,7 @@ fn correct<T: Word, const SIZE: usize>(
     values: &mut [T],
 ) -> Result<(), Damage> {
     let corrections = &joiner.planes[SIZE][records];
-    if corrections
-        .iter()
-        .fold(0, |any, &correction| any | correction)
-        == 0
-    {
+    if corrections.iter().fold(0, |any, &it| any | it) == 0 {
         return Ok(());
     }
     for (value, &correction) in values.iter_mut().zip(corrections) {
@@ -172,9 +160,8 @@ fn correct<T: Word, const SIZE: usize>(
     for position in memchr::memchr_iter(EXCEPTION, corrections) {
         let mut bytes = [0; SIZE];
         for (byte, plane) in bytes.iter_mut().zip(&joiner.planes[SIZE + 1..]) {
-            *byte = *plane
-                .get(joiner.exceptions_used)
-                .ok_or(Damage::PayloadTooShort)?;
+            let stored = plane.get(joiner.exceptions_used);
+            *byte = *stored.ok_or(Damage::PayloadTooShort)?;
         }
         values[position] = T::from_bytes(&bytes);
         joiner.exceptions_used += 1;

@@ -4,8 +4,7 @@ use std::num::Wrapping;
 
 use super::word::Word;
 use crate::analysis::MAX_WIDTH;
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 
 /// The sizes that a field can have, in bytes.
 pub const FIELD_SIZES: [usize; 5] = [1, 2, 3, 4, 8];
@@ -83,13 +82,24 @@ impl Scale {
 }
 
 impl Field {
+    pub const fn plain(size: usize, big_endian: bool) -> Self {
+        Self {
+            size,
+            big_endian,
+            coding: Coding::AsItIs,
+        }
+    }
+
+    pub fn coded(self, coding: Coding) -> Self {
+        Self { coding, ..self }
+    }
+
     pub fn predicted(self, scale: Scale, delta: Delta) -> Self {
-        let coding = Coding::Predicted(Prediction {
+        self.coded(Coding::Predicted(Prediction {
             scale,
             less_neighbour: false,
             delta,
-        });
-        Self { coding, ..self }
+        }))
     }
 
     pub fn prediction(&self) -> Option<Prediction> {
@@ -135,9 +145,7 @@ impl Field {
         let unknown = Damage::PlaneLayout { layout };
         let size = usize::from(layout & SIZE_MASK) + 1;
         let less_neighbour = layout & LESS_NEIGHBOUR != 0;
-        if !FIELD_SIZES.contains(&size) {
-            return Err(unknown);
-        }
+        unknown.unless(FIELD_SIZES.contains(&size))?;
         let mut predicted = |delta| {
             let scale = Scale {
                 base: Wrapping::<u64>::from_bytes(input.take(size)?).0,
@@ -146,9 +154,7 @@ impl Field {
             };
             let can_divide = |divisor| size >= 4 && divisor <= MAX_DIVISOR;
             let can_scale = size > 1 && scale.factor > 0 && scale.divisor.is_none_or(can_divide);
-            if scale.has_gaps() && !can_scale {
-                return Err(unknown);
-            }
+            unknown.unless(can_scale || !scale.has_gaps())?;
             Ok(Coding::Predicted(Prediction {
                 scale,
                 less_neighbour,
@@ -163,16 +169,10 @@ impl Field {
             4 => predicted(Delta::Second)?,
             _ => return Err(unknown),
         };
-        let field = Self {
-            size,
-            big_endian: layout & BIG_ENDIAN != 0,
-            coding,
-        };
+        let field = Self::plain(size, layout & BIG_ENDIAN != 0).coded(coding);
         let can_follow =
             field.prediction().is_some() && before.is_some_and(|it| it.can_lead(&field));
-        if less_neighbour && !can_follow {
-            return Err(unknown);
-        }
+        unknown.unless(can_follow || !less_neighbour)?;
         Ok(field)
     }
 }
@@ -238,19 +238,12 @@ impl RecordLayout {
         }
         let head = input.take((skip + width).min(len))?;
         let field = |index: usize| {
-            let field = Field {
-                size,
-                big_endian: false,
-                coding: Coding::AsItIs,
-            };
+            let field = Field::plain(size, false);
             let start = skip + index * size;
             let first = Wrapping::<u64>::from_bytes(head.get(start..start + size).unwrap_or(&[]));
             match transform {
                 0 => field,
-                1 => Field {
-                    coding: Coding::Float,
-                    ..field
-                },
+                1 => field.coded(Coding::Float),
                 _ => field.predicted(Scale::from_base(first.0), Delta::First),
             }
         };

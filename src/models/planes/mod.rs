@@ -21,9 +21,9 @@ use std::ops::Range;
 use super::Model;
 use crate::analysis::{Hint, Segment};
 use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
-use crate::common::buffer::{ALIGNMENT, Buffer, Cursor};
-use crate::common::error::Damage;
-use join::Joiner;
+use crate::common::buffer::ALIGNMENT;
+use crate::common::{Buffer, Cursor, Damage};
+use join::{Joiner, Target};
 use layout::RecordLayout;
 use split::{Records, Room, Splitter};
 
@@ -142,26 +142,21 @@ fn encode(
     // An odd number of cache lines keeps the planes out of each other's cache sets.
     let stride = (records.div_ceil(ALIGNMENT) | 1) * ALIGNMENT;
     let plane_count: usize = layout.fields.iter().map(|field| field.planes()).sum();
-    space.planes.clear();
-    let planes = space.planes.spare(plane_count * stride);
-    let mut splitters: Vec<_> = layout.fields.iter().map(|_| Splitter::default()).collect();
+    let planes = space.planes.scratch(plane_count * stride);
+    let mut splitters: Vec<_> = layout.fields.iter().copied().map(Splitter::new).collect();
     for batch in batches(records, width) {
         let (mut from, mut to) = (batch.start * width, batch.start);
-        for (field, splitter) in layout.fields.iter().zip(&mut splitters) {
+        for splitter in &mut splitters {
             let records = Records {
                 bytes: &body[from..],
                 width,
                 count: batch.len(),
             };
             let bytes = &mut planes[to..];
-            splitter.split(
-                cx.simd(),
-                field,
-                records,
-                &mut space.columns,
-                Room { bytes, stride },
-            );
-            (from, to) = (from + field.size, to + field.planes() * stride);
+            let room = Room { bytes, stride };
+            splitter.split(cx.simd(), records, &mut space.columns, room);
+            from += splitter.field.size;
+            to += splitter.field.planes() * stride;
         }
     }
 
@@ -175,7 +170,8 @@ fn encode(
             *number = position.expect("no other model enters for a plane") as u8;
         }
     };
-    for (field, Splitter { exceptions, .. }) in layout.fields.iter().zip(&splitters) {
+    for splitter in &splitters {
+        let (field, exceptions) = (splitter.field, &splitter.exceptions);
         for plane in planes.by_ref().take(field.planes()) {
             write(plane, out);
         }
@@ -183,10 +179,7 @@ fn encode(
             out.push_varint((exceptions.len() / field.size) as u64);
             for position in 0..field.size {
                 let values = exceptions.chunks_exact(field.size);
-                write(
-                    &values.map(|value| value[position]).collect::<Vec<_>>(),
-                    out,
-                );
+                write(&Vec::from_iter(values.map(|value| value[position])), out);
             }
         }
     }
@@ -210,10 +203,9 @@ fn decode<'a>(
     let (layout, head) = version.read_layout(input, len)?;
     let (width, records) = (layout.width(), layout.records(len));
     let decoded = &mut space.planes;
-    decoded.clear();
     let most_planes =
         |it: &layout::Field| it.planes() + usize::from(it.has_corrections()) * it.size;
-    decoded.spare(layout.fields.iter().map(most_planes).sum::<usize>() * (records + ALIGNMENT));
+    decoded.scratch(layout.fields.iter().map(most_planes).sum::<usize>() * (records + ALIGNMENT));
     let mut read = |input: &mut Cursor<'a>, len| {
         let model = if version == Planes::Simple || len == 0 {
             Model::Bytes
@@ -256,22 +248,20 @@ fn decode<'a>(
 
     out.spare(len);
     out.extend(head);
-    let body = out.spare(records * width);
+    let body = out.lengthen(records * width);
     for batch in batches(records, width) {
         let mut to = batch.start * width;
         for (field, joiner) in layout.fields.iter().zip(&mut joiners) {
-            joiner.join(
-                cx.simd(),
-                batch.clone(),
-                &mut space.columns,
+            let target = Target {
+                records: batch.clone(),
                 width,
-                &mut body[to..],
-            )?;
+                bytes: &mut body[to..],
+            };
+            joiner.join(cx.simd(), &mut space.columns, target)?;
             to += field.size;
         }
     }
     joiners.iter().try_for_each(Joiner::finish)?;
-    out.advance(records * width);
     out.extend(input.take(len - head.len() - records * width)?);
     Ok(())
 }

@@ -27,9 +27,7 @@ pub fn float_from_bits(bits: u64, size: usize) -> f64 {
 #[inline(always)]
 pub fn quotient_bits(numerator: u64, divisor: f64, size: usize) -> u64 {
     match size {
-        4 => ((f64::from(numerator as i32) / divisor) as f32)
-            .to_bits()
-            .into(),
+        4 => u64::from(((f64::from(numerator as i32) / divisor) as f32).to_bits()),
         _ => (numerator as i64 as f64 / divisor).to_bits(),
     }
 }
@@ -40,9 +38,8 @@ pub fn numerator(bits: u64, divisor: f64, size: usize) -> u64 {
     let limit = (1u64 << if size == 4 { 31 } else { 51 }) as f64;
     let product = float_from_bits(bits, size) * divisor;
     let product = if product.abs() < limit { product } else { 0.0 };
-    (product + ROUNDER)
-        .to_bits()
-        .wrapping_sub(ROUNDER.to_bits())
+    let sum = product + ROUNDER;
+    sum.to_bits().wrapping_sub(ROUNDER.to_bits())
 }
 
 /// Sets `values` to what `integers` stand for, before any correction.
@@ -105,12 +102,8 @@ fn divide<T: Word, const SIZE: usize>(
         *integer = (to_number(value) - base).signed(SIZE).shift_signed(twos) * inverse;
         let error = (value - to_value(base + factor * *integer)).zigzag(SIZE);
         let is_quotient = integer.zigzag(SIZE) <= largest;
-        *correction = if is_quotient {
-            error.min(exception)
-        } else {
-            exception
-        }
-        .to_u64() as u8;
+        let error = if is_quotient { error } else { exception };
+        *correction = error.min(exception).to_u64() as u8;
     }
 }
 

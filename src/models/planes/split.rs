@@ -2,12 +2,13 @@
 
 use super::layout::{Coding, Delta, Field, Prediction};
 use super::scale::{self, EXCEPTION};
-use super::word::{Column, Columns, Word, for_size, room};
+use super::word::{Column, Columns, Word, for_size};
+use crate::common::room;
 use crate::simd::{Simd, pass};
 
 /// What a field carries from one piece of a block to the next.
-#[derive(Default)]
 pub struct Splitter {
+    pub field: Field,
     /// The last integer, and the last two that were predicted.
     last_integer: u64,
     history: [u64; 2],
@@ -30,19 +31,18 @@ pub struct Room<'a> {
 }
 
 impl Splitter {
-    /// Fills the planes of `field`. If it takes off its neighbour, that must have been split last.
-    pub fn split(
-        &mut self,
-        simd: Simd,
-        field: &Field,
-        records: Records,
-        columns: &mut Columns,
-        planes: Room,
-    ) {
-        for_size!(
-            field.size,
-            split(simd, self, field, records, columns, planes)
-        );
+    pub fn new(field: Field) -> Self {
+        Self {
+            field,
+            last_integer: 0,
+            history: [0; _],
+            exceptions: Vec::new(),
+        }
+    }
+
+    /// Fills the field's planes. If it takes off its neighbour, that must have been split last.
+    pub fn split(&mut self, simd: Simd, records: Records, columns: &mut Columns, planes: Room) {
+        for_size!(self.field.size, split(simd, self, records, columns, planes));
     }
 }
 
@@ -54,7 +54,6 @@ pub const fn float_rotation(size: usize) -> usize {
 fn split<T: Word, const SIZE: usize>(
     simd: Simd,
     splitter: &mut Splitter,
-    field: &Field,
     records: Records,
     columns: &mut Columns,
     planes: Room,
@@ -63,12 +62,12 @@ fn split<T: Word, const SIZE: usize>(
         let (column, count) = (T::column(columns), records.count);
         let values = room(&mut column.values, count);
         load::<T, SIZE>(records, values);
-        if field.big_endian {
+        if splitter.field.big_endian {
             for value in values.iter_mut() {
                 *value = value.reversed(SIZE);
             }
         }
-        match field.coding {
+        match splitter.field.coding {
             Coding::AsItIs => {}
             Coding::Float => {
                 for value in values.iter_mut() {
@@ -94,16 +93,12 @@ fn split<T: Word, const SIZE: usize>(
 fn load<T: Word, const SIZE: usize>(records: Records, values: &mut [T]) {
     let Records { bytes, width, .. } = records;
     // The compiler vectorises a stride only if it knows it.
-    if width == SIZE {
-        return load_every::<T, SIZE>(SIZE, bytes, values);
+    match width {
+        _ if width == SIZE => load_every::<T, SIZE>(SIZE, bytes, values),
+        _ if width == 2 * SIZE => load_every::<T, SIZE>(2 * SIZE, bytes, values),
+        _ if width == 3 * SIZE => load_every::<T, SIZE>(3 * SIZE, bytes, values),
+        _ => load_every::<T, SIZE>(width, bytes, values),
     }
-    if width == 2 * SIZE {
-        return load_every::<T, SIZE>(2 * SIZE, bytes, values);
-    }
-    if width == 3 * SIZE {
-        return load_every::<T, SIZE>(3 * SIZE, bytes, values);
-    }
-    load_every::<T, SIZE>(width, bytes, values);
 }
 
 #[inline(always)]

@@ -134,12 +134,3 @@ macro_rules! impl_word {
 }
 
 impl_word!(u8, i8, 0; u16, i16, 1; u32, i32, 2; u64, i64, 3);
-
-/// The first `len` words of `vector`, which grows if it must.
-#[inline(always)]
-pub fn room<T: Word>(vector: &mut Vec<T>, len: usize) -> &mut [T] {
-    if vector.len() < len {
-        vector.resize(len, T::default());
-    }
-    &mut vector[..len]
-}

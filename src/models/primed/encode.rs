@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use super::{max_slice, packed};
 use crate::codec::Encoding;
-use crate::common::buffer::Buffer;
-use crate::common::error::Error;
+use crate::common::{Buffer, Error};
 use crate::far::base::BaseReader;
 use crate::far::dictionary::{Dictionary, MAX_DICTIONARY};
 use crate::far::index::{self, Anchor, STEP};
@@ -73,18 +72,16 @@ impl Primer {
     /// Appends the payload for a block at `offset` in the input, of which it may be the whole.
     pub fn encode_block(
         &mut self,
-        (block, offset): (&[u8], u64),
+        block: &[u8],
+        offset: u64,
         is_whole: bool,
         base: &mut BaseReader,
         cx: &mut Encoding,
         out: &mut Buffer,
     ) -> Result<(), Error> {
         self.look_up(cx.simd(), block, offset, base);
-        let (size, len, most) = (
-            base.size() as i64,
-            block.len() as i64,
-            max_slice(block.len()),
-        );
+        let (size, len) = (base.size() as i64, block.len() as i64);
+        let most = max_slice(block.len());
         let around = |shifts: Range<i64>, margin: i64| {
             offset as i64 + shifts.start - margin..offset as i64 + shifts.end + len + margin
         };
@@ -96,8 +93,7 @@ impl Primer {
         };
         let [start, end] = [slice.start, slice.end].map(|it| it.clamp(0, size) as u64);
         let size = (end - start) as usize;
-        self.data.clear();
-        base.read(start, &mut self.data.spare(size + block.len())[..size])?;
+        base.read(start, &mut self.data.scratch(size + block.len())[..size])?;
         self.data.advance(size);
         self.data.extend(block);
         out.push_varint(2 * size as u64);

@@ -10,8 +10,7 @@ mod packed;
 use super::lz;
 use crate::analysis::Segment;
 use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::{Damage, Error};
+use crate::common::{Buffer, Cursor, Damage, Error};
 use crate::far::base::BaseReader;
 use crate::far::dictionary::{Dictionary, MAX_DICTIONARY};
 
@@ -20,38 +19,40 @@ fn max_slice(len: usize) -> usize {
     (8 * len).min(2 << 20)
 }
 
-/// Appends the `len` bytes of the block at `position`. `space` is working space.
+#[derive(Default)]
+struct Space(Buffer);
+
+/// Appends the `len` bytes of the block at `position`.
 pub fn decode(
-    (payload, position): (&[u8], u64),
+    payload: &[u8],
+    position: u64,
     len: usize,
     base: &mut BaseReader,
     cx: &mut Decoding,
-    space: &mut Buffer,
     out: &mut Buffer,
 ) -> Result<(), Error> {
     let (input, located) = (&mut Cursor::new(payload), |it: Damage| it.at(position));
     let head = input.varint().map_err(located)?;
-    space.clear();
-    if head % 2 == 1 {
-        let literals = Damage::check_size(head / 2, len).map_err(located)?;
-        let dictionary = Dictionary::of(base)?;
-        packed::read(input, literals, dictionary, len, &mut cx.coder, space, out)
-            .map_err(located)?;
-    } else {
-        let size = Damage::check_size(head / 2, max_slice(len)).map_err(located)?;
-        let start = input.varint().map_err(located)?;
-        if start + size as u64 > base.size() {
-            return Err(located(Damage::CopyOutside));
+    cx.with(|cx, Space(space)| {
+        space.clear();
+        if head % 2 == 1 {
+            let literals = Damage::check_size(head / 2, len).map_err(located)?;
+            let dictionary = Dictionary::of(base)?;
+            packed::read(input, literals, dictionary, len, &mut cx.coder, space, out)
+                .map_err(located)?;
+        } else {
+            let size = Damage::check_size(head / 2, max_slice(len)).map_err(located)?;
+            let start = input.varint().map_err(located)?;
+            Damage::CopyOutside
+                .unless(start + size as u64 <= base.size())
+                .map_err(located)?;
+            base.read(start, &mut space.spare(size + len)[..size])?;
+            space.advance(size);
+            lz::decode_after(input, len, cx, space).map_err(located)?;
+            out.extend(&space[size..]);
         }
-        base.read(start, &mut space.spare(size + len)[..size])?;
-        space.advance(size);
-        lz::decode_after(input, len, cx, space).map_err(located)?;
-        out.extend(&space[size..]);
-    }
-    match input.rest() {
-        [] => Ok(()),
-        _ => Err(located(Damage::PayloadTooLong)),
-    }
+        input.finish().map_err(located)
+    })
 }
 
 /// The table's models get no base, so the container calls [`decode`] and [`encode`] itself.

@@ -6,8 +6,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::far::dictionary::{Dictionary, PADDING};
 use crate::huffman::bits::{BitReader, BitWriter};
 use crate::huffman::stream::StreamCoder;
@@ -52,12 +51,8 @@ impl Writer {
         let (bits, literals) = (&mut BitWriter::new(&mut self.bits), &mut self.literals);
         let (mut covered, mut last) = (0, 1);
         for found in matches.filter(|found| found.len() >= MIN_LENGTH) {
-            write_run(
-                &bytes[covered..],
-                found.start as usize - covered,
-                bits,
-                literals,
-            );
+            let count = found.start as usize - covered;
+            write_run(&bytes[covered..], count, bits, literals);
             let (length, used) = number(found.len() - MIN_LENGTH, LENGTH_BITS);
             let biased = found.offset + OFFSET_BIAS;
             let width = biased.ilog2();
@@ -116,11 +111,8 @@ fn write_run(bytes: &[u8], count: usize, bits: &mut BitWriter, literals: &mut Bu
         .clone()
         .all(|start| nibbles(start) & (0xf0 * EACH_BYTE) == 0);
     let (code, used) = number(count as u32, COUNT_BITS);
-    let has_flag = count > 0;
-    bits.write(
-        code | u64::from(is_numeric & has_flag) << used,
-        used + u32::from(has_flag),
-    );
+    let (has_flag, flag) = (count > 0, u64::from(is_numeric & (count > 0)));
+    bits.write(code | flag << used, used + u32::from(has_flag));
     if !is_numeric {
         copy(bytes, literals.spare(count + WIDE), count);
         return literals.advance(count);
@@ -129,10 +121,8 @@ fn write_run(bytes: &[u8], count: usize, bits: &mut BitWriter, literals: &mut Bu
         let mut word = nibbles(start);
         word = (word | word >> 4) & 0x00ff_00ff_00ff_00ff;
         word = (word | word >> 8) & 0x0000_ffff_0000_ffff;
-        bits.write(
-            (word | word >> 16) & 0xffff_ffff,
-            4 * (count - start).min(8) as u32,
-        );
+        word = (word | word >> 16) & 0xffff_ffff;
+        bits.write(word, 4 * (count - start).min(8) as u32);
     }
 }
 
@@ -164,10 +154,8 @@ pub fn read(
         space.extend(input.rest());
     }
     space.extend(&[0; WIDE]);
-    let (literals, bits) = (
-        &space[..literal_count + WIDE],
-        BitReader::new(&space[literal_count..]),
-    );
+    let literals = &space[..literal_count + WIDE];
+    let bits = BitReader::new(&space[literal_count..]);
     let block = out.spare(len + WIDE);
     let bits = pass!(ReadPacked, coder.simd, || read_steps(
         bits, literals, dictionary, block
@@ -215,9 +203,8 @@ fn read_steps<'a>(
         copy_match(dictionary, block, done..done + length, offset)?;
         done += length;
     }
-    (literals.len() == WIDE)
-        .then_some(bits)
-        .ok_or(Damage::WrongLength)
+    Damage::WrongLength.unless(literals.len() == WIDE)?;
+    Ok(bits)
 }
 
 /// The next `count` numeric bytes, up to eight.
@@ -237,9 +224,8 @@ fn copy_match(
     mut offset: usize,
 ) -> Result<(), Damage> {
     let size = dictionary.bytes().len();
-    let source = (size + start)
-        .checked_sub(offset)
-        .ok_or(Damage::MatchOutsideBlock)?;
+    Damage::MatchOutsideBlock.unless(offset <= size + start)?;
+    let source = size + start - offset;
     let (bytes, source, known) = select_unpredictable(
         source < size,
         (&dictionary.padded[..], source, size),

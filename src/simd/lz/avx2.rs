@@ -6,7 +6,7 @@ use std::array::from_fn;
 use super::{Bytes, LANES, Lanes, Summand, portable};
 use crate::simd::avx2::with_avx2;
 use crate::simd::shuffles::SPLIT;
-use crate::simd::{with_zeros, word_at};
+use crate::simd::{padded, word_at};
 
 const LOW: i32 = 0b10_00_10_00;
 const HIGH: i32 = 0b11_01_11_01;
@@ -47,9 +47,7 @@ with_avx2!(
 
     #[inline]
     pub fn equal(first: &Bytes, second: &Bytes) -> u64 {
-        mask_of(first, second, |first, second| {
-            _mm256_cmpeq_epi8(first, second)
-        })
+        mask_of(first, second, |a, b| _mm256_cmpeq_epi8(a, b))
     }
 
     #[inline]
@@ -61,13 +59,12 @@ with_avx2!(
 
     #[inline]
     pub fn find_lanes(lanes: &Lanes, value: u32) -> u16 {
-        let half = |start: usize| {
-            // SAFETY: the array is two vectors long.
-            let lanes = unsafe { _mm256_loadu_si256(lanes[start..].as_ptr().cast()) };
+        let half = |index: usize| {
+            let lanes = load_half(&lanes.as_chunks().0[index]);
             let found = _mm256_cmpeq_epi32(lanes, _mm256_set1_epi32(value as i32));
             _mm256_movemask_ps(_mm256_castsi256_ps(found)) as u16
         };
-        half(0) | half(8) << 8
+        half(0) | half(1) << 8
     }
 
     #[inline]
@@ -122,10 +119,8 @@ with_avx2!(
         {
             // SAFETY: in both cases, every position is a word or more before the end.
             let word = |lane: usize| unsafe {
-                data.as_ptr()
-                    .add(positions[lane] as usize)
-                    .cast::<i64>()
-                    .read_unaligned()
+                let start = data.as_ptr().add(positions[lane] as usize);
+                start.cast::<i64>().read_unaligned()
             };
             // In this order, shuffles within lanes part the halves of the words.
             let first = _mm256_setr_epi64x(word(0), word(1), word(4), word(5));
@@ -139,14 +134,8 @@ with_avx2!(
     #[inline]
     pub fn hash_row(data: &[u8], first: u32, factor: u64) -> Lanes {
         let rest = data.get(first as usize..).unwrap_or_default();
-        let padded;
-        let row: &[u8; 8 + 16] = match rest.first_chunk() {
-            Some(row) => row,
-            None => {
-                padded = with_zeros(rest);
-                &padded
-            }
-        };
+        let space = &mut None;
+        let row: &[u8; 8 + 16] = padded(rest, space);
         let lows = _mm256_setr_epi8(
             0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6, //
             4, 5, 6, 7, 5, 6, 7, 8, 6, 7, 8, 9, 7, 8, 9, 10,
@@ -167,10 +156,8 @@ with_avx2!(
     /// The top half of each word times `factor`. AVX2 multiplies only halves of words.
     #[inline]
     fn top_halves(lows: __m256i, highs: __m256i, factor: u64) -> __m256i {
-        let (low_factor, high_factor) = (
-            _mm256_set1_epi32(factor as i32),
-            _mm256_set1_epi32((factor >> 32) as i32),
-        );
+        let low_factor = _mm256_set1_epi32(factor as i32);
+        let high_factor = _mm256_set1_epi32((factor >> 32) as i32);
         let of_lows = _mm256_mullo_epi32(lows, high_factor);
         let carries = _mm256_blend_epi32::<0xaa>(
             _mm256_srli_epi64::<32>(_mm256_mul_epu32(lows, low_factor)),
@@ -183,10 +170,8 @@ with_avx2!(
     /// The [`LOW`] or [`HIGH`] halves of the words: in each lane, two of `first` and two of `second`.
     #[inline]
     fn halves<const WHICH: i32>(first: __m256i, second: __m256i) -> __m256i {
-        _mm256_castps_si256(_mm256_shuffle_ps::<WHICH>(
-            _mm256_castsi256_ps(first),
-            _mm256_castsi256_ps(second),
-        ))
+        let (first, second) = (_mm256_castsi256_ps(first), _mm256_castsi256_ps(second));
+        _mm256_castps_si256(_mm256_shuffle_ps::<WHICH>(first, second))
     }
 
     #[inline]
@@ -270,17 +255,11 @@ with_avx2!(
                 _mm_set1_epi32(middle as i32 & 7),
             );
             let starts = _mm256_add_epi32(_mm256_sub_epi32(ends, widths), skipped);
-            let lowest_byte = _mm256_broadcastsi128_si256(_mm_setr_epi32(
-                0,
-                0x0404_0404,
-                0x0808_0808,
-                0x0c0c_0c0c,
-            ));
+            let lowest_bytes = _mm_setr_epi32(0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c);
+            let lowest_byte = _mm256_broadcastsi128_si256(lowest_bytes);
             let first_bytes = _mm256_shuffle_epi8(_mm256_srli_epi32::<3>(starts), lowest_byte);
-            let words = _mm256_shuffle_epi8(
-                bytes,
-                _mm256_add_epi8(first_bytes, _mm256_set1_epi32(0x0302_0100)),
-            );
+            let sources = _mm256_add_epi8(first_bytes, _mm256_set1_epi32(0x0302_0100));
+            let words = _mm256_shuffle_epi8(bytes, sources);
             let shifted = _mm256_srlv_epi32(words, _mm256_and_si256(starts, _mm256_set1_epi32(7)));
             let beyond = _mm256_sllv_epi32(_mm256_set1_epi32(-1), widths);
             store_half(fields, _mm256_andnot_si256(beyond, shifted));
@@ -298,20 +277,14 @@ with_avx2!(
             let mut sources =
                 _mm256_sub_epi32(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7), load_half(steps));
             for _ in 0..3 {
-                sources = by_sign(
-                    sources,
-                    _mm256_permutevar8x32_epi32(sources, sources),
-                    sources,
-                );
+                let followed = _mm256_permutevar8x32_epi32(sources, sources);
+                sources = by_sign(sources, followed, sources);
             }
             let from = |quarter: usize| {
                 _mm256_permutevar8x32_epi32(load_half(&quarters[half + quarter]), sources)
             };
-            let earlier = by_sign(
-                _mm256_add_epi32(sources, _mm256_set1_epi32(8)),
-                from(1),
-                from(0),
-            );
+            let in_last = _mm256_add_epi32(sources, _mm256_set1_epi32(8));
+            let earlier = by_sign(in_last, from(1), from(0));
             let found = by_sign(sources, from(2), earlier);
             store_half(&mut quarters[half + 2], found);
         }

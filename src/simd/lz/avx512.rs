@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 pub use super::avx2::running_sums;
-use super::{Bytes, LANES, Lanes, positions_from};
+use super::{Bytes, Lanes, positions_from};
 use crate::simd::avx512::{vectors, with_avx512};
 use crate::simd::word_at;
 
@@ -33,9 +33,9 @@ with_avx512!(
     }
 
     #[inline]
-    fn store(lanes: &mut Lanes, vector: __m512i) {
-        // SAFETY: the array is one vector long.
-        unsafe { _mm512_storeu_si512(lanes.as_mut_ptr().cast(), vector) }
+    fn to_lanes(vector: __m512i) -> Lanes {
+        // SAFETY: the array is one vector long, and any bits make its numbers.
+        unsafe { std::mem::transmute(vector) }
     }
 
     #[inline]
@@ -55,34 +55,21 @@ with_avx512!(
 
     #[inline]
     pub fn shift_in(lanes: &Lanes, value: u32) -> Lanes {
-        let (mut shifted, value) = ([0; _], _mm512_set1_epi32(value as i32));
-        store(
-            &mut shifted,
-            _mm512_alignr_epi32::<15>(load_lanes(lanes), value),
-        );
-        shifted
+        let value = _mm512_set1_epi32(value as i32);
+        to_lanes(_mm512_alignr_epi32::<15>(load_lanes(lanes), value))
     }
 
     #[inline]
     pub fn list_bits(bits: u64, base: u32, list: &mut [u32; 64]) {
         let positions = _mm512_mask_compress_epi8(load(&POSITIONS), bits, load(&POSITIONS));
         let base = _mm512_set1_epi32(base as i32);
-        let widened = |positions| _mm512_add_epi32(_mm512_cvtepu8_epi32(positions), base);
+        let widened = |positions| to_lanes(_mm512_add_epi32(_mm512_cvtepu8_epi32(positions), base));
         let (list, _) = list.as_chunks_mut();
-        store(&mut list[0], widened(_mm512_castsi512_si128(positions)));
-        store(
-            &mut list[1],
-            widened(_mm512_extracti32x4_epi32::<1>(positions)),
-        );
+        list[0] = widened(_mm512_castsi512_si128(positions));
+        list[1] = widened(_mm512_extracti32x4_epi32::<1>(positions));
         if bits.count_ones() > 32 {
-            store(
-                &mut list[2],
-                widened(_mm512_extracti32x4_epi32::<2>(positions)),
-            );
-            store(
-                &mut list[3],
-                widened(_mm512_extracti32x4_epi32::<3>(positions)),
-            );
+            list[2] = widened(_mm512_extracti32x4_epi32::<2>(positions));
+            list[3] = widened(_mm512_extracti32x4_epi32::<3>(positions));
         }
     }
 
@@ -108,13 +95,8 @@ with_avx512!(
             _mm512_mullo_epi64(words, _mm512_set1_epi64(factor as i64))
         };
         let top_halves = load_lanes(&[1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31]);
-        let mut hashes = [0; LANES];
         let (first, second) = (hashes_of_half(0), hashes_of_half(1));
-        store(
-            &mut hashes,
-            _mm512_permutex2var_epi32(first, top_halves, second),
-        );
-        hashes
+        to_lanes(_mm512_permutex2var_epi32(first, top_halves, second))
     }
 
     #[inline]
@@ -127,7 +109,7 @@ with_avx512!(
         let mask = _mm512_test_epi32_mask(load_lanes(columns[0]), load_lanes(columns[0]));
         for column in 0..N {
             let lanes = load_lanes(columns[column]);
-            store(kept[column], _mm512_mask_compress_epi32(lanes, mask, lanes));
+            *kept[column] = to_lanes(_mm512_mask_compress_epi32(lanes, mask, lanes));
         }
         mask.count_ones() as usize
     }
@@ -150,10 +132,8 @@ with_avx512!(
     pub fn read_fields(bits: &Bytes, first_bit: u32, widths: &Lanes) -> (Lanes, u32) {
         let widths = load_lanes(widths);
         let ends = sums_within(widths);
-        let starts = _mm512_add_epi32(
-            _mm512_sub_epi32(ends, widths),
-            _mm512_set1_epi32(first_bit as i32),
-        );
+        let skipped = _mm512_set1_epi32(first_bit as i32);
+        let starts = _mm512_add_epi32(_mm512_sub_epi32(ends, widths), skipped);
         // Each lane takes the four bytes in which its field lies.
         let lowest_byte = load(&const { vectors!(1, |_row, position| position % 16 / 4 * 4) }[0]);
         let first_bytes = _mm512_shuffle_epi8(_mm512_srli_epi32::<3>(starts), lowest_byte);
@@ -161,8 +141,7 @@ with_avx512!(
         let words = _mm512_permutexvar_epi8(sources, load(bits));
         let shifted = _mm512_srlv_epi32(words, _mm512_and_si512(starts, _mm512_set1_epi32(7)));
         let beyond = _mm512_sllv_epi32(_mm512_set1_epi32(-1), widths);
-        let mut fields = [0; _];
-        store(&mut fields, _mm512_andnot_si512(beyond, shifted));
+        let fields = to_lanes(_mm512_andnot_si512(beyond, shifted));
         (fields, last_lane(ends))
     }
 
@@ -175,8 +154,7 @@ with_avx512!(
             let is_inside = _mm512_cmpge_epi32_mask(sources, _mm512_setzero_si512());
             sources = _mm512_mask_permutexvar_epi32(sources, is_inside, sources, sources);
         }
-        let found =
-            _mm512_permutex2var_epi32(load_lanes(&values[1]), sources, load_lanes(&values[0]));
-        store(&mut values[1], found);
+        let (earlier, own) = (load_lanes(&values[0]), load_lanes(&values[1]));
+        values[1] = to_lanes(_mm512_permutex2var_epi32(own, sources, earlier));
     }
 );

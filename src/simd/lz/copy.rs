@@ -3,8 +3,7 @@
 
 use std::{ptr, slice};
 
-use crate::common::buffer::Buffer;
-use crate::common::error::Damage;
+use crate::common::{Buffer, Damage};
 use crate::simd::{Simd, prefetch};
 
 /// Copies move this many bytes at a time; what follows overwrites the excess.

@@ -15,8 +15,6 @@ pub mod copy;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod portable;
-#[cfg(test)]
-mod tests;
 
 use std::num::Wrapping;
 

@@ -78,22 +78,15 @@ pub fn running_sums<T: Summand>(numbers: &mut [T], mut sum: T) -> T {
 #[inline(always)]
 pub fn read_fields(bits: &Bytes, first_bit: u32, widths: &Lanes) -> (Lanes, u32) {
     let (mut fields, mut position) = ([0; LANES], first_bit);
-    for (fields, widths) in fields
-        .as_chunks_mut()
-        .0
-        .iter_mut()
-        .zip(widths.as_chunks().0)
-    {
+    let pairs = fields.as_chunks_mut().0.iter_mut();
+    for (fields, widths) in pairs.zip(widths.as_chunks().0) {
         // Two fields fit in one word.
-        let mut word = [0; 8];
-        word.copy_from_slice(&bits[(position as usize / 8).min(bits.len() - 8)..][..8]);
-        let word = u64::from_le_bytes(word) >> (position % 8);
+        let start = (position as usize / 8).min(bits.len() - 8);
+        let word = word_at(bits, start) >> (position % 8);
         let [first, second]: [u32; 2] = *widths;
         let low_bits = |word: u64, count: u32| word as u32 & ((1 << (count % 32)) - 1);
-        *fields = [
-            low_bits(word, first),
-            low_bits(word >> (first % 64), second),
-        ];
+        let after_first = word >> (first % 64);
+        *fields = [low_bits(word, first), low_bits(after_first, second)];
         position += first + second;
     }
     (fields, position - first_bit)

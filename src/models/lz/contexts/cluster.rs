@@ -30,10 +30,8 @@ pub fn bits_with_table(simd: Simd, counts: &ByteCounts, scale: f32) -> f32 {
 /// Each symbol that is counted in `contexts` stands for `scale`.
 pub fn of(simd: Simd, contexts: &[ByteCounts], scale: f32) -> Clusters {
     let used: Vec<_> = (0..).zip(contexts).filter(|it| *it.1 != [0; 256]).collect();
-    let alone: Vec<_> = used
-        .iter()
-        .map(|it| bits_with_table(simd, it.1, f32::INFINITY))
-        .collect();
+    let bits_alone = |counts| bits_with_table(simd, counts, f32::INFINITY);
+    let alone: Vec<_> = used.iter().map(|it| bits_alone(it.1)).collect();
     let all = (used.iter()).fold([0; 256], |all, it| frequency::sum(&all, it.1));
     // For each context that is used, the bits in its nearest group, and that group.
     let mut nearest = vec![(f32::INFINITY, 0); used.len()];
@@ -42,11 +40,9 @@ pub fn of(simd: Simd, contexts: &[ByteCounts], scale: f32) -> Clusters {
             let lengths = lengths_for(counts);
             for (best, (_, own)) in nearest.iter_mut().zip(&used) {
                 let bits = bits_with(&lengths, own);
-                *best = if bits < best.0 {
-                    (bits, group as u8)
-                } else {
-                    *best
-                };
+                if bits < best.0 {
+                    *best = (bits, group as u8);
+                }
             }
         })
     };
@@ -99,12 +95,8 @@ fn lengths_for(counts: &ByteCounts) -> Lengths {
 fn bits_with(lengths: &Lengths, counts: &ByteCounts) -> f32 {
     // Fixed lanes fix the order of the additions, so every kernel rounds alike.
     let mut lanes = [0.0; 32];
-    for (lengths, counts) in lengths
-        .as_chunks::<32>()
-        .0
-        .iter()
-        .zip(counts.as_chunks::<32>().0)
-    {
+    let (lengths, counts) = (lengths.as_chunks::<32>().0, counts.as_chunks::<32>().0);
+    for (lengths, counts) in lengths.iter().zip(counts) {
         for lane in 0..32 {
             lanes[lane] += lengths[lane] * counts[lane] as i32 as f32;
         }

@@ -1,12 +1,12 @@
 //! Tokens and offset codes by context. Records repeat their order of lengths, and a short match is
 //! seldom from far away.
 
+use super::cluster::{self, bits_with_table};
 use super::split::{Streams, Tagged};
-use super::{MIN_SYMBOLS, Plain, cluster};
+use super::{MIN_SYMBOLS, Plain};
 use crate::analysis::sample::{plain_size, size_of_counts};
 use crate::codec::{Encoding, Work};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::huffman::frequency::{self, ByteCounts};
 use crate::huffman::stream::StreamCoder;
 use crate::simd::Simd;
@@ -72,6 +72,7 @@ pub struct Space {
 
 /// How tokens or codes are to be split.
 pub struct Plan {
+    kind: usize,
     pub source: Source,
     map: Vec<u8>,
 }
@@ -99,9 +100,7 @@ impl Space {
         let rated = [Source::Token, Source::Code, Source::Both].map(|source| {
             let scale = self.count(sequences, kind, source, wanted, told_apart);
             let used = self.counts.iter().filter(|it| **it != [0; 256]);
-            let bits: f32 = used
-                .map(|it| cluster::bits_with_table(simd, it, scale))
-                .sum();
+            let bits: f32 = used.map(|it| bits_with_table(simd, it, scale)).sum();
             (self.plain_size(simd, scale) - scale * bits / 8.0, source)
         });
         let (saving, source) =
@@ -111,12 +110,11 @@ impl Space {
         }
         let scale = self.count(sequences, kind, source, effort.sample, 256);
         let cluster::Clusters { map, size } = cluster::of(simd, &self.counts, scale);
-        plain
-            .is_beaten(self.plain_size(simd, scale) - size, work, cx)
-            .then(|| {
-                cx.work += count as Work;
-                Plan { source, map }
-            })
+        let saving = self.plain_size(simd, scale) - size;
+        plain.is_beaten(saving, work, cx).then(|| {
+            cx.work += count as Work;
+            Plan { kind, source, map }
+        })
     }
 
     /// Counts about `wanted` symbols by context, and returns how many each stands for.
@@ -148,19 +146,15 @@ impl Space {
     pub fn write(
         &mut self,
         sequences: Sequences,
-        kind: usize,
         plan: &Plan,
         cx: &mut Encoding,
         out: &mut Buffer,
     ) {
-        let (Tagged { symbols, entries }, count) = (&mut self.tagged, sequences[kind].len());
-        symbols.clear();
-        symbols.extend(sequences[kind]);
-        entries.clear();
-        for (index, entry) in entries.spare(count).iter_mut().enumerate() {
-            *entry = plan.map[usize::from(context_at(sequences, kind, index, plan.source))];
+        let [symbols, entries] = self.tagged.reset(sequences[plan.kind].len());
+        symbols.copy_from_slice(sequences[plan.kind]);
+        for (index, entry) in entries.iter_mut().enumerate() {
+            *entry = plan.map[usize::from(context_at(sequences, plan.kind, index, plan.source))];
         }
-        entries.advance(count);
         self.tagged.write(&plan.map, cx, out);
     }
 }
@@ -177,8 +171,7 @@ pub fn read(
     let mut read = |source, space, out: &mut Buffer| match source {
         Source::None => coder.decode(input, count, out).map(|()| None),
         _ => {
-            out.spare(count);
-            out.advance(count);
+            out.lengthen(count);
             Streams::<256>::read(input, count, coder, space).map(Some)
         }
     };

@@ -2,8 +2,7 @@
 //! stream goes through the coder whole, and is then read through a cursor.
 
 use crate::codec::Encoding;
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::huffman::frequency::count_bytes;
 use crate::huffman::stream::StreamCoder;
 
@@ -15,11 +14,19 @@ const STREAM: u8 = MAX_STREAMS as u8 - 1;
 /// Symbols in their own order, each with its context's entry in a map.
 #[derive(Default)]
 pub struct Tagged {
-    pub symbols: Buffer,
-    pub entries: Buffer,
+    symbols: Buffer,
+    entries: Buffer,
 }
 
 impl Tagged {
+    /// Replaces both with so many, for the caller to fill.
+    pub fn reset(&mut self, count: usize) -> [&mut [u8]; 2] {
+        [&mut self.symbols, &mut self.entries].map(|buffer| {
+            buffer.clear();
+            buffer.lengthen(count)
+        })
+    }
+
     pub fn write(&mut self, map: &[u8], cx: &mut Encoding, out: &mut Buffer) {
         let count = self.symbols.len();
         self.entries.iter_mut().for_each(|entry| *entry &= STREAM);
@@ -72,8 +79,7 @@ impl<'a, const N: usize> Streams<'a, N> {
             ends[stream] = cursors[stream] + size as u32;
             cursors[stream + 1] = ends[stream];
         }
-        space.clear();
-        space.spare(count);
+        space.scratch(count);
         for stream in 0..=last {
             coder.decode(input, (ends[stream] - cursors[stream]) as usize, space)?;
         }
@@ -97,8 +103,6 @@ impl<'a, const N: usize> Streams<'a, N> {
 
     /// Checks that each stream has been read to its end, and no further.
     pub fn finish(&self) -> Result<(), Damage> {
-        (self.cursors == self.ends)
-            .then_some(())
-            .ok_or(Damage::WrongLength)
+        Damage::WrongLength.unless(self.cursors == self.ends)
     }
 }

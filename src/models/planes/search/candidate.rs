@@ -26,11 +26,7 @@ const CALM: f32 = 3.7;
 /// What carries can add to a byte's cost: over the byte below it, or over its cost in a number.
 const CARRY: f32 = 1.3;
 
-pub const BYTE: Field = Field {
-    size: 1,
-    big_endian: false,
-    coding: Coding::AsItIs,
-};
+pub const BYTE: Field = Field::plain(1, false);
 
 /// A field at a position in the record.
 #[derive(Clone, Copy)]
@@ -51,13 +47,10 @@ impl ByteCost {
     pub fn at(sampled: &mut RecordSample, offset: usize) -> Self {
         let as_it_is = sampled.cost(offset, &BYTE);
         let differences = BYTE.predicted(Scale::from_base(0), Delta::First);
+        let differences = (as_it_is > 0.0).then(|| sampled.cost(offset, &differences));
         Self {
             as_it_is,
-            differences: if as_it_is > 0.0 {
-                sampled.cost(offset, &differences)
-            } else {
-                0.0
-            },
+            differences: differences.unwrap_or(0.0),
         }
     }
 
@@ -77,26 +70,23 @@ pub fn best_coding(
     let mut own = [bytes[offset]; 8];
     let own = &mut own[..size];
     for (position, byte) in own.iter_mut().enumerate() {
-        let position = if field.big_endian {
-            size - 1 - position
-        } else {
-            position
-        };
         *byte = bytes[(offset + position) % bytes.len()];
+    }
+    if field.big_endian {
+        own.reverse();
     }
     let calms = |pair: &[ByteCost]| pair[1].least() <= pair[0].least() + CARRY;
     if size > 1 && (own[size - 1].least() > NOISE || !calms(&own[size - 2..])) {
         return None;
     }
-    let below = if field.big_endian {
-        offset + size
-    } else {
-        offset + bytes.len() - 1
-    };
-    if size > 1
-        && own[0].as_it_is > 0.0
-        && own[0].least() + CARRY < bytes[below % bytes.len()].least().min(CALM)
-    {
+    let below = offset
+        + if field.big_endian {
+            size
+        } else {
+            bytes.len() - 1
+        };
+    let below = bytes[below % bytes.len()].least();
+    if size > 1 && own[0].as_it_is > 0.0 && own[0].least() + CARRY < below.min(CALM) {
         // This is only the calm end of a longer number.
         return None;
     }
@@ -127,13 +117,7 @@ pub fn best_coding(
     }
     if is_plain_number {
         if may_be_level && size != 3 && own[0].as_it_is > CALM && own[size - 1].as_it_is > 0.0 {
-            best.consider(
-                sampled,
-                Field {
-                    coding: Coding::Float,
-                    ..field
-                },
-            );
+            best.consider(sampled, field.coded(Coding::Float));
         }
         let may_be_level = may_be_level && (!is_top_alone || may_drift);
         if may_be_level || may_drift {
@@ -145,41 +129,27 @@ pub fn best_coding(
     // Constant low bytes are as cheap in fields of their own, unless they part two channels.
     let may_be_channel = size <= 4 && sampled.width.is_multiple_of(size) && sampled.width > size;
     let is_shifted_number = may_be_channel && own[constant..].windows(2).all(calms);
-    for scale in scales_with_gaps(
-        sampled,
-        offset,
-        field,
-        if is_shifted_number { 0 } else { constant },
-    ) {
+    let constant = if is_shifted_number { 0 } else { constant };
+    for scale in scales_with_gaps(sampled, offset, field, 1 << (8 * constant)) {
         best.consider_orders(sampled, scale, true, true);
     }
     (is_plain_number || best.field.has_corrections()).then_some(best)
 }
 
 fn middle(sampled: &RecordSample, offset: usize, field: Field) -> u64 {
-    let values: Vec<_> = sampled.values(offset, field, FIRST_VALUES).collect();
-    scales::middle(&values, field.size)
+    scales::middle(&sampled.values(offset, field, FIRST_VALUES), field.size)
 }
 
-/// A factor has to explain more than that the `constant` low bytes are so.
-fn scales_with_gaps(
-    sampled: &RecordSample,
-    offset: usize,
-    field: Field,
-    constant: usize,
-) -> Vec<Scale> {
-    let size = field.size;
-    let first: Vec<_> = sampled.values(offset, field, FIRST_VALUES).collect();
-    let all = || sampled.values(offset, field, VALUES).collect::<Vec<_>>();
+/// A factor has to be over the `known` one, which constant low bytes explain.
+fn scales_with_gaps(sampled: &RecordSample, offset: usize, field: Field, known: u64) -> Vec<Scale> {
+    let (size, first) = (field.size, sampled.values(offset, field, FIRST_VALUES));
+    let all = || sampled.values(offset, field, VALUES);
     let mut found = Vec::new();
     if size >= 4 && scales::may_be_fractions(&first, size) {
         found = scales::of_floats(&all(), size);
     }
-    if scales::may_have_factor(&first, size, 1 << (8 * constant)) {
-        found.extend(
-            Some(scales::of_integers(&all(), size))
-                .filter(|scale| scale.factor > 1 << (8 * constant)),
-        );
+    if scales::may_have_factor(&first, size, known) {
+        found.extend(Some(scales::of_integers(&all(), size)).filter(|it| it.factor > known));
     }
     found
 }
@@ -187,30 +157,26 @@ fn scales_with_gaps(
 /// What is charged for a field beyond its bits.
 pub fn charge(field: &Field) -> f32 {
     let order = if field.big_endian { TIE_CHARGE } else { 0.0 };
-    FIELD_CHARGE
-        + order
-        + match field.coding {
-            Coding::AsItIs => 0.0,
-            Coding::Float => -TIE_CHARGE,
-            Coding::Predicted(prediction) => {
-                let steps = prediction.delta as u8 + u8::from(prediction.less_neighbour);
-                let scale = if prediction.scale.has_gaps() {
-                    // It takes a conversion, and a plane of corrections.
-                    2.0 * FIELD_CHARGE + UNROUND_CHARGE * unroundness(prediction.scale.factor)
-                } else {
-                    0.0
-                };
-                TIE_CHARGE * f32::from(steps.max(1)) + scale
-            }
+    let coding = match field.coding {
+        Coding::AsItIs => 0.0,
+        Coding::Float => -TIE_CHARGE,
+        Coding::Predicted(prediction) => {
+            let steps = prediction.delta as u8 + u8::from(prediction.less_neighbour);
+            let scale = match prediction.scale.has_gaps() {
+                // It takes a conversion, and a plane of corrections.
+                true => 2.0 * FIELD_CHARGE + UNROUND_CHARGE * unroundness(prediction.scale.factor),
+                false => 0.0,
+            };
+            TIE_CHARGE * f32::from(steps.max(1)) + scale
         }
+    };
+    FIELD_CHARGE + order + coding
 }
 
 /// How far a factor is from having as many twos as fives.
 fn unroundness(factor: u64) -> f32 {
     let powers = std::iter::successors(Some(5u64), |power| power.checked_mul(5));
-    let fives = powers
-        .take_while(|&power| factor.is_multiple_of(power))
-        .count();
+    let fives = powers.take_while(|&it| factor.is_multiple_of(it)).count();
     factor.trailing_zeros().abs_diff(fives as u32) as f32
 }
 
@@ -233,13 +199,9 @@ impl Candidate {
     ) {
         let field = self.field;
         let mut cost = |order| self.consider(sampled, field.predicted(scale, order));
-        let without = if level {
-            cost(Delta::None)
-        } else {
-            f32::INFINITY
-        };
+        let without = level.then(|| cost(Delta::None));
         // Second differences help only where the first did.
-        if drifting && cost(Delta::First) < without {
+        if drifting && cost(Delta::First) < without.unwrap_or(f32::INFINITY) {
             cost(Delta::Second);
         }
     }
@@ -275,10 +237,7 @@ impl Candidate {
         let orders = [Delta::Second, Delta::First, Delta::None];
         for delta in orders.into_iter().skip(2 - prediction.delta as usize) {
             prediction.delta = delta;
-            let field = Field {
-                coding: Coding::Predicted(prediction),
-                ..self.field
-            };
+            let field = self.field.coded(Coding::Predicted(prediction));
             let cost = sampled.cost_after(&neighbour.field, offset, &field) + charge(&field);
             if cost < best.cost {
                 (best.field, best.cost) = (field, cost);

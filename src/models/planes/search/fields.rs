@@ -4,7 +4,7 @@
 //! calmer towards the high end. Those positions are tried in every coding, and dynamic programming
 //! picks the cheapest that tile the record.
 
-use super::candidate::{BYTE, ByteCost, Candidate, best_coding, charge};
+use super::candidate::{ByteCost, Candidate, best_coding, charge};
 use super::sampled::RecordSample;
 use crate::analysis::sample::LEAST_SHARE;
 use crate::models::planes::layout::{FIELD_SIZES, Field};
@@ -12,33 +12,24 @@ use crate::models::planes::layout::{FIELD_SIZES, Field};
 /// The cheapest fields, in order. The last may run on into the next record.
 pub fn cheapest(sampled: &mut RecordSample) -> Vec<Candidate> {
     let width = sampled.width;
-    let bytes: Vec<_> = (0..width)
-        .map(|offset| ByteCost::at(sampled, offset))
-        .collect();
+    let bytes = Vec::from_iter((0..width).map(|offset| ByteCost::at(sampled, offset)));
     let at_offset = |offset| {
         let sizes = FIELD_SIZES.into_iter().filter(|&size| size <= width);
-        let orders = sizes.flat_map(|size| [(size, false), (size, true)]);
-        let fields = orders.filter(|&order| order != (1, true));
-        let best = |(size, big_endian)| {
-            let field = Field {
-                size,
-                big_endian,
-                ..BYTE
-            };
-            best_coding(sampled, &bytes, offset, field)
-        };
-        fields.filter_map(best).collect()
+        let fields = sizes.flat_map(|size| [Field::plain(size, false), Field::plain(size, true)]);
+        let fields = fields.filter(|field| field.size > 1 || !field.big_endian);
+        Vec::from_iter(fields.filter_map(|field| best_coding(sampled, &bytes, offset, field)))
     };
     let candidates: Vec<Vec<_>> = (0..width).map(at_offset).collect();
 
     let tiled = tile(&candidates);
     let mut best = link(sampled, &tiled);
     for channels in channels(&candidates) {
-        let is_new = !channels.iter().all(|one| {
+        let is_tiled = |one: &Candidate| {
             tiled
                 .iter()
                 .any(|it| it.offset == one.offset && it.field == one.field)
-        });
+        };
+        let is_new = !channels.iter().all(is_tiled);
         // Fields of one kind may be channels, which gain from their neighbours.
         if is_new && LEAST_SHARE * cost(&channels) < cost(&tiled) {
             let linked = link(sampled, &channels);
@@ -67,17 +58,14 @@ fn channels(candidates: &[Vec<Candidate>]) -> impl Iterator<Item = Vec<Candidate
     let sizes = sizes.filter(move |&size| size < width && width.is_multiple_of(size));
     sizes.filter_map(move |size| {
         let firsts = candidates[..size].iter().flatten();
-        let rows = firsts
-            .filter(|first| first.field.size == size)
-            .filter_map(|first| {
-                let is_alike = |it: &Candidate| {
-                    it.field.size == size && it.field.big_endian == first.field.big_endian
-                };
-                let positions = candidates[first.offset..].iter().step_by(size);
-                positions
-                    .map(|position| position.iter().copied().find(is_alike))
-                    .collect::<Option<Vec<_>>>()
-            });
+        let firsts = firsts.filter(|first| first.field.size == size);
+        let rows = firsts.filter_map(|first| {
+            let order = first.field.big_endian;
+            let is_alike = |it: &Candidate| (it.field.size, it.field.big_endian) == (size, order);
+            let positions = candidates[first.offset..].iter().step_by(size);
+            let alike = positions.map(|position| position.iter().copied().find(is_alike));
+            alike.collect::<Option<Vec<_>>>()
+        });
         rows.min_by(|one, other| cost(one).total_cmp(&cost(other)))
     })
 }

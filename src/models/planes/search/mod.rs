@@ -6,7 +6,7 @@ mod sampled;
 mod scales;
 
 use super::Workspace;
-use super::layout::RecordLayout;
+use super::layout::{Field, RecordLayout};
 use crate::simd::Simd;
 use candidate::{BYTE, ByteCost, Candidate, TIE_CHARGE};
 use sampled::RecordSample;
@@ -55,31 +55,31 @@ impl RecordLayout {
     pub(crate) fn of_numbers(size: usize) -> Self {
         Self {
             head: 0,
-            fields: vec![super::layout::Field { size, ..BYTE }],
+            fields: vec![Field::plain(size, false)],
         }
     }
 }
 
+/// A block whose layout is sought.
+pub struct Search<'a> {
+    pub simd: Simd,
+    pub space: &'a mut Workspace,
+    pub block: &'a [u8],
+}
+
 /// The best layout with one of the rising `widths`, or with several channels of such a width.
-pub fn best_layout(
-    simd: Simd,
-    space: &mut Workspace,
-    block: &[u8],
-    widths: &[usize],
-) -> Option<Found> {
+pub fn best_layout(search: &mut Search, widths: &[usize]) -> Option<Found> {
+    let block = search.block;
     let mut best: Option<(Found, Vec<Candidate>)> = None;
     for &width in widths {
-        let Some(mut sampled) = RecordSample::new(simd, space, block, width, windows(block, width))
-        else {
+        let Some(mut sampled) = RecordSample::new(search, width, windows(block, width)) else {
             break;
         };
         let fields = fields::cheapest(&mut sampled);
-        if improves(
-            &mut sampled,
-            &fields,
-            best.as_ref().map(|best| &best.0),
-            block,
-        ) {
+        if best
+            .as_ref()
+            .is_none_or(|best| improves(&mut sampled, &fields, &best.0, block))
+        {
             best = Some((Found::new(&fields, block), fields));
         }
     }
@@ -89,15 +89,13 @@ pub fn best_layout(
     {
         let (size, one_channel) = (field.field.size, best.clone());
         for width in CHANNELS.map(|channels| channels * size) {
-            let sampled = RecordSample::new(simd, space, block, width, windows(block, width));
+            let sampled = RecordSample::new(search, width, windows(block, width));
             if let Some(mut sampled) = sampled.filter(|_| !widths.contains(&width)) {
                 let offsets = (field.offset..width).step_by(size);
                 let fields: Vec<_> = offsets.map(|it| field.moved(&mut sampled, it)).collect();
                 let fields = fields::link(&mut sampled, &fields);
                 let found = Found::new(&fields, block);
-                if found.size < best.size
-                    && improves(&mut sampled, &fields, Some(&one_channel), block)
-                {
+                if found.size < best.size && improves(&mut sampled, &fields, &one_channel, block) {
                     best = found;
                 }
             }
@@ -112,29 +110,21 @@ fn windows(block: &[u8], width: usize) -> usize {
 }
 
 /// Whether `fields` are clearly better than the best at a narrower width.
-fn improves(
-    sampled: &mut RecordSample,
-    fields: &[Candidate],
-    best: Option<&Found>,
-    block: &[u8],
-) -> bool {
+fn improves(sampled: &mut RecordSample, fields: &[Candidate], best: &Found, block: &[u8]) -> bool {
     let must_reach = 1.0 - WIDER_LUCK / (sampled.windows.max(MIN_WINDOWS) as f32).sqrt();
-    match best {
-        None => true,
-        // Two samples differ by more than the gain that matters, so both are costed on this one.
-        Some(Found { layout, .. }) if sampled.width.is_multiple_of(layout.width()) => {
-            let bits = fields::bits(fields) + TIE_CHARGE * sampled.width as f32;
-            bits < must_reach * sampled.cost_of_narrower(layout)
-        }
-        Some(best) => Found::new(fields, block).size < must_reach * best.size,
+    if !sampled.width.is_multiple_of(best.layout.width()) {
+        return Found::new(fields, block).size < must_reach * best.size;
     }
+    // Two samples differ by more than the gain that matters, so both are costed on this one.
+    let bits = fields::bits(fields) + TIE_CHARGE * sampled.width as f32;
+    bits < must_reach * sampled.cost_of_narrower(&best.layout)
 }
 
 /// The share of the size of plain bytes that a few bytes of the record come to with codes of their
 /// own. It is much quicker to find than a layout.
-pub fn promise(simd: Simd, space: &mut Workspace, block: &[u8], width: usize) -> f32 {
-    let windows = MIN_WINDOWS.max(windows(block, width) / 4);
-    let Some(mut sampled) = RecordSample::new(simd, space, block, width, windows) else {
+pub fn promise(search: &mut Search, width: usize) -> f32 {
+    let windows = MIN_WINDOWS.max(windows(search.block, width) / 4);
+    let Some(mut sampled) = RecordSample::new(search, width, windows) else {
         return 1.0;
     };
     let count = BYTES_TO_TELL.min(width);

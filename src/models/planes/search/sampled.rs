@@ -1,5 +1,6 @@
 //! A sample of a block's records, and what any field of them would cost.
 
+use super::Search;
 use crate::analysis::sample::{bits_as_runs, size_of_counts, window_starts};
 use crate::huffman::frequency;
 use crate::models::planes::Workspace;
@@ -26,13 +27,8 @@ pub struct RecordSample<'a> {
 
 impl<'a> RecordSample<'a> {
     /// Samples up to `windows` positions, if the block has room for one.
-    pub fn new(
-        simd: Simd,
-        space: &'a mut Workspace,
-        block: &[u8],
-        width: usize,
-        windows: usize,
-    ) -> Option<Self> {
+    pub fn new(search: &'a mut Search, width: usize, windows: usize) -> Option<Self> {
+        let (simd, space, block) = (search.simd, &mut *search.space, search.block);
         let records = block.len() / width;
         let windows = windows.min(records / WINDOW);
         if windows == 0 {
@@ -54,10 +50,10 @@ impl<'a> RecordSample<'a> {
     }
 
     /// Up to `count` values of a field, from all over the sample.
-    pub fn values(&self, offset: usize, field: Field, count: usize) -> impl Iterator<Item = u64> {
+    pub fn values(&self, offset: usize, field: Field, count: usize) -> Vec<u64> {
         let count = count.min(self.windows * COUNTED);
         let (step, mut window, mut position) = ((self.windows / count).max(1), 0, 0);
-        (0..count).map(move |_| {
+        Vec::from_iter((0..count).map(|_| {
             // Any odd stride visits every counted record, and this one avoids neighbours at first.
             let record = window * WINDOW + LEAD + position * 7 % COUNTED;
             window += step;
@@ -66,12 +62,11 @@ impl<'a> RecordSample<'a> {
             }
             let bytes = self.space.sample[record * self.width + offset..][..field.size].iter();
             let append = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
-            if field.big_endian {
-                bytes.fold(0, append)
-            } else {
-                bytes.rev().fold(0, append)
+            match field.big_endian {
+                true => bytes.fold(0, append),
+                false => bytes.rev().fold(0, append),
             }
-        })
+        }))
     }
 
     /// The cost of a byte, if all of the sample had one code.
@@ -144,10 +139,9 @@ impl<'a> RecordSample<'a> {
             width: self.width,
             count: stride - (WINDOW - LEAD - COUNTED),
         };
-        self.space.planes.clear();
-        let bytes = self.space.planes.spare(field.planes() * stride);
-        let (mut splitter, planes) = (Splitter::default(), Room { bytes, stride });
-        splitter.split(self.simd, field, records, &mut self.space.columns, planes);
+        let bytes = self.space.planes.scratch(field.planes() * stride);
+        let (mut splitter, planes) = (Splitter::new(*field), Room { bytes, stride });
+        splitter.split(self.simd, records, &mut self.space.columns, planes);
         splitter.exceptions
     }
 }
@@ -182,11 +176,8 @@ fn cost_of_plane(simd: Simd, windows: &[[u8; WINDOW]], records: usize) -> f32 {
     for (byte, count) in counts.iter_mut().enumerate() {
         *count = (tables[0][byte] + tables[1][byte] + tables[2][byte] + tables[3][byte]).into();
     }
-    let size = size_of_counts(
-        simd,
-        &counts,
-        records as f32 / (windows.len() * COUNTED) as f32,
-    );
+    let scale = records as f32 / (windows.len() * COUNTED) as f32;
+    let size = size_of_counts(simd, &counts, scale);
     (8.0 * size / records as f32).min(8.0).min(as_runs)
 }
 

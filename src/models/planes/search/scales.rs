@@ -25,16 +25,14 @@ const MAX_BINARY_PLACES: u32 = 31;
 
 /// A value near the middle of `values`, which are signed or unsigned numbers of `size` bytes.
 pub fn middle(values: &[u64], size: usize) -> u64 {
-    let mut distances: Vec<_> = values
-        .iter()
-        .map(|&it| distance(it, values[0], size))
-        .collect();
+    let mut distances = Vec::from_iter(distances(values, values[0], size));
     let (_, &mut median, _) = distances.select_nth_unstable(values.len() / 2);
     values[0].wrapping_add_signed(median) & u64::MAX >> (64 - 8 * size)
 }
 
-fn distance(value: u64, from: u64, size: usize) -> i64 {
-    Wrapping(value.wrapping_sub(from)).signed(size).0 as i64
+fn distances(values: &[u64], from: u64, size: usize) -> impl Iterator<Item = i64> {
+    let distance = move |value: &u64| Wrapping(value.wrapping_sub(from)).signed(size).0 as i64;
+    values.iter().map(distance)
 }
 
 /// Whether the first few values leave it possible that most differ by multiples of a factor other
@@ -42,25 +40,18 @@ fn distance(value: u64, from: u64, size: usize) -> i64 {
 pub fn may_have_factor(values: &[u64], size: usize, known: u64) -> bool {
     // One exception spoils only one of the groups.
     values.chunks(FIRST_VALUES / 2).any(|group| {
-        let distances = group
-            .iter()
-            .map(|&it| distance(it, group[0], size).unsigned_abs());
-        common_divisor(distances.map(|distance| distance / known)) != 1
+        common_divisor(distances(group, group[0], size).map(|it| it.unsigned_abs() / known)) != 1
     })
 }
 
 /// The scale of integers, with the largest factor that nearly all of them allow.
 pub fn of_integers(values: &[u64], size: usize) -> Scale {
     let base = middle(values, size);
-    let distances = values
-        .iter()
-        .map(|&it| distance(it, base, size).unsigned_abs());
+    let distances = distances(values, base, size).map(i64::unsigned_abs);
     let distances: Vec<_> = distances.filter(|&distance| distance != 0).collect();
     let mut factor = 1;
-    for group in distances
-        .chunks_exact(FACTOR_WITNESSES)
-        .take(FACTOR_WITNESSES)
-    {
+    let groups = distances.chunks_exact(FACTOR_WITNESSES);
+    for group in groups.take(FACTOR_WITNESSES) {
         let guess = common_divisor(group.iter().copied());
         // A larger factor saves its extra bits on every value, and costs each misfit all of its.
         let saving = |factor: u64| {
@@ -155,10 +146,9 @@ impl Radix {
     /// The fewest places that write this float with fewer digits than any float has.
     fn places(self, bits: u64, size: usize) -> Option<u32> {
         let value = float_from_bits(bits, size).abs();
-        let precision = if size == 4 {
-            f32::MANTISSA_DIGITS
-        } else {
-            f64::MANTISSA_DIGITS
+        let precision = match size {
+            4 => f32::MANTISSA_DIGITS,
+            _ => f64::MANTISSA_DIGITS,
         };
         let is_short = |places: u32, spare_bits: u32| {
             value * (self.power(places) as f64) < (1u64 << (precision - spare_bits)) as f64

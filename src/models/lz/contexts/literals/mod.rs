@@ -3,11 +3,10 @@
 
 mod plan;
 
-pub use plan::{Section, Space};
+pub use plan::Space;
 
 use super::split::Streams;
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::huffman::stream::StreamCoder;
 use crate::simd::lz::copy::Literals;
 
@@ -72,11 +71,8 @@ impl Surroundings {
         self.before = [literal, self.before[0]];
         let prediction = block.get(self.position.wrapping_sub(self.last_offset));
         self.prediction = prediction.copied().unwrap_or(0);
-        self.phase = if self.phase + 1 == record.size {
-            0
-        } else {
-            self.phase + 1
-        };
+        let next = self.phase + 1;
+        self.phase = if next == record.size { 0 } else { next };
     }
 
     #[inline(always)]

@@ -5,9 +5,10 @@ use std::ops::Range;
 use super::{CLASSES, IS_DELTA, Record, Scheme, Source, Surroundings, base};
 use crate::analysis::sample::{size_of_counts, window_starts};
 use crate::codec::{Encoding, Work};
-use crate::common::buffer::Buffer;
+use crate::common::Buffer;
 use crate::huffman::frequency::ByteCounts;
 use crate::matcher::Matches;
+use crate::models::lz::Section;
 use crate::models::lz::contexts::split::Tagged;
 use crate::models::lz::contexts::{MIN_SYMBOLS, Plain, cluster};
 use crate::simd::{Simd, pass};
@@ -26,29 +27,18 @@ const FIRST_CONTEXTS: usize = 16;
 impl Record {
     /// The commonest short offset if that is common, or else what most alignments divide.
     fn of(matches: &Matches) -> Self {
-        let offsets = matches.offsets[..matches.len]
-            .iter()
-            .step_by(matches.len / 512 + 1);
+        let step = matches.len / 512 + 1;
+        let offsets = matches.offsets[..matches.len].iter().step_by(step);
         let (mut counts, sampled) = ([0; 257], offsets.len());
         offsets.for_each(|&it| counts[if it <= 256 { it as usize } else { 0 }] += 1);
         let commonest = (3..=256).max_by_key(|&size| counts[size]);
-        let size = commonest
-            .filter(|&size| 16 * counts[size] > sampled)
-            .unwrap_or(16);
-        Self::new(if size.is_power_of_two() {
-            size.max(16)
-        } else {
-            size
-        })
+        Self::new(
+            match commonest.filter(|&size| 16 * counts[size] > sampled) {
+                None | Some(4 | 8) => 16,
+                Some(size) => size,
+            },
+        )
     }
-}
-
-/// A section's bytes within their block, and its matches.
-pub struct Section<'a> {
-    pub block: &'a [u8],
-    pub range: Range<usize>,
-    pub matches: &'a Matches,
-    pub literals: usize,
 }
 
 impl Section<'_> {
@@ -60,14 +50,10 @@ impl Section<'_> {
         record: Record,
         mut visit: impl FnMut(usize, &Surroundings, u8),
     ) {
-        let Matches {
-            starts,
-            ends,
-            offsets,
-            len,
-        } = self.matches;
-        let first = starts[..*len].partition_point(|&it| it as usize <= range.start);
-        for next in first..=*len {
+        let (ends, offsets) = (&self.matches.ends, &self.matches.offsets);
+        let starts = &self.matches.starts[..self.matches.len];
+        let first = starts.partition_point(|&it| it as usize <= range.start);
+        for next in first..=starts.len() {
             let (start, last_offset) = match next.checked_sub(1) {
                 Some(last) => (ends[last] as usize, offsets[last] as usize),
                 None => (self.range.start, 1),
@@ -75,9 +61,7 @@ impl Section<'_> {
             if start >= range.end {
                 break;
             }
-            let end = starts[..*len]
-                .get(next)
-                .map_or(self.range.end, |&it| it as usize);
+            let end = starts.get(next).map_or(self.range.end, |&it| it as usize);
             let from = start.max(range.start);
             let mut around = Surroundings::at(self.block, from, last_offset, record);
             for &literal in &self.block[from..end.min(range.end).max(from)] {
@@ -87,8 +71,8 @@ impl Section<'_> {
         }
     }
 
-    /// Fills `sample` with about `wanted` literals.
-    fn take_sample(&self, wanted: usize, record: Record, sample: &mut Sample) {
+    /// Fills `sample` with about `wanted` of its `count` literals.
+    fn take_sample(&self, wanted: usize, count: usize, record: Record, sample: &mut Sample) {
         sample.iter_mut().for_each(Vec::clear);
         let mut take = |range| {
             self.for_each(range, record, |class, around, byte| {
@@ -98,10 +82,10 @@ impl Section<'_> {
                 });
             });
         };
-        if 2 * wanted >= self.literals {
+        if 2 * wanted >= count {
             return take(self.range.clone());
         }
-        let windows = (self.range.len() / WINDOW * (256 * wanted / self.literals)).div_ceil(256);
+        let windows = (self.range.len() / WINDOW * (256 * wanted / count)).div_ceil(256);
         for start in window_starts(self.range.len(), WINDOW, windows.max(1)) {
             take(self.range.start + start..self.range.start + start + WINDOW);
         }
@@ -128,19 +112,24 @@ pub struct Space {
 
 /// How a section's literals are to be split.
 pub struct Plan {
+    count: usize,
     scheme: Scheme,
     map: Vec<u8>,
 }
 
 impl Space {
-    /// Contexts for the literals of `section`, if they repay their work.
-    pub fn plan(&mut self, section: &Section, plain: Plain, cx: &mut Encoding) -> Option<Plan> {
+    /// Contexts for the `count` literals of `section`, if they repay their work.
+    pub fn plan(
+        &mut self,
+        section: &Section,
+        count: usize,
+        plain: Plain,
+        cx: &mut Encoding,
+    ) -> Option<Plan> {
         let (simd, effort) = (cx.simd(), cx.level.contexts);
-        let runs = section.matches.len.min(section.literals);
-        let work = (WORK_PER_LITERAL * section.literals + WORK_PER_RUN * runs) as Work;
-        if section.literals < MIN_SYMBOLS
-            || !plain.is_beaten(section.literals as f32 / 2.0, work, cx)
-        {
+        let runs = section.matches.len.min(count);
+        let work = (WORK_PER_LITERAL * count + WORK_PER_RUN * runs) as Work;
+        if count < MIN_SYMBOLS || !plain.is_beaten(count as f32 / 2.0, work, cx) {
             return None;
         }
         let record = Record::of(section.matches);
@@ -148,29 +137,27 @@ impl Space {
             true => (effort.sample, 256),
             false => (FIRST_LOOK, FIRST_CONTEXTS),
         };
-        section.take_sample(wanted, record, &mut self.sample);
-        let (size, scale) = self.plain_size(simd, section.literals);
+        section.take_sample(wanted, count, record, &mut self.sample);
+        let (size, scale) = self.plain_size(simd, count);
         // A quick look tries only the first three sources, since the others mix those.
-        let sources = &Source::ALL[..if effort.is_thorough {
-            Source::ALL.len()
-        } else {
-            3
-        }];
+        let tried = if effort.is_thorough { usize::MAX } else { 3 };
         let best = [0, 1].map(|class| {
-            let rated =
-                (sources.iter()).map(|&it| (self.rate(simd, class, it, contexts, scale), it));
-            rated.fold(
-                (f32::INFINITY, sources[0]),
-                |a, b| if b.0 < a.0 { b } else { a },
-            )
+            let mut best = (f32::INFINITY, Source::ALL[0]);
+            for source in Source::ALL.into_iter().take(tried) {
+                self.count(class, source, contexts);
+                let forms = self.counts.iter().map(|it| cheaper_form(simd, it, scale));
+                let bits = forms.map(|(bits, _)| bits).sum();
+                best = if bits < best.0 { (bits, source) } else { best };
+            }
+            best
         });
         if !plain.may_be_beaten(size - scale * (best[0].0 + best[1].0) / 8.0, work, cx) {
             return None;
         }
         if !effort.is_thorough {
-            section.take_sample(effort.sample, record, &mut self.sample);
+            section.take_sample(effort.sample, count, record, &mut self.sample);
         }
-        let (size, scale) = self.plain_size(simd, section.literals);
+        let (size, scale) = self.plain_size(simd, count);
         let (sources, mut forms) = (best.map(|it| it.1), Vec::new());
         self.chosen.clear();
         for (class, source) in sources.into_iter().enumerate() {
@@ -183,14 +170,14 @@ impl Space {
         }
         let clusters = cluster::of(simd, &self.chosen, scale);
         plain.is_beaten(size - clusters.size, work, cx).then(|| {
-            cx.work += (section.literals + runs) as Work;
+            cx.work += (count + runs) as Work;
             let map = clusters
                 .map
                 .iter()
                 .zip(forms)
                 .map(|(stream, form)| stream | form);
             let (scheme, map) = (Scheme { sources, record }, map.collect());
-            Plan { scheme, map }
+            Plan { count, scheme, map }
         })
     }
 
@@ -215,29 +202,11 @@ impl Space {
         }
     }
 
-    /// The bits of a class of the sample.
-    fn rate(
-        &mut self,
-        simd: Simd,
-        class: usize,
-        source: Source,
-        contexts: usize,
-        scale: f32,
-    ) -> f32 {
-        self.count(class, source, contexts);
-        self.counts
-            .iter()
-            .map(|it| cheaper_form(simd, it, scale).0)
-            .sum()
-    }
-
     pub fn write(&mut self, section: &Section, plan: &Plan, cx: &mut Encoding, out: &mut Buffer) {
-        let (Scheme { sources, record }, count) = (plan.scheme, section.literals);
+        let Scheme { sources, record } = plan.scheme;
         out.extend(&[sources[0] as u8, sources[1] as u8, (record.size - 1) as u8]);
-        let Tagged { symbols, entries } = &mut self.tagged;
-        symbols.clear();
-        entries.clear();
-        let mut slots = symbols.spare(count).iter_mut().zip(entries.spare(count));
+        let [symbols, entries] = self.tagged.reset(plan.count);
+        let mut slots = symbols.iter_mut().zip(entries);
         let (maps, _) = plan.map.as_chunks::<256>();
         pass!(TagLiterals, cx.simd(), || section.for_each(
             section.range.clone(),
@@ -250,8 +219,6 @@ impl Space {
                 }
             }
         ));
-        symbols.advance(count);
-        entries.advance(count);
         self.tagged.write(&plan.map, cx, out);
     }
 }

@@ -2,8 +2,12 @@
 //! and shifting alignments. Slices end exactly at their slack, so a sanitizer sees any overrun.
 
 use fastrand::Rng;
+use huff::Error;
+use huff::internals::{Simd, Upcoming};
 
-use super::*;
+/// What the primitives ask for after their data, and the widest field that they take.
+const SLACK: usize = 256;
+const MAX_FIELD_BITS: u32 = 6;
 
 /// Calls `check` with every kernel and length, and an offset that varies the alignment.
 fn for_each_case(check: impl Fn(Simd, &mut Rng, usize, usize)) {
@@ -69,9 +73,9 @@ fn split_partitions_in_order() {
             let list = &mut original.clone()[offset..];
             let (mut high, mut bits) = (noise(rng, len + SLACK), noise(rng, len / 8 + SLACK));
             let split = if keep_low {
-                Simd::split
+                Simd::split::<true>
             } else {
-                Simd::split_high
+                Simd::split::<false>
             };
             let count = split(simd, list, len, threshold, &mut high, &mut bits);
             assert_eq!(high[..count], highs, "{simd:?} {len}");
@@ -103,11 +107,18 @@ fn merge_interleaves_under_the_bitmap() {
         };
         let low = noise(rng, len + SLACK);
         let list = &mut original.clone()[offset..];
-        simd.merge(&bits, len, &low, list, high_start, Upcoming::after(&low));
+        simd.merge::<true>(&bits, len, &low, list, high_start, Upcoming::after(&low));
         assert_eq!(list[..len], interleave(&low), "{simd:?} {len}");
 
         let list = &mut original.clone()[offset..];
-        simd.merge_high(&bits, len, low[0], list, high_start, Upcoming::after(&[]));
+        simd.merge::<false>(
+            &bits,
+            len,
+            &low[..1],
+            list,
+            high_start,
+            Upcoming::after(&[]),
+        );
         assert_eq!(
             list[..len],
             interleave(&vec![low[0]; len]),
@@ -133,7 +144,7 @@ fn pack_and_unpack_agree_with_the_bit_layout() {
                 assert_eq!(bit(&bits, index), is_set, "{simd:?} {len} {width}");
             }
 
-            let table: FieldTable = std::array::from_fn(|_| rng.u8(..));
+            let table = std::array::from_fn(|_| rng.u8(..));
             simd.unpack(&bits, len, width, &table, list, Upcoming::after(&bits));
             let expected: Vec<u8> = fields
                 .iter()

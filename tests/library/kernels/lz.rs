@@ -1,9 +1,15 @@
 //! Every kernel against a plain loop.
 
 use std::array::from_fn;
-use std::fmt::Debug;
+use std::num::Wrapping;
+use std::ops::Add;
 
-use super::*;
+use huff::internals::Simd;
+
+type Bytes = [u8; 64];
+const LANES: usize = 16;
+type Lanes = [u32; LANES];
+const WIDEST_FIELD: u32 = 24;
 
 fn for_each_kernel(check: impl Fn(Simd, &mut fastrand::Rng)) {
     for simd in Simd::supported() {
@@ -102,20 +108,22 @@ fn lanes_with_a_zero_are_dropped() {
 
 #[test]
 fn sums_run_on_from_the_value_before() {
-    fn check<T: Summand + Debug + Eq>(simd: Simd, len: usize, mut random: impl FnMut() -> T) {
-        let before = random();
-        let mut numbers: Vec<_> = (0..len).map(|_| random()).collect();
-        let sum_of = |count: usize| numbers[..count].iter().copied().fold(before, T::plus);
-        let (expected, total): (Vec<_>, _) = ((1..=len).map(sum_of).collect(), sum_of(len));
-        assert_eq!(simd.running_sums(&mut numbers, before), total);
-        assert_eq!(numbers, expected);
+    macro_rules! check {
+        ($simd:ident, $len:ident, $random:expr, $plus:expr) => {
+            let before = $random;
+            let mut numbers: Vec<_> = (0..$len).map(|_| $random).collect();
+            let sum_of = |count: usize| numbers[..count].iter().copied().fold(before, $plus);
+            let (expected, total): (Vec<_>, _) = ((1..=$len).map(sum_of).collect(), sum_of($len));
+            assert_eq!($simd.running_sums(&mut numbers, before), total);
+            assert_eq!(numbers, expected);
+        };
     }
     for_each_kernel(|simd, rng| {
         let len = rng.usize(..100);
-        check(simd, len, || Wrapping(rng.u8(..)));
-        check(simd, len, || Wrapping(rng.u16(..)));
-        check(simd, len, || rng.u32(..));
-        check(simd, len, || Wrapping(rng.u64(..)));
+        check!(simd, len, Wrapping(rng.u8(..)), Add::add);
+        check!(simd, len, Wrapping(rng.u16(..)), Add::add);
+        check!(simd, len, rng.u32(..), u32::wrapping_add);
+        check!(simd, len, Wrapping(rng.u64(..)), Add::add);
     });
 }
 
