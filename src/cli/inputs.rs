@@ -48,7 +48,11 @@ pub fn all(plan: &Plan) -> impl Iterator<Item = PathBuf> {
 }
 
 fn is_walked(operand: &Path, plan: &Plan) -> bool {
-    plan.recursive && !is_standard_stream(operand) && platform::is_folder(operand)
+    plan.recursive && is_folder(operand)
+}
+
+pub fn is_folder(operand: &Path) -> bool {
+    !is_standard_stream(operand) && platform::is_folder(operand)
 }
 
 fn walk(folder: &Path, plan: &Plan) -> impl Iterator<Item = Result<PathBuf>> {

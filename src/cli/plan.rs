@@ -11,6 +11,7 @@ use super::base::Base;
 use super::escape::printable;
 use super::folder::pack;
 use super::folder::restore::Extraction;
+use super::inputs::is_folder;
 use super::platform::{self, FileKind};
 use super::report::{Verbosity, usage_error};
 use super::source::Source;
@@ -151,8 +152,7 @@ impl Plan {
         let (Task::Convert(conversion), Some(_)) = (&self.task, self.compresses_to()) else {
             return Ok(());
         };
-        let is_folder = |path: &&PathBuf| !is_standard_stream(path) && platform::is_folder(path);
-        let Some(name) = self.inputs.iter().find(is_folder).map(printable) else {
+        let Some(name) = self.inputs.iter().find(|it| is_folder(it)).map(printable) else {
             return Ok(());
         };
         let is_joined = matches!(conversion.target, Target::Stdout);

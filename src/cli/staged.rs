@@ -176,16 +176,15 @@ impl<'a> StagedFile<'a> {
         platform::check_close(&self.file)?;
         #[cfg(target_os = "macos")]
         if self.input.info.is_file() {
-            let copied = platform::macos::copy_extended_attributes(&self.input.file, &self.file);
-            // The input may go only if its resource fork lives on.
-            copied.or_else(|error| {
-                (durability == Durability::Cached)
-                    .then_some(())
-                    .ok_or(error)
-            })?;
+            match platform::macos::copy_extended_attributes(&self.input.file, &self.file) {
+                // The input may go only if its resource fork lives on.
+                Err(error) if durability == Durability::OnDisk => return Err(error),
+                copied => self.attribute_error = copied.err(),
+            }
         }
         let dated = self.copy_times();
-        self.attribute_error = self.access.grant_on(&self.file).and(dated).err();
+        let granted = self.access.grant_on(&self.file).and(dated);
+        self.attribute_error = granted.err().or(self.attribute_error.take());
         match durability {
             Durability::OnDisk => platform::sync(&self.file),
             Durability::Cached => Ok(()),
@@ -194,18 +193,13 @@ impl<'a> StagedFile<'a> {
 
     fn copy_times(&self) -> io::Result<()> {
         let input = &self.input.info;
-        let (true, Some(accessed), Some(modified)) = (
-            input.is_file(),
-            input.accessed,
-            self.modified.or(input.modified),
-        ) else {
-            return Ok(());
-        };
-        self.file.set_times(
-            fs::FileTimes::new()
-                .set_accessed(accessed)
-                .set_modified(modified),
-        )
+        match input.accessed.zip(self.modified.or(input.modified)) {
+            Some((accessed, modified)) if input.is_file() => {
+                let times = fs::FileTimes::new().set_accessed(accessed);
+                self.file.set_times(times.set_modified(modified))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Only a rename replaces a file in one step. Where that is refused, as in a sticky folder or

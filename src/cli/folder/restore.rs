@@ -48,16 +48,15 @@ pub fn run(source: &mut Source, extraction: &Extraction, plan: &Plan) -> Result<
     let output = extraction.output.as_deref();
     output.map_or(Ok(()), refuse_existing)?;
     let place = output.unwrap_or(Path::new("."));
-    let wanted = extraction
-        .wanted
-        .iter()
-        .map(|path| Ok((inner_path(path).with_context(|| printable(path))?, false)));
+    let wanted = (extraction.wanted.iter())
+        .map(|path| Ok((inner_path(path).with_context(|| printable(path))?, false)))
+        .collect::<Result<_>>()?;
     let removal =
         (source.removable_path()).filter(|_| extraction.remove_input && !source.is_base());
     let durability = removal.map_or(Durability::Cached, |_| Durability::OnDisk);
     let tree = Tree::beside(place, &source.stream.file, extraction.zeros, durability);
     let mut restorer = Restorer {
-        wanted: wanted.collect::<Result<_>>()?,
+        wanted,
         tree: tree.with_context(|| printable(place))?,
         top: None,
         orphans: BTreeMap::new(),

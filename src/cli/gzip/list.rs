@@ -17,6 +17,7 @@ const MONTHS: [&str; 12] = [
     "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec",
 ];
 
+#[derive(Default)]
 pub struct Table {
     verbosity: Verbosity,
     rows: u64,
@@ -30,10 +31,7 @@ impl Table {
     pub fn new(verbosity: Verbosity) -> Self {
         Self {
             verbosity,
-            rows: 0,
-            original_size: 0,
-            compressed_size: 0,
-            overhead: 0,
+            ..Self::default()
         }
     }
 

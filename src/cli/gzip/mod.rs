@@ -119,9 +119,8 @@ struct Run<'a> {
 impl Run<'_> {
     fn take(&mut self, operand: &Path) {
         let path = self.located(operand);
-        let is_folder = !is_standard_stream(&path) && platform::is_folder(&path);
         let is_shunned = self.replaces(&path) && !self.plan.force && platform::is_link(&path);
-        if !(is_folder && self.plan.recursive) || is_shunned {
+        if !(inputs::is_folder(&path) && self.plan.recursive) || is_shunned {
             let result = self.work_on(&path);
             return self.record(result);
         }
@@ -165,7 +164,7 @@ impl Run<'_> {
     }
 
     fn work_on(&mut self, path: &Path) -> Result<()> {
-        if !is_standard_stream(path) && platform::is_folder(path) {
+        if inputs::is_folder(path) {
             self.warn(format_args!(
                 "{} is a directory -- ignored",
                 printable(path)

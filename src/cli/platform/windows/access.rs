@@ -2,7 +2,7 @@
 //! byte on.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Seek, SeekFrom};
 use std::os::windows::fs::{FileExt, MetadataExt};
 use std::os::windows::io::FromRawHandle;
 use std::path::Path;
@@ -73,24 +73,15 @@ impl Access {
     }
 
     fn create_private(&self, path: &Path, more_access: u32) -> io::Result<File> {
-        let (path, access) = (
-            names::wide(path)?,
-            GENERIC_READ | GENERIC_WRITE | more_access,
-        );
+        let path = names::wide(path)?;
+        let access = GENERIC_READ | GENERIC_WRITE | more_access;
         let sharing = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
         let flags = u32::from(self.is_encrypted) * FILE_ATTRIBUTE_ENCRYPTED;
-        // SAFETY: the path ends in a zero, the descriptor outlives the call, and nothing else
+        let (name, new) = (path.as_ptr(), CREATE_NEW);
+        // SAFETY: the name ends in a zero, the descriptor outlives the call, and nothing else
         // owns the new handle.
         rights::privately(Purpose::Data, |security| unsafe {
-            match CreateFileW(
-                path.as_ptr(),
-                access,
-                sharing,
-                security,
-                CREATE_NEW,
-                flags,
-                null_mut(),
-            ) {
+            match CreateFileW(name, access, sharing, security, new, flags, null_mut()) {
                 INVALID_HANDLE_VALUE => Err(io::Error::last_os_error()),
                 handle => Ok(File::from_raw_handle(handle)),
             }
@@ -131,9 +122,9 @@ pub fn is_private(_: &FileInfo) -> bool {
 }
 
 fn starts_like_program(mut file: &File) -> io::Result<bool> {
-    let (position, mut start) = (io::Seek::stream_position(&mut file)?, [0; 2]);
+    let (position, mut start) = (file.stream_position()?, [0; 2]);
     let read = file.seek_read(&mut start, 0);
-    io::Seek::seek(&mut file, io::SeekFrom::Start(position))?;
+    file.seek(SeekFrom::Start(position))?;
     Ok(read.is_ok() && start == *b"MZ")
 }
 

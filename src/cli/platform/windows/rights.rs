@@ -12,7 +12,6 @@ use windows_sys::Win32::Foundation::*;
 use windows_sys::Win32::Security::Authorization::{SE_FILE_OBJECT, SetSecurityInfo};
 use windows_sys::Win32::Security::*;
 use windows_sys::Win32::Storage::FileSystem::*;
-use windows_sys::Win32::System::Threading::{GetCurrentProcess, OpenProcessToken};
 
 use super::{checked, excuse_unsupported, is_unsupported, open_entry};
 
@@ -34,19 +33,13 @@ const ENTRY_HEADER: usize = 8;
 
 /// Whoever runs huff.
 static USER: LazyLock<Option<Sid>> = LazyLock::new(|| {
-    let (mut token, mut answer, mut size) = (null_mut(), [0usize; 32], 0);
+    const OWN_TOKEN: HANDLE = -4isize as HANDLE;
+    let (mut answer, mut size) = ([0usize; 32], 0);
     let (place, room) = (answer.as_mut_ptr(), size_of_val(&answer) as u32);
     // SAFETY: the buffer is aligned and has that room. After a success it starts with a
     // `TOKEN_USER`, whose SID lies inside it.
     unsafe {
-        checked(OpenProcessToken(
-            GetCurrentProcess(),
-            TOKEN_QUERY,
-            &mut token,
-        ))
-        .ok()?;
-        let status = GetTokenInformation(token, TokenUser, place.cast(), room, &mut size);
-        CloseHandle(token);
+        let status = GetTokenInformation(OWN_TOKEN, TokenUser, place.cast(), room, &mut size);
         checked(status).ok()?;
         let sid = (*place.cast::<TOKEN_USER>()).User.Sid;
         Some(std::slice::from_raw_parts(sid.cast(), GetLengthSid(sid) as usize).to_vec())
@@ -124,18 +117,18 @@ impl Rights {
         mask(sid) | mask(&EVERYONE)
     }
 
-    /// Whoever can read a program can run a copy of it, and nobody needs to run other files.
+    /// The user comes first, so that no denial locks them out of their own output. Whoever can
+    /// read a program can run a copy of it, and nobody needs to run other files.
     fn entries(&self, purpose: Purpose) -> impl Iterator<Item = (u8, &Sid, u32)> {
-        let own = USER.iter().map(|user| (user, &FILE_ALL_ACCESS));
-        let others = (self.allowed.iter()).filter(|(sid, _)| Some(*sid) != USER.as_ref());
-        let allowed = own.chain(others).map(move |(sid, mask)| {
-            match purpose != Purpose::Data && mask & FILE_READ_DATA != 0 {
-                true => (ALLOWS, sid, mask | FILE_EXECUTE),
-                false => (ALLOWS, sid, mask & !FILE_EXECUTE),
-            }
-        });
+        let allow = move |(sid, mask)| match purpose != Purpose::Data && mask & FILE_READ_DATA != 0
+        {
+            true => (ALLOWS, sid, mask | FILE_EXECUTE),
+            false => (ALLOWS, sid, mask & !FILE_EXECUTE),
+        };
+        let own = USER.iter().map(|user| (user, &FILE_ALL_ACCESS)).map(allow);
         let denied = self.denied.iter().map(|(sid, &mask)| (DENIES, sid, mask));
-        denied.chain(allowed).filter(|&(.., mask)| mask != 0)
+        let others = (self.allowed.iter()).filter(|(sid, _)| Some(*sid) != USER.as_ref());
+        (own.chain(denied).chain(others.map(allow))).filter(|&(.., mask)| mask != 0)
     }
 
     /// As a security descriptor that takes nothing from the file's folder.
@@ -154,13 +147,8 @@ impl Rights {
         let control = u32::from(SE_SELF_RELATIVE | SE_DACL_PRESENT | SE_DACL_PROTECTED);
         let mut words = vec![1 | control << 16, 0, 0, 0, DESCRIPTOR_HEADER as u32];
         words.extend([ACL_REVISION | u32::from(size) << 16, count]);
-        words.extend(
-            entries
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&it| u32::from_le_bytes(it)),
-        );
+        let entries = entries.as_chunks().0.iter();
+        words.extend(entries.map(|&it| u32::from_le_bytes(it)));
         Ok(words)
     }
 }
@@ -185,17 +173,16 @@ pub fn give(rights: &Rights, file: &File, purpose: Purpose) -> io::Result<()> {
 
 /// Gives `rights` to all that is in `folder`, or without them what its own folder hands down.
 pub fn hand_down(rights: Option<&Rights>, folder: &File) -> io::Result<()> {
-    let (list, source) = match rights {
-        Some(rights) => (
-            rights
-                .descriptor(Purpose::Folder)?
-                .split_off(DESCRIPTOR_HEADER / 4),
+    let descriptor = rights
+        .map(|it| it.descriptor(Purpose::Folder))
+        .transpose()?;
+    let empty = [ACL_REVISION | (LIST_HEADER as u32) << 16, 0];
+    let (list, source) = match &descriptor {
+        Some(words) => (
+            &words[DESCRIPTOR_HEADER / 4..],
             PROTECTED_DACL_SECURITY_INFORMATION,
         ),
-        None => (
-            vec![ACL_REVISION | (LIST_HEADER as u32) << 16, 0],
-            UNPROTECTED_DACL_SECURITY_INFORMATION,
-        ),
+        None => (&empty[..], UNPROTECTED_DACL_SECURITY_INFORMATION),
     };
     let (handle, parts) = (folder.as_raw_handle(), DACL_SECURITY_INFORMATION | source);
     let (list, none) = (list.as_ptr().cast(), null_mut());
