@@ -117,6 +117,11 @@ impl<'a> Batch<'a> {
         self.matched = (bytes / 4 * 3 + new_bytes, count * 3 / 4 + new_count);
     }
 
+    /// Whether matches have covered more than half of the latest batches, of which four count.
+    pub fn is_mostly_matched(&self) -> bool {
+        self.matched.0 as usize > 2 * self.positions.len()
+    }
+
     /// That of the latest matches. It is 0 before the first.
     pub fn mean_length(&self) -> u32 {
         self.matched.0 / (self.matched.1 + 1)

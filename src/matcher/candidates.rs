@@ -162,6 +162,7 @@ impl MatchFinder {
             columns.look_up(table);
             if let Some(long) = probes.next_if(|it| it.sampling == Sampling::Thinned)
                 && batch.mean_length() >= SHORTEST_MEAN_FOR_THINNED
+                && batch.is_mostly_matched()
             {
                 let thinned = &mut self.thinned;
                 pass!(Thin, simd, |simd| thinned.pick_from(simd, columns));

@@ -39,7 +39,12 @@ fn rows(count: usize, width: usize) -> Vec<u8> {
 
 #[test]
 fn the_default_takes_contexts_only_for_a_large_gain_and_level_2_never() {
-    let (rows, prose) = (rows(6000, 72), data::text(400_000));
+    let mut rows = rows(6000, 72);
+    // With a second number in each field, no row but the last has much in common with the next.
+    let (mut rng, prose) = (Rng::with_seed(3), data::text(400_000));
+    for position in (73..rows.len()).step_by(9) {
+        rows[position] = rows[position - 72].wrapping_add(rng.u8(1..4));
+    }
     let [quick, default] = [2, 3].map(|level| with_matches(level, &rows));
     assert_eq!([options_of(&quick), options_of(&default) & 1], [0, 1]);
     assert!(default.len() < quick.len() * 9 / 10);

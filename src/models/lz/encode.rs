@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::contexts::schedule::Schedule;
 use super::contexts::{Plain, literals, sequences};
 use super::counts::SymbolCounts;
 use super::header::Header;
@@ -18,7 +19,12 @@ struct Space {
     streams: Streams,
     literals: literals::Space,
     sequences: sequences::Space,
+    /// The coded literals, tokens and codes, which come after the header that says how.
+    coded: Buffer,
 }
+
+/// Those of a block, for its literals, and for its tokens and codes.
+type Schedules = (Schedule<literals::Plan>, [Schedule<sequences::Plan>; 2]);
 
 /// What it takes to search so many bytes, and to write so many matches.
 pub fn work(len: usize, matches: usize) -> Work {
@@ -51,7 +57,7 @@ fn encode_with(search: Search, block: &[u8], cx: &mut Encoding, out: &mut Buffer
     header.shortening = u32::from(is_optimal && block.len() >= cx.level.contexts.shortest);
     let new_counts = || SymbolCounts::new(header, header.shortening > 0);
     let most_matches = cx.level.contexts.section_matches;
-    let (payload_start, mut start) = (out.len(), 0);
+    let (payload_start, mut start, schedules) = (out.len(), 0, &mut Schedules::default());
     cx.with(|cx, searcher: &mut Searcher| {
         let flow = searcher.search(cx.simd(), block, 0, effort, new_counts, &mut |matches| {
             let end = matches.last_from(0).map_or(start, |it| it.end as usize);
@@ -61,7 +67,13 @@ fn encode_with(search: Search, block: &[u8], cx: &mut Encoding, out: &mut Buffer
                 || 4 * matches.len >= most_matches && end - start >= 16 * most_matches;
             if is_full && 8 * (block.len() - end) > end - start {
                 let (size, section) = (Some(end - start), Section::new(block, start..end, matches));
-                write_section(Header { size, ..header }, &section, true, cx, out);
+                write_section(
+                    Header { size, ..header },
+                    &section,
+                    Some(schedules),
+                    cx,
+                    out,
+                );
                 matches.clear();
                 start = end;
                 if cx.has_lost(|| (out.len() - payload_start) as f32) {
@@ -74,7 +86,7 @@ fn encode_with(search: Search, block: &[u8], cx: &mut Encoding, out: &mut Buffer
             return out.truncate(payload_start);
         }
         let last = Section::new(block, start..block.len(), &searcher.chosen);
-        write_section(header, &last, true, cx, out);
+        write_section(header, &last, Some(schedules), cx, out);
     });
 }
 
@@ -99,55 +111,67 @@ pub fn encode_after(
     let section = Section::new(data, start..data.len(), &searcher.chosen);
     match is_in_line {
         true => in_line::write(&section, out),
-        false => write_section(header, &section, false, cx, out),
+        false => write_section(header, &section, None, cx, out),
     }
 }
 
 fn write_section(
     mut header: Header,
     section: &Section,
-    allows_contexts: bool,
+    schedules: Option<&mut Schedules>,
     cx: &mut Encoding,
     out: &mut Buffer,
 ) {
     let (simd, len, style) = (cx.simd(), section.range.len(), cx.level.style);
     cx.work += work(len, section.matches.len);
-    let has_options = allows_contexts && len >= cx.level.contexts.shortest;
-    if has_options {
+    let schedules = schedules.filter(|_| len >= cx.level.contexts.shortest);
+    if schedules.is_some() {
         header.scale = Scale::of(simd, section.matches, header.offset_codes);
     }
     cx.with(|cx, space: &mut Space| {
         space.streams.fill(simd, header, section);
         let [literals, tokens, codes, long @ .., offset_bits] = space.streams.all().map(|it| &**it);
-        let pair = [tokens, codes];
-        let (mut literal_plan, mut plans) = (None, [None, None]);
-        if has_options {
-            let coded = [literals, tokens, codes]
-                .into_iter()
-                .filter(|it| !it.is_empty());
-            let size = coded.map(|it| plain_size(simd, it)).sum::<f32>() + offset_bits.len() as f32;
-            let plain = Plain { size, len };
-            literal_plan = space.literals.plan(section, literals.len(), plain, cx);
-            plans = [0, 1].map(|kind| space.sequences.plan(pair, kind, plain, cx));
-        }
-        header.splits_literals = literal_plan.is_some();
-        for (source, plan) in header.sources.iter_mut().zip(&plans) {
-            *source = plan.as_ref().map_or(*source, |plan| plan.source);
+        let (coded, all) = (&mut space.coded, [literals, tokens, codes]);
+        coded.clear();
+        if let Some((for_literals, for_sequences)) = schedules {
+            let sized = all.map(|it| {
+                (
+                    it,
+                    if it.is_empty() {
+                        0.0
+                    } else {
+                        plain_size(simd, it)
+                    },
+                )
+            });
+            let size = sized.iter().map(|it| it.1).sum::<f32>() + offset_bits.len() as f32;
+            let (plain, count, sequences) = (Plain { size, len }, literals.len(), [tokens, codes]);
+            let symbols = &mut literals::OfSection {
+                space: &mut space.literals,
+                section,
+                count,
+            };
+            header.splits_literals = for_literals
+                .write(symbols, sized[0], plain, cx, coded)
+                .is_some();
+            for (index, schedule) in for_sequences.iter_mut().enumerate() {
+                let symbols = &mut sequences::Kind {
+                    space: &mut space.sequences,
+                    sequences,
+                    index,
+                };
+                if let Some(plan) = schedule.write(symbols, sized[1 + index], plain, cx, coded) {
+                    header.sources[index] = plan.source;
+                }
+            }
+        } else {
+            (all.iter()).for_each(|it| cx.coder.encode_in(style, it, coded));
         }
         header.write(out);
         for stream in [literals, tokens, long[0], long[1], offset_bits] {
             out.push_varint(stream.len() as u64);
         }
-        match &literal_plan {
-            Some(plan) => space.literals.write(section, plan, cx, out),
-            None => cx.coder.encode_in(style, literals, out),
-        }
-        for (kind, plan) in plans.iter().enumerate() {
-            match plan {
-                Some(plan) => space.sequences.write(pair, plan, cx, out),
-                None => cx.coder.encode_in(style, pair[kind], out),
-            }
-        }
+        out.extend(coded);
         long.iter()
             .for_each(|it| cx.coder.encode_in(style, it, out));
         out.extend(offset_bits);

@@ -3,15 +3,22 @@
 
 use super::split::MAX_STREAMS;
 use crate::analysis::sample::size_of_counts;
-use crate::huffman::frequency::{self, ByteCounts, Estimate, log2};
+use crate::huffman::frequency::{self, ByteCounts, Estimate, log2, whole};
 use crate::simd::{Simd, pass};
 
 const ROUNDS: usize = 2;
 /// What a stream takes besides its table: its size, its share of the map, and padding.
 const BITS_PER_STREAM: usize = 160;
 
-/// The bits that each symbol takes in a group's code.
-type Lengths = [f32; 256];
+/// The bits that each symbol takes in a group's code, in so many parts of a bit.
+type Lengths = [i16; 256];
+const PARTS: u32 = 256;
+
+/// A context's counts, scaled down to 16 bits, of which a vector multiplies and adds the most.
+struct Weights {
+    counts: [i16; 256],
+    scale: u32,
+}
 
 pub struct Clusters {
     /// The stream of each context.
@@ -33,13 +40,17 @@ pub fn of(simd: Simd, contexts: &[ByteCounts], scale: f32) -> Clusters {
     let bits_alone = |counts| bits_with_table(simd, counts, f32::INFINITY);
     let alone: Vec<_> = used.iter().map(|it| bits_alone(it.1)).collect();
     let all = (used.iter()).fold([0; 256], |all, it| frequency::sum(&all, it.1));
+    let mut weights = Vec::with_capacity(used.len());
+    pass!(NarrowCounts, simd, || for (_, counts) in &used {
+        weights.push(Weights::of(counts));
+    });
     // For each context that is used, the bits in its nearest group, and that group.
     let mut nearest = vec![(f32::INFINITY, 0); used.len()];
     let offer = |group: usize, counts: &ByteCounts, nearest: &mut [(f32, u8)]| {
         pass!(OfferGroup, simd, || {
             let lengths = lengths_for(counts);
-            for (best, (_, own)) in nearest.iter_mut().zip(&used) {
-                let bits = bits_with(&lengths, own);
+            for (best, own) in nearest.iter_mut().zip(&weights) {
+                let bits = own.bits_with(&lengths);
                 if bits < best.0 {
                     *best = (bits, group as u8);
                 }
@@ -87,24 +98,32 @@ pub fn of(simd: Simd, contexts: &[ByteCounts], scale: f32) -> Clusters {
 #[inline(always)]
 fn lengths_for(counts: &ByteCounts) -> Lengths {
     // A symbol that has not occurred counts as a quarter.
-    let total = log2(counts.iter().sum::<u32>() as f32 + 16.0);
-    counts.map(|count| (total - log2(count as i32 as f32 + 0.25)).max(1.0))
+    let (total, mut lengths) = (log2(counts.iter().sum::<u32>() as f32 + 16.0), [0; 256]);
+    for (length, &count) in lengths.iter_mut().zip(counts) {
+        let bits = total - log2(count as i32 as f32 + 0.25);
+        *length = whole(bits * PARTS as f32).max(PARTS) as i16;
+    }
+    lengths
 }
 
-#[inline(always)]
-fn bits_with(lengths: &Lengths, counts: &ByteCounts) -> f32 {
-    // Fixed lanes fix the order of the additions, so every kernel rounds alike.
-    let mut lanes = [0.0; 32];
-    let (lengths, counts) = (lengths.as_chunks::<32>().0, counts.as_chunks::<32>().0);
-    for (lengths, counts) in lengths.iter().zip(counts) {
-        for lane in 0..32 {
-            lanes[lane] += lengths[lane] * counts[lane] as i32 as f32;
+impl Weights {
+    #[inline(always)]
+    fn of(counts: &ByteCounts) -> Self {
+        let shift = (counts.iter().sum::<u32>() | 1).ilog2().saturating_sub(14);
+        let mut narrow = [0; 256];
+        for (narrow, count) in narrow.iter_mut().zip(counts) {
+            *narrow = ((count + (1 << shift >> 1)) >> shift) as i16;
+        }
+        Self {
+            counts: narrow,
+            scale: 1 << shift,
         }
     }
-    for half in [16, 8, 4, 2, 1] {
-        for lane in 0..half {
-            lanes[lane] += lanes[lane + half];
-        }
+
+    #[inline(always)]
+    fn bits_with(&self, lengths: &Lengths) -> f32 {
+        let products =
+            (lengths.iter().zip(&self.counts)).map(|(&a, &b)| i32::from(a) * i32::from(b));
+        products.fold(0, i32::wrapping_add) as f32 * (self.scale as f32 / PARTS as f32)
     }
-    lanes[0]
 }

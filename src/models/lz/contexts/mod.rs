@@ -2,11 +2,13 @@
 //! each has a *context*, and contexts that are alike share a stream with a code of its own.
 //!
 //! [`cluster`] finds those that are alike, and [`split`] stores their streams. [`literals`] and
-//! [`sequences`] say what the contexts are, and [`prices`] tells the optimal parser of them.
+//! [`sequences`] say what the contexts are, [`schedule`] when to look for them, and [`prices`] tells
+//! the optimal parser of them.
 
 mod cluster;
 pub mod literals;
 pub mod prices;
+pub mod schedule;
 pub mod sequences;
 pub mod split;
 

@@ -1,10 +1,11 @@
 //! Tokens and offset codes by context. Records repeat their order of lengths, and a short match is
 //! seldom from far away.
 
+use super::Plain;
 use super::cluster::{self, bits_with_table};
+use super::schedule::Symbols;
 use super::split::{Streams, Tagged};
-use super::{MIN_SYMBOLS, Plain};
-use crate::analysis::sample::{plain_size, size_of_counts};
+use crate::analysis::sample::size_of_counts;
 use crate::codec::{Encoding, Work};
 use crate::common::{Buffer, Cursor, Damage};
 use crate::huffman::frequency::{self, ByteCounts};
@@ -71,35 +72,35 @@ pub struct Space {
 }
 
 /// How tokens or codes are to be split.
+#[derive(Clone)]
 pub struct Plan {
-    kind: usize,
     pub source: Source,
     map: Vec<u8>,
 }
 
-impl Space {
-    /// Contexts for `sequences[kind]`, if they repay their work.
-    pub fn plan(
-        &mut self,
-        sequences: Sequences,
-        kind: usize,
-        plain: Plain,
-        cx: &mut Encoding,
-    ) -> Option<Plan> {
-        let (simd, effort, count) = (cx.simd(), cx.level.contexts, sequences[kind].len());
-        let work = (WORK_PER_SYMBOL * count) as Work;
-        if count < MIN_SYMBOLS
-            || !plain.is_beaten(plain_size(simd, sequences[kind]) / 2.0, work, cx)
-        {
-            return None;
-        }
+/// The tokens or the codes of a section.
+pub struct Kind<'a> {
+    pub space: &'a mut Space,
+    pub sequences: Sequences<'a>,
+    pub index: usize,
+}
+
+impl Symbols for Kind<'_> {
+    type Plan = Plan;
+
+    fn work(&self) -> Work {
+        (WORK_PER_SYMBOL * self.sequences[self.index].len()) as Work
+    }
+
+    fn plan(&mut self, plain: Plain, work: Work, cx: &mut Encoding) -> Option<Plan> {
+        let (simd, effort) = (cx.simd(), cx.level.contexts);
         let (wanted, told_apart) = match effort.is_thorough {
             true => (effort.sample, 256),
             false => (FIRST_LOOK, FIRST_CONTEXTS),
         };
         let rated = [Source::Token, Source::Code, Source::Both].map(|source| {
-            let scale = self.count(sequences, kind, source, wanted, told_apart);
-            let used = self.counts.iter().filter(|it| **it != [0; 256]);
+            let scale = self.count(source, wanted, told_apart);
+            let used = self.space.counts.iter().filter(|it| **it != [0; 256]);
             let bits: f32 = used.map(|it| bits_with_table(simd, it, scale)).sum();
             (self.plain_size(simd, scale) - scale * bits / 8.0, source)
         });
@@ -108,54 +109,42 @@ impl Space {
         if !plain.may_be_beaten(saving, work, cx) {
             return None;
         }
-        let scale = self.count(sequences, kind, source, effort.sample, 256);
-        let cluster::Clusters { map, size } = cluster::of(simd, &self.counts, scale);
+        let scale = self.count(source, effort.sample, 256);
+        let cluster::Clusters { map, size } = cluster::of(simd, &self.space.counts, scale);
         let saving = self.plain_size(simd, scale) - size;
-        plain.is_beaten(saving, work, cx).then(|| {
-            cx.work += count as Work;
-            Plan { kind, source, map }
-        })
+        (plain.is_beaten(saving, work, cx)).then_some(Plan { source, map })
     }
 
+    fn write(&mut self, plan: &Plan, cx: &mut Encoding, out: &mut Buffer) {
+        let (sequences, kind) = (self.sequences, self.index);
+        let [symbols, entries] = self.space.tagged.reset(sequences[kind].len());
+        symbols.copy_from_slice(sequences[kind]);
+        for (index, entry) in entries.iter_mut().enumerate() {
+            *entry = plan.map[usize::from(context_at(sequences, kind, index, plan.source))];
+        }
+        self.space.tagged.write(&plan.map, cx, out);
+    }
+}
+
+impl Kind<'_> {
     /// Counts about `wanted` symbols by context, and returns how many each stands for.
-    fn count(
-        &mut self,
-        sequences: Sequences,
-        kind: usize,
-        source: Source,
-        wanted: usize,
-        told_apart: usize,
-    ) -> f32 {
-        let step = (sequences[kind].len() / wanted) | 1;
-        self.counts.clear();
-        self.counts.resize(told_apart, [0; 256]);
+    fn count(&mut self, source: Source, wanted: usize, told_apart: usize) -> f32 {
+        let (own, counts) = (self.sequences[self.index], &mut self.space.counts);
+        let step = (own.len() / wanted) | 1;
+        counts.clear();
+        counts.resize(told_apart, [0; 256]);
         let mask = if told_apart < 256 { 0xff } else { 0 };
-        for (index, &symbol) in sequences[kind].iter().enumerate().step_by(step) {
-            let context = context_at(sequences, kind, index, source);
+        for (index, &symbol) in own.iter().enumerate().step_by(step) {
+            let context = context_at(self.sequences, self.index, index, source);
             let context = usize::from(context ^ (context >> 3 & mask)) & (told_apart - 1);
-            self.counts[context][usize::from(symbol)] += 1;
+            counts[context][usize::from(symbol)] += 1;
         }
         step as f32
     }
 
     fn plain_size(&self, simd: Simd, scale: f32) -> f32 {
-        let all = (self.counts.iter()).fold([0; 256], |all, it| frequency::sum(&all, it));
+        let all = (self.space.counts.iter()).fold([0; 256], |all, it| frequency::sum(&all, it));
         size_of_counts(simd, &all, scale)
-    }
-
-    pub fn write(
-        &mut self,
-        sequences: Sequences,
-        plan: &Plan,
-        cx: &mut Encoding,
-        out: &mut Buffer,
-    ) {
-        let [symbols, entries] = self.tagged.reset(sequences[plan.kind].len());
-        symbols.copy_from_slice(sequences[plan.kind]);
-        for (index, entry) in entries.iter_mut().enumerate() {
-            *entry = plan.map[usize::from(context_at(sequences, plan.kind, index, plan.source))];
-        }
-        self.tagged.write(&plan.map, cx, out);
     }
 }
 

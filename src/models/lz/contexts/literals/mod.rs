@@ -3,7 +3,7 @@
 
 mod plan;
 
-pub use plan::Space;
+pub use plan::{OfSection, Plan, Space};
 
 use super::split::Streams;
 use crate::common::{Buffer, Cursor, Damage};

@@ -9,8 +9,9 @@ use crate::common::Buffer;
 use crate::huffman::frequency::ByteCounts;
 use crate::matcher::Matches;
 use crate::models::lz::Section;
+use crate::models::lz::contexts::schedule::Symbols;
 use crate::models::lz::contexts::split::Tagged;
-use crate::models::lz::contexts::{MIN_SYMBOLS, Plain, cluster};
+use crate::models::lz::contexts::{Plain, cluster};
 use crate::simd::{Simd, pass};
 
 /// The work for each literal and each run of them, of which most is the decoder's. It counts that
@@ -111,27 +112,46 @@ pub struct Space {
 }
 
 /// How a section's literals are to be split.
+#[derive(Clone)]
 pub struct Plan {
-    count: usize,
     scheme: Scheme,
     map: Vec<u8>,
 }
 
+/// The literals of a section, of which there are `count`.
+pub struct OfSection<'a> {
+    pub space: &'a mut Space,
+    pub section: &'a Section<'a>,
+    pub count: usize,
+}
+
+impl Symbols for OfSection<'_> {
+    type Plan = Plan;
+
+    fn work(&self) -> Work {
+        let runs = self.section.matches.len.min(self.count);
+        (WORK_PER_LITERAL * self.count + WORK_PER_RUN * runs) as Work
+    }
+
+    fn plan(&mut self, plain: Plain, work: Work, cx: &mut Encoding) -> Option<Plan> {
+        self.space.plan(self.section, self.count, plain, work, cx)
+    }
+
+    fn write(&mut self, plan: &Plan, cx: &mut Encoding, out: &mut Buffer) {
+        self.space.write(self.section, self.count, plan, cx, out);
+    }
+}
+
 impl Space {
-    /// Contexts for the `count` literals of `section`, if they repay their work.
-    pub fn plan(
+    fn plan(
         &mut self,
         section: &Section,
         count: usize,
         plain: Plain,
-        cx: &mut Encoding,
+        work: Work,
+        cx: &Encoding,
     ) -> Option<Plan> {
         let (simd, effort) = (cx.simd(), cx.level.contexts);
-        let runs = section.matches.len.min(count);
-        let work = (WORK_PER_LITERAL * count + WORK_PER_RUN * runs) as Work;
-        if count < MIN_SYMBOLS || !plain.is_beaten(count as f32 / 2.0, work, cx) {
-            return None;
-        }
         let record = Record::of(section.matches);
         let (wanted, contexts) = match effort.is_thorough {
             true => (effort.sample, 256),
@@ -170,14 +190,13 @@ impl Space {
         }
         let clusters = cluster::of(simd, &self.chosen, scale);
         plain.is_beaten(size - clusters.size, work, cx).then(|| {
-            cx.work += (count + runs) as Work;
             let map = clusters
                 .map
                 .iter()
                 .zip(forms)
                 .map(|(stream, form)| stream | form);
             let (scheme, map) = (Scheme { sources, record }, map.collect());
-            Plan { count, scheme, map }
+            Plan { scheme, map }
         })
     }
 
@@ -202,10 +221,17 @@ impl Space {
         }
     }
 
-    pub fn write(&mut self, section: &Section, plan: &Plan, cx: &mut Encoding, out: &mut Buffer) {
+    fn write(
+        &mut self,
+        section: &Section,
+        count: usize,
+        plan: &Plan,
+        cx: &mut Encoding,
+        out: &mut Buffer,
+    ) {
         let Scheme { sources, record } = plan.scheme;
         out.extend(&[sources[0] as u8, sources[1] as u8, (record.size - 1) as u8]);
-        let [symbols, entries] = self.tagged.reset(plan.count);
+        let [symbols, entries] = self.tagged.reset(count);
         let mut slots = symbols.iter_mut().zip(entries);
         let (maps, _) = plan.map.as_chunks::<256>();
         pass!(TagLiterals, cx.simd(), || section.for_each(
