@@ -14,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         return;
     };
     let only = std::env::var("METHOD").map(|name| Model::named(&name).expect("no such method"));
-    let Some(model) = only.ok().or(Model::from_number(method % 16)) else {
+    let Some(model) = only.ok().or(Model::from_number(method % 32)) else {
         return;
     };
     let size = (u32::from_le_bytes([low, middle, high, 0]) as usize).clamp(1, LARGEST_BLOCK);

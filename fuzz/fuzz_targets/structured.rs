@@ -1,4 +1,4 @@
-//! Tables, logs and JSON come back, whatever their gaps, line ends, widths and end.
+//! Tables, logs, JSON, markup and stanzas come back, whatever their gaps, line ends, widths and end.
 //!
 //! The input is a byte of settings, a byte for the length, and the generator's script.
 #![no_main]

@@ -17,7 +17,7 @@ const MAX_WINDOWS: usize = 192;
 /// Equal bytes score this, and one less for each step between them. A window's sum fits a byte.
 pub const EQUAL_SCORE: u8 = 7;
 
-/// Text has at most one byte in this many that is neither printable nor white space.
+/// Text has at most one byte in this many that is a control character, or no part of UTF-8.
 const BYTES_PER_ODDITY: u32 = 32;
 
 // Each of these limits trades the time of a search that finds nothing against a gain that is missed.
@@ -121,7 +121,14 @@ impl Autocorrelation {
                 spaces[position] += u8::from(is_space);
                 let is_padding = byte | window[position + 1] == 0;
                 padding[position] += u8::from(is_padding);
-                oddities[position] += u8::from(!is_space & !is_padding & !byte.is_ascii_graphic());
+                let is_control = byte.is_ascii_control() & !is_space & !is_padding;
+                // In UTF-8, only a byte from C0 on starts a character that goes on, for three at most.
+                let goes_on = |by: usize| window[position + by] & 0xc0 == 0x80;
+                let is_stray = match goes_on(0) {
+                    true => goes_on(1) & goes_on(2) & goes_on(3),
+                    false => goes_on(1) == byte.is_ascii(),
+                };
+                oddities[position] += u8::from(is_control | is_stray);
             }
         }
         let sum = |counts: [u8; WINDOW]| counts.iter().map(|&count| u32::from(count)).sum::<u32>();

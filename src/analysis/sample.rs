@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::common::buffer::Buffer;
+use crate::common::Buffer;
 use crate::huffman::frequency::{self, ByteCounts, Estimate, log2};
 use crate::simd::Simd;
 

@@ -14,7 +14,7 @@ use std::ops::Range;
 
 use crate::analysis::{Hint, Segment, repeats, segmentation};
 use crate::codec::{ESCAPE, Encoding, Entry, Height, Limit, ModelRef, Role, STORED};
-use crate::common::buffer::Buffer;
+use crate::common::Buffer;
 use race::Race;
 
 /// A chunk is also raced as one segment if this share of it repeats from one block to another. A
@@ -127,12 +127,15 @@ impl Encoding {
         out: &mut Output,
     ) -> Outcome {
         loop {
+            // Half of the work in that cost is the encoder's, which another attempt cannot get back.
+            let size: usize = best.blocks.iter().map(|it| it.payload_size).sum();
+            let worth_trying = best.cost.midpoint(size as f32);
             if let [race] = races {
-                race.set_result(best.cost);
+                race.set_result(worth_trying);
                 race.narrow(self);
             }
             let has_runners = races.iter().any(|race| race.favourite().is_some());
-            if !has_runners || races.iter().map(Race::hope).sum::<f32>() >= best.cost {
+            if !has_runners || races.iter().map(Race::hope).sum::<f32>() >= worth_trying {
                 return best;
             }
             self.keep_cheaper(&mut best, start, out, |cx, to_beat, rival| match races {

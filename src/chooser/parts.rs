@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::codec::{Decoding, Encoding, Height, ModelRef};
-use crate::common::buffer::{Buffer, Cursor, varint_size};
-use crate::common::error::Damage;
+use crate::common::buffer::varint_size;
+use crate::common::{Buffer, Cursor, Damage};
 
 /// `offset` is where `bytes` start in the input.
 pub fn encode(
@@ -53,7 +53,7 @@ pub fn decode(
         let method = input.byte()?;
         let model = cx
             .model(method)
-            .filter(|it| it.codec.height() < Height::Four);
+            .filter(|it| it.codec.height() < Height::Five);
         let model = model.ok_or(Damage::Child { method })?;
         let len = input.size(end - out.len())?;
         let payload_size = input.size(len)?;

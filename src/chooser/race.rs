@@ -135,7 +135,9 @@ impl<'a> Race<'a> {
         let is_contested = usize::from(self.has_result) + contenders > 1;
         let leader = self.runners.iter().position(|it| it.entry.is_measured);
         let leader = leader.filter(|&index| self.runners[index].cost < self.to_beat);
-        let lead = leader.map_or(self.to_beat, |index| self.runners[index].cost);
+        // The leader has doubts in its favour too, and its result will settle those for nothing.
+        let lead = leader.map(|index| &self.runners[index]);
+        let lead = lead.map_or(self.to_beat, |it| it.cost.midpoint(it.hope));
         self.runners.iter().enumerate().position(|(index, runner)| {
             let is_worth_a_trial = is_contested || rivals > 0 && !is_contender(runner);
             is_worth_a_trial && runner.next.is_some() && runner.hope < lead && Some(index) != leader

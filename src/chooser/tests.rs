@@ -7,8 +7,7 @@ use crate::analysis::PIECE;
 use crate::analysis::sample::Sample;
 use crate::codec::level::Level;
 use crate::codec::{Codec, Decoding, Forecast};
-use crate::common::buffer::Cursor;
-use crate::common::error::Damage;
+use crate::common::{Cursor, Damage};
 use crate::simd::Simd;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -152,12 +151,18 @@ fn a_model_that_is_far_behind_has_one_trial() {
 #[test]
 fn a_slow_learner_wins_on_longer_samples() {
     let learner = StandIn {
-        seems: [0.5, 0.35, 0.2],
+        seems: [0.4, 0.27, 0.2],
         ..honest(2, 0.15)
     };
     let (winner, steps) = race(3, &[honest(1, 0.3), learner]);
     assert_eq!(winner, 2);
     assert!(!steps.contains(&(1, Finished)));
+}
+
+#[test]
+fn a_model_that_could_only_draw_level_waits_for_the_result() {
+    let (_, steps) = race(3, &[honest(1, 0.3), honest(2, 0.5)]);
+    assert_eq!(steps[..3], [(1, Trial), (2, Trial), (1, Finished)]);
 }
 
 #[test]

@@ -66,7 +66,7 @@ pub fn method() -> impl TypedValueParser<Value = Method> {
         Method::Adaptive => Some("For live streams: no table, and flushes when idle"),
         Method::Lz => Some("For data with repeats: LZ77, as in gzip"),
         Method::Code => Some("For programs: x86-64, x86 or ARM64 machine code"),
-        Method::Columns => Some("For text that a program wrote: tables, logs, JSON"),
+        Method::Columns => Some("For text that a program wrote: tables, logs, JSON, XML"),
         _ => None,
     })
 }

@@ -5,8 +5,8 @@ use std::panic::AssertUnwindSafe;
 
 use super::level::Level;
 use super::{Height, ModelRef, Work};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::analysis::sample::LEAST_SHARE;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::huffman::stream::StreamCoder;
 use crate::simd::Simd;
 
@@ -66,7 +66,7 @@ impl Encoding {
             work: 0.0,
             is_escaped: false,
             limit: (Limit::None, 0.0),
-            height: Height::Four,
+            height: Height::Five,
         }
     }
 
@@ -114,6 +114,18 @@ impl Encoding {
             Limit::Work(most) => work > most,
         }
     }
+
+    /// The same for a model that has made `size` of this share of its bytes, and does no better later.
+    pub fn is_far_behind(&self, size: f32, share: f32) -> bool {
+        let (Limit::Cost { to_beat, len }, work_before) = self.limit else {
+            return false;
+        };
+        // The rest may be easier.
+        let scale = 1.0 + LEAST_SHARE * (1.0 / share - 1.0);
+        self.level
+            .cost(scale * size, scale * (self.work - work_before), len)
+            >= to_beat
+    }
 }
 
 pub struct Decoding {
@@ -133,7 +145,7 @@ impl Decoding {
             coder: StreamCoder::new(simd),
             spaces: Spaces::default(),
             continues: false,
-            height: Height::Four,
+            height: Height::Five,
         }
     }
 

@@ -178,7 +178,7 @@ const FOURTH: Level = Level {
     price_of_work: 0.006,
     doubt: 1.5,
     contexts: ContextEffort { section_matches: 64 * 1024, shortest: 32 * 1024, sample: 32 * 1024, is_thorough: false },
-    tallest: Height::Three,
+    tallest: Height::Four,
     search: Search {
         probes: &[
             Probe { hashed: 5, sampling: Descents, table_bits: 16 },
@@ -260,7 +260,7 @@ const LEVELS: [Level; 9] = [
         need_per_byte: 18,
         price_of_work: 0.01,
         contexts: ContextEffort { section_matches: 64 * 1024, shortest: 128 * 1024, sample: 16 * 1024, is_thorough: false },
-        tallest: Height::Three,
+        tallest: Height::Four,
         search: Search {
             probes: &[Probe { hashed: 6, sampling: Descents, table_bits: 17 }, LONG],
             parser: Lazy(LazyParams { look_ahead: 4, repeat_patience: 2, ..LAZY }),

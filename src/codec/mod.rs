@@ -12,8 +12,7 @@ use std::panic::RefUnwindSafe;
 
 use crate::analysis::sample::Sample;
 use crate::analysis::{PIECE, Segment};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 
 /// The method of bytes that are left as they are.
 pub const STORED: u8 = 0;
@@ -98,8 +97,10 @@ pub enum Height {
     Two,
     /// Has children of height one or two.
     Three,
-    /// A whole block.
+    /// Has children of any lower height.
     Four,
+    /// A whole block.
+    Five,
 }
 
 impl Height {

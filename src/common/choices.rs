@@ -44,7 +44,7 @@ methods! {
     Lz = "lz",
     /// Machine code for x86-64, x86 or ARM64, with the targets of calls and loads made absolute.
     Code = "code",
-    /// Tables, logs and JSON, split into columns of numbers and words.
+    /// Tables, logs, JSON and XML, split into columns of numbers and words.
     Columns = "columns",
 }
 

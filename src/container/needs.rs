@@ -8,14 +8,13 @@ use crate::models::Model;
 /// A short input's search tables are sized to it, with many slots for each position.
 const SHORT_NEED_PER_BYTE: usize = 256;
 
-/// Each byte of a block is held as payload, as that unmasked and as itself, with room to spare.
-const DECODING_NEED_PER_BYTE: usize = 4;
+/// A block is held as payload, as that unmasked and as itself.
+const COPIES_OF_BLOCK: usize = 3;
 
 /// The most that a thread maps to decode a block of `size` bytes, when it holds `held` of others.
 pub fn decoding_need(model: Model, size: usize, held: usize) -> usize {
     // A buffer takes a quarter more than it is asked for.
-    let working_space = model.decoding_memory(size) / 4 * 5;
-    LEAST_NEED + DECODING_NEED_PER_BYTE * (held + size) + working_space
+    LEAST_NEED + (COPIES_OF_BLOCK * (held + size) + model.decoding_memory(size)) / 4 * 5
 }
 
 /// The same for a block of any model.

@@ -91,7 +91,7 @@ impl Codec for Linked {
     }
 
     fn height(&self) -> Height {
-        Height::Four
+        Height::Five
     }
 
     /// A whole group, in a buffer that has doubled to hold it.

@@ -14,6 +14,7 @@ mod pairs;
 pub mod planes;
 pub mod primed;
 mod runs;
+mod utf16;
 
 use crate::codec::level::Level;
 use crate::codec::{Codec, Decoding, Encoding, ModelRef};
@@ -50,9 +51,10 @@ macro_rules! models {
 
 // An earlier row wins a tie. A name stands for its first row.
 models! {
+    Utf16 = 17, "utf16", utf16::Utf16;
     Runs = 3, "runs", runs::Runs;
     Planes = 8, "planes", planes::Planes::Described;
-    Columns = 10, "columns", columns::Columns;
+    Columns = 16, "columns", columns::Columns::WithPadding;
     Lz = 15, "lz", lz::Lz::Sections;
     Code = 9, "code", code::Code;
     Bytes = 1, "bytes", bytes::Bytes;
@@ -60,6 +62,7 @@ models! {
     Pairs = 4, "pairs", pairs::Pairs;
     Adaptive = 5, "adaptive", adaptive::Adaptive;
     SimplePlanes = 2, "planes", planes::Planes::Simple;
+    PlainColumns = 10, "columns", columns::Columns::Plain;
     PlainLz = 7, "lz", lz::Lz::WithHeader;
     FixedLz = 6, "lz", lz::Lz::Fixed;
     Far = 11, "far", far::Far;

@@ -5,7 +5,7 @@ use huff::internals::{Buffer, Decoding, Model, Simd, with_kernel};
 use huff::{Method, Options};
 
 use crate::generators::data::{self, MIB};
-use crate::generators::orders::{json, log, rows, sql, table};
+use crate::generators::orders::{json, lined_up, log, named, rows, sql, table};
 use crate::generators::text::{Dice, structured_text};
 use crate::reference;
 use crate::support::{blocks, compress, compress_with, decompress, error_of, forge, header_for};
@@ -95,6 +95,71 @@ fn a_table_gains_as_much_however_it_is_saved() {
 }
 
 #[test]
+fn the_same_values_cost_about_the_same_in_any_frame() {
+    let rows = rows(5000);
+    let (clean, element) = (
+        size(table(&rows, ",", "\n").as_bytes()),
+        |name: &str, value: &str| format!("\n  <{name}>{value}</{name}>"),
+    );
+    let no_blanks = rows.iter().map(|row| {
+        Vec::from_iter(row.iter().map(|it| {
+            if it.is_empty() {
+                "NA".into()
+            } else {
+                it.replace(' ', "_")
+            }
+        }))
+    });
+    for (name, text) in [
+        ("elements", named(&rows, element, "\n</row><row>")),
+        (
+            "attributes",
+            named(
+                &rows,
+                |name, value| format!(" {name}=\"{value}\""),
+                "/>\n<row",
+            ),
+        ),
+        (
+            "stanzas",
+            named(&rows, |name, value| format!("{name}: {value}\n"), "\n"),
+        ),
+        ("spaces", table(&Vec::from_iter(no_blanks), " ", "\n")),
+        ("flush left", lined_up(&rows, |_| true)),
+        ("flush right", lined_up(&rows, |_| false)),
+        ("flush either way", lined_up(&rows, |it| it % 3 == 0)),
+    ] {
+        let own = size(text.as_bytes());
+        assert!(own < clean + clean / 12, "{name}: {own} for {clean}");
+    }
+}
+
+#[test]
+fn reads_and_genotypes_are_smaller_than_by_matches() {
+    let rng = &mut Rng::with_seed(35);
+    let mut line =
+        |from: &[&str], len| String::from_iter((0..len).map(|_| from[rng.usize(..from.len())]));
+    let reads = (0..4000).map(|it| {
+        format!(
+            "@run.{it}\n{}\n+\n{}\n",
+            line(&["A", "C", "G", "T"], 80),
+            line(&["I", "I", "H", "@"], 80)
+        )
+    });
+    let reads = String::from_iter(reads);
+    let calls = (0..100).map(|it| {
+        format!(
+            "21\t{it}\tA{}\n",
+            line(&["\t0/0", "\t0/0", "\t0/1", "\t1/1"], 3000)
+        )
+    });
+    for text in [reads, calls.collect()].map(String::into_bytes) {
+        let (own, by_matches) = (size(&text), compress_with(Method::Lz, &text).len());
+        assert!(own < by_matches * 85 / 100, "{own} of {by_matches}");
+    }
+}
+
+#[test]
 fn stack_traces_hardly_spoil_a_log() {
     let [clean, traced] = [usize::MAX, 40].map(|it| size(log(6000, it).as_bytes()));
     assert!(traced < clean + clean / 10, "{traced} for {clean}");
@@ -120,6 +185,7 @@ fn any_text_with_a_structure_comes_back() {
     for (seeds, len, options) in [
         (0..6000, 4000, forced),
         (6000..6040, 400_000, Options::new()),
+        (7000..7600, 40_000, Options::new()),
     ] {
         for seed in seeds {
             let original = generated(seed, len);
@@ -187,6 +253,20 @@ fn extreme_shapes_come_back() {
         ("empty fields", ",,,,,,,\n".repeat(MIB / 8)),
         ("empty lines", "\n".repeat(MIB)),
         ("wide lines", (",1".repeat(3000) + "\n").repeat(20)),
+        (
+            "open tags",
+            "<a b=\"1\"/><c ".repeat(MIB / 8) + &"<d ".repeat(MIB / 8),
+        ),
+        (
+            "distinct tags",
+            (0..100_000)
+                .map(|it| format!("<{}>x</b>", letters(it)))
+                .collect(),
+        ),
+        (
+            "distinct keys",
+            (0..100_000).map(|it| letters(it) + ": x\n").collect(),
+        ),
         ("open quotes", "1 \"2 \\\"".repeat(MIB / 8)),
         (
             "distinct slots",
@@ -207,7 +287,12 @@ fn extreme_shapes_come_back() {
 
 #[test]
 fn a_damaged_description_is_judged_as_the_reference_judges_it() {
-    let original = [table(&rows(60), ",", "\n"), log(60, 25)].map(String::into_bytes);
+    let original = [
+        table(&rows(60), ",", "\n"),
+        log(60, 25),
+        lined_up(&rows(60), |it| it % 2 == 0),
+    ]
+    .map(String::into_bytes);
     let mut messages = String::new();
     for original in original {
         let file = compress_with(Method::Columns, &original);

@@ -53,6 +53,9 @@ const FILES: &[(&str, usize, u32)] = &[
     ("lz-scaled", 96000, 0x75a5_e89d),
     ("lz-contexts", 55755, 0x41c1_4825),
     ("code-escaped", 34795, 0xc4e6_cec3),
+    ("columns-padded", 24012, 0x93df_2b4c),
+    ("utf16-little", 37365, 0xc1c7_7e09),
+    ("utf16-big", 6894, 0xde36_0b7d),
 ];
 
 #[test]

@@ -37,3 +37,4 @@ mod salvage_reports;
 mod seeking;
 mod sizes;
 mod support;
+mod utf16;

@@ -84,8 +84,9 @@ fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
         }
         // The first section has the most fields, each a row of its own and a number in the
         // widest tiers. Each other is one value, which goes through the buffer for affixes.
-        Model::Columns => {
-            let fields = 3 << 17;
+        Model::Columns | Model::PlainColumns => {
+            let is_padded = model == Model::Columns;
+            let fields = if is_padded { 5 << 16 } else { 6 << 16 };
             let (size, rest) = (8 * fields, SIZE - 8 * fields - SIZE / 2);
             let text = |size: usize, affixes: &[u8], child: &[u8]| {
                 let header = varint(2 * size + usize::from(!affixes.is_empty()));
@@ -110,7 +111,9 @@ fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
             let numbers = [vec![2, 0], template, vec![2, 0, 0], tiers].concat();
             let line = |size: usize| {
                 let line = [vec![Model::Bytes as u8], zeros(size), vec![0, b'\n']].concat();
-                section(size, 1, text(size + 1, &[0, 0], &line))
+                let column = text(size + 1, &[0, 0], &line);
+                let padded = [&[3], &column[..], &varint(2 * size)].concat();
+                section(size, 1, if is_padded { padded } else { column })
             };
             vec![
                 [
@@ -122,6 +125,8 @@ fn worst_payloads(model: Model) -> Vec<Vec<u8>> {
                 .concat(),
             ]
         }
+        // Its most UTF-8 stands for fewer zeros, so `worst_blocks` has that.
+        Model::Utf16 => Vec::new(),
         // No copies, and one part. The worst copies need a window, and have a test of their own.
         Model::Far => {
             let part = |it: Vec<u8>| [vec![9], varint(SIZE), varint(it.len()), it].concat();
@@ -140,6 +145,16 @@ fn worst_blocks(model: Model) -> Vec<(BlockHeader, Vec<u8>)> {
     let method = match model {
         Model::Pairs => Method::Pairs,
         Model::Adaptive => Method::Adaptive,
+        Model::Utf16 => {
+            let payload = [
+                vec![0],
+                varint(5 * MIB / 2),
+                vec![Model::Bytes as u8],
+                zeros(5 * MIB / 2),
+                vec![0],
+            ];
+            return vec![(header_for(model, &vec![0; 5 * MIB]), payload.concat())];
+        }
         // A group is short, and the children are those of other models.
         Model::Linked | Model::LinkedLz => {
             let group = data::noise(MIB);

@@ -143,7 +143,7 @@ impl Codec for Far {
     }
 
     fn height(&self) -> Height {
-        Height::Four
+        Height::Five
     }
 
     /// The copies twice over, the streams of their list, and the planes of differences.

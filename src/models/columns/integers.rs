@@ -3,8 +3,7 @@
 
 use crate::analysis::Hint;
 use crate::codec::{Decoding, Encoding};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::simd::{FieldTable, Simd, Upcoming, equal_bytes, pass, set_bits};
 
 /// The bits that a level can have. Below a byte, the coder sees several integers as one symbol, and

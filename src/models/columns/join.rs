@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::slot_number;
-use super::value::{MARGIN, Value};
-use crate::common::buffer::Buffer;
+use super::value::{MARGIN, Value, at};
+use crate::common::Buffer;
 use crate::simd::prefetch;
 
 #[derive(Clone, Copy)]
@@ -55,6 +55,42 @@ pub fn slots_of(row: Value, text: &[u8]) -> impl Iterator<Item = usize> {
 }
 
 impl Rows {
+    fn clear_plans(&mut self, fields: usize) {
+        self.plans.clear();
+        self.steps.clear();
+        self.texts.clear();
+        self.plans.reserve_exact(self.distinct.len());
+        self.steps.reserve_exact(fields);
+    }
+
+    /// Plans that have no text, and steps only for the columns that are wanted.
+    pub fn plan_columns(&mut self, text: &[u8], slots: &[Slot], is_wanted: &[bool], fields: usize) {
+        self.clear_plans(fields);
+        for &(row, _) in &self.distinct {
+            let (first, none) = (self.steps.len() as u32, Value::default());
+            let columns = slots_of(row, text)
+                .map(|slot| slots[slot].column)
+                .filter(|&it| is_wanted[it]);
+            self.steps.extend(columns.map(|it| Step {
+                text: none,
+                column: it as u32,
+            }));
+            self.plans.push(RowPlan {
+                steps: first..self.steps.len() as u32,
+                tail: none,
+            });
+        }
+    }
+
+    /// Visits the column of each step, in the order of the text.
+    pub fn for_each_column(&self, mut visit: impl FnMut(usize)) {
+        for &row in &self.order {
+            let Range { start, end } = self.plans[row as usize].steps;
+            (self.steps[start as usize..end as usize].iter())
+                .for_each(|it| visit(it.column as usize));
+        }
+    }
+
     /// The rows name only slots that exist. Their text may not pass `size`, nor their slots
     /// `fields`.
     pub fn plan(
@@ -65,11 +101,7 @@ impl Rows {
         size: usize,
         fields: usize,
     ) -> Option<()> {
-        self.plans.clear();
-        self.steps.clear();
-        self.texts.clear();
-        self.plans.reserve_exact(self.distinct.len());
-        self.steps.reserve_exact(fields);
+        self.clear_plans(fields);
         self.texts.spare(size + MARGIN);
         let append = |texts: &mut Buffer, value: Value| {
             (texts.len() + value.len() <= size).then(|| texts.extend(value.of(text)))
@@ -101,7 +133,7 @@ impl Rows {
 
     /// Fills `out` exactly, up to its margin. Each column has as many values as the rows use.
     #[inline(always)]
-    pub fn join(
+    pub fn join<const STRIDE: usize>(
         &self,
         text: &[u8],
         values: &[Value],
@@ -126,8 +158,16 @@ impl Rows {
                 // Too many columns are read at once for the CPU to foresee.
                 prefetch(std::ptr::from_ref(value).wrapping_add(16));
                 prefetch(text.as_ptr().wrapping_add(value.start() + 192));
-                position = step.text.copy(texts, out, position)?;
-                position = value.copy(text, out, position)?;
+                if ((step.text.len | value.len) as usize) < STRIDE {
+                    let both = out.get_mut(position as usize..position as usize + 2 * STRIDE)?;
+                    both[..STRIDE].copy_from_slice(at::<STRIDE>(texts, step.text.start()));
+                    let rest = &mut both[step.text.len() % STRIDE..];
+                    rest[..STRIDE].copy_from_slice(at::<STRIDE>(text, value.start()));
+                    position += step.text.len + value.len;
+                } else {
+                    position = step.text.copy(texts, out, position)?;
+                    position = value.copy(text, out, position)?;
+                }
             }
             if tail.len > 0 {
                 position = tail.copy(texts, out, position)?;

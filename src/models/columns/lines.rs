@@ -4,8 +4,7 @@ use super::MAX_SECTION_SIZE;
 use super::value::{Arena, LINE_END, MARGIN, Value, at};
 use crate::analysis::Hint;
 use crate::codec::{Decoding, Encoding};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::simd::{Simd, pass, set_bits};
 
 const LONGEST_AFFIX: usize = u8::MAX as usize;

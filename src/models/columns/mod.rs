@@ -6,7 +6,7 @@
 //! [`split`] cuts text into fields, and [`mod@write`] sorts their values into columns. [`read`] and
 //! [`join`] undo that. A column is [`lines`] of text, or else integers: those of a [`dictionary`],
 //! or those that a [`template`] prints. [`predict`] guesses each of them, [`symbols`] says what is
-//! left, and [`integers`] hands that on.
+//! left, and [`integers`] hands that on. Any column may leave its [`padding`] aside.
 
 mod dictionary;
 mod digits;
@@ -16,6 +16,7 @@ mod infer;
 mod integers;
 mod join;
 mod lines;
+mod padding;
 mod parse;
 mod predict;
 mod print;
@@ -35,8 +36,7 @@ use std::ops::Range;
 use crate::analysis::Segment;
 use crate::analysis::sample::Sample;
 use crate::codec::{Codec, Decoding, Encoding, Entry, Forecast, Height, Work};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use split::{Splitter, Syntax};
 use summary::{Kind, Summary};
 use value::{LINE_END, MARGIN};
@@ -63,11 +63,6 @@ impl Coding {
             .get(usize::from(number))
             .copied()
     }
-}
-
-/// The most fields in a section of a block of `len` bytes. This bounds the memory of both sides.
-fn most_fields(len: usize) -> usize {
-    (len + 1).min((1 << 16) + len / 8).min(3 << 17)
 }
 
 /// A slot's number in a row. Neither byte can be a line end or a digit.
@@ -98,11 +93,33 @@ struct Counts {
     surprises: usize,
 }
 
-pub struct Columns;
+#[derive(Clone, Copy, PartialEq)]
+pub enum Columns {
+    WithPadding,
+    /// The earlier layout, which is only read.
+    Plain,
+}
+
+impl Columns {
+    /// The most fields in a section of a block of `len` bytes. This bounds the memory of both sides.
+    fn most_fields(self, len: usize) -> usize {
+        let most = if self == Self::Plain {
+            6 << 16
+        } else {
+            5 << 16
+        };
+        (len + 1).min((1 << 16) + len / 8).min(most)
+    }
+
+    /// The most that the values of a section take. Padded ones are held without their spaces too.
+    fn most_text(self, size: usize, fields: usize) -> usize {
+        (1 + usize::from(self == Self::WithPadding)) * size + TEXT_PER_FIELD * fields
+    }
+}
 
 impl Codec for Columns {
     fn enter(&self, segment: &Segment, cx: &mut Encoding) -> Option<Entry> {
-        trial::enter(segment, cx)
+        (*self == Self::WithPadding).then(|| trial::enter(segment, cx))?
     }
 
     fn trial(
@@ -146,7 +163,14 @@ impl Codec for Columns {
         out.spare(len + MARGIN);
         cx.with(|cx, reader: &mut read::Reader| {
             while out.len() < end {
-                reader.read(input, end - out.len(), most_fields(len), cx, out)?;
+                reader.read(
+                    input,
+                    *self,
+                    end - out.len(),
+                    self.most_fields(len),
+                    cx,
+                    out,
+                )?;
             }
             Ok(())
         })
@@ -161,7 +185,12 @@ impl Codec for Columns {
     }
 
     fn memory(&self, len: usize) -> usize {
-        3 * len.min(MAX_SECTION_SIZE) + (TEXT_PER_FIELD + LISTS_PER_FIELD) * most_fields(len)
+        // Both layouts use the same space.
+        let size = len.min(MAX_SECTION_SIZE);
+        let text = |layout: Self| layout.most_text(size, layout.most_fields(len));
+        2 * size
+            + text(Self::Plain).max(text(Self::WithPadding))
+            + LISTS_PER_FIELD * Self::Plain.most_fields(len)
     }
 
     fn reaches_far(&self) -> bool {
@@ -209,7 +238,9 @@ fn write_sections(
     let summary_start = out.len();
     out.extend(&[0; Summary::SIZE]);
     let mut summary = Summary::default();
-    let most_fields = most_fields(bytes.len()).min(cx.level.columns.max_fields);
+    let most_fields = Columns::WithPadding
+        .most_fields(bytes.len())
+        .min(cx.level.columns.max_fields);
     let (mut start, mut counts) = (0, Counts::default());
     while start < bytes.len() {
         let (limit, mut end) = (start + MAX_SECTION_SIZE, start);
@@ -218,7 +249,7 @@ fn write_sections(
         for (range, syntax) in syntaxes.iter().filter(|(range, _)| range.end > start) {
             let wanted = MARGIN + end..MARGIN + range.end.min(limit);
             end = splitter.split(cx.simd(), *syntax, text, wanted) - MARGIN;
-            is_table &= *syntax != Syntax::Words;
+            is_table &= syntax.is_table();
             if end < range.end || end == limit {
                 break;
             }
@@ -234,6 +265,12 @@ fn write_sections(
         )?;
         summary = summary.max(Summary::of(is_table, &kinds));
         start = end;
+        if cx.is_far_behind(
+            (out.len() - summary_start) as f32,
+            end as f32 / bytes.len() as f32,
+        ) {
+            return None;
+        }
         counts.columns += kinds.len();
         counts.fields += splitter.fields.order.len();
         counts.surprises += splitter.fields.surprises;

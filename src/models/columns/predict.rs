@@ -3,10 +3,11 @@
 
 use std::hint::select_unpredictable;
 
-use crate::common::buffer::{Buffer, Cursor, fold, unfold};
-use crate::common::error::Damage;
+use crate::common::buffer::{fold, unfold};
+use crate::common::{Buffer, Cursor, Damage};
 
 use super::integers::{read_varint, write_varint};
+use super::value::sized;
 
 /// The most keys that are told apart.
 const MAX_KEYS: usize = 1 << 16;
@@ -83,13 +84,19 @@ impl Predictor {
     ) {
         let (mut previous, mut reference_before) =
             (self.base, reference.first().copied().unwrap_or(0));
-        let mut keys = 1;
-        if matches!(self.rule, Prediction::Successor | Prediction::ByContext) {
-            keys = items.len().next_power_of_two().min(MAX_KEYS);
-        }
-        memory.clear();
-        memory.resize(keys, UNSEEN);
-        let memory = &mut memory[..keys];
+        let keys = match self.rule {
+            Prediction::Successor | Prediction::ByContext => {
+                items.len().next_power_of_two().min(MAX_KEYS)
+            }
+            _ => 1,
+        };
+        // No key has a bit that none of the reference has, so the rest of the table can stay as it is.
+        let highest = match self.rule {
+            Prediction::ByContext => reference.iter().fold(0, |all, it| all | it) as usize,
+            _ => usize::MAX,
+        };
+        let memory = sized(memory, keys);
+        memory[..=highest & (keys - 1)].fill(UNSEEN);
         macro_rules! recall {
             ($item:expr, $key:expr) => {{
                 let known = &mut memory[$key as usize & (keys - 1)];

@@ -3,7 +3,9 @@
 
 use super::digits::{self, POWERS, ZEROS, put};
 use super::template::{Affix, Fraction, Group, Template};
-use super::value::{Value, word};
+use super::value::{Arena, MARGIN, Value, word};
+use crate::common::Damage;
+use crate::simd::{Simd, pass};
 
 const BATCH: usize = 128;
 
@@ -14,7 +16,7 @@ pub struct Printer<'a> {
     groups: Vec<Group>,
     most_leading: usize,
     has_negatives: bool,
-    pub cell: usize,
+    cell: usize,
 }
 
 impl<'a> Printer<'a> {
@@ -38,16 +40,27 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Fills the cells in `out`, which has a margin after them and starts at `origin` of its text.
-    #[inline(always)]
-    pub fn print(&self, integers: &[u64], out: &mut [u8], origin: usize, values: &mut [Value]) {
+    /// Appends a cell to `text` for each integer.
+    pub fn print(
+        &self,
+        simd: Simd,
+        integers: &[u64],
+        text: &mut Arena,
+        values: &mut [Value],
+    ) -> Result<(), Damage> {
+        let size = self.cell * integers.len();
+        let (origin, out) = (text.claim(size)?, text.bytes.spare(size + MARGIN));
         let batches = integers.chunks(BATCH).zip(values.chunks_mut(BATCH));
-        for (start, (integers, values)) in (0..).step_by(BATCH * self.cell).zip(batches) {
+        pass!(PrintNumbers, simd, || for (start, (integers, values)) in
+            (0..).step_by(BATCH * self.cell).zip(batches)
+        {
             self.print_batch(integers, &mut out[start..], values);
             values
                 .iter_mut()
                 .for_each(|value| value.start += (origin + start) as u32);
-        }
+        });
+        text.bytes.advance(size);
+        Ok(())
     }
 
     #[inline(always)]

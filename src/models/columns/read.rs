@@ -3,14 +3,17 @@
 use std::ops::Range;
 
 use super::join::{Rows, Slot, Source, slots_of};
+use super::padding::read_side;
 use super::read_column::{ColumnReader, Read, Target};
 use super::split::MAX_SLOTS;
 use super::value::{MARGIN, Value, sized};
-use super::{Coding, MAX_SECTION_SIZE, TEXT_PER_FIELD, integers};
+use super::{Coding, Columns, MAX_SECTION_SIZE, integers};
 use crate::codec::Decoding;
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 use crate::simd::pass;
+
+/// Fields shorter than this on average are joined by short copies, which straddle fewer cache lines.
+const SHORT_FIELD: usize = 20;
 
 #[derive(Default)]
 pub struct Reader {
@@ -45,6 +48,7 @@ impl Reader {
     pub fn read(
         &mut self,
         input: &mut Cursor,
+        layout: Columns,
         most_size: usize,
         most_fields: usize,
         cx: &mut Decoding,
@@ -53,7 +57,9 @@ impl Reader {
         let size = input.size(most_size.min(MAX_SECTION_SIZE))?;
         let most_fields = most_fields.min(size + 1);
         let slot_count = input.size(MAX_SLOTS.min(most_fields))?;
-        self.columns.text.start(size + TEXT_PER_FIELD * most_fields);
+        self.columns
+            .text
+            .start(layout.most_text(size, most_fields), 2 * size);
         let (slots, column_count) = self.read_slots(input, size, slot_count, cx)?;
         self.read_rows(input, most_fields, cx)?;
         let counts = self.count_values(&slots, column_count, most_fields);
@@ -73,25 +79,18 @@ impl Reader {
                 parent: (distance > 0).then_some(parent),
             });
         }
-        let is_uneven = |it: &Column| {
-            it.parent
-                .is_some_and(|parent| columns[parent].range.len() != it.range.len())
-        };
-        if columns.iter().any(is_uneven) {
-            self.link(&slots, &columns, end);
-        }
-        let sources = self.read_columns(input, &columns, end, cx)?;
+        self.link(&slots, &columns, end);
+        let sources = self.read_columns(input, layout, &columns, end, cx)?;
         self.columns.text.bytes.extend(&[0; MARGIN]);
         let (text, section) = (&self.columns.text.bytes[..], out.spare(size + MARGIN));
         self.rows
             .plan(text, &slots, &sources, size, end)
             .ok_or(Damage::Columns)?;
-        pass!(JoinFields, cx.simd(), || self.rows.join(
-            text,
-            &self.values,
-            &sources,
-            section
-        ))
+        let (rows, values) = (&self.rows, &self.values);
+        pass!(JoinFields, cx.simd(), || match size < SHORT_FIELD * end {
+            true => rows.join::<16>(text, values, &sources, section),
+            false => rows.join::<32>(text, values, &sources, section),
+        })
         .ok_or(Damage::Columns)?;
         out.advance(size);
         Ok(())
@@ -189,25 +188,34 @@ impl Reader {
         Some(counts)
     }
 
-    /// Notes how far each column's parent has come at each of its values.
+    /// For each value of a column whose parent has more or fewer, notes how far that has come.
     fn link(&mut self, slots: &[Slot], columns: &[Column], fields: usize) {
+        let mut is_linked = vec![false; columns.len()];
+        for (index, Column { range, parent }) in columns.iter().enumerate() {
+            if let Some(parent) = parent.filter(|&it| columns[it].range.len() != range.len()) {
+                (is_linked[index], is_linked[parent]) = (true, true);
+            }
+        }
+        if !is_linked.contains(&true) {
+            return;
+        }
+        let text = &self.columns.text.bytes;
+        self.rows.plan_columns(text, slots, &is_linked, fields);
         let links = sized(&mut self.links, fields);
         let mut nexts: Vec<_> = (columns.iter())
             .map(|it| (it.range.start as u32, it.parent.unwrap_or(0) as u32))
             .collect();
-        for &row in &self.rows.order {
-            for slot in slots_of(self.rows.distinct[row as usize].0, &self.columns.text.bytes) {
-                let column = slots[slot].column;
-                let (next, parent) = nexts[column];
-                links[next as usize] = nexts[parent as usize].0;
-                nexts[column].0 += 1;
-            }
-        }
+        self.rows.for_each_column(|column| {
+            let (next, parent) = nexts[column];
+            links[next as usize] = nexts[parent as usize].0;
+            nexts[column].0 += 1;
+        });
     }
 
     fn read_columns(
         &mut self,
         input: &mut Cursor,
+        layout: Columns,
         columns: &[Column],
         fields: usize,
         cx: &mut Decoding,
@@ -240,7 +248,15 @@ impl Reader {
                 values: &mut values[range.clone()],
                 keys: &mut keys[..range.len()],
             };
-            let read = self.columns.read(input, reference, 0, cx, target)?;
+            let side = (layout == Columns::WithPadding)
+                .then(|| read_side(input))
+                .flatten();
+            let mut read = self.columns.read(input, reference, 0, cx, target)?;
+            if let Some(side) = side {
+                read = self
+                    .columns
+                    .pad(input, side, read, cx, &mut values[range.clone()])?;
+            }
             reads.push(read);
             sources.push(match read {
                 Read::Constant(value) => Source::Constant(value),

@@ -1,16 +1,21 @@
 //! Reads one column. Its values go into the section's text.
 
 use super::exceptions::{EXCEPTION, fill_in_exceptions, keep_fitting};
+use super::padding::Side;
 use super::predict::{Memory, Predictor};
 use super::print::Printer;
 use super::symbols::{IndexOrder, Residuals};
 use super::template::Template;
-use super::value::{Arena, MARGIN, Value, sized};
+use super::value::{Arena, Value, sized};
 use super::{Coding, DEEPEST, integers, lines};
 use crate::codec::Decoding;
-use crate::common::buffer::Cursor;
-use crate::common::error::Damage;
+use crate::common::{Cursor, Damage};
 use crate::simd::pass;
+
+/// With so many values for each number in their range, it is quicker to print each of those once.
+const USES_OF_EACH: usize = 4;
+/// More would not stay in the cache.
+const LONGEST_RANGE: usize = 8192;
 
 #[derive(Default)]
 pub struct ColumnReader {
@@ -68,6 +73,25 @@ impl ColumnReader {
             _ => self.read_numbers(input, reference, rest, cx, target)?,
         }
         Ok(Read::Keys(coding))
+    }
+
+    /// Reads the widths that follow a column, and pads its values to them.
+    pub fn pad(
+        &mut self,
+        input: &mut Cursor,
+        side: Side,
+        mut read: Read,
+        cx: &mut Decoding,
+        values: &mut [Value],
+    ) -> Result<Read, Damage> {
+        if let Read::Constant(value) = read {
+            values.fill(value);
+            read = Read::Values;
+        }
+        let steps = sized(&mut self.flags, values.len());
+        integers::read(input, cx, steps)?;
+        side.pad(cx.simd(), steps, &mut self.text, values)?;
+        Ok(read)
     }
 
     fn read_dictionary(
@@ -138,28 +162,38 @@ impl ColumnReader {
         }
         let (steps, numbers) = (Residuals::read(input)?, &mut keys[exceptions..]);
         integers::read(input, cx, numbers)?;
-        let (largest, all) = pass!(AddResiduals, cx.simd(), || {
+        let (least, most) = pass!(AddResiduals, cx.simd(), || {
             steps.undo(predictor, reference, &mut self.memory, numbers);
-            numbers.iter().fold((0, 0), |(largest, all), &it| {
-                (largest | (it as i64).unsigned_abs(), all | it)
+            let signed = numbers.iter().map(|&it| it as i64);
+            signed.fold((i64::MAX, i64::MIN), |(least, most), it| {
+                (least.min(it), most.max(it))
             })
         });
         self.reference = own_reference;
-        if largest >= EXCEPTION {
+        let (least, most) = if count > 0 { (least, most) } else { (0, 0) };
+        if least as u64 == EXCEPTION {
             return Err(Damage::Columns);
         }
-        let printer = Printer::new(&template, largest, (all as i64) < 0);
-        let room = printer.cell;
-        let origin = self.text.claim(room * count)?;
-        let out = self.text.bytes.spare(room * count + MARGIN);
+        let printer = Printer::new(
+            &template,
+            least.unsigned_abs().max(most.unsigned_abs()),
+            least < 0,
+        );
         let printed = if exceptions > 0 {
             sized(&mut self.others, count)
         } else {
             &mut *values
         };
-        pass!(PrintNumbers, cx.simd(), || printer
-            .print(numbers, out, origin, printed));
-        self.text.bytes.advance(room * count);
+        if most.abs_diff(least) < (count / USES_OF_EACH).min(LONGEST_RANGE) as u64 {
+            let all: Vec<_> = (least..=most).map(|it| it as u64).collect();
+            let mut entries = vec![Value::default(); all.len()];
+            printer.print(cx.simd(), &all, &mut self.text, &mut entries)?;
+            for (value, number) in printed.iter_mut().zip(&*numbers) {
+                *value = entries[number.wrapping_sub(least as u64) as usize];
+            }
+        } else {
+            printer.print(cx.simd(), numbers, &mut self.text, printed)?;
+        }
         if exceptions > 0 {
             let (mut fitting, last) = (0, len - 1);
             for (index, &flag) in self.flags[..len].iter().enumerate() {

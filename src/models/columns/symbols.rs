@@ -3,8 +3,8 @@
 use std::hint::select_unpredictable;
 
 use super::predict::{Memory, Predictor};
-use crate::common::buffer::{Buffer, Cursor, fold, unfold};
-use crate::common::error::Damage;
+use crate::common::buffer::{fold, unfold};
+use crate::common::{Buffer, Cursor, Damage};
 
 /// The symbols of a dictionary. Any higher one names an entry.
 const AS_GUESSED: u64 = 0;

@@ -6,8 +6,7 @@
 
 use super::digits::{Divisor, MAX_DIGITS, POWERS, ZEROS, high_bytes};
 use super::value::{low_bytes, word};
-use crate::common::buffer::{Buffer, Cursor};
-use crate::common::error::Damage;
+use crate::common::{Buffer, Cursor, Damage};
 
 pub const MAX_GROUPS: usize = 8;
 pub const LONGEST_AFFIX: usize = 32;

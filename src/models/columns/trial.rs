@@ -11,7 +11,7 @@ use super::{Counts, Syntaxes, encode};
 use crate::analysis::sample::{LEAST_SHARE, Sample, middle};
 use crate::analysis::{Hint, Segment};
 use crate::codec::{Encoding, Entry, Forecast, Work};
-use crate::common::buffer::Buffer;
+use crate::common::Buffer;
 use crate::huffman::frequency::log2;
 
 /// A shorter segment does not repay the descriptions of its columns.
@@ -111,6 +111,17 @@ pub fn run(
     let described = (DESCRIPTIONS as f32 / size).max(ROWS_TO_LEARN as f32 / rows);
     let described =
         described.min(MAX_DESCRIBED) * (1.0 - irregularity * irregularity * irregularity);
+    // Tags are few, however surprising their order, and all samples are too short to learn that.
+    let is_markup = notes
+        .syntaxes
+        .iter()
+        .any(|it| it.1 == Syntax::Markup && 2 * it.0.len() > segment.len());
+    let to_learn = if is_markup {
+        2.0 / (3 + 2 * sample.round()) as f32
+    } else {
+        0.0
+    };
+    let described = described.max(to_learn);
     // Longer text has more columns, but not in proportion.
     let set_up = (WORK_PER_COLUMN * columns) as Work;
     let work = (scale * (work - set_up) + scale.sqrt() * set_up) * (1.0 - described / 2.0);

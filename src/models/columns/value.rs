@@ -3,8 +3,7 @@
 
 use std::ops::Range;
 
-use crate::common::buffer::Buffer;
-use crate::common::error::Damage;
+use crate::common::{Buffer, Damage};
 use crate::simd::equal_bytes;
 
 pub const MARGIN: usize = 64;
@@ -101,19 +100,27 @@ impl Value {
 pub struct Arena {
     pub bytes: Buffer,
     room: usize,
+    /// How much of that is there already.
+    ready: usize,
 }
 
 impl Arena {
-    pub fn start(&mut self, room: usize) {
-        self.bytes.clear();
-        self.bytes.spare(room + 2 * MARGIN);
+    /// Most sections take no more than is `usual`, and clearing all of `room` would take a short one
+    /// longer than the rest of its work.
+    pub fn start(&mut self, room: usize, usual: usize) {
+        const SHORT: usize = 2 << 20;
+        (self.room, self.ready) = (room, if usual < SHORT { usual.min(room) } else { room });
+        self.bytes.scratch(self.ready + 2 * MARGIN);
         self.bytes.extend(&[0; MARGIN]);
-        self.room = room;
     }
 
     /// Allows `size` more bytes, and returns where they will start.
     pub fn claim(&mut self, size: usize) -> Result<usize, Damage> {
-        self.room -= Damage::check_size(size as u64, self.room)?;
+        if Damage::check_size(size as u64, self.room)? > self.ready {
+            self.ready = self.room;
+            self.bytes.spare(self.room + MARGIN);
+        }
+        (self.room, self.ready) = (self.room - size, self.ready - size);
         Ok(self.bytes.len())
     }
 }

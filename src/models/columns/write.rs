@@ -8,7 +8,7 @@ use super::{Kind, integers, slot_bytes};
 use crate::analysis::Hint;
 use crate::codec::level::ColumnEffort;
 use crate::codec::{Encoding, Work};
-use crate::common::buffer::Buffer;
+use crate::common::Buffer;
 use crate::simd::{pass, prefetch};
 
 /// Columns with fewer values than this become one, since each has some bytes to pay for itself.
@@ -186,7 +186,8 @@ impl Writer {
             .zip((MARGIN..).step_by(2))
         {
             let (text_len, column, rank) = slots[usize::from(slot)];
-            if rank < last {
+            // A slot that goes on at the end of a wide table stays in its row.
+            if rank < last && (rank + 1 < last || in_rows == row_start + 2) {
                 self.rows.push(Value::new(row_start..in_rows));
                 row_start = in_rows;
             }

@@ -3,6 +3,7 @@
 use super::dictionary::Numbering;
 use super::exceptions::{EXCEPTION, fill_in_exceptions, keep_fitting};
 use super::guess::{Guess, Guesser, Parent};
+use super::padding::{self, Side};
 use super::parse::parse;
 use super::symbols::Residuals;
 use super::template::Template;
@@ -12,7 +13,7 @@ use crate::analysis::sample::window_starts;
 use crate::codec::Encoding;
 use crate::codec::level::ColumnEffort;
 use crate::codec::level::Level;
-use crate::common::buffer::Buffer;
+use crate::common::Buffer;
 use crate::simd::pass;
 
 /// Fewer values than this are text.
@@ -77,11 +78,29 @@ impl<'a> Column<'a> {
     /// Sets `keys`, if there are any, to what the column offers as a reference.
     pub fn write(self, keys: &mut [u64], cx: &mut Encoding, out: &mut Buffer) -> Written {
         if self.values.len() < MIN_TO_MODEL || self.depth == DEEPEST {
-            self.write_as(Some(Coding::Text), keys, cx, out)
-        } else {
-            let coding = self.effort.tries_all.then(|| self.best_on_trial(cx));
-            self.write_as(coding, keys, cx, out)
+            return self.write_as(Some(Coding::Text), keys, cx, out);
         }
+        // A few entries may as well keep their spaces.
+        let side = (self.depth == 0)
+            .then(|| Side::of(self.text, self.values))
+            .flatten();
+        let is_varied = |_: &Side| cx.with(|cx, draft| self.variety(draft, cx)) != Variety::Few;
+        let Some(side) = side.filter(is_varied) else {
+            return self.write_best(keys, cx, out);
+        };
+        out.push(padding::FIRST_CODING + side as u8);
+        cx.with(|cx, space: &mut padding::Space| {
+            side.trim(cx.simd(), self.text, self.values, space);
+            let values = &space.trimmed[..self.values.len()];
+            let written = Column { values, ..self }.write_best(keys, cx, out);
+            integers::write(&mut space.steps[..values.len()], cx, out);
+            written
+        })
+    }
+
+    fn write_best(self, keys: &mut [u64], cx: &mut Encoding, out: &mut Buffer) -> Written {
+        let coding = self.effort.tries_all.then(|| self.best_on_trial(cx));
+        self.write_as(coding, keys, cx, out)
     }
 
     fn best_on_trial(self, cx: &mut Encoding) -> Coding {

@@ -117,3 +117,33 @@ pub fn log(count: usize, lines_per_trace: usize) -> String {
     };
     (0..count).map(line).collect()
 }
+
+const NAMES: [&str; 8] = ["a", "bb", "ccc", "dd", "e", "ff", "ggg", "hh"];
+
+/// Each value after its name, as `frame` has them, with `end` after each row.
+pub fn named(rows: &[Vec<String>], frame: impl Fn(&str, &str) -> String, end: &str) -> String {
+    let row = |row: &Vec<String>| {
+        String::from_iter(
+            NAMES
+                .iter()
+                .zip(row)
+                .map(|(name, value)| frame(name, value)),
+        ) + end
+    };
+    rows.iter().map(row).collect()
+}
+
+/// Every column as wide as its longest value. `is_left` says which start at their left edge.
+pub fn lined_up(rows: &[Vec<String>], is_left: impl Fn(usize) -> bool) -> String {
+    let widths = Vec::from_iter(
+        (0..rows[0].len()).map(|it| rows.iter().map(|row| row[it].len()).max().unwrap()),
+    );
+    let pad = |(column, value): (usize, &String)| match is_left(column) {
+        true => format!("{value:<0$}", widths[column]),
+        false => format!("{value:>0$}", widths[column]),
+    };
+    let padded = rows
+        .iter()
+        .map(|row| row.iter().enumerate().map(pad).collect());
+    table(&Vec::from_iter(padded), "  ", "\n")
+}

@@ -3,19 +3,22 @@
 use anyhow::{Result, bail, ensure};
 
 use super::conventions::Reader;
-use super::{code, columns, lz, methods, records, streams};
+use super::{code, columns, lz, methods, records, streams, utf16};
 
 pub const CODE: u8 = 9;
 pub const COLUMNS: u8 = 10;
 pub const FAR: u8 = 11;
+pub const PADDED_COLUMNS: u8 = 16;
+pub const UTF16: u8 = 17;
 
 /// The table of heights. A method that has none is never a child.
 fn height(method: u8) -> Option<u8> {
     match method {
         0 | 1 | 3 | 7 | 15 => Some(1),
         8 => Some(2),
-        CODE | COLUMNS => Some(3),
-        FAR => Some(4),
+        CODE | COLUMNS | PADDED_COLUMNS => Some(3),
+        UTF16 => Some(4),
+        FAR => Some(5),
         _ => None,
     }
 }
@@ -42,7 +45,8 @@ pub fn read_payload(reader: &mut Reader, method: u8, size: u64) -> Result<Vec<u8
         7 => lz::read_lz_with_recent_offsets(reader, size)?,
         8 => records::read_records(reader, size)?,
         CODE => code::read_code(reader, size)?,
-        COLUMNS => columns::read_columns(reader, size)?,
+        COLUMNS | PADDED_COLUMNS => columns::read_columns(reader, method, size)?,
+        UTF16 => utf16::read_utf16(reader, size)?,
         15 => lz::read_sections(reader, size)?,
         unknown => bail!("there is no method {unknown}"),
     };

@@ -1,10 +1,10 @@
-//! Method 10, "columns".
+//! Methods 10 and 16, "columns".
 
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::children::{COLUMNS, read_child};
+use super::children::{COLUMNS, PADDED_COLUMNS, read_child};
 use super::conventions::{MIB, Reader, unzigzag};
 use super::templates::{Template, read_affix};
 
@@ -14,18 +14,25 @@ struct Column {
     keys: Option<Vec<u64>>,
 }
 
-pub fn read_columns(reader: &mut Reader, size: u64) -> Result<Vec<u8>> {
+pub fn read_columns(reader: &mut Reader, method: u8, size: u64) -> Result<Vec<u8>> {
     reader.bytes(7)?;
     let mut block = Vec::new();
     while (block.len() as u64) < size {
-        block.extend(read_section(reader, size - block.len() as u64, size)?);
+        block.extend(read_section(
+            reader,
+            method,
+            size - block.len() as u64,
+            size,
+        )?);
     }
     Ok(block)
 }
 
-fn read_section(reader: &mut Reader, left: u64, block_size: u64) -> Result<Vec<u8>> {
+fn read_section(reader: &mut Reader, method: u8, left: u64, block_size: u64) -> Result<Vec<u8>> {
     let size = reader.varint_at_most(left.min(4 * MIB))?;
-    let most = (size + 1).min((1 << 16) + block_size / 8).min(393_216);
+    let most = (size + 1)
+        .min((1 << 16) + block_size / 8)
+        .min(if method == COLUMNS { 393_216 } else { 327_680 });
     let slot_count = reader.varint_at_most(most.min(16_384))? as usize;
     let lengths = read_integers(reader, slot_count)?;
     let total = lengths.iter().fold(0u64, |sum, &it| sum.saturating_add(it));
@@ -77,7 +84,14 @@ fn read_section(reader: &mut Reader, left: u64, block_size: u64) -> Result<Vec<u
                 guides
             });
         }
-        columns.push(read_column(reader, count, guide, 0)?);
+        let coding = reader.clone().byte()?;
+        columns.push(
+            if method == PADDED_COLUMNS && (coding == 3 || coding == 4) {
+                read_padded(reader, count, guide)?
+            } else {
+                read_column(reader, count, guide, 0)?
+            },
+        );
     }
     let mut columns: Vec<_> = columns
         .into_iter()
@@ -93,6 +107,19 @@ fn read_section(reader: &mut Reader, left: u64, block_size: u64) -> Result<Vec<u
         "a section yields another size"
     );
     Ok(section)
+}
+
+fn read_padded(reader: &mut Reader, count: usize, guide: Option<Vec<u64>>) -> Result<Column> {
+    let is_on_left = reader.byte()? == 3;
+    let (mut column, mut width) = (read_column(reader, count, guide, 0)?, 0u64);
+    for (value, step) in column.values.iter_mut().zip(read_integers(reader, count)?) {
+        width = width.wrapping_add(unzigzag(step) as u64);
+        let spaces = width.wrapping_sub(value.len() as u64);
+        ensure!(spaces <= 64, "a width does not suit its value");
+        let at = if is_on_left { 0 } else { value.len() };
+        value.splice(at..at, vec![b' '; spaces as usize]);
+    }
+    Ok(column)
 }
 
 fn read_long_varint(reader: &mut Reader) -> Result<u64> {

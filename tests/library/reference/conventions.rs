@@ -5,6 +5,7 @@ use bitvec::prelude::*;
 
 pub const MIB: u64 = 1 << 20;
 
+#[derive(Clone)]
 pub struct Reader<'a> {
     bytes: &'a [u8],
     bits: &'a BitSlice<u8, Lsb0>,

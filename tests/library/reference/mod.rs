@@ -19,6 +19,7 @@ mod records;
 mod streams;
 mod tables;
 mod templates;
+mod utf16;
 
 use anyhow::Result;
 

@@ -1,6 +1,13 @@
 //! Cuts text into fields. Any cuts are right, since the decoder only joins the pieces. Good ones
 //! put values of one kind in one column.
+//!
+//! [`syntax`] tells what kind of text it is. In a [`table`], or where that is [`aligned`], a value's
+//! position gives its column. Elsewhere the [`words`] before it do, by a [`grammar`].
 
+mod aligned;
+mod grammar;
+mod markup;
+mod stanzas;
 mod syntax;
 mod table;
 mod tokens;
@@ -60,6 +67,7 @@ impl Fields {
 pub struct Splitter {
     pub fields: Fields,
     tables: table::Tables,
+    aligned: aligned::Aligned,
     words: words::Words,
 }
 
@@ -72,6 +80,7 @@ impl Splitter {
         self.fields.ends.clear();
         (self.fields.most, self.fields.surprises) = (most_fields, 0);
         self.tables.clear();
+        self.aligned.clear();
         self.words.clear();
     }
 
@@ -83,7 +92,16 @@ impl Splitter {
             Syntax::Lines => self
                 .tables
                 .split(simd, table::Dialect::LINES, text, range, fields),
-            Syntax::Words => self.words.split(simd, text, range, fields),
+            Syntax::Aligned => self.aligned.split(text, range, fields),
+            Syntax::Words => self
+                .words
+                .split::<tokens::Tokens>(simd, text, range, fields),
+            Syntax::Markup => self
+                .words
+                .split::<markup::Markup>(simd, text, range, fields),
+            Syntax::Stanzas => self
+                .words
+                .split::<stanzas::Stanzas>(simd, text, range, fields),
         }
         fields.ends.last().map_or(start, |&end| end as usize)
     }

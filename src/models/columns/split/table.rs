@@ -7,8 +7,6 @@ use super::{Fields, MAX_SLOTS};
 use crate::models::columns::value::{LINE_END, Value, at};
 use crate::simd::{Simd, pass, set_bits};
 
-/// Later fields of a line share the last column.
-const WIDEST: usize = 2048;
 /// It takes so many lines of one width to start another table. Fewer are ragged lines of the last.
 const STEADY_LINES: usize = 12;
 /// The text before a line's first field is nothing, a line feed, a carriage return, or both.
@@ -19,6 +17,8 @@ pub struct Dialect {
     pub separator: u8,
     /// Whether a carriage return alone ends a line, as in files from old Macs.
     pub has_bare_returns: bool,
+    /// Later fields of a line share the last of so many columns.
+    pub columns: u16,
 }
 
 impl Dialect {
@@ -26,11 +26,12 @@ impl Dialect {
     pub const LINES: Self = Self {
         separator: LINE_END,
         has_bare_returns: false,
+        columns: 1,
     };
 }
 
 #[derive(Default)]
-struct Table {
+pub struct Table {
     first: [Option<u16>; LINE_STARTS],
     others: Vec<u16>,
 }
@@ -49,11 +50,17 @@ pub struct Scanner {
     dialect: Dialect,
     /// All ones within quotes.
     quoted: u64,
+    /// 1 after a space or a line end.
+    after_space: u64,
 }
 
 impl Scanner {
     pub fn new(dialect: Dialect) -> Self {
-        Self { dialect, quoted: 0 }
+        Self {
+            dialect,
+            quoted: 0,
+            after_space: 1,
+        }
     }
 
     /// The ends of fields, and those of them that end lines.
@@ -75,7 +82,12 @@ impl Scanner {
             }
             self.quoted = (quoted as i64 >> 63) as u64;
         }
-        let separators = simd.equal(bytes, &[self.dialect.separator; 64]);
+        let mut separators = simd.equal(bytes, &[self.dialect.separator; 64]);
+        if self.dialect.separator == b' ' {
+            // More spaces are the next value's padding.
+            let spaces = separators | line_ends;
+            separators &= !(spaces << 1 | std::mem::replace(&mut self.after_space, spaces >> 63));
+        }
         (separators & !quoted | line_ends, line_ends)
     }
 }
@@ -97,10 +109,7 @@ impl Tables {
         let first = fields.ends.len();
         let mut start = range.start;
         // A line end at the very start belongs to the first slot.
-        let mut line_start = [&b"\n"[..], b"\r\n"]
-            .iter()
-            .position(|end| text[range.clone()].starts_with(end))
-            .map_or(0, |index| index + 1);
+        let mut line_start = line_end_len(&text[range.clone()]);
         let range = range.start + line_start..range.end;
         pass!(FindFields, simd, |simd| self.find_ends(
             simd,
@@ -116,7 +125,7 @@ impl Tables {
         let (mut done, count) = (first, lines.len() - 1);
         for line in 0..count {
             let own = width(line);
-            if fields.slots.len() + own.min(WIDEST) > MAX_SLOTS {
+            if fields.slots.len() + own.min(dialect.columns.into()) > MAX_SLOTS {
                 break;
             }
             let mut number = table;
@@ -130,8 +139,12 @@ impl Tables {
                 }
             }
             let lead = Value::new(start..start + line_start);
-            self.tables[number.unwrap_or_default()].add_line(text, lead, done..done + own, fields);
+            let apart = done..done + own.min(dialect.columns.into());
+            self.tables[number.unwrap_or_default()].add_line(text, lead, 1, apart, fields);
             done += own;
+            fields
+                .order
+                .resize(done, fields.order[fields.order.len() - 1]);
             let end = fields.ends[done - 1] as usize;
             let has_return = end > lead.end() && end < range.end && *at(text, end - 1) == *b"\r\n";
             (start, line_start) = (end - usize::from(has_return), 1 + usize::from(has_return));
@@ -191,10 +204,28 @@ impl Tables {
     }
 }
 
+/// The length of the line end that `text` starts with, or 0.
+#[inline(always)]
+pub fn line_end_len(text: &[u8]) -> usize {
+    match text {
+        [LINE_END, ..] => 1,
+        [b'\r', LINE_END, ..] => 2,
+        _ => 0,
+    }
+}
+
 impl Table {
-    /// Gives slots to the fields of a line, which starts with the text `lead`.
+    /// Gives slots to the fields of a line, which starts with the text `lead`, and has `gap` bytes
+    /// between its values.
     #[inline(always)]
-    fn add_line(&mut self, text: &[u8], lead: Value, line: Range<usize>, fields: &mut Fields) {
+    pub fn add_line(
+        &mut self,
+        text: &[u8],
+        lead: Value,
+        gap: usize,
+        line: Range<usize>,
+        fields: &mut Fields,
+    ) {
         let kind = if lead.of(text) == b"\r" {
             3
         } else {
@@ -206,16 +237,14 @@ impl Table {
             fields.add_slot(lead, column)
         });
         self.first[kind] = Some(first);
-        let others = (line.len() - 1).min(WIDEST - 1);
-        while self.others.len() < others {
+        while self.others.len() < line.len() - 1 {
             let separator = fields.ends[line.start] as usize;
             self.others
-                .push(fields.add_slot(Value::new(separator..separator + 1), None));
+                .push(fields.add_slot(Value::new(separator..separator + gap), None));
         }
         fields.order.push(first);
-        fields.order.extend_from_slice(&self.others[..others]);
-        if fields.order.len() < line.end {
-            fields.order.resize(line.end, self.others[WIDEST - 2]);
-        }
+        fields
+            .order
+            .extend_from_slice(&self.others[..line.len() - 1]);
     }
 }

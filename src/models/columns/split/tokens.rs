@@ -1,21 +1,85 @@
 //! What counts as a value in a log, in JSON or in SQL: a quoted string that is no key, a word with a
 //! digit in it, or any word after a key.
+//!
+//! Text with letters names the column, as `,"port":` does. Mere punctuation does not, so there the
+//! column is the number of fields since the last name.
 
 use std::ops::Range;
 
+use super::grammar::{Expects, Field, Grammar, Place, ends_line};
+use crate::models::columns::dictionary::fingerprint;
 use crate::models::columns::value::{LINE_END, Value, at, positions};
 
-/// What comes after a slot's text.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Expects {
-    LineEnd,
-    Value,
-    /// The text ends in a key.
-    AnyWord,
+/// So many fields after a name, and so many uses of a name in one line, get columns of their own.
+const MAX_POSITIONS: u64 = 64;
+
+pub struct Tokens;
+
+impl Grammar for Tokens {
+    #[inline(always)]
+    fn next_field(text: &[u8], range: Range<usize>, _: Option<Field>) -> (Value, Expects, usize) {
+        next_field(text, range)
+    }
+
+    #[inline(always)]
+    fn value_end(text: &[u8], start: usize, expects: Expects) -> Option<usize> {
+        match expects {
+            Expects::LineEnd => ends_line(text[start]).then_some(start),
+            _ => value_end(text, start, expects == Expects::AnyWord).ok(),
+        }
+    }
+
+    fn place(
+        text: &[u8],
+        slot: Value,
+        last: Option<Field>,
+        is_taken: impl Fn(Place) -> bool,
+    ) -> Place {
+        let bytes = slot.of(text);
+        let line_start = bytes.iter().rposition(|&byte| byte == LINE_END);
+        let Some(start) = bytes
+            .iter()
+            .position(u8::is_ascii_alphabetic)
+            .or(line_start)
+        else {
+            let Place { name, member } = last.map_or(Place::default(), |it| it.place);
+            let member = if starts_tuple(bytes) {
+                1
+            } else {
+                member.clamp(1, MAX_POSITIONS) + 1
+            };
+            return Place { name, member };
+        };
+        let name = fingerprint(text, Value::new(slot.start() + start..slot.end()));
+        let place = |uses: u64| Place {
+            name: name + uses,
+            member: 0,
+        };
+        if line_start.is_some() {
+            return place(MAX_POSITIONS + 1);
+        }
+        let (mut uses, mut step) = (0, if is_taken(place(0)) { MAX_POSITIONS } else { 0 });
+        while step > 0 && uses < MAX_POSITIONS {
+            uses += if is_taken(place(uses + step - 1)) {
+                step
+            } else {
+                0
+            };
+            step /= 2;
+        }
+        place(uses)
+    }
 }
 
-/// The text of the first field in `range`, what comes after it, and where that ends.
-pub fn next_field(text: &[u8], range: Range<usize>) -> (Value, Expects, usize) {
+/// Whether punctuation goes from one list to the next, as `),(` does in SQL.
+fn starts_tuple(punctuation: &[u8]) -> bool {
+    let marks = || punctuation.iter().filter(|&&byte| byte != b' ');
+    marks().any(|&byte| byte == b',')
+        && marks().next_back().is_some_and(|byte| b"([".contains(byte))
+}
+
+#[inline(always)]
+fn next_field(text: &[u8], range: Range<usize>) -> (Value, Expects, usize) {
     let (mut position, mut has_letters) = (range.start, false);
     while position < range.end {
         let byte = text[position];
@@ -59,7 +123,7 @@ pub fn next_field(text: &[u8], range: Range<usize>) -> (Value, Expects, usize) {
 
 /// Where the value at `start` ends, or if it is none, where the next one could start.
 #[inline(always)]
-pub fn value_end(text: &[u8], start: usize, is_keyed: bool) -> Result<usize, usize> {
+fn value_end(text: &[u8], start: usize, is_keyed: bool) -> Result<usize, usize> {
     let first = text[start];
     if is_quote(first) {
         let opens = matches!(

@@ -1,19 +1,15 @@
-//! Logs, JSON and SQL, cut at their [`tokens`](super::tokens). A slot is the text since the last value.
-//!
-//! Text with letters names the column, as `,"port":` does. Mere punctuation does not, so there the
-//! column is the number of fields since the last name.
+//! Text in which the words before a value say what it is. A slot is the text since the last value,
+//! and is mostly one that came after the same slot before, so those are tried first.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Range;
 
-use super::tokens::{Expects, next_field, value_end};
+use super::grammar::{Expects, Field, Grammar, Place};
 use super::{Fields, MAX_SLOTS};
 use crate::models::columns::dictionary::fingerprint;
 use crate::models::columns::value::{LINE_END, Value};
-use crate::simd::{Simd, pass};
-
-/// So many fields after a name, and so many uses of a name in one line, get columns of their own.
-const MAX_POSITIONS: u16 = 64;
+use crate::simd::{GOLDEN_RATIO, Simd, pass};
 
 /// A value that has been the same so many times, and never another, becomes part of the next slot.
 const CONSTANT_AFTER: u32 = 8;
@@ -24,24 +20,30 @@ const GUESSES: usize = 4;
 
 const NONE: u16 = u16::MAX;
 
-/// What tells a column from the others.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Key {
-    /// A name's fingerprint, whether it starts a line, and how often it has come in this line.
-    Name(u64, bool, u16),
-    /// The column of the last name, and how many fields later.
-    After(u16, u16),
+/// Keys hold a fingerprint already. A section has so few slots that even collisions take bounded time.
+type Map<Key> = HashMap<Key, u16, BuildHasherDefault<Mixer>>;
+
+#[derive(Default)]
+struct Mixer(u64);
+
+impl Hasher for Mixer {
+    fn write(&mut self, bytes: &[u8]) {
+        let word = bytes
+            .iter()
+            .fold(0, |word, &byte| word << 8 | u64::from(byte));
+        self.0 = (self.0 ^ word).wrapping_mul(GOLDEN_RATIO).rotate_left(26);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
 }
 
 #[derive(Clone, Copy)]
 struct Known {
-    text: Value,
-    expects: Expects,
+    field: Field,
     starts_line: bool,
     column: u16,
-    /// Where the field after it would stand, if that has no name.
-    name: u16,
-    position: u16,
     /// The slots that came after it lately, which are tried first.
     next: [u16; GUESSES],
 }
@@ -76,8 +78,8 @@ pub struct Words {
     /// By column.
     histories: Vec<History>,
     line: u32,
-    columns: HashMap<Key, u16>,
-    slots: HashMap<(u64, u16, Expects), u16>,
+    columns: Map<Place>,
+    slots: Map<(u64, u16, Expects)>,
 }
 
 impl Words {
@@ -89,7 +91,13 @@ impl Words {
         self.line = 1;
     }
 
-    pub fn split(&mut self, simd: Simd, text: &[u8], range: Range<usize>, fields: &mut Fields) {
+    pub fn split<G: Grammar>(
+        &mut self,
+        simd: Simd,
+        text: &[u8],
+        range: Range<usize>,
+        fields: &mut Fields,
+    ) {
         pass!(SplitWords, simd, || {
             let (mut position, mut last, mut constants) = (range.start, NONE, None);
             // The texts of the slots may not be longer than the section.
@@ -98,14 +106,15 @@ impl Words {
                 && fields.order.len() < fields.most
                 && fields.slots.len() < MAX_SLOTS
             {
-                let guessed = self.guess(text, position..range.end, last);
-                let (slot, end) = guessed
-                    .unwrap_or_else(|| self.look_up(text, position..range.end, last, fields));
+                let guessed = self.guess::<G>(text, position..range.end, last);
+                let (slot, end) = guessed.unwrap_or_else(|| {
+                    self.look_up::<G>(simd, text, position..range.end, last, fields)
+                });
                 let known = &self.known[usize::from(slot)];
                 self.line += u32::from(known.starts_line);
                 let history = &mut self.histories[usize::from(known.column)];
                 history.line = self.line;
-                let value = Value::new(position + known.text.len()..end);
+                let value = Value::new(position + known.field.text.len()..end);
                 spare += if guessed.is_some() {
                     end - position
                 } else {
@@ -131,86 +140,60 @@ impl Words {
 
     /// The first field in `range`, if its slot came after `last` lately.
     #[inline(always)]
-    fn guess(&self, text: &[u8], range: Range<usize>, last: u16) -> Option<(u16, usize)> {
+    fn guess<G: Grammar>(
+        &self,
+        text: &[u8],
+        range: Range<usize>,
+        last: u16,
+    ) -> Option<(u16, usize)> {
         for slot in self.known.get(usize::from(last))?.next {
             let known = self.known.get(usize::from(slot))?;
             // A slot of line feeds would match the margin too.
-            let start = range.start + known.text.len();
-            if start > range.end || !known.text.recurs_at(text, range.start) {
+            let start = range.start + known.field.text.len();
+            if start > range.end || !known.field.text.recurs_at(text, range.start) {
                 continue;
             }
-            let end = match known.expects {
-                Expects::LineEnd => matches!(text[start], LINE_END | b'\r').then_some(start),
-                expects => value_end(text, start, expects == Expects::AnyWord).ok(),
-            };
-            if let Some(end) = end {
+            if let Some(end) = G::value_end(text, start, known.field.expects) {
                 return (end <= range.end).then_some((slot, end));
             }
         }
         None
     }
 
-    #[inline(never)]
-    fn look_up(
+    fn look_up<G: Grammar>(
         &mut self,
+        simd: Simd,
         text: &[u8],
         range: Range<usize>,
         last: u16,
         fields: &mut Fields,
     ) -> (u16, usize) {
-        fields.surprises += 1;
-        let (own, expects, end) = next_field(text, range);
-        let bytes = own.of(text);
-        let line_start = bytes.iter().rposition(|&byte| byte == LINE_END);
-        let letter = bytes.iter().position(u8::is_ascii_alphabetic);
-        let (name, position) = self
-            .known
-            .get(usize::from(last))
-            .map_or((NONE, 0), |it| (it.name, it.position));
-        let key = match letter.or(line_start) {
-            Some(start) => {
-                let name = fingerprint(text, Value::new(own.start() + start..own.end()));
-                let key = |uses| Key::Name(name, line_start.is_some(), uses);
-                let is_taken = |key: &Key| {
-                    let column = self.columns.get(key).filter(|_| line_start.is_none());
-                    column.is_some_and(|&column| {
-                        self.histories[usize::from(column)].line == self.line
-                    })
-                };
-                let (mut uses, mut step) = (0, if is_taken(&key(0)) { MAX_POSITIONS } else { 0 });
-                while step > 0 {
-                    uses += if is_taken(&key(uses + step - 1)) {
-                        step
-                    } else {
-                        0
-                    };
-                    step = if uses == MAX_POSITIONS { 0 } else { step / 2 };
-                }
-                // Before the first line end, all may be one line.
-                key(if self.line == 1 && line_start.is_none() {
-                    MAX_POSITIONS
-                } else {
-                    uses
-                })
-            }
-            None if starts_tuple(bytes) => Key::After(name, 0),
-            None => Key::After(name, (position + 1).min(MAX_POSITIONS)),
-        };
-        let column = *self.columns.entry(key).or_insert(fields.slots.len() as u16);
-        let (name, position) = match key {
-            Key::Name(..) => (column, 0),
-            Key::After(name, position) => (name, position),
-        };
-        let known = Known {
-            text: own,
-            expects,
-            starts_line: line_start.is_some(),
-            column,
-            name,
-            position,
-            next: [NONE; _],
-        };
-        (self.follow(text, last, known, fields), end)
+        pass!(LookUpSlot, simd, || {
+            fields.surprises += 1;
+            let before = self.known.get(usize::from(last)).map(|it| it.field);
+            let (own, expects, end) = G::next_field(text, range, before);
+            // Before the first line end, all may be one line.
+            let is_taken = |place| {
+                let is_in_line =
+                    |&column: &u16| self.histories[usize::from(column)].line == self.line;
+                self.line == 1 || self.columns.get(&place).is_some_and(is_in_line)
+            };
+            let place = G::place(text, own, before, is_taken);
+            let known = Known {
+                field: Field {
+                    text: own,
+                    expects,
+                    place,
+                },
+                starts_line: own.of(text).contains(&LINE_END),
+                column: *self
+                    .columns
+                    .entry(place)
+                    .or_insert(fields.slots.len() as u16),
+                next: [NONE; _],
+            };
+            (self.follow(text, last, known, fields), end)
+        })
     }
 
     /// Makes one slot of `constants` and the `slot` after them, whose text ends at `end`, unless
@@ -228,21 +211,23 @@ impl Words {
         if end - start > most.min(MAX_JOINED_LEN) || fields.slots.len() == MAX_SLOTS {
             return 0;
         }
-        let known = Known {
-            text: Value::new(start..end),
-            ..self.known[usize::from(slot)]
-        };
+        let mut known = self.known[usize::from(slot)];
+        known.field.text = Value::new(start..end);
         self.follow(text, before, known, fields);
         end - start
     }
 
     /// The number of a slot, which may be new. From now on it is the first guess after `last`.
     fn follow(&mut self, text: &[u8], last: u16, known: Known, fields: &mut Fields) -> u16 {
-        let key = (fingerprint(text, known.text), known.column, known.expects);
+        let key = (
+            fingerprint(text, known.field.text),
+            known.column,
+            known.field.expects,
+        );
         let slot = self.slots.entry(key).or_insert(NONE);
-        let is_same = |other: &Known| other.text.of(text) == known.text.of(text);
+        let is_same = |other: &Known| other.field.text.of(text) == known.field.text.of(text);
         if !self.known.get(usize::from(*slot)).is_some_and(is_same) {
-            *slot = fields.add_slot(known.text, Some(known.column));
+            *slot = fields.add_slot(known.field.text, Some(known.column));
             self.known.resize(fields.slots.len(), known);
             self.histories
                 .resize(fields.slots.len(), History::default());
@@ -254,11 +239,4 @@ impl Words {
         }
         *slot
     }
-}
-
-/// Whether punctuation goes from one list to the next, as `),(` does in SQL.
-fn starts_tuple(punctuation: &[u8]) -> bool {
-    let marks = || punctuation.iter().filter(|&&byte| byte != b' ');
-    marks().any(|&byte| byte == b',')
-        && marks().next_back().is_some_and(|byte| b"([".contains(byte))
 }

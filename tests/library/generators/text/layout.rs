@@ -22,6 +22,8 @@ enum Stop {
 enum Encoding {
     Utf8,
     Latin1,
+    /// With the order of its bytes, and how rare a lone surrogate is.
+    Utf16(fn(u16) -> [u8; 2], u32),
 }
 
 pub struct Layout {
@@ -50,7 +52,14 @@ impl Layout {
             filler: dice.pick(&FILLERS),
             gap_len,
             gap_rarity: dice.rarity(),
-            encoding: dice.pick(&[Encoding::Utf8, Encoding::Utf8, Encoding::Latin1]),
+            encoding: match dice.below(8) {
+                0 => Encoding::Utf16(
+                    dice.pick(&[u16::to_le_bytes, u16::to_be_bytes]),
+                    dice.rarity().saturating_mul(8),
+                ),
+                1 | 2 => Encoding::Latin1,
+                _ => Encoding::Utf8,
+            },
             stop: dice.pick(&[
                 Stop::AfterLineEnd,
                 Stop::BeforeLineEnd,
@@ -84,6 +93,16 @@ impl Layout {
         let mut bytes = match self.encoding {
             Encoding::Utf8 => text.into_bytes(),
             Encoding::Latin1 => text.chars().map(|it| it as u8).collect(),
+            Encoding::Utf16(in_order, lone_rarity) => {
+                let spoil = |unit| {
+                    if rng.u32(..lone_rarity) == 0 {
+                        rng.u16(0xd800..0xe000)
+                    } else {
+                        unit
+                    }
+                };
+                text.encode_utf16().map(spoil).flat_map(in_order).collect()
+            }
         };
         if let Stop::Cut(len) = self.stop {
             bytes.truncate(bytes.len().saturating_sub(len));

@@ -7,7 +7,10 @@
 mod dice;
 mod json;
 mod layout;
+mod lined_up;
 mod log;
+mod markup;
+mod stanzas;
 mod table;
 mod values;
 
@@ -19,7 +22,16 @@ type Records = Box<dyn FnMut(&mut fastrand::Rng) -> String>;
 /// Settles what the records of one text have in common.
 type Kind = fn(&mut Dice) -> Records;
 
-const KINDS: [Kind; 3] = [table::records, log::records, json::records];
+const KINDS: [Kind; 8] = [
+    table::records,
+    log::records,
+    json::records,
+    table::wide_records,
+    lined_up::records,
+    markup::records,
+    stanzas::records,
+    stanzas::reads,
+];
 
 /// Up to about `len` bytes, of one kind or of a few in a row.
 pub fn structured_text(dice: &mut Dice, len: usize) -> Vec<u8> {
