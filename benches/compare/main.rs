@@ -22,7 +22,7 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
 
-use crate::codecs::{Huff, Zstd};
+use crate::codecs::Huff;
 use crate::corpus::Corpus;
 use crate::filter::Filter;
 use crate::shell::Shell;
@@ -62,9 +62,9 @@ struct Arguments {
 enum Section {
     /// Each kind of data beside gzip -6, zstd -3 and xz -6
     Kinds,
-    /// Each file and kind of `wide` beside zstd -3
+    /// Each file and kind of `wide`, with numbers, weights and folders, beside zstd -3
     Wide,
-    /// The same at level 9, beside xz -6
+    /// `wide` at level 9, beside xz -6
     WideBest,
     /// The default level and level 2 beside lz4, zstd and level 1
     Default,
@@ -109,9 +109,7 @@ fn main() -> Result<()> {
         match section {
             Section::Kinds if lacks(&["gzip", "xz"]) => Ok(()),
             Section::Kinds => memory::kinds(corpus, rounds),
-            Section::Wide => corpus.wide.iter().try_for_each(|set| {
-                wide::by_kind(set, &mut Huff::by_default()?, &mut Zstd::new(3), rounds)
-            }),
+            Section::Wide => wide::default(corpus, rounds),
             Section::WideBest if lacks(&["xz"]) => Ok(()),
             Section::WideBest => corpus.wide.iter().try_for_each(|set| {
                 wide::by_kind(set, &mut Huff::at(9)?, &mut { Filter::XZ }, rounds)

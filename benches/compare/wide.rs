@@ -1,13 +1,33 @@
 //! Files of many kinds, which count alike however long they are: the geometric means of their ratios.
 
 use anyhow::Result;
+use huff::Options;
 
-use crate::codecs::Codec;
+use crate::codecs::{Codec, Huff, Zstd};
 use crate::contest::ratios;
-use crate::corpus::Set;
+use crate::corpus::{Corpus, Set};
 
 /// A file's name, and its size, compress speed and decompress speed as multiples of the peer's.
 type Row<'a> = (&'a str, [f64; 3]);
+
+pub fn default(corpus: &Corpus, rounds: usize) -> Result<()> {
+    for set in [&corpus.wide, &corpus.numbers, &corpus.weights]
+        .into_iter()
+        .flatten()
+    {
+        by_kind(set, &mut Huff::by_default()?, &mut Zstd::new(3), rounds)?;
+    }
+    // The command packs a folder with this window.
+    let for_folders = Options::new().long(128 << 20);
+    corpus.backups().iter().try_for_each(|set| {
+        by_kind(
+            set,
+            &mut Huff::new("`--long`", &for_folders)?,
+            &mut Zstd::new(3),
+            rounds,
+        )
+    })
+}
 
 /// Prints a row for each file of `set`, and then one for each of its folders and for all of it.
 pub fn by_kind(set: &Set, huff: &mut dyn Codec, peer: &mut dyn Codec, rounds: usize) -> Result<()> {
