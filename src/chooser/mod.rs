@@ -12,7 +12,7 @@ mod tests;
 use std::mem::{replace, take};
 use std::ops::Range;
 
-use crate::analysis::{Hint, Segment, repeats, segmentation};
+use crate::analysis::{Hint, PIECE, Segment, repeats, segmentation};
 use crate::codec::{ESCAPE, Encoding, Entry, Height, Limit, ModelRef, Role, STORED};
 use crate::common::Buffer;
 use race::Race;
@@ -73,6 +73,9 @@ impl Encoding {
         }
         let segments = segmentation(&whole).into_iter();
         let mut races: Vec<_> = segments.map(|it| Race::new(it, |_| true, self)).collect();
+        if chunk.len() > PIECE {
+            self.free_space_for(&mut races);
+        }
         let outcome = self.run(&mut races, out);
         if outcome.blocks.len() == 1 || share_across(chunk, &outcome.blocks) < MIN_SHARE_ACROSS {
             return outcome.blocks;
@@ -96,6 +99,18 @@ impl Encoding {
     pub fn entrants(&mut self, bytes: &[u8]) -> Vec<ModelRef> {
         let segment = Segment::new(self.simd(), bytes, Hint::Any);
         Race::new(segment, |_| true, self).models().collect()
+    }
+
+    /// Where the kind of data changes, frees what the models have kept, so that their spaces do not add up.
+    fn free_space_for(&mut self, races: &mut [Race]) {
+        races.iter_mut().for_each(|race| race.narrow(self));
+        let longest = races.iter().max_by_key(|race| race.segment.len());
+        let favourite = longest.and_then(Race::favourite).map(|it| it.model.number);
+        if favourite.is_some()
+            && replace(&mut self.last_favourite, favourite).is_some_and(|it| Some(it) != favourite)
+        {
+            self.spaces = Default::default();
+        }
     }
 
     /// Writes the winners of races for neighbouring segments.

@@ -33,6 +33,8 @@ pub struct Encoding {
     pub coder: StreamCoder,
     pub level: &'static Level,
     pub spaces: Spaces,
+    /// The method for which those have grown. It has no say in what is written.
+    pub last_favourite: Option<u8>,
     /// That of the model at work.
     pub height: Height,
     /// All that the models have done for the chunk so far.
@@ -63,6 +65,7 @@ impl Encoding {
             coder: StreamCoder::new(simd),
             level,
             spaces: Spaces::default(),
+            last_favourite: None,
             work: 0.0,
             is_escaped: false,
             limit: (Limit::None, 0.0),
