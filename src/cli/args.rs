@@ -16,7 +16,7 @@ const USAGE: &str = "huff [OPTIONS] [FILE]...\n       huff <COMMAND> [OPTIONS] [
 pub const EXAMPLES: &str = "  \
   huff data.bin                        write data.bin.huff and keep data.bin
   huff -d data.bin.huff                get data.bin back
-  huff -1 weights.bin                  Huffman coding alone, at top speed
+  huff -1 weights.bin                  top speed: no search for repeats
   huff -9 --rm *.log                   compress harder, and remove the originals
   huff compress notes.txt notes.gz     write a standard gzip file
   huff --long backup.tar               find repeats that lie far apart

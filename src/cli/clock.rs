@@ -4,7 +4,13 @@ use std::sync::LazyLock;
 
 use tz::{DateTime, TimeZone};
 
-use super::list::local_zone;
+fn local_zone() -> TimeZone {
+    let zone = match std::env::var("TZ") {
+        Ok(name) => TimeZone::from_posix_tz(&name),
+        Err(_) => TimeZone::local(),
+    };
+    zone.unwrap_or_else(|_| TimeZone::utc())
+}
 
 /// So many seconds after 1970.
 pub fn local_time(seconds: i64) -> Option<DateTime> {

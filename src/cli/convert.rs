@@ -76,10 +76,8 @@ impl UnreadInputs {
     }
 
     fn file_at(path: &Path) -> Option<FileId> {
-        FileInfo::behind(path)
-            .ok()?
-            .id
-            .filter(|_| !is_standard_stream(path))
+        let file = FileInfo::behind(path).ok()?;
+        file.id.filter(|_| !is_standard_stream(path))
     }
 }
 
@@ -111,12 +109,11 @@ fn restore_once(
 ) -> Result<Status> {
     let output = || FileId::at(&plan.suffixes.removed(path)?);
     let before = output();
-    if before.as_ref().is_some_and(|file| restored.contains(file)) {
-        let name = printable(path);
-        bail!(
-            "{name}: an earlier input was just restored to the same file; restore this one alone, with -o OUT"
-        );
-    }
+    ensure!(
+        before.as_ref().is_none_or(|file| !restored.contains(file)),
+        "{}: an earlier input was just restored to the same file; restore this one alone, with -o OUT",
+        printable(path)
+    );
     let result = convert(path, conversion, plan);
     // An error can come after the output is in place.
     let after = output();
@@ -130,9 +127,9 @@ pub fn test(path: &Path, plan: &Plan) -> Result<Status> {
     let source = Source::open(path, plan)?;
     let start = Instant::now();
     let progress = Progress::new(&source.name, source.length, plan.verbosity);
-    let summary =
-        huff::decompress_range(source.reader(progress, None), io::sink(), .., &plan.options)
-            .map_err(|error| suggest::explain(error, &source))?;
+    let input = source.reader(progress, None);
+    let summary = huff::decompress_range(input, io::sink(), .., &plan.options)
+        .map_err(|error| suggest::explain(error, &source))?;
     source.check_base().with_context(|| source.name.clone())?;
     plan.verbosity
         .summarise(&source.name, &summary, start.elapsed(), "OK");
@@ -173,14 +170,11 @@ fn convert(path: &Path, conversion: &Conversion, plan: &Plan) -> Result<Status> 
     })?;
     source.check_base().with_context(|| source.name.clone())?;
 
-    let removal = conversion
-        .remove_input
-        .then(|| input_to_remove(&source, &sink, &outcome, plan.verbosity))
-        .flatten();
-    let durability = match removal {
-        Some(_) => Durability::OnDisk,
-        None => Durability::Cached,
+    let removal = match conversion.remove_input {
+        true => input_to_remove(&source, &sink, &outcome, plan.verbosity),
+        false => None,
     };
+    let durability = Durability::on_disk_if(removal.is_some());
     if let Some(warning) = sink.finish(durability).with_context(|| name.clone())? {
         plan.verbosity.warn(&name, warning);
     }
@@ -234,10 +228,7 @@ fn progress<'a>(
     verbosity: Verbosity,
 ) -> Progress<'a> {
     // Text that goes down a pipe tends to end on the screen, in a pager or as a live log.
-    let pipes_text = match action {
-        Action::Compress { flush_timeout, .. } => flush_timeout.is_some(),
-        _ => true,
-    };
+    let pipes_text = !matches!(action, Action::Compress { .. }) || action.flush_timeout().is_some();
     let shares_the_screen = match sink {
         Sink::Stream(stream, _) if stream.kind() == FileKind::Pipe => {
             pipes_text && verbosity != Verbosity::Verbose

@@ -36,19 +36,16 @@ enum Links {
 
 impl<'a> Destination<'a> {
     pub fn open(conversion: &Conversion, source: &'a Source, plan: &Plan) -> Result<Self> {
-        let path = match (&conversion.target, source.path) {
-            (Target::Path(path), _) => Some((path.clone(), Links::Follow)),
-            (Target::BesideInput, Some(input)) => {
-                Some((path_beside(input, source, plan)?, Links::Replace))
-            }
-            _ => None,
+        let open = |path: &Path, links| {
+            let sink = open_path(path, links, source, conversion, plan);
+            (printable(path), sink)
         };
-        let (name, sink) = match path {
-            Some((path, links)) => (
-                printable(&path),
-                open_path(&path, links, source, conversion, plan),
-            ),
-            None => (
+        let (name, sink) = match (&conversion.target, source.path) {
+            (Target::Path(path), _) => open(path, Links::Follow),
+            (Target::BesideInput, Some(input)) => {
+                open(&path_beside(input, source, plan)?, Links::Replace)
+            }
+            _ => (
                 STDOUT.into(),
                 open_stream(Stream::stdout(), source, conversion),
             ),
@@ -97,10 +94,8 @@ pub fn is_stream(path: &Path) -> bool {
 fn path_beside(input: &Path, source: &Source, plan: &Plan) -> Result<PathBuf> {
     const ADVICE: &str = "name the output with -o OUT, or use -c for stdout";
     let name = &source.name;
-    let is_device = !matches!(
-        source.stream.kind(),
-        FileKind::Regular | FileKind::Pipe | FileKind::Folder
-    );
+    let kind = source.stream.kind();
+    let is_device = !matches!(kind, FileKind::Regular | FileKind::Pipe | FileKind::Folder);
     if is_device || source.is_descriptor {
         bail!("{name}: no file belongs beside a device or a descriptor; {ADVICE}");
     }
@@ -143,10 +138,7 @@ fn open_path<'a>(
             false => Sink::File(file),
         })
     };
-    let stage = |path: &Path| match force {
-        true => stage_over(path, Overwrite::Anything),
-        false => stage_over(path, Overwrite::Nothing),
-    };
+    let stage = |path: &Path| stage_over(path, Overwrite::by_force(force));
     let stream =
         |file: io::Result<File>| open_stream(file.and_then(Stream::new), source, conversion);
     let real_path = match links {
@@ -219,13 +211,8 @@ fn is_second_archive(output: &Path, source: &Source, plan: &Plan) -> bool {
 }
 
 fn may_be_compressed(path: &Path) -> bool {
-    let Ok(file) = File::open(path) else {
-        return true;
-    };
-    !matches!(
-        plain::try_signature(file),
-        Err(Error::NotHuff | Error::Empty)
-    )
+    let signature = File::open(path).map(plain::try_signature);
+    !matches!(signature, Ok(Err(Error::NotHuff | Error::Empty)))
 }
 
 fn has_same_extension(output: &Path, source: &Source) -> bool {

@@ -39,12 +39,11 @@ pub fn for_each(plan: &Plan, mut work: impl FnMut(&Path) -> Result<Status>) -> S
 
 /// Every input that can be found now.
 pub fn all(plan: &Plan) -> impl Iterator<Item = PathBuf> {
-    plan.inputs
-        .iter()
-        .flat_map(|operand| match is_walked(operand, plan) {
-            true => walk(operand, plan).flatten().collect(),
-            false => vec![operand.clone()],
-        })
+    let files = |operand: &PathBuf| match is_walked(operand, plan) {
+        true => walk(operand, plan).flatten().collect(),
+        false => vec![operand.clone()],
+    };
+    plan.inputs.iter().flat_map(files)
 }
 
 fn is_walked(operand: &Path, plan: &Plan) -> bool {
@@ -56,23 +55,18 @@ pub fn is_folder(operand: &Path) -> bool {
 }
 
 fn walk(folder: &Path, plan: &Plan) -> impl Iterator<Item = Result<PathBuf>> {
-    entries(folder).filter_map(move |entry| match entry {
-        Ok(entry) if entry.file_type().is_file() && is_wanted(entry.path(), plan) => {
-            Some(Ok(entry.into_path()))
-        }
-        Ok(_) => None,
-        Err(error) => Some(Err(error)),
-    })
+    let is_input = |entry: &DirEntry| entry.file_type().is_file() && is_wanted(entry.path(), plan);
+    entries(folder)
+        .filter(move |entry| entry.as_ref().map_or(true, is_input))
+        .map(|entry| entry.map(DirEntry::into_path))
 }
 
 /// All that is in `folder`, at any depth.
 pub fn entries(folder: &Path) -> impl Iterator<Item = Result<DirEntry>> {
     // Sorting reads a folder to its end first, so the walk never meets its own outputs.
-    let entries = WalkDir::new(folder)
-        .min_depth(1)
-        .sort_by_file_name()
-        .into_iter();
-    entries.map(move |entry| entry.map_err(|error| walk_error(error, folder)))
+    let walk = WalkDir::new(folder).min_depth(1).sort_by_file_name();
+    walk.into_iter()
+        .map(move |entry| entry.map_err(|error| walk_error(error, folder)))
 }
 
 /// Whether the name's suffix fits the task.

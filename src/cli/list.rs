@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use anyhow::Result;
 use huff::{Fingerprint, Listing};
 use serde_json::json;
-use tz::TimeZone;
 
 use super::escape::{printable, printable_json};
 use super::plan::{ListStyle, Plan};
@@ -55,11 +54,8 @@ fn table(files: &Files) -> String {
     let mut rows = Vec::new();
     let (mut totals, mut notes) = ([0u64; 3], String::new());
     for (path, listing) in files {
-        let figures = [
-            listing.original_size,
-            listing.compressed_size,
-            listing.blocks,
-        ];
+        let (original, compressed) = (listing.original_size, listing.compressed_size);
+        let figures = [original, compressed, listing.blocks];
         rows.push((cells(figures, methods(listing)), printable(path)));
         for base in &listing.bases {
             notes += &format!("{} needs a base of {base}\n", printable(path));
@@ -131,12 +127,4 @@ fn json_array(files: &Files) -> String {
         })
     });
     printable_json(&format!("{:#}\n", serde_json::Value::from_iter(objects)))
-}
-
-pub fn local_zone() -> TimeZone {
-    let zone = match std::env::var("TZ") {
-        Ok(name) => TimeZone::from_posix_tz(&name),
-        Err(_) => TimeZone::local(),
-    };
-    zone.unwrap_or_else(|_| TimeZone::utc())
 }

@@ -8,6 +8,7 @@ const TRICKLE_TIMEOUTS: u32 = 10;
 /// An input that brings this much within those waits is no trickle, and keeps its full blocks.
 const BULK_BYTES: usize = 256 << 10;
 
+#[derive(Default)]
 pub struct FlushTimer {
     timeout: Duration,
     has_unflushed_data: bool,
@@ -20,10 +21,7 @@ impl FlushTimer {
     pub fn new(timeout: Duration) -> Self {
         Self {
             timeout,
-            has_unflushed_data: false,
-            recent_bytes: 0,
-            recent_waits: Duration::ZERO,
-            quiet_for: Duration::ZERO,
+            ..Self::default()
         }
     }
 

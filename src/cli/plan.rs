@@ -75,16 +75,17 @@ pub enum Action {
 }
 
 impl Action {
+    pub fn flush_timeout(&self) -> Option<Duration> {
+        match self {
+            Self::Compress { flush_timeout, .. } => *flush_timeout,
+            _ => None,
+        }
+    }
+
     /// Whether it compresses `source` as that arrives.
     pub fn is_live(&self, source: &Source) -> bool {
-        let flushes = matches!(
-            self,
-            Self::Compress {
-                flush_timeout: Some(_),
-                ..
-            }
-        );
-        flushes && matches!(source.stream.kind(), FileKind::Pipe | FileKind::OtherDevice)
+        let may_wait = matches!(source.stream.kind(), FileKind::Pipe | FileKind::OtherDevice);
+        may_wait && self.flush_timeout().is_some()
     }
 }
 
@@ -305,11 +306,10 @@ fn compress_action(
     }
     let format = flags.format.or(named_format).unwrap_or_default();
     let method = flags.method.unwrap_or_default();
-    if format == Format::Gzip && !matches!(method, Method::Auto | Method::Bytes | Method::Lz) {
-        return Err(usage_error(format!(
-            "a gzip file cannot hold --method {method}; use auto, bytes or lz"
-        )));
-    }
+    refuse_if(
+        format == Format::Gzip && !matches!(method, Method::Auto | Method::Bytes | Method::Lz),
+        &format!("a gzip file cannot hold --method {method}; use auto, bytes or lz"),
+    )?;
     refuse_if(
         flags.rsyncable && format != Format::Gzip,
         "--rsyncable works only for gzip: end OUT in .gz, or use --format gzip",
@@ -331,11 +331,7 @@ fn options(request: &Request, task: &Task) -> Options {
     let Task::Convert(conversion) = task else {
         return options;
     };
-    let Action::Compress {
-        format,
-        flush_timeout,
-    } = conversion.action
-    else {
+    let Action::Compress { format, .. } = conversion.action else {
         return options;
     };
     let options = options
@@ -343,7 +339,7 @@ fn options(request: &Request, task: &Task) -> Options {
         .method(request.compression.method.unwrap_or_default())
         .long(request.compression.long.unwrap_or(0))
         .rsyncable(request.compression.rsyncable)
-        .flush_when_quiet(flush_timeout.is_some());
+        .flush_when_quiet(conversion.action.flush_timeout().is_some());
     match request.compression.level.0 {
         Some(level) => options.level(level),
         None => options,

@@ -43,8 +43,8 @@ impl<'a> Progress<'a> {
         Self::new("", None, Verbosity::Quiet)
     }
 
-    pub fn count_file(&mut self) {
-        self.files += 1;
+    pub fn count_files(&mut self, count: u64) {
+        self.files += count;
     }
 
     /// Makes room for a message, until the next draw.
@@ -64,10 +64,8 @@ impl<'a> Progress<'a> {
         self.next_draw = self.is_on_screen.then_some(elapsed + REDRAW);
         if self.is_on_screen {
             // With wrapping off, a narrow terminal cuts the line instead of scrolling.
-            replace_line(&format!(
-                "\x1b[?7l{}\x1b[?7h",
-                self.line(elapsed.as_secs_f64())
-            ));
+            let line = self.line(elapsed.as_secs_f64());
+            replace_line(&format!("\x1b[?7l{line}\x1b[?7h"));
         }
     }
 
@@ -81,11 +79,8 @@ impl<'a> Progress<'a> {
                 1 => "1 file, ".into(),
                 count => format!("{count} files, "),
             };
-            return format!(
-                "{name} {files}{}, {rate}/s, {}",
-                decimal_bytes(done),
-                clock(seconds)
-            );
+            let (done, time) = (decimal_bytes(done), clock(seconds));
+            return format!("{name} {files}{done}, {rate}/s, {time}");
         };
         let share = done / total as f64;
         let bar = "=".repeat((share * BAR_CELLS as f64) as usize);

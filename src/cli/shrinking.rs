@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
+pub const SHRANK: &str = "it shrank while it was read";
+
 /// How much of the last read is compared.
 const SAMPLE_BYTES: usize = 64;
 
@@ -28,7 +30,7 @@ impl SizeWatch {
         let (size, position) = (file.metadata()?.len(), file.stream_position()?);
         // A busy log that is emptied can be longer than before by the next look.
         if size < self.size || (size > self.size && !self.has_sample(file, position)?) {
-            return Err(io::Error::other("it shrank while it was read"));
+            return Err(io::Error::other(SHRANK));
         }
         self.size = size;
         bytes[bytes.len().saturating_sub(SAMPLE_BYTES)..].clone_into(&mut self.sample);

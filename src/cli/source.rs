@@ -105,14 +105,13 @@ impl<'a> Source<'a> {
         progress: Progress<'r>,
         flush_timeout: Option<Duration>,
     ) -> Reader<'r> {
+        let is_regular = self.length.is_some();
         Reader {
             stream: &self.stream,
             peeked: &self.peeked,
             bytes_read: &self.bytes_read,
-            is_regular: self.length.is_some(),
-            timer: flush_timeout
-                .filter(|_| self.length.is_none())
-                .map(FlushTimer::new),
+            is_regular,
+            timer: flush_timeout.filter(|_| !is_regular).map(FlushTimer::new),
             patience: FIRST_PATIENCE,
             left_after_stop: None,
             progress,

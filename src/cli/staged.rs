@@ -39,6 +39,11 @@ pub enum Overwrite {
 }
 
 impl Overwrite {
+    /// Anything with `-f`, and otherwise nothing.
+    pub fn by_force(force: bool) -> Self {
+        if force { Self::Anything } else { Self::Nothing }
+    }
+
     /// Claims the file at `path`, if that is as `mktemp` leaves it.
     pub fn placeholder(path: &Path) -> Option<Self> {
         // Even opening another file for writing could wake whoever watches it.
@@ -75,6 +80,16 @@ pub enum Durability {
     Cached,
     /// The bytes and the name survive a power cut.
     OnDisk,
+}
+
+impl Durability {
+    pub fn on_disk_if(is_needed: bool) -> Self {
+        if is_needed {
+            Self::OnDisk
+        } else {
+            Self::Cached
+        }
+    }
 }
 
 /// Where the bytes are until they are complete.
@@ -287,10 +302,8 @@ impl Drop for StagedFile<'_> {
 }
 
 pub fn already_exists() -> io::Error {
-    io::Error::new(
-        ErrorKind::AlreadyExists,
-        "already exists; use -f to replace it",
-    )
+    let message = "already exists; use -f to replace it";
+    io::Error::new(ErrorKind::AlreadyExists, message)
 }
 
 /// Starts a file that others can see, together with the way to take it back. If nothing can watch

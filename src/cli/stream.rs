@@ -146,19 +146,14 @@ pub fn is_standard_stream(path: &Path) -> bool {
 
 /// Writes `text` to stdout.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    Stream::stdout()
-        .and_then(|mut stdout| {
-            stdout
-                .write_all(text.as_ref())
-                .and_then(|()| stdout.flush())
-        })
-        .context(STDOUT)
+    let mut stdout = Stream::stdout().context(STDOUT)?;
+    stdout.write_all(text.as_ref()).context(STDOUT)?;
+    stdout.flush().context(STDOUT)
 }
 
 /// Adds the errors that come only at `close` to those of `printing` by other means.
 pub fn confirm_stdout(printing: io::Result<()>) -> Result<()> {
-    printing
-        .and_then(|()| io::stdout().flush())
-        .context(STDOUT)?;
+    printing.context(STDOUT)?;
+    io::stdout().flush().context(STDOUT)?;
     print("")
 }

@@ -1,7 +1,7 @@
 //! File name suffixes.
 
 use std::ffi::{OsStr, OsString};
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use huff::Format;
 
@@ -64,13 +64,10 @@ pub struct Suffixes {
 
 impl Suffixes {
     pub fn new(chosen: Option<OsString>, known: &'static [Known]) -> Result<Self, String> {
-        match chosen {
-            Some(bad)
-                if bad.is_empty() || bad.to_string_lossy().contains(std::path::is_separator) =>
-            {
-                Err(format!("invalid suffix '{}'", printable(bad)))
-            }
-            _ => Ok(Self { chosen, known }),
+        let is_bad = |it: &&OsString| it.is_empty() || it.to_string_lossy().contains(is_separator);
+        match chosen.as_ref().filter(is_bad) {
+            Some(bad) => Err(format!("invalid suffix '{}'", printable(bad))),
+            None => Ok(Self { chosen, known }),
         }
     }
 
@@ -84,9 +81,9 @@ impl Suffixes {
 
     /// The original's name, if `path` has a suffix to remove. The longest that fits is removed.
     pub fn removed(&self, path: &Path) -> Option<PathBuf> {
-        let fitting = self
-            .all()
-            .filter_map(|(suffix, other)| Some((stem(path, suffix)?, other)));
+        let known = self.known.iter().map(|it| (it.0.as_ref(), it.1));
+        let all = known.chain(self.chosen.as_deref().map(|suffix| (suffix, "")));
+        let fitting = all.filter_map(|(suffix, other)| Some((stem(path, suffix)?, other)));
         let (stem, other) = fitting.min_by_key(|(stem, _)| stem.len())?;
         let name = platform::name_from_bytes(&[stem, other.as_bytes()].concat());
         Some(path.with_file_name(name))
@@ -118,25 +115,16 @@ impl Suffixes {
     /// The names that the compressed file of `original` may have, the likeliest first.
     pub fn candidates(&self, original: &Path) -> impl Iterator<Item = PathBuf> {
         let known = self.known.iter().filter(|it| it.1.is_empty());
-        let suffixes = self
-            .chosen
-            .as_deref()
-            .into_iter()
-            .chain(known.map(|it| it.0.as_ref()));
+        let chosen = self.chosen.as_deref().into_iter();
+        let suffixes = chosen.chain(known.map(|it| it.0.as_ref()));
         suffixes.map(|suffix| joined(original, suffix))
-    }
-
-    fn all(&self) -> impl Iterator<Item = (&OsStr, &str)> {
-        let known = self.known.iter().map(|it| (it.0.as_ref(), it.1));
-        known.chain(self.chosen.as_deref().map(|suffix| (suffix, "")))
     }
 
     /// The main ones, for a message.
     pub fn listed(&self) -> String {
-        let chosen = self
-            .chosen
-            .as_ref()
-            .map(|it| format!("{}, ", printable(it)));
-        chosen.unwrap_or_default() + ".huff or .gz"
+        match &self.chosen {
+            Some(chosen) => format!("{}, .huff or .gz", printable(chosen)),
+            None => ".huff or .gz".into(),
+        }
     }
 }

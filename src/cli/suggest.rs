@@ -42,10 +42,9 @@ pub fn refuse_mistyped_command(operands: &[PathBuf]) -> Result<(), clap::Error> 
         return Ok(());
     }
     let name = printable(first);
-    let rule = if name == command {
-        " A command comes before any option."
-    } else {
-        ""
+    let rule = match name == command {
+        true => " A command comes before any option.",
+        false => "",
     };
     Err(usage_error(format!(
         "there is no file '{name}'; did you mean 'huff {command}'?{rule}"

@@ -24,12 +24,8 @@ pub fn run(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<Outcome, Error> {
-    let flush_timeout = match action {
-        Action::Compress { flush_timeout, .. } => *flush_timeout,
-        _ => None,
-    };
     // Dropping the reader erases the progress bar, so that comes before any message.
-    let mut input = source.reader(progress, flush_timeout);
+    let mut input = source.reader(progress, action.flush_timeout());
     let summary = match action {
         Action::Compress { .. } => huff::compress(input, output, options)?,
         Action::Decompress { copies_plain_data } => {

@@ -76,10 +76,9 @@ pub fn format() -> impl TypedValueParser<Value = Format> {
 }
 
 pub fn format_name(format: Format) -> &'static str {
-    if format == Format::Gzip {
-        "gzip"
-    } else {
-        "huff"
+    match format {
+        Format::Gzip => "gzip",
+        _ => "huff",
     }
 }
 
@@ -88,12 +87,9 @@ fn one_of<T: Copy + Send + Sync>(
     name: fn(T) -> &'static str,
     help: fn(T) -> Option<&'static str>,
 ) -> impl TypedValueParser<Value = T> {
-    let choices = choices.iter().copied();
-    let values = choices
-        .clone()
-        .map(|choice| PossibleValue::new(name(choice)).help(help(choice)));
-    PossibleValuesParser::new(values).try_map(move |text| {
-        let chosen = choices.clone().find(|&choice| name(choice) == text);
+    let value = |&choice: &T| PossibleValue::new(name(choice)).help(help(choice));
+    PossibleValuesParser::new(choices.iter().map(value)).try_map(move |text| {
+        let chosen = choices.iter().copied().find(|&choice| name(choice) == text);
         chosen.ok_or("unknown name")
     })
 }
@@ -139,7 +135,6 @@ fn byte_count(text: &str) -> Result<u64, &'static str> {
         return Err(MALFORMED);
     }
     let count = digits.parse::<u64>().ok();
-    count
-        .and_then(|count| count.checked_mul(unit))
-        .ok_or("the number does not fit in 64 bits")
+    let bytes = count.and_then(|count| count.checked_mul(unit));
+    bytes.ok_or("the number does not fit in 64 bits")
 }

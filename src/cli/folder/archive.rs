@@ -59,15 +59,13 @@ pub fn for_each(
     let summary = thread::scope(|scope| {
         let (sender, receiver) = mpsc::sync_channel(PIECES_AHEAD);
         let decompress = move || {
-            if let Err(error) = huff::decompress_range(input(), Pieces(&sender), .., &plan.options)
-            {
+            let result = huff::decompress_range(input(), Pieces(&sender), .., &plan.options);
+            if let Err(error) = result {
                 let _ = sender.send(Err(error.into()));
             }
         };
-        let is_overlapped = may_overlap
-            && thread::Builder::new()
-                .spawn_scoped(scope, decompress)
-                .is_ok();
+        let thread = thread::Builder::new();
+        let is_overlapped = may_overlap && thread.spawn_scoped(scope, decompress).is_ok();
         let bytes: Box<dyn Read> = match is_overlapped {
             true => Box::new(Received(receiver, Cursor::default())),
             false => Box::new(Decoder::new(input(), &plan.options).map_err(explain)?),
@@ -118,9 +116,8 @@ fn read_entries(
             EntryType::GNUSparse => content.header().entry_size().map_err(damaged)?,
             _ => content.size(),
         };
-        marks
-            .content_end
-            .set(marks.position.get().saturating_add(stored_size));
+        let content_end = marks.position.get().saturating_add(stored_size);
+        marks.content_end.set(content_end);
         // These describe the archive: a comment, or a tape's label.
         if kind != EntryType::XGlobalHeader && kind.as_byte() != b'V' {
             marks.files.set(marks.files.get() + 1);
@@ -182,10 +179,8 @@ impl<'a, 'r> Entry<'a, 'r> {
 fn pax_time(text: &str) -> Option<(i64, u32)> {
     let (seconds, fraction) = text.split_once('.').unwrap_or((text, ""));
     let fraction = if text.starts_with('-') { "" } else { fraction };
-    Some((
-        seconds.parse().ok()?,
-        format!("{fraction:0<9.9}").parse().ok()?,
-    ))
+    let nanoseconds = format!("{fraction:0<9.9}").parse().ok()?;
+    Some((seconds.parse().ok()?, nanoseconds))
 }
 
 /// How far the reading has come, for both sides of the crate.
@@ -207,12 +202,8 @@ struct Tar<'a> {
 
 impl Read for Tar<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Marks {
-            position,
-            content_end,
-            files,
-        } = self.marks;
-        if position.get().saturating_sub(content_end.get()) > MOST_HEADER_BYTES {
+        let (marks, position) = (self.marks, self.marks.position.get());
+        if position.saturating_sub(marks.content_end.get()) > MOST_HEADER_BYTES {
             return Err(io::Error::other("over 16 MiB lie between two files"));
         }
         let count = loop {
@@ -222,8 +213,8 @@ impl Read for Tar<'_> {
                 Err(error) => return Err(self.error.insert(error).kind().into()),
             }
         };
-        position.set(position.get() + count as u64);
-        (0..files.take()).for_each(|_| self.progress.count_file());
+        marks.position.set(position + count as u64);
+        self.progress.count_files(marks.files.take());
         self.progress.advance(count as u64);
         Ok(count)
     }

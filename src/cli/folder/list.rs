@@ -1,6 +1,7 @@
 //! `huff list --files`: the entries of archives, printed as they are read.
 
 use std::io::{BufWriter, Write};
+use std::mem::take;
 use std::path::Path;
 
 use anyhow::{Context, Result};
@@ -24,11 +25,7 @@ pub fn list_all(style: ListStyle, plan: &Plan) -> Result<Status> {
             writeln!(out, "{}:", source.name).context(STDOUT)?;
         }
         let listed = archive::for_each(&source, plan, Progress::hidden(), |entry| {
-            let start = if std::mem::take(&mut is_first) {
-                "["
-            } else {
-                ","
-            };
+            let start = if take(&mut is_first) { "[" } else { "," };
             match style {
                 ListStyle::Table => writeln!(out, "{}", line(&entry)),
                 ListStyle::Json => write!(out, "{start}\n  {}", object(&entry, path)),
@@ -62,11 +59,8 @@ fn line(entry: &Entry) -> String {
     let time = clock::local_time(entry.attributes.modified.0);
     let time = time.map_or("????-??-?? ??:??".into(), |it| {
         let (year, month, day) = (it.year(), it.month(), it.month_day());
-        format!(
-            "{year:04}-{month:02}-{day:02} {:02}:{:02}",
-            it.hour(),
-            it.minute()
-        )
+        let (hour, minute) = (it.hour(), it.minute());
+        format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}")
     });
     let name = printable(&entry.name);
     let target = target.map_or(String::new(), |it| format!(" -> {}", printable(it)));

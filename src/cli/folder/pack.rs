@@ -18,6 +18,7 @@ use crate::cli::plan::Plan;
 use crate::cli::platform::{self, FileId, FileInfo, FileKind, Privacy};
 use crate::cli::progress::Progress;
 use crate::cli::report::{self, Verbosity};
+use crate::cli::shrinking::SHRANK;
 use crate::cli::sink::Sink;
 use crate::cli::source::Source;
 use crate::cli::transfer::Outcome;
@@ -113,10 +114,8 @@ impl Packer<'_> {
         if let Some((child, is_file)) = folder.children.pop() {
             let (path, name) = (folder.path.join(&child), folder.name.join(&child));
             if let Err(error) = self.add(&path, &name, is_file) {
-                self.fail(
-                    &path,
-                    format_args!("not packed: {}", printable(error.to_string())),
-                );
+                let cause = printable(error.to_string());
+                self.fail(&path, format_args!("not packed: {cause}"));
             }
         } else {
             self.open_folders.pop();
@@ -178,14 +177,12 @@ impl Packer<'_> {
     fn add_folder(&mut self, path: &Path, name: &Path, info: &FileInfo) -> io::Result<()> {
         self.append(header_for(info), &name.join(""), None)?;
         self.privacy.include_folder(path, info);
-        let children = fs::read_dir(path)?.map(|child| {
+        let mut children = Vec::new();
+        for child in fs::read_dir(path)? {
             let child = child?;
-            Ok((
-                child.file_name(),
-                child.file_type().is_ok_and(|it| it.is_file()),
-            ))
-        });
-        let mut children: Vec<_> = children.collect::<io::Result<_>>()?;
+            let is_file = child.file_type().is_ok_and(|it| it.is_file());
+            children.push((child.file_name(), is_file));
+        }
         children.sort_unstable_by(|one, other| other.cmp(one));
         let (path, name) = (path.to_owned(), name.to_owned());
         self.open_folders.push(OpenFolder {
@@ -208,7 +205,7 @@ impl Packer<'_> {
         };
         // The crate refuses a long name whose first letter is not UTF-8.
         append_as(name).or_else(|_| append_as(&Path::new(".").join(name)))?;
-        self.progress.count_file();
+        self.progress.count_files(1);
         Ok(())
     }
 
@@ -233,14 +230,9 @@ impl Packer<'_> {
                 format_args!("it grew while it was read; its first {size} bytes are packed");
             self.warn(&content.path, message);
         } else if count < left {
-            let cause = result.map_or_else(
-                |it| it.to_string(),
-                |_| "it shrank while it was read".into(),
-            );
-            self.fail(
-                &content.path,
-                format_args!("{cause}; its last {left} bytes are packed as zeros"),
-            );
+            let cause = result.map_or_else(|it| it.to_string(), |_| SHRANK.into());
+            let message = format_args!("{cause}; its last {left} bytes are packed as zeros");
+            self.fail(&content.path, message);
         }
         self.zeros = content.left + size.wrapping_neg() % RECORD;
         count.min(left) as usize
@@ -290,18 +282,11 @@ impl Read for Packer<'_> {
 }
 
 fn with_slashes(path: &Path) -> Vec<u8> {
-    let slash = |&byte| {
-        if byte == MAIN_SEPARATOR as u8 {
-            b'/'
-        } else {
-            byte
-        }
-    };
-    path.as_os_str()
+    let parts = path
+        .as_os_str()
         .as_encoded_bytes()
-        .iter()
-        .map(slash)
-        .collect()
+        .split(|&it| it == MAIN_SEPARATOR as u8);
+    Vec::from_iter(parts).join(&b'/')
 }
 
 fn header_for(info: &FileInfo) -> Header {

@@ -53,7 +53,7 @@ pub fn run(source: &mut Source, extraction: &Extraction, plan: &Plan) -> Result<
         .collect::<Result<_>>()?;
     let removal =
         (source.removable_path()).filter(|_| extraction.remove_input && !source.is_base());
-    let durability = removal.map_or(Durability::Cached, |_| Durability::OnDisk);
+    let durability = Durability::on_disk_if(removal.is_some());
     let tree = Tree::beside(place, &source.stream.file, extraction.zeros, durability);
     let mut restorer = Restorer {
         wanted,
@@ -70,9 +70,8 @@ pub fn run(source: &mut Source, extraction: &Extraction, plan: &Plan) -> Result<
         if std::mem::take(&mut names_output) {
             refuse_existing(&inner_path(&entry.name)?)?;
         }
-        restorer
-            .take(&mut entry)
-            .with_context(|| printable(&entry.name))
+        let taken = restorer.take(&mut entry);
+        taken.with_context(|| printable(&entry.name))
     })?;
     if let Some((path, _)) = restorer.wanted.iter().find(|(_, is_found)| !**is_found) {
         bail!(
@@ -81,13 +80,11 @@ pub fn run(source: &mut Source, extraction: &Extraction, plan: &Plan) -> Result<
         );
     }
     if !restorer.orphans.is_empty() && !source.is_descriptor && source.length.is_some() {
-        (&source.stream.file)
-            .rewind()
-            .with_context(|| name.clone())?;
+        let mut file = &source.stream.file;
+        file.rewind().with_context(|| name.clone())?;
         archive::for_each(source, plan, progress(), |mut entry| {
-            restorer
-                .adopt(&mut entry)
-                .with_context(|| printable(&entry.name))
+            let adopted = restorer.adopt(&mut entry);
+            adopted.with_context(|| printable(&entry.name))
         })?;
     }
     if let Some((target, links)) = restorer.orphans.first_key_value() {
@@ -95,21 +92,16 @@ pub fn run(source: &mut Source, extraction: &Extraction, plan: &Plan) -> Result<
         bail!("{name}: {link} is a hard link to {target}; name that too");
     }
 
-    let Restorer {
-        tree,
-        top,
-        left_out,
-        status,
-        ..
-    } = restorer;
-    let top = top.filter(|top| tree.is_folder(top)).unwrap_or_default();
+    let (tree, left_out, status) = (restorer.tree, restorer.left_out, restorer.status);
+    let top = restorer.top.filter(|top| tree.is_folder(top));
+    let top = top.unwrap_or_default();
+    let after_archive = |path: &Path| usual_folder(path.file_name()?.as_ref(), plan);
     let output = match output {
         Some(path) => path.to_owned(),
         None if top != Path::new("") => top.clone(),
-        None => (source
-            .path
-            .and_then(|path| usual_folder(path.file_name()?.as_ref(), plan)))
-        .with_context(|| format!("{name}: has no single top folder; name the new one with -o"))?,
+        None => source.path.and_then(after_archive).with_context(|| {
+            format!("{name}: has no single top folder; name the new one with -o")
+        })?,
     };
     let removal = removal.filter(|_| left_out.0 == 0 && status == Status::Success);
     if let Some(error) = tree.publish(&top, &output)? {
@@ -117,10 +109,8 @@ pub fn run(source: &mut Source, extraction: &Extraction, plan: &Plan) -> Result<
         plan.verbosity.warn(&printable(&output), message);
     }
     if let (count @ 1.., first) = left_out {
-        let message = format_args!(
-            "left out FIFOs and devices: {count}, from {} on",
-            printable(first)
-        );
+        let first = printable(first);
+        let message = format_args!("left out FIFOs and devices: {count}, from {first} on");
         plan.verbosity.warn(name, message);
     }
     match removal {
@@ -185,11 +175,8 @@ impl Restorer<'_> {
             Kind::Folder => self.tree.add_folder(&path, entry.attributes)?,
             Kind::SymbolicLink(target) => {
                 let added = self.tree.add_symbolic_link(&path, target, entry.attributes);
-                match added
-                    .as_ref()
-                    .err()
-                    .and_then(|it| it.downcast_ref::<io::Error>())
-                {
+                let error = added.as_ref().err();
+                match error.and_then(|it| it.downcast_ref::<io::Error>()) {
                     // Most users of Windows can make no link, and still want the rest.
                     Some(cause) if cause.kind() == ErrorKind::Unsupported => {
                         let message =

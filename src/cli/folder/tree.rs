@@ -156,9 +156,7 @@ impl<'a> Tree<'a> {
 
     pub fn add_hard_link(&mut self, path: &Path, target: &Path) -> Result<()> {
         let real_target = self.root.join(target);
-        let is_inside = target
-            .parent()
-            .is_some_and(|it| self.folders.contains_key(it));
+        let is_inside = target.parent().is_some_and(|it| self.is_folder(it));
         ensure!(
             is_inside && real_target.symlink_metadata().is_ok_and(|it| !it.is_dir()),
             "is a hard link to {}, which is no earlier file of the archive",
@@ -173,29 +171,19 @@ impl<'a> Tree<'a> {
 
     /// Creates `path`. As in tar, it takes the place of an earlier file of exactly that name.
     fn replace<T>(&mut self, path: &Path, create: impl Fn(&Path) -> io::Result<T>) -> Result<T> {
-        let (Some(parent), Some(name), false) = (
-            path.parent(),
-            path.file_name(),
-            self.folders.contains_key(path),
-        ) else {
+        let place = path.parent().zip(path.file_name());
+        let Some((parent, name)) = place.filter(|_| !self.is_folder(path)) else {
             bail!("the archive has a folder of this name too");
         };
         self.add_missing_folders(parent)?;
         let real_path = self.root.join(path);
-        let names = &mut self
-            .folders
-            .get_mut(parent)
-            .context("it has no folder")?
-            .names;
+        let Folder { names, .. } = self.folders.get_mut(parent).context("it has no folder")?;
         let created = match guarded(|| create(&real_path)) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 if names.is_none() {
                     let listing = fs::read_dir(self.root.join(parent))?;
-                    *names = Some(
-                        listing
-                            .map(|it| Ok(it?.file_name()))
-                            .collect::<io::Result<_>>()?,
-                    );
+                    let listed = listing.map(|it| Ok(it?.file_name()));
+                    *names = Some(listed.collect::<io::Result<_>>()?);
                 }
                 ensure!(
                     names.as_ref().is_some_and(|it| it.contains(name)),
@@ -258,13 +246,10 @@ impl<'a> Tree<'a> {
         refuse_existing(path)?;
         let publish = || {
             let folder = platform::open_folder(&built)?;
-            let give = |mode| {
-                top_attributes.map_or(Ok(()), |it| {
-                    Attributes {
-                        mode: it.mode | mode,
-                        ..it
-                    }
-                    .give_to(&folder)
+            let give = |more_mode| {
+                top_attributes.map_or(Ok(()), |mut attributes| {
+                    attributes.mode |= more_mode;
+                    attributes.give_to(&folder)
                 })
             };
             // Only a folder that may be written can be moved.

@@ -170,8 +170,6 @@ fn harmless_part(word: &str) -> Option<OsString> {
         return HARMLESS_FLAGS.contains(&word).then(|| word.into());
     }
     let letters = word.strip_prefix('-')?.split('S').next()?;
-    let level = letters
-        .chars()
-        .rfind(|letter| matches!(letter, '1'..='9'))?;
+    let level = letters.chars().rfind(|it| matches!(it, '1'..='9'))?;
     Some(format!("-{level}").into())
 }

@@ -108,9 +108,8 @@ struct Counted<W> {
 
 impl<W: Write> Write for Counted<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.output
-            .write(bytes)
-            .inspect(|&count| self.size += count as u64)
+        let written = self.output.write(bytes);
+        written.inspect(|&count| self.size += count as u64)
     }
 
     fn flush(&mut self) -> io::Result<()> {

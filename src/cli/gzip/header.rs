@@ -57,11 +57,7 @@ impl Header {
 /// `time` as a header holds it, if it can.
 pub fn seconds(time: SystemTime) -> Option<u32> {
     let since = time.duration_since(SystemTime::UNIX_EPOCH).ok()?;
-    since
-        .as_secs()
-        .try_into()
-        .ok()
-        .filter(|&seconds| seconds > 0)
+    u32::try_from(since.as_secs()).ok().filter(|&it| it > 0)
 }
 
 pub fn encode(original: Option<&Path>, seconds: u32, level: Option<u8>) -> Vec<u8> {
@@ -73,13 +69,8 @@ pub fn encode(original: Option<&Path>, seconds: u32, level: Option<u8>) -> Vec<u
         Some(9) => 2,
         _ => 0,
     };
-    let mut header = [
-        GZIP_MAGIC,
-        &[DEFLATE, flags],
-        &seconds.to_le_bytes(),
-        &[effort, UNIX],
-    ]
-    .concat();
+    let time = seconds.to_le_bytes();
+    let mut header = [GZIP_MAGIC, &[DEFLATE, flags], &time, &[effort, UNIX]].concat();
     if let Some(name) = name {
         header.extend(name.as_encoded_bytes());
         header.push(0);

@@ -44,10 +44,8 @@ impl Table {
     ) -> Result<()> {
         if self.rows == 0 && self.verbosity != Verbosity::Quiet {
             let titles = ["compressed", "uncompressed", "ratio", "uncompressed_name"];
-            self.print(
-                || "method  crc     date  time".into(),
-                titles.map(String::from),
-            )?;
+            let details = || "method  crc     date  time".into();
+            self.print(details, titles.map(String::from))?;
         }
         self.rows += 1;
         self.original_size += file.original_size;
@@ -56,11 +54,8 @@ impl Table {
         let method = if self.overhead > 0 { "defla" } else { "huff" };
         let details = || {
             let time = local_time(time.and_then(header::seconds).unwrap_or(0));
-            format!(
-                "{method:5} {:08x} {}",
-                crc.0.finalize(),
-                time.unwrap_or_default()
-            )
+            let (crc, time) = (crc.0.finalize(), time.unwrap_or_default());
+            format!("{method:5} {crc:08x} {time}")
         };
         let (original, compressed) = (file.original_size, file.compressed_size);
         self.print(details, self.cells(original, compressed, printable(name)))
@@ -105,11 +100,8 @@ pub fn saving(original: u64, compressed: u64) -> String {
 fn local_time(seconds: u32) -> Option<String> {
     let time = clock::local_time(seconds.into())?;
     let (month, day) = (MONTHS[usize::from(time.month()) - 1], time.month_day());
-    Some(format!(
-        "{month} {day:2} {:02}:{:02}",
-        time.hour(),
-        time.minute()
-    ))
+    let (hour, minute) = (time.hour(), time.minute());
+    Some(format!("{month} {day:2} {hour:02}:{minute:02}"))
 }
 
 /// The CRC-32 of all that is written to it.

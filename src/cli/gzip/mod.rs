@@ -13,7 +13,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use huff::Error;
 
 use self::args::Flags;
@@ -165,10 +165,8 @@ impl Run<'_> {
 
     fn work_on(&mut self, path: &Path) -> Result<()> {
         if inputs::is_folder(path) {
-            self.warn(format_args!(
-                "{} is a directory -- ignored",
-                printable(path)
-            ));
+            let name = printable(path);
+            self.warn(format_args!("{name} is a directory -- ignored"));
             return Ok(());
         }
         match &self.plan.task {
@@ -186,11 +184,8 @@ impl Run<'_> {
             Action::Compress { .. } => self.encode(source, stored_name, &mut sink, &name)?,
             _ => self.decode(source, &mut sink, self.plan.force, &name)?,
         };
-        let finished = sink.finish(match self.flags.synchronous {
-            true => Durability::OnDisk,
-            false => Durability::Cached,
-        });
-        finished.map_err(|error| anyhow!(error).context(name))?;
+        let durability = Durability::on_disk_if(self.flags.synchronous);
+        sink.finish(durability).context(name)?;
         if source.path.is_some() || self.plan.compresses_to().is_some() {
             self.summarise(source, &outcome, STDOUT, self.flags.keep);
         }
@@ -265,10 +260,8 @@ impl Run<'_> {
     }
 
     fn summarise(&self, source: &Source, outcome: &Outcome, output: &str, is_kept: bool) {
-        let data_size = outcome
-            .compressed_size
-            .saturating_sub(outcome.header.overhead);
-        let saving = list::saving(outcome.original_size, data_size);
+        let (original, compressed) = (outcome.original_size, outcome.compressed_size);
+        let saving = list::saving(original, compressed.saturating_sub(outcome.header.overhead));
         match (source.path, is_kept) {
             (None, _) => self.tell(source, saving),
             (_, true) => self.tell(source, format_args!("{saving} -- created {output}")),

@@ -36,18 +36,14 @@ impl Run<'_> {
             true => stored_header(&source).with_context(|| source.name.clone())?,
             false => Header::default(),
         };
+        let stored_path = stored.path_beside(path).filter(|it| fits(it));
         let output = match compresses {
             true => self.shortened_to_fit(path),
-            false => stored
-                .path_beside(path)
-                .filter(|it| fits(it))
-                .unwrap_or(usual_path.clone()),
+            false => stored_path.unwrap_or(usual_path.clone()),
         };
         let name = printable(&output);
-        let Some(overwrite) = self
-            .clear_way(&output, &source)
-            .with_context(|| name.clone())?
-        else {
+        let overwrite = self.clear_way(&output, &source);
+        let Some(overwrite) = overwrite.with_context(|| name.clone())? else {
             return Ok(());
         };
 
@@ -64,10 +60,7 @@ impl Run<'_> {
         };
         // The bytes after the last member are in no other file.
         let is_kept = self.flags.keep || outcome.has_garbage;
-        let durability = match is_kept && !self.flags.synchronous {
-            true => Durability::Cached,
-            false => Durability::OnDisk,
-        };
+        let durability = Durability::on_disk_if(!is_kept || self.flags.synchronous);
         if let Some(warning) = sink.finish(durability).with_context(|| name.clone())? {
             self.warn(format_args!("{name}: {warning}"));
         }
@@ -129,7 +122,8 @@ impl Run<'_> {
 
     /// The compressed file's name, cut down if the file system finds it too long.
     fn shortened_to_fit(&self, path: &Path) -> PathBuf {
-        let whole = self.plan.suffixes.added(path, Format::Gzip);
+        let with_suffix = |path: &Path| self.plan.suffixes.added(path, Format::Gzip);
+        let whole = with_suffix(path);
         if fits(&whole) {
             return whole;
         }
@@ -138,21 +132,14 @@ impl Run<'_> {
         }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let ends = name.char_indices().skip(1).map(|(end, _)| end);
-        let shorter = ends.map(|end| {
-            self.plan
-                .suffixes
-                .added(&path.with_file_name(&name[..end]), Format::Gzip)
-        });
+        let shorter = ends.map(|end| with_suffix(&path.with_file_name(&name[..end])));
         shorter.take_while(|it| fits(it)).last().unwrap_or(whole)
     }
 
     /// What may be lost at `output`, or `None` if the file that stands there is to stay.
     fn clear_way(&mut self, output: &Path, source: &Source) -> Result<Option<Overwrite>> {
         let Some(existing) = if_present(FileInfo::at(output))? else {
-            return Ok(Some(match self.plan.force {
-                true => Overwrite::Anything,
-                false => Overwrite::Nothing,
-            }));
+            return Ok(Some(Overwrite::by_force(self.plan.force)));
         };
         let name = printable(output);
         if !self.plan.force && !self.is_confirmed(&name) {
