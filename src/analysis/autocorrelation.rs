@@ -90,9 +90,7 @@ impl Autocorrelation {
             return Self {
                 runs: 1.0,
                 collisions: 1.0,
-                is_text: false,
-                has_noise: false,
-                period: None,
+                ..Self::default()
             };
         }
         pass!(Glance, simd, || Self::compute(block))

@@ -39,11 +39,10 @@ const NARROWEST_PROFILE: usize = 4;
 
 /// The positions at which `block` is best cut, in order.
 pub fn positions(simd: Simd, block: &[u8]) -> Vec<usize> {
-    let mut arrays = if block.len() >= LONG_ARRAY {
-        arrays(simd, block)
-    } else {
-        Vec::new()
-    };
+    if block.len() < LONG_ARRAY {
+        return Vec::new();
+    }
+    let mut arrays = arrays(simd, block);
     if 2 * arrays.iter().map(Range::len).sum::<usize>() < block.len() {
         arrays.retain(|array| array.len() >= LONG_ARRAY);
     }
@@ -63,15 +62,9 @@ fn arrays(simd: Simd, block: &[u8]) -> Vec<Range<usize>> {
         // The very start of an array is often a header.
         let middle = position + SLICE;
         let period = Autocorrelation::at(simd, &block[middle - SLICE / 2..][..SLICE]).period;
-        let period = period.filter(|period| period.evidence != Evidence::Weak);
-        let array = period.and_then(|period| {
-            pass!(FollowArray, simd, || extent(
-                block,
-                done,
-                middle,
-                period.clearest
-            ))
-        });
+        let evident = period.filter(|period| period.evidence != Evidence::Weak);
+        let follow = |width| pass!(FollowArray, simd, || extent(block, done, middle, width));
+        let array = evident.and_then(|period| follow(period.clearest));
         match array.filter(|array| array.len() >= SHORTEST_PART) {
             Some(array) => {
                 (done, position) = (array.end, array.end);

@@ -28,10 +28,9 @@ pub fn segmentation<'a>(chunk: &Segment<'a>) -> Vec<Segment<'a>> {
     let mut found: Vec<(Range<usize>, Autocorrelation)> = Vec::new();
     for (start, piece) in (0..).step_by(PIECE).zip(chunk.bytes.chunks(PIECE)) {
         let (own, end) = (Autocorrelation::at(simd, piece), start + piece.len());
-        let cuts = if own.is_text {
-            Vec::new()
-        } else {
-            cuts::positions(simd, piece)
+        let cuts = match own.is_text {
+            true => Vec::new(),
+            false => cuts::positions(simd, piece),
         };
         match found.last_mut() {
             // Every model for text gains from all of it.

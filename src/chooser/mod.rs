@@ -238,10 +238,8 @@ impl Encoding {
     ) -> Option<Outcome> {
         let is_likely_escaped =
             |it: ModelRef| it.number >= ESCAPE || it.codec.height() > Height::Two;
-        let room = header_size(
-            &segment.range(),
-            model.is_some_and(|it| is_likely_escaped(it.0)),
-        );
+        let is_escaped = model.is_some_and(|it| is_likely_escaped(it.0));
+        let room = header_size(&segment.range(), is_escaped);
         let (start, len, mut has_escaped_child) = (bytes.len(), segment.len(), false);
         let (mut method, work_before) = (STORED, self.work);
         bytes.spare(room + len);

@@ -19,14 +19,9 @@ pub fn encode(
     }
     // The payload's size gets as many bytes as the part's, so that nothing has to move.
     let digits = |range: &Range<usize>| varint_size(range.len() as u64);
+    let header_size = |range: &Range<usize>, _| 1 + 2 * digits(range);
     let mut position = out.len();
-    for part in cx.chunk(
-        forced,
-        bytes,
-        offset,
-        &|range, _| 1 + 2 * digits(range),
-        out,
-    ) {
+    for part in cx.chunk(forced, bytes, offset, &header_size, out) {
         cx.is_escaped |= part.is_escaped;
         out[position] = part.method;
         position += 1;
@@ -57,9 +52,7 @@ pub fn decode(
         let model = model.ok_or(Damage::Child { method })?;
         let len = input.size(end - out.len())?;
         let payload_size = input.size(len)?;
-        if payload_size == 0 {
-            return Err(Damage::PayloadTooShort);
-        }
+        Damage::PayloadTooShort.unless(payload_size > 0)?;
         cx.block(model, input.take(payload_size)?, len, out)?;
     }
     Ok(())

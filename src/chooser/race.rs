@@ -131,7 +131,7 @@ impl<'a> Race<'a> {
     fn challenger(&self) -> Option<usize> {
         let is_contender = |runner: &Runner| runner.model.codec.role() == Role::Contender;
         let contenders = self.runners.iter().filter(|it| is_contender(it)).count();
-        let rivals = usize::from(self.has_result) + self.runners.len() - 1.min(self.runners.len());
+        let has_rivals = self.has_result || self.runners.len() > 1;
         let is_contested = usize::from(self.has_result) + contenders > 1;
         let leader = self.runners.iter().position(|it| it.entry.is_measured);
         let leader = leader.filter(|&index| self.runners[index].cost < self.to_beat);
@@ -139,7 +139,7 @@ impl<'a> Race<'a> {
         let lead = leader.map(|index| &self.runners[index]);
         let lead = lead.map_or(self.to_beat, |it| it.cost.midpoint(it.hope));
         self.runners.iter().enumerate().position(|(index, runner)| {
-            let is_worth_a_trial = is_contested || rivals > 0 && !is_contender(runner);
+            let is_worth_a_trial = is_contested || has_rivals && !is_contender(runner);
             is_worth_a_trial && runner.next.is_some() && runner.hope < lead && Some(index) != leader
         })
     }

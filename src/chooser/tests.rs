@@ -34,10 +34,14 @@ struct StandIn {
 }
 
 fn honest(number: u8, size: f32) -> StandIn {
+    seeming(number, size, [size; _])
+}
+
+fn seeming(number: u8, size: f32, seems: [f32; Sample::ROUNDS]) -> StandIn {
     StandIn {
         number,
         size,
-        seems: [size; _],
+        seems,
         work: 1.0,
         role: Role::Contender,
     }
@@ -102,26 +106,16 @@ impl Codec for StandIn {
 
 /// The method that wins a piece, and what the models did.
 fn race(level: u8, models: &[StandIn]) -> (u8, Vec<(u8, Step)>) {
-    let rows = Box::leak(Box::<[_]>::from(models))
-        .iter()
-        .map(|codec| ModelRef {
-            number: codec.number,
-            codec,
-        });
+    let row = |codec: &'static StandIn| ModelRef {
+        number: codec.number,
+        codec,
+    };
+    let rows = models.to_vec().leak().iter().map(row);
     let (simd, out) = (Simd::supported()[0], &mut Buffer::default());
     let mut cx = Encoding::among(Vec::from_iter(rows).leak(), simd, Level::numbered(level));
     let blocks = cx.chunk(None, &b"word ".repeat(PIECE / 5), 0, &|_, _| 0, out);
-    let [
-        Block {
-            method,
-            payload_size,
-            ..
-        },
-    ] = blocks[..]
-    else {
-        panic!("text is one segment");
-    };
-    assert_eq!(out.len(), payload_size);
+    let method = blocks[0].method;
+    assert_eq!((blocks.len(), blocks[0].payload_size), (1, out.len()));
     assert!(method == STORED || out.iter().all(|&byte| byte == method));
     (method, STEPS.take())
 }
@@ -150,10 +144,7 @@ fn a_model_that_is_far_behind_has_one_trial() {
 
 #[test]
 fn a_slow_learner_wins_on_longer_samples() {
-    let learner = StandIn {
-        seems: [0.4, 0.27, 0.2],
-        ..honest(2, 0.15)
-    };
+    let learner = seeming(2, 0.15, [0.4, 0.27, 0.2]);
     let (winner, steps) = race(3, &[honest(1, 0.3), learner]);
     assert_eq!(winner, 2);
     assert!(!steps.contains(&(1, Finished)));
@@ -167,10 +158,7 @@ fn a_model_that_could_only_draw_level_waits_for_the_result() {
 
 #[test]
 fn a_favourite_that_disappoints_is_overtaken() {
-    let boaster = StandIn {
-        seems: [0.05; _],
-        ..honest(1, 0.6)
-    };
+    let boaster = seeming(1, 0.6, [0.05; _]);
     let (winner, steps) = race(3, &[boaster, honest(2, 0.3)]);
     assert_eq!(winner, 2);
     assert!(steps.ends_with(&[(1, Finished), (2, Finished)]));
@@ -178,27 +166,16 @@ fn a_favourite_that_disappoints_is_overtaken() {
 
 #[test]
 fn a_challenger_stops_once_it_cannot_win() {
-    let boaster = StandIn {
-        seems: [0.25; _],
-        ..honest(2, 0.9)
-    };
-    let favourite = StandIn {
-        seems: [0.2; _],
-        ..honest(1, 0.3)
-    };
+    let boaster = seeming(2, 0.9, [0.25; _]);
+    let favourite = seeming(1, 0.3, [0.2; _]);
     let (winner, steps) = race(3, &[favourite, boaster]);
     assert_eq!((winner, steps.last()), (1, Some(&(2, GaveUp))));
 }
 
 #[test]
 fn a_higher_level_pays_more_work_for_a_small_gain() {
-    let models = [
-        honest(1, 0.3),
-        StandIn {
-            work: 20.0,
-            ..honest(2, 0.27)
-        },
-    ];
+    let mut models = [honest(1, 0.3), honest(2, 0.27)];
+    models[1].work = 20.0;
     assert_eq!([3, 9].map(|level| race(level, &models).0), [1, 2]);
 }
 
@@ -226,8 +203,7 @@ fn what_nothing_shrinks_is_stored() {
 fn the_order_of_the_models_does_not_decide() {
     let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..50 {
-        let mut models =
-            Vec::from_iter((1..5).map(|number| honest(number, 0.01 + 0.9 * rng.f32())));
+        let mut models = [1, 2, 3, 4].map(|number| honest(number, 0.01 + 0.9 * rng.f32()));
         let best = models.iter().min_by(|a, b| a.size.total_cmp(&b.size));
         let best = best.expect("there are four").number;
         rng.shuffle(&mut models);

@@ -16,14 +16,10 @@ pub struct Spaces(AssertUnwindSafe<Vec<Box<dyn Any + Send + Sync>>>);
 
 impl Spaces {
     /// The space of this type as it was last kept, or a new one.
-    pub fn take<T: Any + Default>(&mut self) -> Box<T> {
+    fn take<T: Any + Default>(&mut self) -> Box<T> {
         let index = self.0.iter().rposition(|space| space.is::<T>());
         let kept = index.and_then(|index| self.0.remove(index).downcast().ok());
         kept.unwrap_or_default()
-    }
-
-    pub fn keep<T: Any + Send + Sync>(&mut self, space: Box<T>) {
-        self.0.push(space);
     }
 }
 
@@ -84,7 +80,7 @@ impl Encoding {
     ) -> R {
         let mut space = self.spaces.take();
         let result = work(self, &mut space);
-        self.spaces.keep(space);
+        self.spaces.0.push(space);
         result
     }
 
@@ -125,9 +121,8 @@ impl Encoding {
         };
         // The rest may be easier.
         let scale = 1.0 + LEAST_SHARE * (1.0 / share - 1.0);
-        self.level
-            .cost(scale * size, scale * (self.work - work_before), len)
-            >= to_beat
+        let work = self.work - work_before;
+        self.level.cost(scale * size, scale * work, len) >= to_beat
     }
 }
 
@@ -163,12 +158,20 @@ impl Decoding {
     ) -> R {
         let mut space = self.spaces.take();
         let result = work(self, &mut space);
-        self.spaces.keep(space);
+        self.spaces.0.push(space);
         result
     }
 
     pub fn model(&self, number: u8) -> Option<ModelRef> {
         self.models.iter().copied().find(|it| it.number == number)
+    }
+
+    /// Reads the number of a model that a parent of this height may hold.
+    pub fn model_under(&self, parent: Height, input: &mut Cursor) -> Result<ModelRef, Damage> {
+        let method = input.byte()?;
+        let is_allowed = |model: &ModelRef| parent.holds(model.codec.height());
+        let model = self.model(method).filter(is_allowed);
+        model.ok_or(Damage::Child { method })
     }
 
     /// Appends the `len` bytes of a block. After an error, `out` may end in garbage.
@@ -179,12 +182,9 @@ impl Decoding {
         len: usize,
         out: &mut Buffer,
     ) -> Result<(), Damage> {
-        let input = &mut Cursor::new(payload);
-        self.payload(model.into(), input, len, out)?;
-        match input.rest() {
-            [] => Ok(()),
-            _ => Err(Damage::PayloadTooLong),
-        }
+        let mut input = Cursor::new(payload);
+        self.payload(model.into(), &mut input, len, out)?;
+        input.finish()
     }
 
     /// What a block's model found, from the start of its payload.
@@ -204,11 +204,8 @@ impl Decoding {
         if len == 0 {
             return Ok(());
         }
-        let method = input.byte()?;
-        let model = self
-            .model(method)
-            .filter(|it| self.height.holds(it.codec.height()));
-        self.payload(model.ok_or(Damage::Child { method })?, input, len, out)
+        let model = self.model_under(self.height, input)?;
+        self.payload(model, input, len, out)
     }
 
     pub fn payload(

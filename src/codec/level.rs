@@ -61,6 +61,16 @@ pub struct ColumnEffort {
     pub joins_constants: bool,
 }
 
+impl ColumnEffort {
+    /// The same, but with each coding only estimated.
+    pub fn by_estimate(self) -> Self {
+        Self {
+            tries_all: false,
+            ..self
+        }
+    }
+}
+
 impl Level {
     pub const DEFAULT: u8 = 3;
     pub const DEFAULT_FOR_GZIP: u8 = 6;

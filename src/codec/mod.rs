@@ -56,7 +56,10 @@ pub trait Codec: Sync + RefUnwindSafe {
 
     /// Appends the payload for `segment`, which is not empty, and adds its work to `cx`. A model that
     /// has entered may give up and write nothing. A forced one has no entry, and takes any bytes.
-    fn encode(&self, segment: &Segment, entry: Option<&Entry>, cx: &mut Encoding, out: &mut Buffer);
+    /// Only a model that neither enters nor can be forced may leave this out.
+    fn encode(&self, _: &Segment, _: Option<&Entry>, _: &mut Encoding, _: &mut Buffer) {
+        unreachable!("it enters no race, and cannot be forced");
+    }
 
     /// Appends the `len` bytes of the payload that `input` starts with, whatever that claims.
     /// After an error, `out` may end in garbage.

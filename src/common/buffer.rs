@@ -249,6 +249,11 @@ impl<'a> Cursor<'a> {
         Damage::PayloadTooLong.unless(self.rest.is_empty())
     }
 
+    /// A byte that may not pass `limit`.
+    pub fn byte_up_to(&mut self, limit: usize) -> Result<usize, Damage> {
+        Damage::check_size(self.byte()?.into(), limit)
+    }
+
     /// A varint that may not pass `limit`.
     pub fn size(&mut self, limit: usize) -> Result<usize, Damage> {
         Damage::check_size(self.varint()?, limit)

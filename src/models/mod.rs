@@ -94,15 +94,11 @@ impl Decoding {
 
 impl Model {
     pub fn from_number(number: u8) -> Option<Self> {
-        Self::find(|model| model as u8 == number)
+        Self::ALL.iter().copied().find(|&it| it as u8 == number)
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::find(|model| model.name() == name)
-    }
-
-    fn find(is_wanted: impl Fn(Self) -> bool) -> Option<Self> {
-        Self::ALL.iter().copied().find(|&model| is_wanted(model))
+        Self::ALL.iter().copied().find(|it| it.name() == name)
     }
 
     /// The most working memory that it takes to decode `len` bytes, with any children.

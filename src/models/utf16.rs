@@ -33,10 +33,8 @@ pub struct Utf16;
 
 impl Codec for Utf16 {
     fn enter(&self, segment: &Segment, _: &mut Encoding) -> Option<Entry> {
-        if segment.hint != Hint::Any
-            || segment.len() < SHORTEST
-            || segment.autocorrelation().is_text
-        {
+        let may_be_text = segment.hint == Hint::Any && segment.len() >= SHORTEST;
+        if !may_be_text || segment.autocorrelation().is_text {
             return None;
         }
         let head = (segment.offset % 2) as usize;
@@ -62,10 +60,8 @@ impl Codec for Utf16 {
         let (units, tail) = rest.as_chunks();
         cx.work += (segment.len() / BYTES_PER_WORK) as Work;
         cx.with(|cx, space: &mut Space| {
-            if space
-                .convert(units, flags, self.memory(segment.len()))
-                .is_none()
-            {
+            let most = self.memory(segment.len());
+            if space.convert(units, flags, most).is_none() {
                 return;
             }
             out.push(flags);
@@ -89,14 +85,13 @@ impl Codec for Utf16 {
         cx: &mut Decoding,
         out: &mut Buffer,
     ) -> Result<(), Damage> {
-        let flags = Damage::check_size(input.byte()?.into(), (BIG_ENDIAN | HAS_HEAD).into())? as u8;
+        let flags = input.byte_up_to((BIG_ENDIAN | HAS_HEAD).into())? as u8;
         let size = input.size(self.memory(len))?;
         cx.with(|cx, Space { utf8, .. }| {
             utf8.clear();
             cx.child(input, size, utf8)?;
-            let (head, rest) = out
-                .spare(len)
-                .split_at_mut(len.min(usize::from(flags & HAS_HEAD != 0)));
+            let head_len = len.min(usize::from(flags & HAS_HEAD != 0));
+            let (head, rest) = out.spare(len).split_at_mut(head_len);
             let (units, tail) = rest.as_chunks_mut();
             head.copy_from_slice(input.take(head.len())?);
             tail.copy_from_slice(input.take(tail.len())?);
@@ -113,9 +108,7 @@ impl Codec for Utf16 {
 
     fn describe(&self, input: &mut Cursor, len: usize, cx: &mut Decoding) -> Option<String> {
         let (_flags, size) = (input.byte().ok()?, input.size(len).ok()?);
-        let child = cx
-            .model(input.byte().ok()?)
-            .filter(|it| self.height().holds(it.codec.height()))?;
+        let child = cx.model_under(self.height(), input).ok()?;
         let found = cx.describe(child, input.rest(), size);
         Some(format!("UTF-16, {}", found.as_deref().unwrap_or("as text")))
     }
@@ -138,19 +131,20 @@ fn byte_order(bytes: &[u8]) -> Option<u8> {
         // The zeros between the files of an archive count neither way.
         windows += usize::from(window != [[0; 2]; WINDOW]);
         for flags in [0, BIG_ENDIAN] {
-            let own = window
-                .iter()
-                .map(|&it| in_order(u16::from_le_bytes(it), flags));
+            let own = values(window, flags);
             // Any script has some spaces or punctuation from ASCII, and none has control characters.
             let is_text = own.clone().filter(|it| (0x20..0x7f).contains(it)).count() > 1
-                && own
-                    .clone()
-                    .all(|it| it >= 0x20 || (0x9..=0xd).contains(&it));
+                && own.clone().all(|it| matches!(it, 0x9..=0xd | 0x20..));
             votes[usize::from(flags)] += usize::from(is_text);
         }
     }
     let flags = u8::from(votes[1] > votes[0]);
     (2 * votes[usize::from(flags)] > windows).then_some(flags)
+}
+
+fn values(units: &[[u8; 2]], flags: u8) -> impl Iterator<Item = u16> + Clone {
+    let value = move |&unit| in_order(u16::from_le_bytes(unit), flags);
+    units.iter().map(value)
 }
 
 /// A unit as the block holds it, from its value, or the reverse.
@@ -168,11 +162,7 @@ impl Space {
     fn convert(&mut self, units: &[[u8; 2]], flags: u8, most: usize) -> Option<()> {
         self.lone_surrogates.clear();
         let (utf8, mut size, mut place) = (self.utf8.scratch(most), 0, 0);
-        for decoded in char::decode_utf16(
-            units
-                .iter()
-                .map(|&it| in_order(u16::from_le_bytes(it), flags)),
-        ) {
+        for decoded in char::decode_utf16(values(units, flags)) {
             let character = decoded.unwrap_or_else(|error| {
                 self.lone_surrogates
                     .push((place as u32, error.unpaired_surrogate()));

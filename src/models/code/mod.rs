@@ -104,7 +104,7 @@ fn read_regions(input: &mut Cursor, len: usize) -> Result<Vec<Region>, Damage> {
     let mut done = 0;
     let count = input.size(MAX_REGIONS)?;
     let read = |_| {
-        let number = Damage::check_size(input.byte()?.into(), Machine::ALL.len() - 1)?;
+        let number = input.byte_up_to(Machine::ALL.len() - 1)?;
         let start = done + input.size(len - done)?;
         done = start + input.size(len - start)?;
         Ok(Region {

@@ -102,9 +102,8 @@ impl Table {
     /// Its key has the top bit set, which that of a short value never has.
     #[inline(never)]
     fn number_of_long(&mut self, text: &[u8], value: Value) -> u64 {
-        self.number(fingerprint(text, value) >> 1 | 1 << 63, value, |other| {
-            other.equals(text, value)
-        })
+        let key = fingerprint(text, value) >> 1 | 1 << 63;
+        self.number(key, value, |other| other.equals(text, value))
     }
 
     #[inline(always)]
@@ -137,12 +136,9 @@ impl Table {
         self.numbers.clear();
         self.numbers.resize(positions, 0);
         for (number, entry) in (0..).zip(&self.entries).skip(1) {
-            let probed =
-                (self.first_position(entry.0)..).map(|position| position & (positions - 1));
-            if let Some(position) = probed
-                .take(MAX_PROBES)
-                .find(|&position| self.numbers[position] == 0)
-            {
+            let first = self.first_position(entry.0);
+            let mut probed = (first..first + MAX_PROBES).map(|it| it & (positions - 1));
+            if let Some(position) = probed.find(|&it| self.numbers[it] == 0) {
                 self.numbers[position] = number;
             }
         }
@@ -175,10 +171,8 @@ pub fn fingerprint(text: &[u8], value: Value) -> u64 {
     };
     let (mut hash, mut position, mut left) = (value.len() as u64, value.start(), value.len());
     loop {
-        let (bytes, kept) = (
-            at::<STEP>(text, position),
-            at::<STEP>(&KEPT, STEP - left.min(STEP)),
-        );
+        let bytes = at::<STEP>(text, position);
+        let kept = at::<STEP>(&KEPT, STEP - left.min(STEP));
         let own = |position| word(bytes, position) & word(kept, position);
         hash = mix(own(0) ^ hash, own(8)).wrapping_add(mix(own(24), own(16)).rotate_left(32));
         if left <= STEP {

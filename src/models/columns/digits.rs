@@ -31,10 +31,8 @@ pub fn join(first: u32, last: u32) -> (u32, u32) {
         let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff;
         pairs.wrapping_mul(100 << 16 | 1) >> 16
     };
-    (
-        four(first) * 10_000 + four(last),
-        over_nine(first) | over_nine(last),
-    )
+    let number = four(first) * 10_000 + four(last);
+    (number, over_nine(first) | over_nine(last))
 }
 
 /// The opposite, for a number of up to `MOST` digits, which is at most 8.

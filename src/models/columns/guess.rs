@@ -27,49 +27,6 @@ pub struct Parent<'a> {
     pub keys: &'a [u64],
 }
 
-impl<'a> Parent<'a> {
-    /// Its keys for a `range` of `values`, without those at which `integers` has an exception.
-    pub fn reference<'s>(
-        &self,
-        values: &[Value],
-        integers: &[u64],
-        range: Range<usize>,
-        has_exceptions: bool,
-        space: &'s mut Vec<u64>,
-    ) -> &'s [u64]
-    where
-        'a: 's,
-    {
-        space.clear();
-        if self.values.len() == values.len() {
-            if !has_exceptions {
-                return &self.keys[range];
-            }
-            space.extend_from_slice(&self.keys[range.clone()]);
-        } else {
-            // No two fields have the same middle, even if their values are empty.
-            let middle = |value: &Value| 2 * value.start + value.len;
-            let first = middle(&values[range.start]);
-            let mut passed = self.values.partition_point(|it| middle(it) < first);
-            space.extend(values[range.clone()].iter().map(|value| {
-                while self
-                    .values
-                    .get(passed)
-                    .is_some_and(|it| middle(it) < middle(value))
-                {
-                    passed += 1;
-                }
-                passed.checked_sub(1).map_or(0, |latest| self.keys[latest])
-            }));
-        }
-        if has_exceptions {
-            let count = keep_fitting(space, &integers[range]);
-            space.truncate(count);
-        }
-        space
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct Guess<'a> {
     pub predictor: Predictor,
@@ -77,6 +34,46 @@ pub struct Guess<'a> {
     pub index_order: IndexOrder,
     /// What is left of each integer.
     pub bits: f32,
+}
+
+impl<'a> Guess<'a> {
+    /// Its parent's keys for a `range` of `values`, without those at which `integers` has an
+    /// exception. There are no `integers` if that range has none.
+    pub fn reference(
+        &self,
+        values: &[Value],
+        integers: Option<&[u64]>,
+        range: Range<usize>,
+        space: &'a mut Vec<u64>,
+    ) -> &'a [u64] {
+        let Some(parent) = self.parent else {
+            return &[];
+        };
+        space.clear();
+        if parent.values.len() == values.len() {
+            if integers.is_none() {
+                return &parent.keys[range];
+            }
+            space.extend_from_slice(&parent.keys[range.clone()]);
+        } else {
+            // No two fields have the same middle, even if their values are empty.
+            let middle = |value: &Value| 2 * value.start + value.len;
+            let first = middle(&values[range.start]);
+            let mut passed = parent.values.partition_point(|it| middle(it) < first);
+            space.extend(values[range.clone()].iter().map(|value| {
+                let is_earlier = |other| middle(other) < middle(value);
+                while parent.values.get(passed).is_some_and(is_earlier) {
+                    passed += 1;
+                }
+                passed.checked_sub(1).map_or(0, |last| parent.keys[last])
+            }));
+        }
+        if let Some(integers) = integers {
+            let count = keep_fitting(space, &integers[range]);
+            space.truncate(count);
+        }
+        space
+    }
 }
 
 #[derive(Default)]
@@ -97,78 +94,49 @@ impl Guesser {
         (values, integers): (&[Value], &[u64]),
         parents: &[Parent<'a>],
     ) -> Guess<'a> {
-        let longest = if coding == Coding::Numbers {
-            effort.window / 8
-        } else {
-            effort.window
-        };
-        let len = (values.len() / effort.window_share)
-            .clamp(SHORTEST_WINDOW, longest)
-            .min(values.len());
-        let range = (values.len() - len) / 2..(values.len() + len) / 2;
-        self.window.clear();
-        self.window.extend(
-            integers[range.clone()]
-                .iter()
-                .filter(|&&it| it != EXCEPTION),
-        );
-        let has_exceptions = self.window.len() < len;
         let is_numbers = coding == Coding::Numbers;
-        let (extreme, first) = pass!(FindExtreme, simd, || {
+        let longest = effort.window / if is_numbers { 8 } else { 1 };
+        let len = (values.len() / effort.window_share).clamp(SHORTEST_WINDOW, longest);
+        let len = len.min(values.len());
+        let range = (values.len() - len) / 2..(values.len() + len) / 2;
+        let fits = |&integer: &u64| integer != EXCEPTION;
+        self.window.clear();
+        (self.window).extend(integers[range.clone()].iter().copied().filter(fits));
+        let with_exceptions = (self.window.len() < len).then_some(integers);
+        let first = integers.iter().copied().find(fits).unwrap_or(0);
+        // The least number, or the newest entry before the window.
+        let extreme = pass!(FindExtreme, simd, || {
             let fitting = integers.iter().map(|&it| it.wrapping_sub(1) as i64);
             // Less one, an exception is the largest.
-            let extreme = if is_numbers {
+            if is_numbers {
                 (fitting.fold(i64::MAX, i64::min) as u64).wrapping_add(1)
             } else {
-                integers[..range.start]
-                    .iter()
-                    .fold(0, |most, &it| most.max(it as u32))
-                    .into()
-            };
-            (
-                extreme,
-                integers
-                    .iter()
-                    .copied()
-                    .find(|&it| it != EXCEPTION)
-                    .unwrap_or(0),
-            )
+                let earlier = integers[..range.start].iter();
+                earlier.fold(0, |most, &it| most.max(it as u32)).into()
+            }
         });
-        let base = if is_numbers {
-            extreme
-        } else {
-            likeliest(&self.window)
+        let base = match is_numbers {
+            true => extreme,
+            false => likeliest(&self.window),
         };
 
         let mut rate = |guess: &mut Guess| {
-            let reference = (guess.parent).map_or(&[][..], |it| {
-                it.reference(
-                    values,
-                    integers,
-                    range.clone(),
-                    has_exceptions,
-                    &mut self.reference,
-                )
-            });
+            let space = &mut self.reference;
+            let reference = guess.reference(values, with_exceptions, range.clone(), space);
             let mut predictor = guess.predictor;
             if predictor.rule != Prediction::Base {
                 predictor.base = self.window.first().copied().unwrap_or(0);
             }
-            self.symbols.clone_from(&self.window);
+            let (memory, symbols, order) = (&mut self.memory, &mut self.symbols, guess.index_order);
+            symbols.clone_from(&self.window);
             guess.bits = pass!(RateGuess, simd, || {
                 if is_numbers {
-                    Residuals::apply(predictor, reference, &mut self.memory, &mut self.symbols);
+                    Residuals::apply(predictor, reference, memory, symbols);
                 } else {
-                    (guess.index_order).apply(
-                        predictor,
-                        reference,
-                        &mut self.memory,
-                        extreme,
-                        &mut self.symbols,
-                    );
+                    order.apply(predictor, reference, memory, extreme, symbols);
                 }
                 // A rule that remembers needs some time to learn.
-                bits_each(&self.symbols[self.symbols.len() / 4..])
+                bits_each(&symbols[symbols.len() / 4..])
             });
         };
         let mut best = Guess {
@@ -181,10 +149,9 @@ impl Guesser {
             bits: 0.0,
         };
         rate(&mut best);
-        let own: &[Prediction] = if is_numbers {
-            &[Prediction::Previous]
-        } else {
-            &[Prediction::Previous, Prediction::Successor]
+        let own: &[Prediction] = match is_numbers {
+            true => &[Prediction::Previous],
+            false => &[Prediction::Previous, Prediction::Successor],
         };
         let referenced = parents.iter().flat_map(|&parent| {
             let rules: &[Prediction] = match (coding, parent.coding) {
@@ -204,12 +171,8 @@ impl Guesser {
             }
         };
         for (rule, parent) in own.iter().map(|&rule| (rule, None)).chain(referenced) {
-            let predictor = Predictor { rule, base: first };
-            let other = Guess {
-                predictor,
-                parent,
-                ..best
-            };
+            let mut other = Guess { parent, ..best };
+            other.predictor = Predictor { rule, base: first };
             try_out(&mut best, other);
         }
         if !is_numbers {

@@ -40,15 +40,7 @@ fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
     let mut runs: Vec<_> = (seed.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()))
         .take(2 * MAX_GROUPS + 2)
         .collect();
-    let is_text = |run: &&mut &[u8]| !run[0].is_ascii_digit();
-    let prefix = runs
-        .first_mut()
-        .filter(is_text)
-        .map_or(&[][..], std::mem::take);
-    let suffix = runs
-        .last_mut()
-        .filter(is_text)
-        .map_or(&[][..], std::mem::take);
+    let (prefix, suffix) = (take_text(runs.first_mut()), take_text(runs.last_mut()));
     runs.retain(|run| !run.is_empty());
     let (&leading, mut tail) = runs.split_first()?;
     let mut template = Template {
@@ -59,11 +51,9 @@ fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
     };
     if let &[ref before @ .., &[point @ (b'.' | b',')], _] = tail {
         template.fraction = fraction(point, suffix.len(), text, sample);
-        tail = if template.fraction.is_some() {
-            before
-        } else {
-            tail
-        };
+        if template.fraction.is_some() {
+            tail = before;
+        }
     }
     let starts_with_zero = |value: &Value| {
         let rest = value.of(text).get(template.prefix.len()..);
@@ -81,19 +71,12 @@ fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
             (2, _, _) if is_date && index < 2 => Some([13, 32][index]),
             _ => None,
         };
-        template.groups.extend(Group::all(
-            separator,
-            digits.len().min(2 * MAX_DIGITS),
-            radix,
-        )?);
+        let groups = Group::all(separator, digits.len().min(2 * MAX_DIGITS), radix)?;
+        template.groups.extend(groups);
     }
     // A time to the nanosecond fits an integer only without its century.
-    if template
-        .unit()?
-        .checked_mul(POWERS[leading.len().min(MAX_DIGITS)] as i64)
-        .is_none()
-        && leading.len() == 4
-    {
+    let leading_range = POWERS[leading.len().min(MAX_DIGITS)] as i64;
+    if template.unit()?.checked_mul(leading_range).is_none() && leading.len() == 4 {
         template.prefix = seed[..prefix.len() + 2].to_vec();
         template.least_leading = 2;
     }
@@ -101,16 +84,19 @@ fn like(seed: &[u8], text: &[u8], sample: &[Value]) -> Option<Template> {
     (template.groups.len() <= MAX_GROUPS && longest <= LONGEST_AFFIX).then_some(template)
 }
 
+/// Empties a run and returns it, unless it is digits.
+fn take_text<'a>(run: Option<&mut &'a [u8]>) -> &'a [u8] {
+    let text = run.filter(|run| run.first().is_some_and(|it| !it.is_ascii_digit()));
+    text.map_or(&[], std::mem::take)
+}
+
 /// The digits after `point`, unless all have the same number of them.
 fn fraction(point: u8, suffix: usize, text: &[u8], sample: &[Value]) -> Option<Fraction> {
     let (mut least, mut most, mut with_last_zero) = (usize::MAX, 0, None);
     for value in sample {
         let number = &value.of(text)[..value.len().saturating_sub(suffix)];
-        let count = number
-            .iter()
-            .rev()
-            .take_while(|it| it.is_ascii_digit())
-            .count();
+        let last_digits = number.iter().rev().take_while(|it| it.is_ascii_digit());
+        let count = last_digits.count();
         let has_point = number[..number.len() - count].last() == Some(&point);
         let positions = if has_point { count } else { 0 };
         if count > 0 && positions <= MAX_DIGITS {

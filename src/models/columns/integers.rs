@@ -162,11 +162,8 @@ fn full_positions<const N: usize>(bytes: &[u8], len: usize, full: u64) -> u64 {
 fn pass_on<const N: usize>(integers: &mut [u64], full: u64, bytes: &[u8]) -> usize {
     let mut count = 0;
     for base in (0..integers.len()).step_by(64) {
-        for position in set_bits(full_positions::<N>(
-            &bytes[N * base..],
-            integers.len() - base,
-            full,
-        )) {
+        let positions = full_positions::<N>(&bytes[N * base..], integers.len() - base, full);
+        for position in set_bits(positions) {
             integers[count] = integers[base + position] - full;
             count += 1;
         }
@@ -177,17 +174,14 @@ fn pass_on<const N: usize>(integers: &mut [u64], full: u64, bytes: &[u8]) -> usi
 /// Fills `integers`.
 pub fn read(input: &mut Cursor, cx: &mut Decoding, integers: &mut [u64]) -> Result<(), Damage> {
     cx.with(|cx, space: &mut Space| {
-        space.packed.clear();
-        space
-            .packed
-            .spare(integers.len() * MAX_BITS as usize / 8 + 2 * SLACK);
+        let most_size = integers.len() * MAX_BITS as usize / 8;
+        space.packed.scratch(most_size + 2 * SLACK);
         let (mut levels, mut count) = ([None; MAX_ESCAPE_LEVELS], 0);
         let (mut len, mut bits_left) = (integers.len(), MAX_BITS);
         while len > FEW {
             let (bits, passed_on) = (input.byte()?.into(), input.size(len)?);
-            if !WIDTHS.contains(&bits) || bits > bits_left || count == MAX_ESCAPE_LEVELS {
-                return Err(Damage::Columns);
-            }
+            let is_sound = WIDTHS.contains(&bits) && bits <= bits_left;
+            Damage::Columns.unless(is_sound && count < MAX_ESCAPE_LEVELS)?;
             let level = EscapeLevel {
                 bits,
                 len,
@@ -236,11 +230,9 @@ fn join_level(
     } else {
         packed
     };
-    let adds_up = pass!(JoinEscapeLevel, simd, || by_size!(
-        level.bits,
-        widen(level, bytes, integers)
-    ));
-    adds_up.then_some(()).ok_or(Damage::Columns)
+    Damage::Columns.unless(pass!(JoinEscapeLevel, simd, || {
+        by_size!(level.bits, widen(level, bytes, integers))
+    }))
 }
 
 /// Says whether as many fill the level as it claims.

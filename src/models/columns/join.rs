@@ -47,11 +47,8 @@ pub struct Rows {
 
 /// The slots of a row, whose numbers are not checked.
 pub fn slots_of(row: Value, text: &[u8]) -> impl Iterator<Item = usize> {
-    row.of(text)
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&bytes| slot_number(bytes))
+    let (pairs, _) = row.of(text).as_chunks();
+    pairs.iter().map(|&bytes| slot_number(bytes))
 }
 
 impl Rows {
@@ -68,17 +65,14 @@ impl Rows {
         self.clear_plans(fields);
         for &(row, _) in &self.distinct {
             let (first, none) = (self.steps.len() as u32, Value::default());
-            let columns = slots_of(row, text)
-                .map(|slot| slots[slot].column)
-                .filter(|&it| is_wanted[it]);
-            self.steps.extend(columns.map(|it| Step {
-                text: none,
-                column: it as u32,
-            }));
-            self.plans.push(RowPlan {
-                steps: first..self.steps.len() as u32,
-                tail: none,
-            });
+            for Slot { column, .. } in slots_of(row, text).map(|slot| slots[slot]) {
+                if is_wanted[column] {
+                    let column = column as u32;
+                    self.steps.push(Step { text: none, column });
+                }
+            }
+            let steps = first..self.steps.len() as u32;
+            self.plans.push(RowPlan { steps, tail: none });
         }
     }
 
@@ -114,17 +108,13 @@ impl Rows {
                     append(&mut self.texts, value)?;
                 } else {
                     let text = Value::new(start..self.texts.len());
-                    self.steps.push(Step {
-                        text,
-                        column: slot.column as u32,
-                    });
+                    let column = slot.column as u32;
+                    self.steps.push(Step { text, column });
                     start = self.texts.len();
                 }
             }
-            let (steps, tail) = (
-                first..self.steps.len() as u32,
-                Value::new(start..self.texts.len()),
-            );
+            let steps = first..self.steps.len() as u32;
+            let tail = Value::new(start..self.texts.len());
             self.plans.push(RowPlan { steps, tail });
         }
         self.texts.extend(&[0; MARGIN]);
@@ -140,12 +130,9 @@ impl Rows {
         sources: &[Source],
         out: &mut [u8],
     ) -> Option<()> {
-        let start = |source: &Source| {
-            if let &Source::From(start) = source {
-                start
-            } else {
-                0
-            }
+        let start = |source: &Source| match *source {
+            Source::From(start) => start,
+            Source::Constant(_) => 0,
         };
         let mut nexts: Vec<_> = sources.iter().map(start).collect();
         let (texts, mut position) = (&self.texts[..], 0);

@@ -37,32 +37,24 @@ pub fn write(text: &[u8], values: &[Value], cx: &mut Encoding, out: &mut Buffer)
 
 fn common_affixes<'a>(text: &'a [u8], values: &[Value]) -> [&'a [u8]; 2] {
     let first = values[0].of(text);
-    let most = if values.len() > 1 {
-        first.len().min(LONGEST_AFFIX)
-    } else {
-        0
+    let most = match values.len() {
+        1 => 0,
+        _ => first.len().min(LONGEST_AFFIX),
     };
     let (mut prefix, mut suffix, mut shortest) = (most, most, first.len());
     for own in values.iter().map(|value| value.of(text)) {
         let is_same = |(a, b): &(&u8, &u8)| a == b;
-        prefix = first
-            .iter()
-            .zip(own)
-            .take(prefix)
-            .take_while(is_same)
-            .count();
-        suffix = (first.iter().rev().zip(own.iter().rev()).take(suffix))
-            .take_while(is_same)
-            .count();
+        let forwards = first.iter().zip(own);
+        let backwards = first.iter().rev().zip(own.iter().rev());
+        prefix = forwards.take(prefix).take_while(is_same).count();
+        suffix = backwards.take(suffix).take_while(is_same).count();
         shortest = shortest.min(own.len());
         if prefix + suffix == 0 {
             break;
         }
     }
-    [
-        &first[..prefix],
-        &first[first.len() - suffix.min(shortest - prefix)..],
-    ]
+    let suffix = suffix.min(shortest - prefix);
+    [&first[..prefix], &first[first.len() - suffix..]]
 }
 
 pub fn read(
@@ -79,8 +71,7 @@ pub fn read(
         return cut(cx.simd(), &mut text.bytes, origin, values);
     }
     cx.with(|cx, Lines(lines)| {
-        lines.clear();
-        lines.spare(size + 2 * LONGEST_AFFIX + MARGIN);
+        lines.scratch(size + 2 * LONGEST_AFFIX + MARGIN);
         let mut affixes = [Value::default(); 2];
         for affix in &mut affixes {
             let (start, len) = (lines.len(), input.byte()?.into());
@@ -93,13 +84,9 @@ pub fn read(
         cut(cx.simd(), lines, start, values)?;
         lines.extend(&[0; MARGIN]);
         let out = text.bytes.spare(framing + size + MARGIN);
-        let end = pass!(FrameLines, cx.simd(), || frame(
-            lines,
-            affixes,
-            values,
-            origin as u32,
-            out
-        ));
+        let end = pass!(FrameLines, cx.simd(), || {
+            frame(lines, affixes, values, origin as u32, out)
+        });
         text.bytes.advance(end.ok_or(Damage::Columns)? as usize);
         Ok(())
     })
@@ -145,5 +132,5 @@ fn cut(
         Some(())
     });
     text.truncate(end);
-    (has_room.filter(|()| values.len() == 0 && start == end)).ok_or(Damage::Columns)
+    Damage::Columns.unless(has_room.is_some() && values.len() == 0 && start == end)
 }

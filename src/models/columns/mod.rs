@@ -58,11 +58,8 @@ enum Coding {
 }
 
 impl Coding {
-    fn from_number(number: u8) -> Option<Self> {
-        [Self::Text, Self::Dictionary, Self::Numbers]
-            .get(usize::from(number))
-            .copied()
-    }
+    /// By their numbers.
+    const ALL: [Self; 3] = [Self::Text, Self::Dictionary, Self::Numbers];
 }
 
 /// A slot's number in a row. Neither byte can be a line end or a digit.
@@ -103,10 +100,9 @@ pub enum Columns {
 impl Columns {
     /// The most fields in a section of a block of `len` bytes. This bounds the memory of both sides.
     fn most_fields(self, len: usize) -> usize {
-        let most = if self == Self::Plain {
-            6 << 16
-        } else {
-            5 << 16
+        let most = match self {
+            Self::WithPadding => 5 << 16,
+            Self::Plain => 6 << 16,
         };
         (len + 1).min((1 << 16) + len / 8).min(most)
     }
@@ -140,14 +136,10 @@ impl Codec for Columns {
         out: &mut Buffer,
     ) {
         let own_entry = entry.filter(|entry| entry.range == segment.range());
+        let bytes = segment.bytes;
         match own_entry.and_then(Entry::notes::<trial::Notes>) {
-            Some(notes) => encode(segment.bytes, &notes.syntaxes, cx, out),
-            None => encode(
-                segment.bytes,
-                &split::survey(cx.simd(), segment.bytes),
-                cx,
-                out,
-            ),
+            Some(notes) => encode(bytes, &notes.syntaxes, cx, out),
+            None => encode(bytes, &split::survey(cx.simd(), bytes), cx, out),
         };
     }
 
@@ -159,18 +151,11 @@ impl Codec for Columns {
         out: &mut Buffer,
     ) -> Result<(), Damage> {
         input.take(Summary::SIZE)?;
-        let end = out.len() + len;
+        let (end, most_fields) = (out.len() + len, self.most_fields(len));
         out.spare(len + MARGIN);
         cx.with(|cx, reader: &mut read::Reader| {
             while out.len() < end {
-                reader.read(
-                    input,
-                    *self,
-                    end - out.len(),
-                    self.most_fields(len),
-                    cx,
-                    out,
-                )?;
+                reader.read(input, *self, end - out.len(), most_fields, cx, out)?;
             }
             Ok(())
         })
@@ -199,8 +184,7 @@ impl Codec for Columns {
 }
 
 fn with_margins(bytes: &[u8], text: &mut Buffer) {
-    text.clear();
-    text.spare(bytes.len() + 2 * MARGIN);
+    text.scratch(bytes.len() + 2 * MARGIN);
     for piece in [&[LINE_END; MARGIN], bytes, &[LINE_END; MARGIN]] {
         text.extend(piece);
     }
@@ -229,22 +213,17 @@ fn write_sections(
     cx: &mut Encoding,
     out: &mut Buffer,
 ) -> Option<Counts> {
-    let Space {
-        text,
-        splitter,
-        writer,
-    } = space;
+    let (text, splitter) = (&mut space.text, &mut space.splitter);
     with_margins(bytes, text);
     let summary_start = out.len();
     out.extend(&[0; Summary::SIZE]);
     let mut summary = Summary::default();
-    let most_fields = Columns::WithPadding
-        .most_fields(bytes.len())
-        .min(cx.level.columns.max_fields);
+    let effort = &cx.level.columns;
+    let most_fields = Columns::WithPadding.most_fields(bytes.len());
     let (mut start, mut counts) = (0, Counts::default());
     while start < bytes.len() {
         let (limit, mut end) = (start + MAX_SECTION_SIZE, start);
-        splitter.start(most_fields, cx.level.columns.joins_constants);
+        splitter.start(most_fields.min(effort.max_fields), effort.joins_constants);
         let mut is_table = true;
         for (range, syntax) in syntaxes.iter().filter(|(range, _)| range.end > start) {
             let wanted = MARGIN + end..MARGIN + range.end.min(limit);
@@ -254,26 +233,18 @@ fn write_sections(
                 break;
             }
         }
-        cx.work += (end - start) as Work + splitter.fields.work();
-        let kinds = writer.write(
-            text,
-            MARGIN + start,
-            &splitter.fields,
-            summary_start,
-            cx,
-            out,
-        )?;
+        let (fields, writer) = (&splitter.fields, &mut space.writer);
+        cx.work += (end - start) as Work + fields.work();
+        let kinds = writer.write(text, MARGIN + start, fields, summary_start, cx, out)?;
         summary = summary.max(Summary::of(is_table, &kinds));
         start = end;
-        if cx.is_far_behind(
-            (out.len() - summary_start) as f32,
-            end as f32 / bytes.len() as f32,
-        ) {
+        let share = end as f32 / bytes.len() as f32;
+        if cx.is_far_behind((out.len() - summary_start) as f32, share) {
             return None;
         }
         counts.columns += kinds.len();
-        counts.fields += splitter.fields.order.len();
-        counts.surprises += splitter.fields.surprises;
+        counts.fields += fields.order.len();
+        counts.surprises += fields.surprises;
     }
     out[summary_start..][..Summary::SIZE].copy_from_slice(&summary.to_bytes());
     Some(counts)

@@ -34,18 +34,13 @@ impl Side {
         }
         let changes = |side: Self| {
             let first = side.spaces(text, values[values.len() / 2]);
-            pairs
-                .clone()
-                .filter(|it| side.spaces(text, it[0]) != first)
-                .count()
+            let differs = |[value, _]: &[Value; 2]| side.spaces(text, *value) != first;
+            pairs.clone().filter(differs).count()
         };
         match [Self::Left, Self::Right].map(changes) {
             [0, 0] => None,
-            [left, right] => Some(if left >= right {
-                Self::Left
-            } else {
-                Self::Right
-            }),
+            [left, right] if left >= right => Some(Self::Left),
+            _ => Some(Self::Right),
         }
     }
 
@@ -95,10 +90,8 @@ impl Side {
         let size = Damage::check_size(size, super::MAX_SECTION_SIZE)?;
         let mut position = text.claim(size)?;
         let bytes = text.bytes.spare_after(position, size + 2 * MARGIN);
-        pass!(
-            PadValues,
-            simd,
-            || for (width, value) in widths().zip(values) {
+        pass!(PadValues, simd, || {
+            for (width, value) in widths().zip(values) {
                 let width = width as usize;
                 let (start, spaces) = match self {
                     Self::Left => (position + width - value.len(), position),
@@ -119,7 +112,7 @@ impl Side {
                 *value = Value::new(position..position + width);
                 position += width;
             }
-        );
+        });
         text.bytes.advance(size);
         Ok(())
     }

@@ -31,12 +31,8 @@ pub fn parse(template: &Template, text: &[u8], values: &[Value], integers: &mut 
         filled[..rest.len()].copy_from_slice(rest);
         filled
     });
-    for (index, (own, integers)) in whole
-        .iter()
-        .chain(&last)
-        .zip(integers.chunks_mut(BATCH))
-        .enumerate()
-    {
+    let batches = whole.iter().chain(&last).zip(integers.chunks_mut(BATCH));
+    for (index, (own, integers)) in batches.enumerate() {
         for value in whole.get(index + 2).into_iter().flatten() {
             prefetch(text.as_ptr().wrapping_add(value.end()));
         }

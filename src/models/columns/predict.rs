@@ -40,10 +40,7 @@ impl Prediction {
     ];
 
     pub fn has_reference(self) -> bool {
-        matches!(
-            self,
-            Self::ByContext | Self::Reference | Self::ReferenceDelta
-        )
+        !matches!(self, Self::Base | Self::Previous | Self::Successor)
     }
 }
 
@@ -65,9 +62,9 @@ impl Predictor {
     }
 
     pub fn read(input: &mut Cursor, has_reference: bool) -> Result<Self, Damage> {
-        let rule = Prediction::ALL.get(usize::from(input.byte()?));
-        let &rule =
-            (rule.filter(|rule| has_reference || !rule.has_reference())).ok_or(Damage::Columns)?;
+        let number = usize::from(input.byte()?);
+        let &rule = Prediction::ALL.get(number).ok_or(Damage::Columns)?;
+        Damage::Columns.unless(has_reference || !rule.has_reference())?;
         let base = unfold(read_varint(input)?);
         Ok(Self { rule, base })
     }
@@ -100,10 +97,8 @@ impl Predictor {
         macro_rules! recall {
             ($item:expr, $key:expr) => {{
                 let known = &mut memory[$key as usize & (keys - 1)];
-                previous = step(
-                    $item,
-                    select_unpredictable(*known == UNSEEN, previous, *known),
-                );
+                let guess = select_unpredictable(*known == UNSEEN, previous, *known);
+                previous = step($item, guess);
                 *known = previous;
             }};
         }
@@ -135,10 +130,8 @@ impl Predictor {
             }
             Prediction::ReferenceDelta => {
                 for (item, &reference) in items.iter_mut().zip(reference) {
-                    previous = step(
-                        item,
-                        previous.wrapping_add(reference.wrapping_sub(reference_before)),
-                    );
+                    let moved = reference.wrapping_sub(reference_before);
+                    previous = step(item, previous.wrapping_add(moved));
                     reference_before = reference;
                 }
             }

@@ -95,10 +95,8 @@ impl<'a> Printer<'a> {
         let least = self.template.least_leading as u32;
         for ((value, length), cell) in values.iter_mut().zip(lengths).zip(0..) {
             let length = least.max(*length);
-            (value.start, value.len) = (
-                cell * self.cell as u32 + end as u32 - length,
-                (last - end) as u32 + length,
-            );
+            value.start = cell * self.cell as u32 + end as u32 - length;
+            value.len = (last - end) as u32 + length;
         }
         self.finish(integers, out, values);
     }
@@ -129,11 +127,8 @@ impl<'a> Printer<'a> {
         out: &mut [u8],
         end: usize,
     ) {
-        for ((&own, length), cell) in owns
-            .iter()
-            .zip(lengths)
-            .zip(out.chunks_exact_mut(self.cell))
-        {
+        let cells = out.chunks_exact_mut(self.cell);
+        for ((&own, length), cell) in owns.iter().zip(lengths).zip(cells) {
             let digits = digits::split::<MOST>(own as u32);
             put(digits | ZEROS, cell, end - done);
             if done == 0 || own != 0 {

@@ -57,21 +57,17 @@ impl Reader {
         let size = input.size(most_size.min(MAX_SECTION_SIZE))?;
         let most_fields = most_fields.min(size + 1);
         let slot_count = input.size(MAX_SLOTS.min(most_fields))?;
-        self.columns
-            .text
-            .start(layout.most_text(size, most_fields), 2 * size);
+        let most_text = layout.most_text(size, most_fields);
+        self.columns.text.start(most_text, 2 * size);
         let (slots, column_count) = self.read_slots(input, size, slot_count, cx)?;
         self.read_rows(input, most_fields, cx)?;
         let counts = self.count_values(&slots, column_count, most_fields);
-        let counts = counts.filter(|counts| size > 0 && !counts.contains(&0));
+        let counts = counts.ok_or(Damage::Columns)?;
+        Damage::Columns.unless(size > 0 && !counts.contains(&0))?;
 
+        let distances = read_list(input, column_count, column_count, cx)?;
         let (mut columns, mut end) = (Vec::new(), 0);
-        for (count, distance) in counts.ok_or(Damage::Columns)?.into_iter().zip(read_list(
-            input,
-            column_count,
-            column_count,
-            cx,
-        )?) {
+        for (count, distance) in counts.into_iter().zip(distances) {
             let parent = columns.len().checked_sub(distance).ok_or(Damage::Columns)?;
             end += count;
             columns.push(Column {
@@ -83,9 +79,8 @@ impl Reader {
         let sources = self.read_columns(input, layout, &columns, end, cx)?;
         self.columns.text.bytes.extend(&[0; MARGIN]);
         let (text, section) = (&self.columns.text.bytes[..], out.spare(size + MARGIN));
-        self.rows
-            .plan(text, &slots, &sources, size, end)
-            .ok_or(Damage::Columns)?;
+        let planned = self.rows.plan(text, &slots, &sources, size, end);
+        planned.ok_or(Damage::Columns)?;
         let (rows, values) = (&self.rows, &self.values);
         pass!(JoinFields, cx.simd(), || match size < SHORT_FIELD * end {
             true => rows.join::<16>(text, values, &sources, section),
@@ -108,20 +103,16 @@ impl Reader {
         let total = Damage::check_size(lengths.iter().map(|&len| len as u64).sum(), size)?;
         self.columns.text.claim(total)?;
         cx.child(input, total, &mut self.columns.text.bytes)?;
-        let (mut end, mut seen) = (MARGIN, 0);
-        let slot = |(len, name): (usize, usize)| {
+        let names = read_list(input, count, count, cx)?;
+        let (mut slots, mut end, mut seen) = (Vec::with_capacity(count), MARGIN, 0);
+        for (len, name) in lengths.into_iter().zip(names) {
             let column = name.checked_sub(1).unwrap_or(seen);
             (end, seen) = (end + len, seen + usize::from(name == 0));
+            Damage::Columns.unless(column < seen)?;
             let text = Value::new(end - len..end);
-            (column < seen)
-                .then_some(Slot { text, column })
-                .ok_or(Damage::Columns)
-        };
-        let slots = lengths
-            .into_iter()
-            .zip(read_list(input, count, count, cx)?)
-            .map(slot);
-        Ok((slots.collect::<Result<_, _>>()?, seen))
+            slots.push(Slot { text, column });
+        }
+        Ok((slots, seen))
     }
 
     fn read_rows(
@@ -132,12 +123,9 @@ impl Reader {
     ) -> Result<(), Damage> {
         let count = input.size(most - 1)? + 1;
         let (values, keys) = (sized(&mut self.values, count), sized(&mut self.keys, count));
-        let read = self
-            .columns
-            .read(input, None, 0, cx, Target { values, keys })?;
-        let Rows {
-            distinct, order, ..
-        } = &mut self.rows;
+        let target = Target { values, keys };
+        let read = self.columns.read(input, None, 0, cx, target)?;
+        let (distinct, order) = (&mut self.rows.distinct, &mut self.rows.order);
         distinct.clear();
         order.clear();
         distinct.reserve_exact(count);
@@ -149,10 +137,8 @@ impl Reader {
             }
             Read::Keys(Coding::Dictionary) => {
                 order.extend(keys.iter().map(|&number| number as u32 - 1));
-                distinct.resize(
-                    order.iter().max().map_or(0, |&last| last as usize + 1),
-                    Default::default(),
-                );
+                let entries = order.iter().max().map_or(0, |&last| last as usize + 1);
+                distinct.resize(entries, Default::default());
                 for (&position, &row) in order.iter().zip(&*values) {
                     distinct[position as usize] = (row, distinct[position as usize].1 + 1);
                 }
@@ -167,16 +153,10 @@ impl Reader {
 
     /// How many each column has, if the rows are sound and have no more than `most` in all.
     fn count_values(&self, slots: &[Slot], columns: usize, most: usize) -> Option<Vec<usize>> {
-        let rows = self.rows.distinct.iter();
-        let bytes: u64 = rows
-            .clone()
-            .map(|&(row, uses)| u64::from(row.len) * u64::from(uses))
-            .sum();
-        if bytes > 2 * most as u64
-            || rows
-                .clone()
-                .any(|&(row, uses)| uses > 0 && (row.len == 0 || row.len % 2 == 1))
-        {
+        let rows = &self.rows.distinct;
+        let bytes = |&(row, uses): &(Value, u32)| u64::from(row.len) * u64::from(uses);
+        let is_sound = |&(row, uses): &(Value, u32)| uses == 0 || row.len > 0 && row.len % 2 == 0;
+        if rows.iter().map(bytes).sum::<u64>() > 2 * most as u64 || !rows.iter().all(is_sound) {
             return None;
         }
         let mut counts = vec![0; columns];
@@ -220,42 +200,38 @@ impl Reader {
         fields: usize,
         cx: &mut Decoding,
     ) -> Result<Vec<Source>, Damage> {
-        let (values, keys) = (
-            sized(&mut self.values, fields),
-            sized(&mut self.keys, fields),
-        );
+        let values = sized(&mut self.values, fields);
+        let keys = sized(&mut self.keys, fields);
         let (mut reads, mut sources) = (Vec::new(), Vec::new());
         for Column { range, parent } in columns {
             let (earlier, keys) = keys.split_at_mut(range.start);
-            let reference =
-                match parent.map(|parent| (columns[parent].range.clone(), reads[parent])) {
-                    None => None,
-                    Some((_, Read::Constant(_) | Read::Values)) => return Err(Damage::Columns),
-                    Some((parent, _)) if parent.len() == range.len() => Some(&earlier[parent]),
-                    Some((parent, _)) => {
-                        let reference = sized(&mut self.reference, range.len());
-                        for (key, &end) in reference.iter_mut().zip(&self.links[range.clone()]) {
-                            *key = if end as usize > parent.start {
-                                earlier[end as usize - 1]
-                            } else {
-                                0
-                            };
-                        }
-                        Some(&*reference)
+            let parent = parent.map(|parent| (columns[parent].range.clone(), reads[parent]));
+            let reference = match parent {
+                None => None,
+                Some((_, Read::Constant(_) | Read::Values)) => return Err(Damage::Columns),
+                Some((parent, _)) if parent.len() == range.len() => Some(&earlier[parent]),
+                Some((parent, _)) => {
+                    let reference = sized(&mut self.reference, range.len());
+                    for (key, &end) in reference.iter_mut().zip(&self.links[range.clone()]) {
+                        let has_begun = end as usize > parent.start;
+                        *key = if has_begun {
+                            earlier[end as usize - 1]
+                        } else {
+                            0
+                        };
                     }
-                };
-            let target = Target {
-                values: &mut values[range.clone()],
-                keys: &mut keys[..range.len()],
+                    Some(&*reference)
+                }
             };
-            let side = (layout == Columns::WithPadding)
-                .then(|| read_side(input))
-                .flatten();
+            let (values, keys) = (&mut values[range.clone()], &mut keys[..range.len()]);
+            let side = match layout {
+                Columns::WithPadding => read_side(input),
+                Columns::Plain => None,
+            };
+            let target = Target { values, keys };
             let mut read = self.columns.read(input, reference, 0, cx, target)?;
             if let Some(side) = side {
-                read = self
-                    .columns
-                    .pad(input, side, read, cx, &mut values[range.clone()])?;
+                read = self.columns.pad(input, side, read, cx, values)?;
             }
             reads.push(read);
             sources.push(match read {

@@ -51,19 +51,18 @@ impl ColumnReader {
         cx: &mut Decoding,
         target: Target,
     ) -> Result<Read, Damage> {
-        let coding =
-            Coding::from_number(input.byte()?).filter(|&it| it == Coding::Text || depth < DEEPEST);
-        let coding = coding.ok_or(Damage::Columns)?;
+        let number = usize::from(input.byte()?);
+        let &coding = Coding::ALL.get(number).ok_or(Damage::Columns)?;
         if coding == Coding::Text {
             return lines::read(input, &mut self.text, cx, target.values).map(|()| Read::Values);
         }
+        Damage::Columns.unless(depth < DEEPEST)?;
         // The entries or the exceptions wait at the end of the column itself.
         let (len, rest) = (target.values.len(), input.size(target.values.len())?);
         if rest > 0 {
             let (values, keys) = (&mut target.values[len - rest..], &mut target.keys[..rest]);
-            if let Read::Constant(value) =
-                self.read(input, None, depth + 1, cx, Target { values, keys })?
-            {
+            let read = self.read(input, None, depth + 1, cx, Target { values, keys })?;
+            if let Read::Constant(value) = read {
                 values.fill(value);
             }
         }
@@ -104,23 +103,15 @@ impl ColumnReader {
     ) -> Result<(), Damage> {
         let entries = sized(&mut self.others, count);
         entries.copy_from_slice(&values[values.len() - count..]);
-        let (predictor, index_order) = (
-            Predictor::read(input, reference.is_some())?,
-            IndexOrder::read(input)?,
-        );
+        let predictor = Predictor::read(input, reference.is_some())?;
+        let (index_order, reference) = (IndexOrder::read(input)?, reference.unwrap_or_default());
         integers::read(input, cx, keys)?;
         pass!(LookUpEntries, cx.simd(), || {
-            index_order.undo(
-                predictor,
-                reference.unwrap_or_default(),
-                &mut self.memory,
-                keys,
-            );
+            index_order.undo(predictor, reference, &mut self.memory, keys);
             for (value, number) in values.iter_mut().zip(keys) {
                 let index = usize::try_from(number.wrapping_sub(1)).ok();
-                *value = *index
-                    .and_then(|index| entries.get(index))
-                    .ok_or(Damage::Columns)?;
+                let entry = index.and_then(|index| entries.get(index));
+                *value = *entry.ok_or(Damage::Columns)?;
             }
             Ok(())
         })
@@ -134,30 +125,22 @@ impl ColumnReader {
         cx: &mut Decoding,
         Target { values, keys }: Target,
     ) -> Result<(), Damage> {
-        let (template, predictor) = (
-            Template::read(input)?,
-            Predictor::read(input, reference.is_some())?,
-        );
-        let (len, count, mut reference) = (
-            values.len(),
-            values.len() - exceptions,
-            reference.unwrap_or_default(),
-        );
-        let mut own_reference = std::mem::take(&mut self.reference);
+        let template = Template::read(input)?;
+        let predictor = Predictor::read(input, reference.is_some())?;
+        let (len, count) = (values.len(), values.len() - exceptions);
+        let mut reference = reference.unwrap_or_default();
         if exceptions > 0 {
             let flags = sized(&mut self.flags, len);
             integers::read(input, cx, flags)?;
             let (sum, all) = flags.iter().fold((0u64, 0), |(sum, all), &it| {
                 (sum.wrapping_add(it), all | it)
             });
-            if sum != exceptions as u64 || all > 1 {
-                return Err(Damage::Columns);
-            }
+            Damage::Columns.unless(sum == exceptions as u64 && all <= 1)?;
             flags.iter_mut().for_each(|flag| *flag *= EXCEPTION);
             if predictor.rule.has_reference() {
-                sized(&mut own_reference, len).copy_from_slice(reference);
-                keep_fitting(&mut own_reference, flags);
-                reference = &own_reference;
+                sized(&mut self.reference, len).copy_from_slice(reference);
+                keep_fitting(&mut self.reference, flags);
+                reference = &self.reference;
             }
         }
         let (steps, numbers) = (Residuals::read(input)?, &mut keys[exceptions..]);
@@ -169,20 +152,13 @@ impl ColumnReader {
                 (least.min(it), most.max(it))
             })
         });
-        self.reference = own_reference;
         let (least, most) = if count > 0 { (least, most) } else { (0, 0) };
-        if least as u64 == EXCEPTION {
-            return Err(Damage::Columns);
-        }
-        let printer = Printer::new(
-            &template,
-            least.unsigned_abs().max(most.unsigned_abs()),
-            least < 0,
-        );
-        let printed = if exceptions > 0 {
-            sized(&mut self.others, count)
-        } else {
-            &mut *values
+        Damage::Columns.unless(least as u64 != EXCEPTION)?;
+        let largest = least.unsigned_abs().max(most.unsigned_abs());
+        let printer = Printer::new(&template, largest, least < 0);
+        let printed = match exceptions {
+            0 => &mut *values,
+            _ => sized(&mut self.others, count),
         };
         if most.abs_diff(least) < (count / USES_OF_EACH).min(LONGEST_RANGE) as u64 {
             let all: Vec<_> = (least..=most).map(|it| it as u64).collect();

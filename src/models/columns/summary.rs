@@ -71,23 +71,16 @@ impl Summary {
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let total: u32 = self.counts.iter().map(|&count| u32::from(count)).sum();
-        let what = if self.is_table {
-            "a table of"
-        } else {
-            "records with"
+        let what = match self.is_table {
+            true => "a table of",
+            false => "records with",
         };
-        write!(
-            f,
-            "{what} {total} column{}",
-            if total == 1 { "" } else { "s" }
-        )?;
+        let plural = if total == 1 { "" } else { "s" };
+        write!(f, "{what} {total} column{plural}")?;
         let used = self.counts.iter().zip(Kind::ALL).filter(|it| *it.0 > 0);
         for (index, (count, (_, name))) in used.enumerate() {
-            write!(
-                f,
-                "{} {count} of {name}",
-                if index == 0 { ':' } else { ',' }
-            )?;
+            let mark = if index == 0 { ':' } else { ',' };
+            write!(f, "{mark} {count} of {name}")?;
         }
         Ok(())
     }

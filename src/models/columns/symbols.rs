@@ -20,8 +20,7 @@ pub enum IndexOrder {
 
 impl IndexOrder {
     pub fn read(input: &mut Cursor) -> Result<Self, Damage> {
-        let number = Damage::check_size(input.byte()?.into(), 1)?;
-        Ok([Self::FromFirst, Self::FromNewest][number])
+        Ok([Self::FromFirst, Self::FromNewest][input.byte_up_to(1)?])
     }
 
     /// Turns the numbers of entries into symbols. `newest` is the highest before them.
@@ -45,11 +44,8 @@ impl IndexOrder {
                     Self::FromFirst => number - 1,
                     Self::FromNewest => newest.wrapping_sub(number),
                 };
-                let known = select_unpredictable(
-                    number == guess,
-                    AS_GUESSED,
-                    name.wrapping_add(FIRST_NAMED),
-                );
+                let named = name.wrapping_add(FIRST_NAMED);
+                let known = select_unpredictable(number == guess, AS_GUESSED, named);
                 *item = select_unpredictable(number > newest, NEW_ENTRY, known);
                 newest = newest.max(number);
                 number

@@ -56,7 +56,7 @@ fn write_text(text: &[u8], out: &mut Buffer) {
 }
 
 fn read_text<'a>(input: &mut Cursor<'a>) -> Result<&'a [u8], Damage> {
-    let len = Damage::check_size(input.byte()?.into(), LONGEST_AFFIX)?;
+    let len = input.byte_up_to(LONGEST_AFFIX)?;
     input.take(len)
 }
 
@@ -133,10 +133,8 @@ impl Template {
     pub fn write(&self, out: &mut Buffer) {
         let has_affixes = self.prefix.len() + self.suffix.len() > 0;
         let flags = usize::from(has_affixes) | usize::from(self.fraction.is_some()) << 1;
-        out.extend(&[
-            (self.groups.len() << 2 | flags) as u8,
-            self.least_leading as u8,
-        ]);
+        out.push((self.groups.len() << 2 | flags) as u8);
+        out.push(self.least_leading as u8);
         if has_affixes {
             write_text(&self.prefix, out);
             write_text(&self.suffix, out);
@@ -145,20 +143,17 @@ impl Template {
             out.extend(&[point, most as u8, least as u8]);
         }
         for group in &self.groups {
-            write_text(
-                &group.separator.word.to_le_bytes()[..group.separator.len],
-                out,
-            );
+            let Affix { word, len } = group.separator;
+            write_text(&word.to_le_bytes()[..len], out);
             out.push(group.digits as u8);
             out.push_varint(group.radix.value);
         }
     }
 
     pub fn read(input: &mut Cursor) -> Result<Self, Damage> {
-        let at_most = |input: &mut Cursor, most| Damage::check_size(input.byte()?.into(), most);
-        let flags = at_most(input, MAX_GROUPS << 2 | 3)?;
+        let flags = input.byte_up_to(MAX_GROUPS << 2 | 3)?;
         let mut template = Self {
-            least_leading: at_most(input, MAX_LEADING)?,
+            least_leading: input.byte_up_to(MAX_LEADING)?,
             ..Self::default()
         };
         if flags & 1 != 0 {
@@ -166,8 +161,8 @@ impl Template {
             template.suffix = read_text(input)?.to_vec();
         }
         if flags & 2 != 0 {
-            let (point, most) = (input.byte()?, at_most(input, MAX_DIGITS)?);
-            let least = at_most(input, most)?;
+            let (point, most) = (input.byte()?, input.byte_up_to(MAX_DIGITS)?);
+            let least = input.byte_up_to(most)?;
             template.fraction = Some(Fraction { point, least, most });
         }
         for _ in 0..flags >> 2 {

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::split::{self, Syntax};
 use super::value::LINE_END;
 use super::write::WORK_PER_COLUMN;
-use super::{Counts, Syntaxes, encode};
+use super::{Syntaxes, encode};
 use crate::analysis::sample::{LEAST_SHARE, Sample, middle};
 use crate::analysis::{Hint, Segment};
 use crate::codec::{Encoding, Entry, Forecast, Work};
@@ -46,11 +46,8 @@ pub fn enter(segment: &Segment, cx: &mut Encoding) -> Option<Entry> {
         return None;
     }
     let syntaxes = split::survey(cx.simd(), segment.bytes);
-    let structured = syntaxes
-        .iter()
-        .filter(|(_, syntax)| *syntax != Syntax::Lines);
-    let has_structure =
-        4 * structured.map(|(range, _)| range.len()).sum::<usize>() >= segment.len();
+    let structured = syntaxes.iter().filter(|it| it.1 != Syntax::Lines);
+    let has_structure = 4 * structured.map(|it| it.0.len()).sum::<usize>() >= segment.len();
     has_structure.then(|| {
         Entry::open(segment).with_notes(Notes {
             syntaxes,
@@ -68,36 +65,22 @@ pub fn run(
 ) -> Option<Forecast> {
     let is_telling = sample.is_worth_taking() && sample.size() >= Sample::USUAL_LEAST;
     let (notes, work_before) = (entry.notes::<Notes>().filter(|_| is_telling)?, cx.work);
-    let (len, rows, size, counts) = cx.with(|cx, Space { lines, payload }| {
-        let rows = memchr::memchr_iter(LINE_END, middle(segment.bytes, sample.size())).count() + 1;
+    let rows = memchr::memchr_iter(LINE_END, middle(segment.bytes, sample.size())).count() + 1;
+    let (len, size, counts) = cx.with(|cx, Space { lines, payload }| {
         // Each window brings values of its own to learn, so it needs many rows, unless the text is
         // a mixture anyway.
         let windows = *notes.windows.get_or_init(|| {
             let mixture = (2 * notes.syntaxes.len()).min(sample.size() / SHORTEST_WINDOW);
             (rows / ROWS_TO_LEARN).max(mixture).min(Sample::MAX_WINDOWS)
         });
-        let syntaxes = take_lines(
-            segment.bytes,
-            &notes.syntaxes,
-            sample.windows(windows),
-            lines,
-        );
+        let windows = sample.windows(windows);
+        let syntaxes = take_lines(segment.bytes, &notes.syntaxes, windows, lines);
         payload.clear();
         let counts = encode(lines, &syntaxes, cx, payload);
-        (
-            lines.len() as f32,
-            rows as f32,
-            payload.len() as f32,
-            counts,
-        )
+        (lines.len() as f32, payload.len() as f32, counts)
     });
     let (scale, work) = (segment.len() as f32 / len, cx.work - work_before);
-    let Some(Counts {
-        columns,
-        fields,
-        surprises,
-    }) = counts
-    else {
+    let Some(counts) = counts else {
         // It had too many columns to finish, so only their work is news.
         let work = entry.forecast.work.max(scale.sqrt() * work);
         return Some(Forecast {
@@ -107,23 +90,21 @@ pub fn run(
         });
     };
     // Text whose slots stay a surprise after its first rows has nothing to learn.
-    let irregularity = (2.0 * (surprises as f32 / fields as f32 - 4.0 / rows)).clamp(0.0, 1.0);
+    let (rows, surprising) = (rows as f32, counts.surprises as f32 / counts.fields as f32);
+    let irregularity = (2.0 * (surprising - 4.0 / rows)).clamp(0.0, 1.0);
     let described = (DESCRIPTIONS as f32 / size).max(ROWS_TO_LEARN as f32 / rows);
     let described =
         described.min(MAX_DESCRIBED) * (1.0 - irregularity * irregularity * irregularity);
     // Tags are few, however surprising their order, and all samples are too short to learn that.
-    let is_markup = notes
-        .syntaxes
-        .iter()
-        .any(|it| it.1 == Syntax::Markup && 2 * it.0.len() > segment.len());
-    let to_learn = if is_markup {
-        2.0 / (3 + 2 * sample.round()) as f32
-    } else {
-        0.0
+    let is_mostly_markup = |(range, syntax): &(Range<usize>, Syntax)| {
+        *syntax == Syntax::Markup && 2 * range.len() > segment.len()
     };
-    let described = described.max(to_learn);
+    let described = match notes.syntaxes.iter().any(is_mostly_markup) {
+        true => described.max(2.0 / (3 + 2 * sample.round()) as f32),
+        false => described,
+    };
     // Longer text has more columns, but not in proportion.
-    let set_up = (WORK_PER_COLUMN * columns) as Work;
+    let set_up = (WORK_PER_COLUMN * counts.columns) as Work;
     let work = (scale * (work - set_up) + scale.sqrt() * set_up) * (1.0 - described / 2.0);
     let Some((last_len, last_size)) = notes.last_sample.replace(Some((len, size))) else {
         let size = scale * size;

@@ -58,10 +58,8 @@ impl Value {
     #[inline(always)]
     pub fn recurs_at(self, text: &[u8], position: usize) -> bool {
         let differences = |done: usize| {
-            let (own, other) = (
-                at(text, self.start() + done),
-                text.get(position + done..)?.first_chunk()?,
-            );
+            let own = at(text, self.start() + done);
+            let other = text.get(position + done..)?.first_chunk()?;
             Some(!equal_bytes::<STRIDE>(own, other) as u32)
         };
         let mut done = 0;

@@ -36,10 +36,9 @@ struct Layout {
 impl Layout {
     fn of(fields: &Fields) -> Self {
         let mut uses = vec![0usize; fields.slots.len()];
-        fields
-            .order
-            .iter()
-            .for_each(|&slot| uses[usize::from(slot)] += 1);
+        for &slot in &fields.order {
+            uses[usize::from(slot)] += 1;
+        }
         let mut totals = vec![0; uses.len()];
         for (slot, &uses) in fields.slots.iter().zip(&uses) {
             totals[usize::from(slot.column)] += uses;
@@ -48,10 +47,9 @@ impl Layout {
         let (mut of_slot, mut counts) = (Vec::new(), Vec::new());
         for (slot, uses) in fields.slots.iter().zip(uses) {
             let column = usize::from(slot.column);
-            let number = if totals[column] < MIN_VALUES {
-                &mut shared
-            } else {
-                &mut numbers[column]
+            let number = match totals[column] {
+                ..MIN_VALUES => &mut shared,
+                _ => &mut numbers[column],
             };
             let number = *number.get_or_insert(counts.len());
             counts.resize(counts.len().max(number + 1), 0);
@@ -97,21 +95,10 @@ impl Writer {
             let is_comparable = |it: &&Parent| {
                 it.values.len().max(count) <= MAX_DISPARITY * it.values.len().min(count)
             };
-            let nearest = earlier
-                .iter()
-                .rev()
-                .take(8 * effort.parents)
-                .filter(is_comparable);
+            let nearest = earlier.iter().rev().take(8 * effort.parents);
             parents.clear();
-            parents.extend(nearest.take(effort.parents));
-            let column = Column {
-                text,
-                values: own_values,
-                parents: &parents,
-                effort,
-                depth: 0,
-                is_distinct: false,
-            };
+            parents.extend(nearest.filter(is_comparable).take(effort.parents));
+            let column = Column::new(text, own_values, &parents, effort);
             let written = column.write(own_keys, cx, out);
             distances.push(written.parent.map_or(0, |parent| index - parent) as u64);
             kinds.push((written.kind, count));
@@ -138,17 +125,11 @@ impl Writer {
         cx: &mut Encoding,
         out: &mut Buffer,
     ) {
-        let mut lengths: Vec<_> = fields
-            .slots
-            .iter()
-            .map(|slot| slot.text.len.into())
-            .collect();
+        let texts = fields.slots.iter().map(|slot| slot.text);
+        let mut lengths: Vec<_> = texts.clone().map(|it| it.len.into()).collect();
         integers::write(&mut lengths, cx, out);
         self.bytes.clear();
-        fields
-            .slots
-            .iter()
-            .for_each(|slot| self.bytes.extend(slot.text.of(text)));
+        texts.for_each(|it| self.bytes.extend(it.of(text)));
         cx.child(&self.bytes, Hint::Bytes, out);
         let mut seen = 0;
         let name = |&column: &u16| {
@@ -156,11 +137,8 @@ impl Writer {
             seen += u16::from(is_new);
             if is_new { 0 } else { u64::from(column) + 1 }
         };
-        integers::write(
-            &mut layout.of_slot.iter().map(name).collect::<Vec<_>>(),
-            cx,
-            out,
-        );
+        let mut names: Vec<_> = layout.of_slot.iter().map(name).collect();
+        integers::write(&mut names, cx, out);
     }
 
     /// Gathers each column's values, and cuts the order of the slots into *rows* of rising columns.
@@ -179,12 +157,8 @@ impl Writer {
         let values = sized(&mut self.values, fields.order.len());
         let (mut row_start, mut last) = (MARGIN, 0);
         self.rows.clear();
-        for ((&slot, &end), in_rows) in fields
-            .order
-            .iter()
-            .zip(&fields.ends)
-            .zip((MARGIN..).step_by(2))
-        {
+        let slots_and_ends = fields.order.iter().zip(&fields.ends);
+        for ((&slot, &end), in_rows) in slots_and_ends.zip((MARGIN..).step_by(2)) {
             let (text_len, column, rank) = slots[usize::from(slot)];
             // A slot that goes on at the end of a wide table stays in its row.
             if rank < last && (rank + 1 < last || in_rows == row_start + 2) {
@@ -209,26 +183,14 @@ impl Writer {
         out: &mut Buffer,
     ) {
         let order = &fields.order[..];
-        self.bytes.clear();
-        let text = self.bytes.spare(2 * order.len() + 2 * MARGIN);
+        let text = self.bytes.scratch(2 * order.len() + 2 * MARGIN);
         pass!(SpellRows, cx.simd(), || for (bytes, &slot) in
             text[MARGIN..].as_chunks_mut().0.iter_mut().zip(order)
         {
             *bytes = slot_bytes(slot);
         });
         out.push_varint(self.rows.len() as u64 - 1);
-        let rows = Column {
-            text,
-            values: &self.rows,
-            parents: &[],
-            // As text they might be a little smaller, but then the decoder plans each one anew.
-            effort: &ColumnEffort {
-                tries_all: false,
-                ..*effort
-            },
-            depth: 0,
-            is_distinct: false,
-        };
-        rows.write(&mut [], cx, out);
+        // As text they might be a little smaller, but then the decoder plans each one anew.
+        Column::new(text, &self.rows, &[], &effort.by_estimate()).write(&mut [], cx, out);
     }
 }

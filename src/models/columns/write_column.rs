@@ -11,8 +11,7 @@ use super::value::{Value, sized};
 use super::{Coding, DEEPEST, Kind, infer, integers, lines};
 use crate::analysis::sample::window_starts;
 use crate::codec::Encoding;
-use crate::codec::level::ColumnEffort;
-use crate::codec::level::Level;
+use crate::codec::level::{ColumnEffort, Level};
 use crate::common::Buffer;
 use crate::simd::pass;
 
@@ -33,14 +32,14 @@ const SMALL_NUMBER_BITS: f32 = 4.0;
 
 #[derive(Clone, Copy)]
 pub struct Column<'a> {
-    pub text: &'a [u8],
-    pub values: &'a [Value],
-    pub parents: &'a [Parent<'a>],
-    pub effort: &'a ColumnEffort,
+    text: &'a [u8],
+    values: &'a [Value],
+    parents: &'a [Parent<'a>],
+    effort: &'a ColumnEffort,
     /// How many columns it is a part of.
-    pub depth: usize,
+    depth: usize,
     /// Whether it is a dictionary's entries.
-    pub is_distinct: bool,
+    is_distinct: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -75,17 +74,28 @@ struct Flags(Vec<u64>);
 struct Trial(Buffer);
 
 impl<'a> Column<'a> {
+    pub fn new(
+        text: &'a [u8],
+        values: &'a [Value],
+        parents: &'a [Parent<'a>],
+        effort: &'a ColumnEffort,
+    ) -> Self {
+        Self {
+            text,
+            values,
+            parents,
+            effort,
+            depth: 0,
+            is_distinct: false,
+        }
+    }
+
     /// Sets `keys`, if there are any, to what the column offers as a reference.
     pub fn write(self, keys: &mut [u64], cx: &mut Encoding, out: &mut Buffer) -> Written {
         if self.values.len() < MIN_TO_MODEL || self.depth == DEEPEST {
             return self.write_as(Some(Coding::Text), keys, cx, out);
         }
-        // A few entries may as well keep their spaces.
-        let side = (self.depth == 0)
-            .then(|| Side::of(self.text, self.values))
-            .flatten();
-        let is_varied = |_: &Side| cx.with(|cx, draft| self.variety(draft, cx)) != Variety::Few;
-        let Some(side) = side.filter(is_varied) else {
+        let Some(side) = self.padded_side(cx) else {
             return self.write_best(keys, cx, out);
         };
         out.push(padding::FIRST_CODING + side as u8);
@@ -98,6 +108,12 @@ impl<'a> Column<'a> {
         })
     }
 
+    fn padded_side(self, cx: &mut Encoding) -> Option<Side> {
+        let side = (self.depth == 0).then(|| Side::of(self.text, self.values))??;
+        // A few entries may as well keep their spaces.
+        (cx.with(|cx, draft| self.variety(draft, cx)) != Variety::Few).then_some(side)
+    }
+
     fn write_best(self, keys: &mut [u64], cx: &mut Encoding, out: &mut Buffer) -> Written {
         let coding = self.effort.tries_all.then(|| self.best_on_trial(cx));
         self.write_as(coding, keys, cx, out)
@@ -105,10 +121,7 @@ impl<'a> Column<'a> {
 
     fn best_on_trial(self, cx: &mut Encoding) -> Coding {
         let level = std::mem::replace(&mut cx.level, Level::numbered(Level::DEFAULT));
-        let effort = &ColumnEffort {
-            tries_all: false,
-            ..*self.effort
-        };
+        let effort = &self.effort.by_estimate();
         let codings = [Coding::Numbers, Coding::Dictionary, Coding::Text].into_iter();
         let possible = codings.filter(|&coding| match coding {
             Coding::Numbers => self.template().is_some(),
@@ -146,9 +159,8 @@ impl<'a> Column<'a> {
                 Some(Coding::Dictionary) => Variety::Few,
                 _ => Variety::AllNew,
             };
-            let template = (variety != Variety::Few && coding != Some(Coding::Text))
-                .then(|| self.template())
-                .flatten();
+            let may_be_numbers = variety != Variety::Few && coding != Some(Coding::Text);
+            let template = may_be_numbers.then(|| self.template()).flatten();
             let as_numbers =
                 template.and_then(|it| Some((self.draft_numbers(&it, numbers, cx)?, it)));
             let number_bits = as_numbers.as_ref().map(|it| it.0.bits);
@@ -180,18 +192,17 @@ impl<'a> Column<'a> {
             }
             out.push(Coding::Text as u8);
             lines::write(self.text, self.values, cx, out);
-            let may_be_numbers = self.values.len() < MIN_TO_MODEL
-                && self.values[0]
-                    .of(self.text)
-                    .last()
-                    .is_some_and(u8::is_ascii_digit);
-            let few = may_be_numbers.then(|| self.template()).flatten();
-            written(
-                Coding::Text,
-                few.as_ref().map_or(Kind::Words, Kind::of),
-                None,
-            )
+            written(Coding::Text, self.kind_as_text(), None)
         })
+    }
+
+    /// Numbers are stored as text too, if they are only a few.
+    fn kind_as_text(self) -> Kind {
+        let last_byte = self.values[0].of(self.text).last();
+        let is_few = self.values.len() < MIN_TO_MODEL;
+        let may_be_numbers = is_few && last_byte.is_some_and(u8::is_ascii_digit);
+        let template = may_be_numbers.then(|| self.template()).flatten();
+        template.as_ref().map_or(Kind::Words, Kind::of)
     }
 
     fn template(self) -> Option<Template> {
@@ -200,21 +211,15 @@ impl<'a> Column<'a> {
         for (index, start) in window_starts(self.values.len(), 0, sample.len()).enumerate() {
             sample[index] = self.values[start];
         }
-        infer::template(self.text, sample)
-            .filter(|it| it.1 >= MUST_FIT)
-            .map(|it| it.0)
+        let (template, fitting) = infer::template(self.text, sample)?;
+        (fitting >= MUST_FIT).then_some(template)
     }
 
     /// Judges by a window in the middle.
     fn variety(self, draft: &mut Draft, cx: &mut Encoding) -> Variety {
-        let len = (self.values.len() / 16)
-            .clamp(32, 512)
-            .min(self.values.len());
-        self.number_entries(
-            &self.values[(self.values.len() - len) / 2..][..len],
-            draft,
-            cx,
-        );
+        let count = self.values.len();
+        let len = (count / 16).clamp(32, 512).min(count);
+        self.number_entries(&self.values[(count - len) / 2..][..len], draft, cx);
         let runs = draft.integers[..len].chunk_by(PartialEq::eq).count() as f32;
         match draft.rest.len() as f32 {
             distinct if distinct <= FEW_DISTINCT * len as f32 => Variety::Few,
@@ -301,24 +306,13 @@ impl<'a> Column<'a> {
         keys.copy_from_slice(&numbers[..keys.len()]);
         guess.predictor.write(out);
         out.push(guess.index_order as u8);
-        cx.with(
-            |cx,
-             Guesser {
-                 memory, reference, ..
-             }| {
-                let all = 0..numbers.len();
-                let reference = (guess.parent).map_or(&[][..], |it| {
-                    it.reference(self.values, &[], all, false, reference)
-                });
-                pass!(NameEntries, cx.simd(), || guess.index_order.apply(
-                    guess.predictor,
-                    reference,
-                    memory,
-                    0,
-                    numbers
-                ));
-            },
-        );
+        cx.with(|cx, guesser: &mut Guesser| {
+            let (space, memory) = (&mut guesser.reference, &mut guesser.memory);
+            let reference = guess.reference(self.values, None, 0..numbers.len(), space);
+            pass!(NameEntries, cx.simd(), || {
+                (guess.index_order).apply(guess.predictor, reference, memory, 0, numbers)
+            });
+        });
         integers::write(numbers, cx, out);
         kind
     }
@@ -333,45 +327,31 @@ impl<'a> Column<'a> {
         out: &mut Buffer,
     ) {
         self.write_rest(Coding::Numbers, draft, cx, out);
-        let (mut numbers, has_exceptions) = (
-            &mut draft.integers[..self.values.len()],
-            !draft.rest.is_empty(),
-        );
+        let mut numbers = &mut draft.integers[..self.values.len()];
+        let has_exceptions = !draft.rest.is_empty();
         keys.copy_from_slice(&numbers[..keys.len()]);
         template.write(out);
         guess.predictor.write(out);
-        cx.with(
-            |cx,
-             (
-                Guesser {
-                    memory, reference, ..
-                },
-                Flags(flags),
-            )| {
-                let all = 0..numbers.len();
-                let reference = (guess.parent).map_or(&[][..], |it| {
-                    it.reference(self.values, numbers, all, has_exceptions, reference)
-                });
-                if has_exceptions {
-                    flags.clear();
-                    flags.extend_from_slice(numbers);
-                    let count = keep_fitting(numbers, flags);
-                    numbers = &mut std::mem::take(&mut numbers)[..count];
-                    flags
-                        .iter_mut()
-                        .for_each(|it| *it = u64::from(*it == EXCEPTION));
-                    fill_in_exceptions(keys);
-                    integers::write(flags, cx, out);
-                }
-                pass!(TakeResiduals, cx.simd(), || Residuals::apply(
-                    guess.predictor,
-                    reference,
-                    memory,
-                    numbers
-                ))
-                .write(out);
-            },
-        );
+        cx.with(|cx, (guesser, Flags(flags)): &mut (Guesser, Flags)| {
+            let (space, memory) = (&mut guesser.reference, &mut guesser.memory);
+            let with_exceptions = has_exceptions.then_some(&*numbers);
+            let reference = guess.reference(self.values, with_exceptions, 0..numbers.len(), space);
+            if has_exceptions {
+                flags.clear();
+                flags.extend_from_slice(numbers);
+                let count = keep_fitting(numbers, flags);
+                numbers = &mut std::mem::take(&mut numbers)[..count];
+                flags
+                    .iter_mut()
+                    .for_each(|it| *it = u64::from(*it == EXCEPTION));
+                fill_in_exceptions(keys);
+                integers::write(flags, cx, out);
+            }
+            let residuals = pass!(TakeResiduals, cx.simd(), || {
+                Residuals::apply(guess.predictor, reference, memory, numbers)
+            });
+            residuals.write(out);
+        });
         integers::write(numbers, cx, out);
     }
 }

@@ -8,8 +8,7 @@ pub mod encode;
 mod packed;
 
 use super::lz;
-use crate::analysis::Segment;
-use crate::codec::{Codec, Decoding, Encoding, Entry, Height};
+use crate::codec::{Codec, Decoding, Height};
 use crate::common::{Buffer, Cursor, Damage, Error};
 use crate::far::base::BaseReader;
 use crate::far::dictionary::{Dictionary, MAX_DICTIONARY};
@@ -59,10 +58,6 @@ pub fn decode(
 pub struct Primed;
 
 impl Codec for Primed {
-    fn encode(&self, _: &Segment, _: Option<&Entry>, _: &mut Encoding, _: &mut Buffer) {
-        unreachable!("it enters no race, and cannot be forced");
-    }
-
     fn decode(
         &self,
         _: &mut Cursor,

@@ -19,17 +19,21 @@ pub struct Cut {
     blank: usize,
 }
 
+impl Cut {
+    fn is_filled_in(self, line: &[u8]) -> bool {
+        line.get(self.blank).is_some_and(|&it| it > b' ')
+    }
+}
+
 /// A cut for each gutter that `lines` have, unless they are so ragged that they have none.
 pub fn cuts_of(lines: &[&[u8]]) -> Vec<Cut> {
     let (mut filled, lines) = ([0u8; WIDEST], &lines[..lines.len().min(LINES_SEEN)]);
     for line in lines {
         let note = |(count, &byte): (&mut u8, &u8)| *count += u8::from(byte > b' ');
+        let first_bytes = characters(line).map(|it| &line[it]);
         match line.is_ascii() {
             true => filled.iter_mut().zip(*line).for_each(note),
-            false => filled
-                .iter_mut()
-                .zip(characters(line).map(|it| &line[it]))
-                .for_each(note),
+            false => filled.iter_mut().zip(first_bytes).for_each(note),
         }
     }
     // A title or a number that is too long may stand in a gutter.
@@ -73,10 +77,9 @@ fn in_bytes<'a>(cuts: &'a [Cut], line: &[u8], space: &'a mut Vec<Cut>) -> &'a [C
 
 /// Whether `line` reaches at least half of the cuts, and is blank at most of them.
 fn fits(cuts: &[Cut], line: &[u8]) -> bool {
-    let is_filled = |cut: &&Cut| line.get(cut.blank).is_some_and(|&it| it > b' ');
-    cuts.get(cuts.len() / 2)
-        .is_some_and(|it| it.position < line.len())
-        && 4 * cuts.iter().filter(is_filled).count() < cuts.len()
+    let filled = cuts.iter().filter(|cut| cut.is_filled_in(line));
+    let middle = cuts.get(cuts.len() / 2);
+    middle.is_some_and(|it| it.position < line.len()) && 4 * filled.count() < cuts.len()
 }
 
 #[derive(Default)]
@@ -111,9 +114,8 @@ impl Aligned {
                 let (first, count) = (fields.ends.len(), cuts.len() + 1);
                 is_full = first + count > fields.most || fields.slots.len() + count > MAX_SLOTS;
                 if !is_full {
-                    fields
-                        .ends
-                        .extend(cuts.iter().map(|it| line.start + it.position as u32));
+                    let ends = cuts.iter().map(|it| line.start + it.position as u32);
+                    fields.ends.extend(ends);
                     fields.ends.push(line.end() as u32);
                     table.add_line(text, lead, 0, first..first + count, fields);
                     start = line.end();
@@ -129,19 +131,13 @@ impl Aligned {
     /// Keeps the cuts if they still fit, since a few lines may share a blank by chance.
     fn look(&mut self, text: &[u8]) {
         let seen = &text[..text.len().min(LOOK_EVERY)];
-        let mut lines: Vec<_> = lines_of(seen).collect();
-        lines = lines
-            .iter()
-            .step_by(lines.len() / LINES_SEEN + 1)
-            .copied()
-            .collect();
+        let step = lines_of(seen).count() / LINES_SEEN + 1;
+        let lines: Vec<_> = lines_of(seen).step_by(step).collect();
         let (old, new) = (&self.cuts, cuts_of(&lines));
         let mut shifted = Vec::new();
         let is_exact = |line: &&&[u8]| {
-            let mut blanks = in_bytes(old, line, &mut shifted)
-                .iter()
-                .filter_map(|it| line.get(it.blank));
-            blanks.all(|&it| it <= b' ')
+            let cuts = in_bytes(old, line, &mut shifted);
+            !cuts.iter().any(|cut| cut.is_filled_in(line))
         };
         if 4 * lines.iter().filter(is_exact).count() < 3 * lines.len()
             || new.len() > old.len() + old.len() / 3

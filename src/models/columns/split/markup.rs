@@ -65,25 +65,20 @@ impl Grammar for Markup {
     /// The name is that of the tag, and the member that of the attribute, or 0 for text.
     fn place(text: &[u8], slot: Value, last: Option<Field>, _: impl Fn(Place) -> bool) -> Place {
         let (bytes, mut place) = (slot.of(text), last.map_or(Place::default(), |it| it.place));
-        let print = |range: Range<usize>| {
-            fingerprint(
-                text,
-                Value::new(slot.start() + range.start..slot.start() + range.end),
-            )
-        };
+        let print =
+            |start, end| fingerprint(text, Value::new(slot.start() + start..slot.start() + end));
         if let Some(start) = memchr::memrchr(b'<', bytes) {
-            let len = bytes[start..]
-                .iter()
-                .position(|&it| it <= b' ' || it == b'>');
+            let ends_name = |&byte: &u8| byte <= b' ' || byte == b'>';
+            let len = bytes[start..].iter().position(ends_name);
             // Text that goes on after an element is one column, whatever that element was.
             place.name = match bytes.get(start + 1) {
                 Some(b'/') => 0,
-                _ => print(start..len.map_or(bytes.len(), |len| start + len)),
+                _ => print(start, len.map_or(bytes.len(), |len| start + len)),
             };
         }
         if bytes.ends_with(b"=\"") || bytes.ends_with(b"='") {
             let start = bytes.iter().rposition(|&it| it <= b' ').unwrap_or(0);
-            place.member = print((start + 1).min(bytes.len())..bytes.len());
+            place.member = print((start + 1).min(bytes.len()), bytes.len());
         } else if bytes.iter().any(|&it| it == b'>' || it == b'<') {
             place.member = 0;
         }

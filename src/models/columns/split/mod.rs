@@ -87,21 +87,14 @@ impl Splitter {
     /// Adds the fields of `range`. Returns where they end, which is sooner if the section is full.
     pub fn split(&mut self, simd: Simd, syntax: Syntax, text: &[u8], range: Range<usize>) -> usize {
         let (start, fields) = (range.start, &mut self.fields);
+        let (tables, words) = (&mut self.tables, &mut self.words);
         match syntax {
-            Syntax::Table(dialect) => self.tables.split(simd, dialect, text, range, fields),
-            Syntax::Lines => self
-                .tables
-                .split(simd, table::Dialect::LINES, text, range, fields),
+            Syntax::Table(dialect) => tables.split(simd, dialect, text, range, fields),
+            Syntax::Lines => tables.split(simd, table::Dialect::LINES, text, range, fields),
             Syntax::Aligned => self.aligned.split(text, range, fields),
-            Syntax::Words => self
-                .words
-                .split::<tokens::Tokens>(simd, text, range, fields),
-            Syntax::Markup => self
-                .words
-                .split::<markup::Markup>(simd, text, range, fields),
-            Syntax::Stanzas => self
-                .words
-                .split::<stanzas::Stanzas>(simd, text, range, fields),
+            Syntax::Words => words.split::<tokens::Tokens>(simd, text, range, fields),
+            Syntax::Markup => words.split::<markup::Markup>(simd, text, range, fields),
+            Syntax::Stanzas => words.split::<stanzas::Stanzas>(simd, text, range, fields),
         }
         fields.ends.last().map_or(start, |&end| end as usize)
     }

@@ -62,12 +62,8 @@ pub fn is_mark(byte: u8) -> bool {
 }
 
 fn mark_of(text: &[u8], field: Option<Field>) -> Option<u8> {
-    field?
-        .text
-        .of(text)
-        .last()
-        .copied()
-        .filter(|&it| is_mark(it))
+    let &last = field?.text.of(text).last()?;
+    is_mark(last).then_some(last)
 }
 
 /// Just after the colon or the equals sign of a key at `start`, and a blank after that.

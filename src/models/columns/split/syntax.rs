@@ -28,15 +28,10 @@ impl Syntax {
     }
 
     fn is_spaced(self) -> bool {
-        matches!(
-            self,
-            Self::Words
-                | Self::Aligned
-                | Self::Table(Dialect {
-                    separator: b' ',
-                    ..
-                })
-        )
+        match self {
+            Self::Table(dialect) => dialect.separator == b' ',
+            _ => matches!(self, Self::Words | Self::Aligned),
+        }
     }
 }
 
@@ -73,17 +68,14 @@ const LEADING_COLUMNS: u16 = 12;
 /// Cuts `text` at line ends, into ranges of one syntax each.
 pub fn survey(simd: Simd, text: &[u8]) -> Vec<(Range<usize>, Syntax)> {
     let stretch = text.len().div_ceil(text.len().div_ceil(STRETCH));
-    let mut found: Vec<_> = pass!(FindSyntax, simd, |simd| {
+    let samples: Vec<_> = pass!(FindSyntax, simd, |simd| {
         let mut found = Vec::new();
         for stretch in text.chunks(stretch) {
             found.push(syntax_of(simd, stretch));
         }
         found
     });
-    let samples = found.clone();
-    for (index, own) in found.iter_mut().enumerate() {
-        *own = smoothed(&samples, index);
-    }
+    let found = Vec::from_iter((0..samples.len()).map(|index| smoothed(&samples, index)));
     let (mut ranges, mut start, mut stretches) = (Vec::new(), 0, 0);
     for alike in found.chunk_by(PartialEq::eq) {
         stretches += alike.len();
@@ -101,10 +93,8 @@ pub fn survey(simd: Simd, text: &[u8]) -> Vec<(Range<usize>, Syntax)> {
 fn smoothed(samples: &[Syntax], index: usize) -> Syntax {
     let around = &samples[index.saturating_sub(NEARBY)..samples.len().min(index + NEARBY + 1)];
     let count = |syntax| around.iter().filter(|&&it| it == syntax).count();
-    let commonest = around
-        .iter()
-        .copied()
-        .max_by_key(|&it| (it != Syntax::Lines, count(it)));
+    let rank = |&syntax: &Syntax| (syntax != Syntax::Lines, count(syntax));
+    let commonest = around.iter().copied().max_by_key(rank);
     let beside = [index.wrapping_sub(1), index + 1].map(|index| samples.get(index).copied());
     match (samples[index], commonest) {
         // Lines of a log may line up for a while, and those of a table may not.
@@ -124,11 +114,8 @@ fn smoothed(samples: &[Syntax], index: usize) -> Syntax {
 fn syntax_of(simd: Simd, stretch: &[u8]) -> Syntax {
     let is_control = |byte: u8| (byte < b' ') & !(b'\t'..=b'\r').contains(&byte);
     let glance = middle(stretch, 128).as_chunks::<64>().0.iter();
-    if glance
-        .map(|bytes| positions(bytes, is_control).count_ones())
-        .sum::<u32>()
-        > MAX_CONTROLS
-    {
+    let controls = glance.map(|bytes| positions(bytes, is_control).count_ones());
+    if controls.sum::<u32>() > MAX_CONTROLS {
         return Syntax::Lines;
     }
     let has_lines = |sample: &&[u8]| memchr::memchr_iter(LINE_END, sample).count() > MIN_LINES;
@@ -167,10 +154,9 @@ fn syntax_of(simd: Simd, stretch: &[u8]) -> Syntax {
             });
         }
         let is_wide = with_lines.is_none() && has_numbers;
-        let sample = if is_wide {
-            middle(stretch, WIDE_SAMPLE)
-        } else {
-            sample
+        let sample = match is_wide {
+            true => middle(stretch, WIDE_SAMPLE),
+            false => sample,
         };
         for separator in SEPARATORS {
             if let Some(dialect) = dialect_of(simd, sample, separator, has_numbers) {
@@ -204,10 +190,8 @@ fn is_stanzas(sample: &[u8]) -> bool {
     let (mut lines, mut named, mut last) = (0, 0, &[][..]);
     for line in lines_of(sample) {
         let mut start = [LINE_END; 32];
-        let (line, is_marked) = (
-            line.trim_ascii_start(),
-            line.first().is_some_and(|&it| stanzas::is_mark(it)),
-        );
+        let is_marked = line.first().is_some_and(|&it| stanzas::is_mark(it));
+        let line = line.trim_ascii_start();
         let len = line.len().min(start.len());
         start[..len].copy_from_slice(&line[..len]);
         let key =
@@ -223,12 +207,10 @@ fn is_stanzas(sample: &[u8]) -> bool {
 fn is_aligned(sample: &[u8]) -> bool {
     let lines: Vec<_> = lines_of(sample).collect();
     let (cuts, mean) = (aligned::cuts_of(&lines), sample.len() / (lines.len() + 1));
-    let ends = cuts.iter().map(|it| it.position).chain([mean]);
-    let longest = ends
-        .fold((0, 0), |(longest, last), end| {
-            (end.saturating_sub(last).max(longest), end)
-        })
-        .0;
+    let (mut start, mut longest) = (0, 0);
+    for end in cuts.iter().map(|it| it.position).chain([mean]) {
+        (start, longest) = (end, end.saturating_sub(start).max(longest));
+    }
     lines.len() > 2 * MIN_LINES && cuts.len() >= FEW_FIELDS - 1 && 2 * longest <= mean
 }
 
@@ -246,13 +228,10 @@ fn has_alike_fields(sample: &[u8], separator: u8) -> bool {
 #[inline(always)]
 fn dialect_of(simd: Simd, sample: &[u8], separator: u8, has_numbers: bool) -> Option<Dialect> {
     memchr::memchr(separator, sample)?;
-    let (has_bare_returns, is_spaced) = (
-        memchr::memchr(LINE_END, sample).is_none(),
-        separator == b' ',
-    );
+    let is_spaced = separator == b' ';
     let mut dialect = Dialect {
         separator,
-        has_bare_returns,
+        has_bare_returns: memchr::memchr(LINE_END, sample).is_none(),
         columns: MAX_COLUMNS,
     };
     let mut scanner = Scanner::new(dialect);

@@ -110,14 +110,10 @@ impl Tables {
         let mut start = range.start;
         // A line end at the very start belongs to the first slot.
         let mut line_start = line_end_len(&text[range.clone()]);
-        let range = range.start + line_start..range.end;
-        pass!(FindFields, simd, |simd| self.find_ends(
-            simd,
-            dialect,
-            text,
-            range.clone(),
-            fields
-        ));
+        let rest = range.start + line_start..range.end;
+        pass!(FindFields, simd, |simd| {
+            self.find_ends(simd, dialect, text, rest, fields)
+        });
 
         let lines = std::mem::take(&mut self.lines);
         let width = |line: usize| (lines[line + 1] - lines[line]) as usize;
@@ -142,9 +138,8 @@ impl Tables {
             let apart = done..done + own.min(dialect.columns.into());
             self.tables[number.unwrap_or_default()].add_line(text, lead, 1, apart, fields);
             done += own;
-            fields
-                .order
-                .resize(done, fields.order[fields.order.len() - 1]);
+            let last_slot = fields.order[fields.order.len() - 1];
+            fields.order.resize(done, last_slot);
             let end = fields.ends[done - 1] as usize;
             let has_return = end > lead.end() && end < range.end && *at(text, end - 1) == *b"\r\n";
             (start, line_start) = (end - usize::from(has_return), 1 + usize::from(has_return));
@@ -226,25 +221,21 @@ impl Table {
         line: Range<usize>,
         fields: &mut Fields,
     ) {
-        let kind = if lead.of(text) == b"\r" {
-            3
-        } else {
-            lead.len()
-        };
+        let is_bare_return = lead.of(text) == b"\r";
+        let kind = if is_bare_return { 3 } else { lead.len() };
         let first = self.first[kind].unwrap_or_else(|| {
             let sibling = self.first.iter().flatten().next();
             let column = sibling.map(|&slot| fields.slots[usize::from(slot)].column);
             fields.add_slot(lead, column)
         });
         self.first[kind] = Some(first);
-        while self.others.len() < line.len() - 1 {
-            let separator = fields.ends[line.start] as usize;
-            self.others
-                .push(fields.add_slot(Value::new(separator..separator + gap), None));
+        let others = line.len() - 1;
+        while self.others.len() < others {
+            let start = fields.ends[line.start] as usize;
+            let separator = Value::new(start..start + gap);
+            self.others.push(fields.add_slot(separator, None));
         }
         fields.order.push(first);
-        fields
-            .order
-            .extend_from_slice(&self.others[..line.len() - 1]);
+        fields.order.extend_from_slice(&self.others[..others]);
     }
 }

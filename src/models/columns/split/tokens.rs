@@ -18,7 +18,36 @@ pub struct Tokens;
 impl Grammar for Tokens {
     #[inline(always)]
     fn next_field(text: &[u8], range: Range<usize>, _: Option<Field>) -> (Value, Expects, usize) {
-        next_field(text, range)
+        let (mut position, mut has_letters) = (range.start, false);
+        while position < range.end {
+            let byte = text[position];
+            if has_letters && matches!(byte, LINE_END | b'\r') {
+                break;
+            }
+            if !starts_word(byte) && !is_quote(byte) {
+                position += 1;
+                continue;
+            }
+            let before = &text[range.start..position];
+            let unspaced = before.strip_suffix(b" ").unwrap_or(before);
+            let is_keyed = unspaced.ends_with(b"\":") || before.ends_with(b"=");
+            match value_end(text, position, is_keyed) {
+                Ok(end) => {
+                    let expects = match is_keyed {
+                        true => Expects::AnyWord,
+                        false => Expects::Value,
+                    };
+                    let slot = Value::new(range.start..position);
+                    return (slot, expects, end.min(range.end));
+                }
+                Err(end) => {
+                    has_letters = has_letters || byte.is_ascii_alphabetic() || end > position + 1;
+                    position = end;
+                }
+            }
+        }
+        let end = position.min(range.end);
+        (Value::new(range.start..end), Expects::LineEnd, end)
     }
 
     #[inline(always)]
@@ -37,16 +66,12 @@ impl Grammar for Tokens {
     ) -> Place {
         let bytes = slot.of(text);
         let line_start = bytes.iter().rposition(|&byte| byte == LINE_END);
-        let Some(start) = bytes
-            .iter()
-            .position(u8::is_ascii_alphabetic)
-            .or(line_start)
-        else {
+        let first_letter = bytes.iter().position(u8::is_ascii_alphabetic);
+        let Some(start) = first_letter.or(line_start) else {
             let Place { name, member } = last.map_or(Place::default(), |it| it.place);
-            let member = if starts_tuple(bytes) {
-                1
-            } else {
-                member.clamp(1, MAX_POSITIONS) + 1
+            let member = match starts_tuple(bytes) {
+                true => 1,
+                false => member.clamp(1, MAX_POSITIONS) + 1,
             };
             return Place { name, member };
         };
@@ -58,13 +83,12 @@ impl Grammar for Tokens {
         if line_start.is_some() {
             return place(MAX_POSITIONS + 1);
         }
+        // A binary search for the first use of the name that this line has left free.
         let (mut uses, mut step) = (0, if is_taken(place(0)) { MAX_POSITIONS } else { 0 });
         while step > 0 && uses < MAX_POSITIONS {
-            uses += if is_taken(place(uses + step - 1)) {
-                step
-            } else {
-                0
-            };
+            if is_taken(place(uses + step - 1)) {
+                uses += step;
+            }
             step /= 2;
         }
         place(uses)
@@ -78,49 +102,6 @@ fn starts_tuple(punctuation: &[u8]) -> bool {
         && marks().next_back().is_some_and(|byte| b"([".contains(byte))
 }
 
-#[inline(always)]
-fn next_field(text: &[u8], range: Range<usize>) -> (Value, Expects, usize) {
-    let (mut position, mut has_letters) = (range.start, false);
-    while position < range.end {
-        let byte = text[position];
-        if has_letters && matches!(byte, LINE_END | b'\r') {
-            break;
-        }
-        if !starts_word(byte) && !is_quote(byte) {
-            position += 1;
-            continue;
-        }
-        let before = &text[range.start..position];
-        let is_keyed = before
-            .strip_suffix(b" ")
-            .unwrap_or(before)
-            .ends_with(b"\":")
-            || before.ends_with(b"=");
-        match value_end(text, position, is_keyed) {
-            Ok(end) => {
-                let expects = if is_keyed {
-                    Expects::AnyWord
-                } else {
-                    Expects::Value
-                };
-                return (
-                    Value::new(range.start..position),
-                    expects,
-                    end.min(range.end),
-                );
-            }
-            Err(end) => {
-                (position, has_letters) = (
-                    end,
-                    has_letters || byte.is_ascii_alphabetic() || end > position + 1,
-                )
-            }
-        }
-    }
-    let end = position.min(range.end);
-    (Value::new(range.start..end), Expects::LineEnd, end)
-}
-
 /// Where the value at `start` ends, or if it is none, where the next one could start.
 #[inline(always)]
 fn value_end(text: &[u8], start: usize, is_keyed: bool) -> Result<usize, usize> {
@@ -130,10 +111,8 @@ fn value_end(text: &[u8], start: usize, is_keyed: bool) -> Result<usize, usize> 
             text[start - 1],
             b' ' | b'\t' | LINE_END | b':' | b'=' | b',' | b'(' | b'[' | b'{'
         );
-        let end = opens
-            .then(|| string_end(text, start))
-            .flatten()
-            .ok_or(start + 1)?;
+        let end = if opens { string_end(text, start) } else { None };
+        let end = end.ok_or(start + 1)?;
         let is_key = text[end] == b':' && !text[start + 1].is_ascii_digit();
         return if is_key { Err(end) } else { Ok(end) };
     }

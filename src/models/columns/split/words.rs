@@ -179,6 +179,7 @@ impl Words {
                 self.line == 1 || self.columns.get(&place).is_some_and(is_in_line)
             };
             let place = G::place(text, own, before, is_taken);
+            let new_column = fields.slots.len() as u16;
             let known = Known {
                 field: Field {
                     text: own,
@@ -186,10 +187,7 @@ impl Words {
                     place,
                 },
                 starts_line: own.of(text).contains(&LINE_END),
-                column: *self
-                    .columns
-                    .entry(place)
-                    .or_insert(fields.slots.len() as u16),
+                column: *self.columns.entry(place).or_insert(new_column),
                 next: [NONE; _],
             };
             (self.follow(text, last, known, fields), end)
@@ -219,18 +217,15 @@ impl Words {
 
     /// The number of a slot, which may be new. From now on it is the first guess after `last`.
     fn follow(&mut self, text: &[u8], last: u16, known: Known, fields: &mut Fields) -> u16 {
-        let key = (
-            fingerprint(text, known.field.text),
-            known.column,
-            known.field.expects,
-        );
+        let field = known.field;
+        let key = (fingerprint(text, field.text), known.column, field.expects);
         let slot = self.slots.entry(key).or_insert(NONE);
-        let is_same = |other: &Known| other.field.text.of(text) == known.field.text.of(text);
+        let is_same = |other: &Known| other.field.text.of(text) == field.text.of(text);
         if !self.known.get(usize::from(*slot)).is_some_and(is_same) {
-            *slot = fields.add_slot(known.field.text, Some(known.column));
-            self.known.resize(fields.slots.len(), known);
-            self.histories
-                .resize(fields.slots.len(), History::default());
+            *slot = fields.add_slot(field.text, Some(known.column));
+            let count = fields.slots.len();
+            self.known.resize(count, known);
+            self.histories.resize(count, History::default());
         }
         if let Some(Known { next, .. }) = self.known.get_mut(usize::from(last)) {
             let position = next.iter().position(|other| other == slot);

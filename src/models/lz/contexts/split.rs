@@ -71,7 +71,7 @@ impl<'a, const N: usize> Streams<'a, N> {
     ) -> Result<Self, Damage> {
         let mut map = [0; N];
         map.copy_from_slice(coder.view(input, N, space)?);
-        let last = Damage::check_size(input.byte()?.into(), MAX_STREAMS - 1)?;
+        let last = input.byte_up_to(MAX_STREAMS - 1)?;
         let (mut cursors, mut ends) = ([count as u32; _], [count as u32; _]);
         cursors[0] = 0;
         for stream in 0..last {
