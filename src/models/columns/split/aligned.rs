@@ -85,7 +85,8 @@ fn fits(cuts: &[Cut], line: &[u8]) -> bool {
 #[derive(Default)]
 pub struct Aligned {
     cuts: Vec<Cut>,
-    /// By the number of cuts, so that columns go on where only their widths change.
+    /// By the number of fields, so that columns go on where only their widths change. Lines that do
+    /// not fit are at 0.
     tables: HashMap<usize, Table>,
 }
 
@@ -100,7 +101,7 @@ impl Aligned {
         while start < range.end {
             self.look(&text[start..range.end]);
             let [mut table, mut others] =
-                [self.cuts.len(), 0].map(|it| self.tables.remove(&it).unwrap_or_default());
+                [self.cuts.len() + 1, 0].map(|it| self.tables.remove(&it).unwrap_or_default());
             let (limit, mut is_full) = (range.end.min(start + LOOK_EVERY), false);
             while start < limit && !is_full {
                 let (lead, line) = next_line(text, start..range.end);
@@ -121,7 +122,8 @@ impl Aligned {
                     start = line.end();
                 }
             }
-            self.tables.extend([(self.cuts.len(), table), (0, others)]);
+            self.tables
+                .extend([(self.cuts.len() + 1, table), (0, others)]);
             if is_full {
                 return;
             }
