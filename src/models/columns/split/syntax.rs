@@ -27,10 +27,11 @@ impl Syntax {
         matches!(self, Self::Table(_) | Self::Aligned | Self::Lines)
     }
 
-    fn is_spaced(self) -> bool {
+    /// Whether a few lines of it can pass for another of these.
+    fn is_doubtful(self) -> bool {
         match self {
             Self::Table(dialect) => dialect.separator == b' ',
-            _ => matches!(self, Self::Words | Self::Aligned),
+            _ => matches!(self, Self::Words | Self::Aligned | Self::Stanzas),
         }
     }
 }
@@ -97,8 +98,7 @@ fn smoothed(samples: &[Syntax], index: usize) -> Syntax {
     let commonest = around.iter().copied().max_by_key(rank);
     let beside = [index.wrapping_sub(1), index + 1].map(|index| samples.get(index).copied());
     match (samples[index], commonest) {
-        // Lines of a log may line up for a while, and those of a table may not.
-        (own, Some(other)) if own.is_spaced() && other.is_spaced() => other,
+        (own, Some(other)) if own.is_doubtful() && other.is_doubtful() => other,
         // One sample may have met a comment or a stack trace.
         (own, _) => match beside {
             [Some(before), Some(after)] if before == after => before,
@@ -185,7 +185,7 @@ fn syntax_of(simd: Simd, stretch: &[u8]) -> Syntax {
     }
 }
 
-/// Whether a third of the lines start with a key, or with a mark before a long value.
+/// Whether a third of the lines start with a key, or with a mark.
 fn is_stanzas(sample: &[u8]) -> bool {
     let (mut lines, mut named, mut last) = (0, 0, &[][..]);
     for line in lines_of(sample) {
