@@ -4,6 +4,8 @@
 //! whatever the distance of a repeat, they meet in it now and then. A string that comes many times
 //! is met more often than its share, so the scan errs towards seeing too much.
 
+use std::collections::HashMap;
+
 use crate::simd::{GOLDEN_RATIO, word_at};
 
 /// The strides meet about so often in bytes that all repeat. More would see rarer repeats, in a
@@ -57,6 +59,57 @@ pub fn share(bytes: &[u8], len: usize, weigh: impl Fn(usize, usize, usize) -> f3
         }
     }
     seen / all
+}
+
+/// Repeats of whole lines, which may be too short and too rare for any sample to meet.
+#[derive(Clone, Copy, Default)]
+pub struct Lines {
+    /// Their share of the bytes, without the lines that come often.
+    share: f32,
+    count: f32,
+}
+
+impl Lines {
+    /// What a forecast of `size` may come to, if it missed them and each takes so many bits.
+    pub fn bound(self, size: f32, bits: f32) -> f32 {
+        size * (1.0 - self.share) + self.count * bits / 8.0
+    }
+}
+
+/// Looks at the start of `text`, and at the lines that their hash picks, so at every copy of those.
+pub fn of_lines(all: &[u8]) -> Lines {
+    const MOST_SCANNED: usize = 1 << 20;
+    const ONE_IN: u64 = 8;
+    const OFTEN: u32 = 24;
+    let text = &all[..MOST_SCANNED.min(all.len() / 2)];
+    let (mut copies, mut start) = (HashMap::new(), 0);
+    let (mut new_bytes, mut repeated_bytes, mut repeats) = (1, 0, 0);
+    for end in memchr::memchr_iter(b'\n', text) {
+        let line = &text[std::mem::replace(&mut start, end)..end];
+        let Some(last) = line.last_chunk().filter(|_| line.len() >= 16) else {
+            continue;
+        };
+        let mix = |hash: u64, word: &[u8; 8]| {
+            hash.rotate_left(23).wrapping_add(u64::from_le_bytes(*word))
+        };
+        let sum = line.as_chunks().0.iter().chain([last]).fold(0, mix);
+        let hash = (sum ^ sum >> 32).wrapping_mul(GOLDEN_RATIO);
+        if hash < u64::MAX / ONE_IN {
+            let earlier: &mut u32 = copies.entry(hash).or_default();
+            // The first half has too little before it to tell.
+            match *earlier {
+                _ if end < text.len() / 2 => {}
+                0 => new_bytes += line.len(),
+                1..OFTEN => (repeated_bytes, repeats) = (repeated_bytes + line.len(), repeats + 1),
+                _ => {}
+            }
+            *earlier += 1;
+        }
+    }
+    Lines {
+        share: repeated_bytes as f32 / (repeated_bytes + new_bytes) as f32,
+        count: (2 * ONE_IN * repeats) as f32 * all.len() as f32 / text.len().max(1) as f32,
+    }
 }
 
 #[cfg(test)]

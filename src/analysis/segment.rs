@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::autocorrelation::Autocorrelation;
-use super::{PIECE, noise, sample};
+use super::{PIECE, noise, repeats, sample};
 use crate::simd::Simd;
 
 /// What a parent knows of its child, which spares the chooser from finding out.
@@ -32,6 +32,7 @@ pub struct Segment<'a> {
     autocorrelation: OnceCell<Autocorrelation>,
     plain_size: OnceCell<f32>,
     is_noise: OnceCell<bool>,
+    repeated_lines: OnceCell<repeats::Lines>,
 }
 
 impl<'a> Segment<'a> {
@@ -47,6 +48,7 @@ impl<'a> Segment<'a> {
             autocorrelation: OnceCell::new(),
             plain_size: OnceCell::new(),
             is_noise: OnceCell::new(),
+            repeated_lines: OnceCell::new(),
         }
     }
 
@@ -85,6 +87,13 @@ impl<'a> Segment<'a> {
         match self.offset + (self.len() as u64) < PIECE as u64 / 8 {
             true => sample::LEAST_SHARE / 2.0,
             false => sample::LEAST_SHARE,
+        }
+    }
+
+    pub fn repeated_lines(&self) -> repeats::Lines {
+        match self.hint == Hint::Any && self.autocorrelation().is_text {
+            true => *(self.repeated_lines).get_or_init(|| repeats::of_lines(self.bytes)),
+            false => repeats::Lines::default(),
         }
     }
 

@@ -135,12 +135,19 @@ impl<'a> Race<'a> {
         let is_contested = usize::from(self.has_result) + contenders > 1;
         let leader = self.runners.iter().position(|it| it.entry.is_measured);
         let leader = leader.filter(|&index| self.runners[index].cost < self.to_beat);
-        // The leader has doubts in its favour too, and its result will settle those for nothing.
-        let lead = leader.map(|index| &self.runners[index]);
-        let lead = lead.map_or(self.to_beat, |it| it.cost.midpoint(it.hope));
+        let (lead, leads_hope) = match leader {
+            Some(index) => (self.runners[index].cost, self.runners[index].hope),
+            None => (self.to_beat, self.to_beat),
+        };
         self.runners.iter().enumerate().position(|(index, runner)| {
+            // The leader has doubts in its favour too, which its result will settle for nothing. So
+            // only a clear hope is worth the last and longest trial before that.
+            let is_hopeful = runner.next.is_some_and(|sample| match sample.next() {
+                Some(_) => runner.hope < lead,
+                None => runner.hope < lead.midpoint(leads_hope),
+            });
             let is_worth_a_trial = is_contested || has_rivals && !is_contender(runner);
-            is_worth_a_trial && runner.next.is_some() && runner.hope < lead && Some(index) != leader
+            is_worth_a_trial && is_hopeful && Some(index) != leader
         })
     }
 

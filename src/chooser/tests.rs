@@ -152,8 +152,11 @@ fn a_slow_learner_wins_on_longer_samples() {
 
 #[test]
 fn a_model_that_could_only_draw_level_waits_for_the_result() {
-    let (_, steps) = race(3, &[honest(1, 0.3), honest(2, 0.5)]);
-    assert_eq!(steps[..3], [(1, Trial), (2, Trial), (1, Finished)]);
+    let (_, steps) = race(3, &[honest(1, 0.3), honest(2, 0.36)]);
+    assert_eq!(
+        steps[..4],
+        [(1, Trial), (2, Trial), (2, Trial), (1, Finished)]
+    );
 }
 
 #[test]

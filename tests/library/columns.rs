@@ -166,13 +166,22 @@ fn stack_traces_hardly_spoil_a_log() {
 }
 
 #[test]
-fn matches_win_where_whole_lines_repeat_and_on_prose() {
-    let (pool, mut rng) = (table(&rows(2000), ",", "\n"), Rng::with_seed(34));
+fn whole_lines_that_repeat_get_the_better_of_matches_and_columns() {
+    let (pool, mut rng) = (table(&rows(4500), ",", "\n"), Rng::with_seed(34));
     let pool: Vec<_> = pool.split_inclusive('\n').collect();
-    let repeating: String = (0..20_000).map(|_| pool[rng.usize(..pool.len())]).collect();
-    for original in [repeating.into_bytes(), data::text(200_000)] {
-        assert!(size(&original) <= compress_with(Method::Lz, &original).len());
+    for distinct in [500, 2000, 2000, 3000, 4500] {
+        let line = |_| pool[rng.u32(..distinct) as usize].bytes();
+        let original = Vec::from_iter((0..20_000).flat_map(line));
+        let forced = [Method::Lz, Method::Columns].map(|it| compress_with(it, &original).len());
+        let (own, best) = (size(&original), forced[0].min(forced[1]));
+        assert!(own <= best + best / 6, "{distinct}: {own} for {forced:?}");
     }
+}
+
+#[test]
+fn matches_win_on_prose() {
+    let original = data::text(200_000);
+    assert!(size(&original) <= compress_with(Method::Lz, &original).len());
 }
 
 fn generated(seed: usize, len: usize) -> Vec<u8> {

@@ -27,6 +27,9 @@ const MAX_DESCRIBED: f32 = 0.92;
 /// No payload grows by a lower power of its length. A lower one would spend more attempts that lose.
 const MIN_POWER: f32 = 0.4;
 
+/// A line that has come before is one entry of a dictionary, from which its other columns follow.
+const BITS_PER_ENTRY: u8 = 12;
+
 pub struct Notes {
     pub syntaxes: Syntaxes,
     /// The same in each round, so that a sample holds the one before.
@@ -106,9 +109,15 @@ pub fn run(
     // Longer text has more columns, but not in proportion.
     let set_up = (WORK_PER_COLUMN * counts.columns) as Work;
     let work = (scale * (work - set_up) + scale.sqrt() * set_up) * (1.0 - described / 2.0);
+    let with_repeats = |least| {
+        segment
+            .repeated_lines()
+            .bound(least, BITS_PER_ENTRY.into())
+            .min(least)
+    };
     let Some((last_len, last_size)) = notes.last_sample.replace(Some((len, size))) else {
         let size = scale * size;
-        let least = size * (1.0 - described) * LEAST_SHARE;
+        let least = with_repeats(size * (1.0 - described) * LEAST_SHARE);
         return Some(Forecast { size, least, work });
     };
     // Columns learn slowly, so their size grows by a power of the length, which two samples show.
@@ -119,7 +128,7 @@ pub fn run(
     Some(Forecast {
         // The power rises towards 1 as they learn.
         size: grown(power + (1.0 - power) / (1 << sample.round()) as f32),
-        least: grown(power) * (1.0 - described / 2.0),
+        least: with_repeats(grown(power) * (1.0 - described / 2.0)),
         work,
     })
 }

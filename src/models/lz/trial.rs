@@ -69,11 +69,11 @@ pub fn run(
         true => LEAST_SHARE * LEAST_SHARE,
         false => 1.0,
     };
+    let least = (seen - cuts) * (1.0 - most_missed) * with_contexts;
+    let least = least.min(segment.repeated_lines().bound(seen, MATCH_BITS));
     Some(Forecast {
         size,
-        least: ((seen - cuts) * (1.0 - most_missed) * with_contexts)
-            .max(entry.notes().copied().unwrap_or(0.0))
-            .min(size),
+        least: least.max(entry.notes().copied().unwrap_or(0.0)).min(size),
         work: sample.scale() * work(sample.size(), counts.matches()),
     })
 }
