@@ -49,7 +49,10 @@ def test_appending_adds_a_frame_in_the_format_of_the_file(path, format):
         huff.open(path, "x")
     with pytest.raises(ValueError, match="cannot append"):
         huff.open(path, "a", format="gzip" if format == "huff" else "huff")
-    assert path.read_bytes() == b"".join(huff.compress(x, format=format) for x in (b"one ", b"two"))
+    # A text file flushes before it closes, so the second frame is not the bytes that `compress` gives.
+    first, whole = huff.compress(b"one ", format=format), path.read_bytes()
+    assert whole.startswith(first + first[:2])
+    assert huff.decompress(whole[len(first) :]) == b"two"
 
 
 def test_a_plain_file_is_not_appended_to_and_errors_name_it(path):
